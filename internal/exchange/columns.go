@@ -71,6 +71,14 @@ const (
 	colPasswordHash    column = "password_hash"
 )
 
+func headingsOf(columns []column) []string {
+	headings := make([]string, len(columns))
+	for i, c := range columns {
+		headings[i] = string(c)
+	}
+	return headings
+}
+
 var flagColumns = []column{colRead, colWrite, colCreate, colDelete, colAdminister}
 
 // synonyms are other headings of a column, without case or spacing. Of two in one file, the earlier one is read.
@@ -189,6 +197,21 @@ var (
 var ownLayouts = []*layout{
 	organizationsLayout, userTypesLayout, usersLayout, rolesLayout, groupsLayout, objectTypesLayout, objectsLayout, labelsLayout,
 	userRolesLayout, membersLayout, groupRolesLayout, subgroupsLayout, aclLayout, overridesLayout,
+}
+
+// A Table is one of our own tables, for those who fill in a template or choose columns.
+type Table struct {
+	Name string
+	// Required and Optional are the columns that import reads.
+	Required, Optional []string
+}
+
+// Tables lists our own tables.
+func Tables() (tables []Table) {
+	for _, l := range ownLayouts {
+		tables = append(tables, Table{l.name, headingsOf(l.required), headingsOf(slices.Concat(l.optional, l.importOnly))})
+	}
+	return tables
 }
 
 var layouts = append(slices.Clip(ownLayouts), odooLayout, googleMembersLayout)

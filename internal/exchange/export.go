@@ -1,7 +1,6 @@
 package exchange
 
 import (
-	"bytes"
 	"context"
 	"slices"
 	"strconv"
@@ -12,33 +11,44 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// Export writes a file for each table, holding what is in the caller's scope and no secrets.
-// A caller who cannot read every table gets none, since a part would be taken for the whole.
+// Export writes a CSV file for each table, holding what is in the caller's scope and no secrets.
 func Export(ctx context.Context, d *directory.Directory, caller directory.Caller) ([]File, error) {
-	view, err := d.View(ctx, caller)
+	actual, baseline, err := exporters(ctx, d, caller)
 	if err != nil {
 		return nil, err
-	}
-	for _, l := range ownLayouts {
-		if err := view.Need(l.page, access.Read); err != nil {
-			return nil, err
-		}
-	}
-	actual := exporter{view.Model(), view.Scope(), view.Now(), namesInScope(view)}
-	baseline := exporter{access.NewModel(), access.Everywhere, view.Now(), actual.names}
-	if view.IsGlobal() {
-		if baseline.model, err = baselineOf(ctx, d, view.Model()); err != nil {
-			return nil, err
-		}
 	}
 	var files []File
 	for _, l := range ownLayouts {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		files = append(files, File{l.name + ".csv", writeTable(l, actual, baseline)})
+		var writer sheet.Writer
+		content := []byte(writer.Line(headingsOf(l.exported())))
+		for _, line := range tableRows(l, actual, baseline, writer.Line) {
+			content = append(content, line...)
+		}
+		files = append(files, File{l.name + ".csv", content})
 	}
 	return files, nil
+}
+
+// exporters refuses a caller who cannot read every table, since a part would be taken for the whole.
+func exporters(ctx context.Context, d *directory.Directory, caller directory.Caller) (actual, baseline exporter, err error) {
+	view, err := d.View(ctx, caller)
+	if err != nil {
+		return actual, baseline, err
+	}
+	for _, l := range ownLayouts {
+		if err := view.Need(l.page, access.Read); err != nil {
+			return actual, baseline, err
+		}
+	}
+	actual = exporter{view.Model(), view.Scope(), view.Now(), namesInScope(view)}
+	baseline = exporter{access.NewModel(), access.Everywhere, view.Now(), actual.names}
+	if view.IsGlobal() {
+		baseline.model, err = baselineOf(ctx, d, view.Model())
+	}
+	return actual, baseline, err
 }
 
 // baselineOf is what an import into an empty database gets without asking: the built-in records, and what comes with organizations.
@@ -77,8 +87,8 @@ func (out *line) setInstant(c column, instant access.Instant) {
 	}
 }
 
-// writeTable sorts the rows by their keys. Where the baseline has more than the directory, the file says that it is gone.
-func writeTable(l *layout, actual, baseline exporter) []byte {
+// tableRows sorts the rows by their keys, each as keep stores it. Where the baseline has more than the directory, a row says that it is gone.
+func tableRows[T any](l *layout, actual, baseline exporter, keep func(cells []string) T) []T {
 	out := &line{columns: l.exported()}
 	out.cells = make([]string, len(out.columns))
 	var identifying []int
@@ -101,9 +111,11 @@ func writeTable(l *layout, actual, baseline exporter) []byte {
 		given[key()] = slices.Clone(out.cells)
 		clear(out.cells)
 	})
-	var writer sheet.Writer
-	var rows [][2]string
-	size := 0
+	type keyed struct {
+		key string
+		row T
+	}
+	var rows []keyed
 	emit := func() {
 		k := key()
 		for i, cell := range given[k] {
@@ -112,8 +124,7 @@ func writeTable(l *layout, actual, baseline exporter) []byte {
 			}
 		}
 		delete(given, k)
-		text := writer.Line(out.cells)
-		rows, size = append(rows, [2]string{k, text}), size+len(text)
+		rows = append(rows, keyed{k, keep(out.cells)})
 		clear(out.cells)
 	}
 	actual.rows(l, out, emit)
@@ -126,16 +137,12 @@ func writeTable(l *layout, actual, baseline exporter) []byte {
 		}
 	}
 
-	slices.SortFunc(rows, func(a, b [2]string) int { return strings.Compare(a[0], b[0]) })
-	for i, c := range out.columns {
-		out.cells[i] = string(c)
+	slices.SortFunc(rows, func(a, b keyed) int { return strings.Compare(a.key, b.key) })
+	sorted := make([]T, len(rows))
+	for i := range rows {
+		sorted[i] = rows[i].row
 	}
-	file := bytes.NewBufferString(writer.Line(out.cells))
-	file.Grow(size)
-	for _, row := range rows {
-		file.WriteString(row[1])
-	}
-	return file.Bytes()
+	return sorted
 }
 
 type exporter struct {

@@ -18,11 +18,54 @@ type Options struct {
 	// CreateMissing creates what a row refers to and nothing declares.
 	CreateMissing bool
 	DryRun        bool
+	// Columns say what headings mean that are not known, or mean something else.
+	Columns []ColumnChoice
+	// Matrix, if set, says which way the matrices run. Those that ExportWorkbook wrote need none, and ignore it.
+	Matrix Direction
 	// Progress, if set, hears how far each stage is. A total of 0 is not known.
 	Progress func(stage string, done, total int)
 
 	allowed allowance
 }
+
+// A ColumnChoice says what a heading means.
+type ColumnChoice struct {
+	// File is named as in a Problem. Empty means every file.
+	File    string
+	Heading string
+	// Column is one of our columns, or empty to skip the heading.
+	Column string
+}
+
+// A Direction says which way a matrix runs.
+type Direction string
+
+// Roles are set against permissions, unless the other side is named as users.
+const (
+	RolesAcross Direction = "roles-across"
+	RolesDown   Direction = "roles-down"
+	UsersDown   Direction = "users-down"
+	UsersAcross Direction = "users-across"
+)
+
+// Directions lists them all.
+var Directions = []Direction{RolesAcross, RolesDown, UsersDown, UsersAcross}
+
+// A Sheet says how a CSV file or a worksheet was understood, also when it has errors.
+type Sheet struct {
+	// File is named as in a Problem.
+	File string
+	// Table is the table that it holds or adds to, and empty when that could not be told.
+	Table    string
+	IsMatrix bool
+	// Note explains the reading, and is empty for a table whose headings and cells say it all.
+	Note string
+	// Headings are those that a ColumnChoice can name. Of a matrix they are the labels, and not its roles or objects.
+	Headings []Heading
+}
+
+// A Heading is a column of a file, with the column that it was read as. That is empty when it was not read.
+type Heading struct{ Text, Column string }
 
 // A Count counts records or links. Taking a link away is an update.
 type Count struct{ Created, Updated, Unchanged int }
@@ -38,6 +81,7 @@ type Report struct {
 	Applied bool
 	Count
 	Tables           []TableCount
+	Sheets           []Sheet
 	Errors, Warnings []Problem
 	Impact           *access.Impact
 	// View shows the directory afterwards.

@@ -1,0 +1,195 @@
+package exchange
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
+)
+
+const (
+	// ownersLabel stands above the last label of our own matrices, and tells them from any other.
+	ownersLabel = "organization of the role:"
+	// notImported ends the heading of a column that is only there to be read.
+	notImported = " (not imported)"
+	// rolesPerSheet stays below the 1,024 columns of older spreadsheet programs.
+	rolesPerSheet = 1000
+	mark          = "X"
+)
+
+var (
+	permissionLabels = []string{string(colObjectType), string(colObject), string(colOrganization), "permission"}
+	userLabels       = []string{string(colUser), "name" + notImported, "organization" + notImported, "other roles, through groups" + notImported}
+)
+
+// ExportWorkbook writes what Export does as one workbook, in which the entries and the users' roles are matrices.
+func ExportWorkbook(ctx context.Context, d *directory.Directory, caller directory.Caller) (File, error) {
+	actual, baseline, err := exporters(ctx, d, caller)
+	if err != nil {
+		return File{}, err
+	}
+	content, err := sheet.WriteBook(func(book *sheet.Book) error {
+		for page := range actual.pages(baseline) {
+			if err := cmp.Or(ctx.Err(), book.Add(page)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if errors.Is(err, sheet.ErrTooLarge) {
+		return File{}, access.Errorf(access.BadUserInput, "Export this directory as CSV, since %s.", err)
+	}
+	return File{"rolegraph.xlsx", content}, err
+}
+
+func (e exporter) pages(baseline exporter) func(yield func(sheet.Page) bool) {
+	return func(yield func(sheet.Page) bool) {
+		roles, objects := sortedByOwner[*access.Role](e), sortedByOwner[*access.Object](e)
+		users := slices.SortedFunc(e.model.SubjectsIn(e.scope), func(a, b access.Subject) int { return strings.Compare(a.SortKey(), b.SortKey()) })
+		for _, matrix := range []func(roleColumns) sheet.Page{
+			func(columns roleColumns) sheet.Page { return e.permissionsPage(columns, objects) },
+			func(columns roleColumns) sheet.Page { return e.usersPage(columns, users) },
+		} {
+			for i, part := range slices.Collect(slices.Chunk(roles, rolesPerSheet)) {
+				page := matrix(e.columnsFor(part))
+				if i > 0 {
+					page.Name += fmt.Sprint(" ", i+1)
+				}
+				if !yield(page) {
+					return
+				}
+			}
+		}
+		for _, l := range ownLayouts {
+			if l == aclLayout || l == userRolesLayout {
+				continue
+			}
+			rows := tableRows(l, e, baseline, slices.Clone[[]string])
+			if !yield(sheet.Page{Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows)}) {
+				return
+			}
+		}
+	}
+}
+
+// sortedByOwner puts the shared records first, and keeps each organization's together.
+func sortedByOwner[E access.Entity](e exporter) (entities []E) {
+	keys := map[access.ID]string{}
+	for entity := range access.All[E](e.model) {
+		if e.model.Covers(e.scope, entity.Owner()) {
+			n := scopedNameOf(e.model, access.NameOf(entity))
+			keys[entity.Head().ID] = strings.Join([]string{fold(e.keyOf(access.KindOrganization, entity.Owner())), n.objectType, n.key, entity.Key()}, keySeparator)
+			entities = append(entities, entity)
+		}
+	}
+	slices.SortFunc(entities, func(a, b E) int { return strings.Compare(keys[a.Head().ID], keys[b.Head().ID]) })
+	return entities
+}
+
+// roleColumns are the roles across one sheet.
+type roleColumns struct {
+	codes, organizations []string
+	positions            map[access.ID]int
+	owners               map[access.ID]bool
+}
+
+func (e exporter) columnsFor(roles []*access.Role) roleColumns {
+	columns := roleColumns{positions: map[access.ID]int{}, owners: map[access.ID]bool{}}
+	for i, role := range roles {
+		columns.codes = append(columns.codes, sheet.Escape(e.keyOf(access.KindRole, role.ID)))
+		columns.organizations = append(columns.organizations, sheet.Escape(e.keyOf(access.KindOrganization, role.OrganizationID)))
+		columns.positions[role.ID], columns.owners[role.OrganizationID] = i, true
+	}
+	return columns
+}
+
+func (columns roleColumns) page(name, caption string, labels []string) sheet.Page {
+	banner := make([]string, len(labels))
+	banner[0], banner[len(labels)-1] = caption, ownersLabel
+	return sheet.Page{Name: name, Banner: append(banner, columns.organizations...), Headings: slices.Concat(labels, columns.codes), Labels: len(labels)}
+}
+
+// A matrixRow grows as far as its last cell, since most of a large matrix is empty.
+type matrixRow []string
+
+func labelled(labels ...string) matrixRow {
+	for i, label := range labels {
+		labels[i] = sheet.Escape(label)
+	}
+	return labels
+}
+
+func (r *matrixRow) set(position int, cell string) {
+	*r = append(*r, make([]string, max(position+1-len(*r), 0))...)
+	(*r)[position] = cell
+}
+
+func (e exporter) permissionsPage(columns roleColumns, objects []*access.Object) sheet.Page {
+	page := columns.page("Roles by permissions", "X: the role has the permission. Empty: it has not. Roles and objects without an organization are shared.", permissionLabels)
+	entries := map[access.ID][]*access.Link{}
+	for role := range columns.positions {
+		for _, entry := range e.model.LinksFrom(access.KindEntry, role) {
+			entries[entry.To] = append(entries[entry.To], entry)
+		}
+	}
+	page.Rows = func(yield func([]string) bool) {
+		for _, object := range objects {
+			if !object.OrganizationID.IsZero() && !columns.owners[object.OrganizationID] {
+				continue
+			}
+			holders := map[string][]int{}
+			for _, entry := range entries[object.ID] {
+				for _, permission := range entry.Names() {
+					holders[permission] = append(holders[permission], columns.positions[entry.From])
+				}
+			}
+			objectType, owner := e.keyOf(access.KindObjectType, object.ObjectTypeID), e.keyOf(access.KindOrganization, object.OrganizationID)
+			for _, permission := range slices.Concat(access.FlagNames[:], actionKeys(object)) {
+				cells := labelled(objectType, e.keyOf(access.KindObject, object.ID), owner, permission)
+				for _, position := range holders[permission] {
+					cells.set(page.Labels+position, mark)
+				}
+				if !yield(cells) {
+					return
+				}
+			}
+		}
+	}
+	return page
+}
+
+func (e exporter) usersPage(columns roleColumns, users []access.Subject) sheet.Page {
+	page := columns.page("Users by roles", "X: the user was given the role. A time: they have it until then. Empty: they were not given it. Roles without an organization are shared.", userLabels)
+	page.Rows = func(yield func([]string) bool) {
+		for _, user := range users {
+			if !columns.owners[access.ID{}] && !columns.owners[user.OrganizationID()] {
+				continue
+			}
+			cells := labelled(user.Code(), user.User().Name, e.keyOf(access.KindOrganization, user.OrganizationID()), "")
+			var inherited []string
+			for _, role := range user.Roles(e.now) {
+				position, shown := columns.positions[role.ID]
+				switch link := e.model.Link(access.KindUserRole, user.ID(), role.ID); {
+				case !shown:
+				case link == nil || link.ExpiresAt.Passed(e.now):
+					inherited = append(inherited, role.Code)
+				case link.ExpiresAt.IsZero():
+					cells.set(page.Labels+position, mark)
+				default:
+					cells.set(page.Labels+position, link.ExpiresAt.String())
+				}
+			}
+			cells[page.Labels-1] = sheet.Escape(access.Shorten(strings.Join(inherited, ", "), access.MaxTextLength))
+			if !yield(cells) {
+				return
+			}
+		}
+	}
+	return page
+}

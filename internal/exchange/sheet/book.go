@@ -1,0 +1,159 @@
+package sheet
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// ErrTooLarge marks what does not fit in a workbook.
+var ErrTooLarge = errors.New("more than a workbook can hold")
+
+// A Book is a workbook being written. Every cell is text, so a spreadsheet neither runs nor converts it.
+type Book struct {
+	file                           *excelize.File
+	sheets                         int
+	text, centred, heading, banner int
+}
+
+// A Page is a worksheet to write. Its cells have been through Escape.
+type Page struct {
+	Name string
+	// Banner, if set, is a row above the headings. Its first cell is a caption that spans all labels but the last.
+	Banner   []string
+	Headings []string
+	// Labels is how many columns stay in view. With a banner, the other columns are centred.
+	Labels int
+	Rows   iter.Seq[[]string]
+}
+
+// WriteBook returns the workbook that fill makes.
+func WriteBook(fill func(*Book) error) (content []byte, err error) {
+	b := &Book{file: excelize.NewFile()}
+	defer func() { err = errors.Join(err, b.file.Close()) }()
+	shaded := excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"E8ECF4"}}
+	for id, style := range map[*int]*excelize.Style{
+		&b.text:    {},
+		&b.centred: {Alignment: &excelize.Alignment{Horizontal: "center"}},
+		&b.heading: {Fill: shaded, Font: &excelize.Font{Bold: true}, Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"}},
+		&b.banner:  {Fill: shaded, Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"}},
+	} {
+		style.NumFmt = textFormat
+		if *id, err = b.file.NewStyle(style); err != nil {
+			return nil, err
+		}
+	}
+	if err := fill(b); err != nil {
+		return nil, err
+	}
+	buffer, err := b.file.WriteToBuffer()
+	if err != nil {
+		return nil, err
+	}
+	return buffer.Bytes(), nil
+}
+
+const (
+	// textFormat is the built-in number format @, under which a typed 001 stays 001.
+	textFormat   = 49
+	bannerHeight = 48
+)
+
+// Add writes a worksheet after the others.
+func (b *Book) Add(page Page) error {
+	out, err := b.newSheet(page.Name)
+	if err != nil {
+		return err
+	}
+	number := 1
+	if err := b.arrange(out, page); err != nil {
+		return err
+	}
+	write := func(cells []string, style int, options ...excelize.RowOpts) error {
+		values := make([]any, len(cells))
+		for i, cell := range cells {
+			if len(cell) > excelize.TotalCellChars && len(utf16.Encode([]rune(cell))) > excelize.TotalCellChars {
+				return fmt.Errorf("a cell in row %d of %s is %w", number, page.Name, ErrTooLarge)
+			}
+			if cell != "" || style != 0 {
+				values[i] = excelize.Cell{StyleID: style, Value: Storable(withoutNeedlessEscape(cell))}
+			}
+		}
+		if number > excelize.TotalRows {
+			return fmt.Errorf("the rows of %s are %w", page.Name, ErrTooLarge)
+		}
+		number++
+		return out.SetRow(fmt.Sprint("A", number-1), values, options...)
+	}
+	if page.Banner != nil {
+		captionEnd, _ := excelize.CoordinatesToCellName(page.Labels-1, 1)
+		if err := errors.Join(write(page.Banner, b.banner, excelize.RowOpts{Height: bannerHeight}), out.MergeCell("A1", captionEnd)); err != nil {
+			return err
+		}
+	}
+	if err := write(page.Headings, b.heading); err != nil {
+		return err
+	}
+	for cells := range page.Rows {
+		if err := write(cells, 0); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (b *Book) newSheet(name string) (*excelize.StreamWriter, error) {
+	var err error
+	// A new file comes with one sheet.
+	if b.sheets++; b.sheets == 1 {
+		err = b.file.SetSheetName(b.file.GetSheetName(0), name)
+	} else {
+		_, err = b.file.NewSheet(name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.file.NewStreamWriter(name)
+}
+
+// arrange sets the columns' widths and formats, and freezes the headings and labels.
+func (b *Book) arrange(out *excelize.StreamWriter, page Page) error {
+	const labelWidth, markWidth = 22, 19
+	last, rest, frozenRows := max(len(page.Headings), page.Labels+1), b.text, 1
+	if page.Banner != nil {
+		rest, frozenRows = b.centred, 2
+	}
+	corner, _ := excelize.CoordinatesToCellName(page.Labels+1, frozenRows+1)
+	return errors.Join(
+		out.SetColWidth(1, page.Labels, labelWidth), out.SetColWidth(page.Labels+1, last, markWidth),
+		out.SetColStyle(1, page.Labels, b.text), out.SetColStyle(page.Labels+1, last, rest),
+		out.SetPanes(&excelize.Panes{Freeze: true, XSplit: page.Labels, YSplit: frozenRows, TopLeftCell: corner, ActivePane: "bottomRight"}),
+	)
+}
+
+// withoutNeedlessEscape keeps an escape only where the text would not read back as itself. A text cell is never run.
+func withoutNeedlessEscape(cell string) string {
+	text := Unescape(cell)
+	if text != cell && Unescape(text) == text && Trim(text) == text && text != None && Damage(text) == nil {
+		return text
+	}
+	return cell
+}
+
+// Storable is a text as it comes back from a spreadsheet, which keeps no control characters but the line feed and the tab.
+func Storable(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\r':
+			return '\n'
+		case r != '\n' && r != '\t' && unicode.IsControl(r), r == 0xfffe, r == 0xffff:
+			return unicode.ReplacementChar
+		}
+		return r
+	}, strings.ReplaceAll(text, "\r\n", "\n"))
+}
