@@ -18,9 +18,23 @@ const (
 	personalRole = "user:"
 	// roleGroup starts the name of a role's group, so that a role such as owner does not meet a group that is there already.
 	roleGroup = "role:"
+
+	casbinForm = `a rule is "p, subject, object, action" or "g, member, role"`
 )
 
-var casbinSection = regexp.MustCompile(`^[pg]\d*$`)
+var (
+	casbinSection    = regexp.MustCompile(`^[pg]\d*$`)
+	casbinExpression = regexp.MustCompile(`\br\d*\.(sub|obj|act|dom|env|ctx)\b|[=!<>]=|&&|\|\|| [<>] |^eval\(`)
+)
+
+func isDeny(field string) bool { return strings.EqualFold(field, "deny") }
+
+func patternAmong(fields []string) string {
+	if i := slices.IndexFunc(fields, func(field string) bool { return strings.Contains(field, "*") }); i >= 0 {
+		return ", and the pattern " + sheet.Quote(fields[i])
+	}
+	return ""
+}
 
 func isCasbin(rows sheet.Rows) bool {
 	for row, err := range rows {
@@ -43,21 +57,31 @@ type casbinPolicy struct {
 }
 
 func (rd *reader) readCasbin(file string, rows sheet.Rows) error {
+	rd.describe(file, "Casbin policy", false, nil, nil)
 	for row, err := range rows {
 		if err != nil {
 			rd.unreadable(file, err)
 			continue
 		}
-		if err := rd.count(file, row.Cells); err != nil {
+		if err := rd.count(file, costOf(row), row.Cells); err != nil {
 			return err
 		}
 		at, section, names := place{file: file, row: row.Number}, row.Cells[0], row.Cells[1:]
 		switch {
 		case strings.HasPrefix(section, "#"):
+		case len(names) == 0:
+			rd.fail(at, casbinForm)
 		case section != "p" && section != "g":
 			rd.fail(at, "%s rules are not supported; only p and g of Casbin's basic RBAC model are", sheet.Quote(section))
-		case section == "p" && len(names) > 3 && strings.EqualFold(names[len(names)-1], "deny"):
+		case slices.ContainsFunc(names, casbinExpression.MatchString):
+			rd.fail(at, "this is an attribute rule, with an expression where a name belongs; those are not supported, so give the permission to a role")
+		case section == "p" && len(names) > 2 && slices.ContainsFunc(names[2:], isDeny):
 			rd.fail(at, "deny rules are not supported; take a right from one user with an override")
+		case section == "p" && len(names) > 4 && names[len(names)-1] == "allow":
+			rd.fail(at, "this rule has %d fields and then the effect field allow%s, as Argo CD and models with domains or priorities write it; "+
+				`only "p, subject, object, action" is supported`, len(names)-1, patternAmong(names))
+		case strings.Contains(names[0], "*"):
+			rd.fail(at, "the subject %s is a pattern, and no user or role; what all users should have goes to the group everyone", sheet.Quote(names[0]))
 		case section == "p" && (len(names) == 3 || len(names) == 4 && names[3] == "allow") && !slices.Contains(names, ""):
 			rd.policy.grants = append(rd.policy.grants, casbinRule{at, names[0], names[1], names[2]})
 		case section == "g" && len(names) == 2 && names[0] != "":
@@ -65,7 +89,7 @@ func (rd *reader) readCasbin(file string, rows sheet.Rows) error {
 		case section == "p" && len(names) > 3, section == "g" && len(names) > 2:
 			rd.fail(at, "domains and other extra fields are not supported; write each domain as an organization in Rolegraph's own tables")
 		default:
-			rd.fail(at, `a rule is "p, subject, object, action" or "g, member, role"`)
+			rd.fail(at, casbinForm)
 		}
 	}
 	return nil
@@ -96,7 +120,7 @@ func (p *casbinPolicy) tables(ctx context.Context, found *problems) (tables []*t
 				columns = []column{colRole, colObject, colActions}
 			}
 			t = derived(l, &table{file: rule.at.file}, columns...)
-			t.implies, t.combines = columns, true
+			t.implies, t.combines, t.wording = columns, true, noLevels
 			started[key{l, rule.at.file}], tables = t, append(tables, t)
 		}
 		for i, name := range names {
@@ -166,7 +190,7 @@ func (p *casbinPolicy) checkNames(isRole map[string]bool, found *problems) {
 	}
 }
 
-// builtInNames leaves out the user admin, who can stand for a policy's own, and gives nobody else anything by it.
+// builtInNames leaves out the user admin, whom many policies have, and who is passed over with a warning.
 func builtInNames(ofRoles bool) []string {
 	if ofRoles {
 		return []string{access.OperatorRole, access.AccountManagementRole, access.GlobalSupervisorRole, access.GlobalCheckerRole}

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -39,6 +40,8 @@ const (
 	colActions           column = "actions"
 	colLabel             column = "label"
 	colMemberType        column = "member_type"
+	colMemberOf          column = "member_of"
+	colAllowed           column = "allowed"
 
 	colRead       column = "read"
 	colWrite      column = "write"
@@ -81,34 +84,42 @@ func headingsOf(columns []column) []string {
 
 var flagColumns = []column{colRead, colWrite, colCreate, colDelete, colAdminister}
 
+// limitingColumns may come under several headings in one file. All are read, and the one that allows least counts.
+var limitingColumns = []column{colLocked, colActive, colArchived, colStatus, colValidFrom, colValidTo, colExpiresAt, colAllowed, colRemoved}
+
 // synonyms are other headings of a column, without case or spacing. Of two in one file, the earlier one is read.
 var synonyms = map[column]string{
-	colUser:           "usercode username login loginname samaccountname userprincipalname upn member memberemail userid uid",
-	colRole:           "rolecode rolename roleid",
-	colGroup:          "groupname usergroup groupemail",
-	colSubgroup:       "subgroupname childgroup",
-	colObject:         "objectcode objectname resource",
-	colOrganization:   "organisation organizationcode organisationcode org tenant",
-	colObjectType:     "resourcetype",
-	colName:           "displayname fullname organizationname organisationname",
-	colEmail:          "emailaddress mail primaryemail",
-	colFirstName:      "givenname",
-	colLastName:       "surname familyname",
-	colLocale:         "language preferredlanguage",
-	colTimeZone:       "tz",
-	colLocked:         "accountlocked islocked blocksignin blocked suspended disabled",
-	colActive:         "isactive enabled accountenabled",
-	colValidFrom:      "startdate",
-	colValidTo:        "validuntil accountexpirationdate enddate",
+	colUser:         "usercode username login loginname samaccountname userprincipalname upn member memberemail userid uid",
+	colRole:         "rolecode rolename roleid",
+	colGroup:        "groupname usergroup groupemail",
+	colSubgroup:     "subgroupname childgroup",
+	colObject:       "objectcode objectname resource",
+	colOrganization: "organisation organizationcode organisationcode org tenant",
+	colObjectType:   "resourcetype",
+	colName:         "displayname fullname organizationname organisationname namefullname nameformatted",
+	colEmail:        "emailaddress mail primaryemail emailsvalue emails0value",
+	colFirstName:    "givenname",
+	colLastName:     "surname familyname",
+	colLocale:       "language preferredlanguage",
+	colTimeZone:     "tz",
+	colLocked: "accountlocked islocked blocksignin blocked suspended disabled blockcredential signinblocked isblocked accountblocked lockedout islockedout " +
+		"issuspended accountsuspended isdisabled accountdisabled userdisabled inactive isinactive banned isbanned frozen isfrozen nsaccountlock gesperrt geblokkeerd bloqué bloqueado",
+	colActive: "isactive enabled accountenabled isenabled userenabled accountactive signinallowed loginenabled canlogin actief aktiv actif activo " +
+		"useraccountcontrol msdsuseraccountcontrolcomputed",
+	colStatus:    "accountstatus userstatus signinstatus newstatus",
+	colAllowed:   "isallowed allow granted isgranted permitted effect",
+	colValidFrom: "startdate",
+	colValidTo: "validuntil accountexpirationdate enddate accountexpires accountexpiry accountexpirydate terminationdate employeeleavedatetime " +
+		"deletedat disabledat softdeletiontimestamp",
 	colExpiresAt:      "expires expiry expirydate expiration expirationdate expireson until validuntil validto enddate",
-	colRoles:          "role",
-	colGroups:         "group",
+	colRoles:          "role assignedroles",
+	colGroups:         "group memberof",
 	colActions:        "permissions action permission",
-	colRead:           "canread",
-	colWrite:          "canwrite",
-	colCreate:         "cancreate",
-	colDelete:         "candelete",
-	colAdminister:     "canadminister admin",
+	colRead:           flagHeadings(colRead),
+	colWrite:          flagHeadings(colWrite),
+	colCreate:         flagHeadings(colCreate),
+	colDelete:         flagHeadings(colDelete),
+	colAdminister:     flagHeadings(colAdminister),
 	colRemoved:        "remove",
 	colParent:         "parentcode parentorganization parentobject",
 	colClassName:      "class",
@@ -116,6 +127,21 @@ var synonyms = map[column]string{
 	colAction:         "actionkey",
 	colDescription:    "desc",
 	colGrantableRoles: "grantable",
+}
+
+func flagHeadings(flag column) string {
+	var headings []string
+	for verb := range strings.FieldsSeq(string(flag) + " " + flagVerbs[flag]) {
+		headings = append(headings, verb, "can"+verb, "allow"+verb)
+	}
+	return strings.Join(headings[1:], " ")
+}
+
+// looseHeadings have a meaning only in a table that says what is allowed. The objects go from fine to coarse.
+var looseHeadings = map[column]string{
+	colObject: "page pagename screen screenname form report table tablename entity doctype feature function folder path menu resourcename " +
+		"submodule module modulename service application applicationname app system",
+	colActions: "accesslevel permissionlevel permissionname access accessrights accessright rights right privileges privilege privilegetype operations operation level",
 }
 
 // A layout is a kind of table.
@@ -131,6 +157,8 @@ type layout struct {
 	// convert turns another system's table into ours.
 	convert func(*table, *problems) []*table
 }
+
+func (l *layout) grants() bool { return l == aclLayout || l == overridesLayout }
 
 func (l *layout) exported() []column { return slices.Concat(l.required, l.optional) }
 
@@ -158,7 +186,7 @@ var (
 	}
 	groupsLayout = &layout{
 		name: "groups", page: access.GroupPage, required: []column{colGroup},
-		optional: []column{colDescription, colOrganization, colShared, colExternalID, colRemoved},
+		optional: []column{colDescription, colOrganization, colShared, colExternalID, colRemoved}, importOnly: []column{colMemberOf},
 	}
 	objectTypesLayout = &layout{name: "object_types", page: access.ObjectTypePage, required: []column{colObjectType}, optional: []column{colPackageName}}
 	objectsLayout     = &layout{
@@ -172,25 +200,29 @@ var (
 	}
 	userRolesLayout = &layout{
 		name: "user_roles", page: access.UserPage, required: []column{colUser, colRole}, optional: []column{colExpiresAt, colOrganization, colRemoved},
+		importOnly: []column{colAllowed},
 	}
 	membersLayout = &layout{
 		name: "group_members", page: access.GroupPage, required: []column{colGroup, colUser}, optional: []column{colExpiresAt, colOrganization, colRemoved},
+		importOnly: []column{colAllowed, colMemberType},
 	}
 	groupRolesLayout = &layout{
 		name: "group_roles", page: access.GroupPage, required: []column{colGroup, colRole}, optional: []column{colOrganization, colRemoved},
+		importOnly: []column{colAllowed},
 	}
 	subgroupsLayout = &layout{
 		name: "subgroups", page: access.GroupPage, required: []column{colGroup, colSubgroup}, optional: []column{colOrganization, colRemoved},
 		renamed: map[string]column{"parentgroup": colGroup, "parent": colGroup},
 	}
-	grantColumns = slices.Concat([]column{colObjectType}, flagColumns, []column{colActions})
-	aclLayout    = &layout{
+	grantColumns  = slices.Concat([]column{colObjectType}, flagColumns, []column{colActions})
+	grantHeadings = map[string]column{"type": colObjectType, "enabled": colAllowed, "active": colAllowed, "isactive": colAllowed}
+	aclLayout     = &layout{
 		name: "acl", page: access.EntryPage, required: []column{colRole, colObject}, optional: slices.Concat(grantColumns, []column{colOrganization}),
-		renamed: objectsLayout.renamed,
+		importOnly: []column{colAllowed}, renamed: grantHeadings,
 	}
 	overridesLayout = &layout{
-		name: "overrides", page: access.EntryPage, required: []column{colUser, colObject}, optional: grantColumns, importOnly: []column{colOrganization, colRemoved},
-		renamed: objectsLayout.renamed,
+		name: "overrides", page: access.EntryPage, required: []column{colUser, colObject}, optional: grantColumns,
+		importOnly: []column{colOrganization, colRemoved, colAllowed}, renamed: grantHeadings,
 	}
 )
 
@@ -214,4 +246,4 @@ func Tables() (tables []Table) {
 	return tables
 }
 
-var layouts = append(slices.Clip(ownLayouts), odooLayout, googleMembersLayout)
+var layouts = append(slices.Clip(ownLayouts), odooLayout)

@@ -87,14 +87,22 @@ func (fs fields[E]) fill(found *problems, rec *record, entity E) {
 		}
 		switch target := f.of(entity).(type) {
 		case *string:
-			settle(found, rec, f.column, found.text, target)
+			settleText(found, rec, f.column, target)
 		case *access.Optional:
-			settle(found, rec, f.column, found.text, (*string)(target))
+			settleText(found, rec, f.column, (*string)(target))
 		case *bool:
 			settle(found, rec, f.column, found.flag, target)
 		case *access.Instant:
 			settle(found, rec, f.column, found.instant, target)
 		}
+	}
+}
+
+// settleText keeps a text that differs only by what a spreadsheet does to it.
+func settleText(found *problems, rec *record, c column, target *string) {
+	stored := *target
+	if settle(found, rec, c, found.text, target) && *target != stored && *target == sheet.Storable(stored) {
+		*target = stored
 	}
 }
 
@@ -122,27 +130,40 @@ func (p *problems) text(r row, c column) (string, bool) {
 	return strings.Clone(textOf(cell)), cell != ""
 }
 
+// flag and instant take the cell that allows least, where a column comes twice.
+
 func (p *problems) flag(r row, c column) (value, given bool) {
-	cell := r.cell(c)
-	if cell == "" || cell == sheet.None {
-		return false, cell != ""
+	closing := c != colActive && c != colAllowed
+	for i, cell := range r.filled(c) {
+		var answer bool
+		if cell != sheet.None {
+			var err error
+			if answer, err = sheet.Bool(sheet.Unescape(cell)); err != nil {
+				p.fail(r.placeAt(i), "%s", err)
+				continue
+			}
+		}
+		if !given || answer == closing {
+			value, given = answer, true
+		}
 	}
-	value, err := sheet.Bool(sheet.Unescape(cell))
-	if err != nil {
-		p.fail(r.at(c), "%s", err)
-	}
-	return value, err == nil
+	return value, given
 }
 
-func (p *problems) instant(r row, c column) (access.Instant, bool) {
-	cell := r.cell(c)
-	if cell == "" || cell == sheet.None || strings.EqualFold(cell, "never") {
-		return 0, cell != ""
+func (p *problems) instant(r row, c column) (value access.Instant, given bool) {
+	for i, cell := range r.filled(c) {
+		if cell == sheet.None || strings.EqualFold(cell, "never") {
+			given = true
+			continue
+		}
+		parsed, err := r.table.datesAt(i).Parse(sheet.Unescape(cell))
+		if err != nil {
+			p.fail(r.placeAt(i), "%s", err)
+			continue
+		}
+		if instant := access.At(parsed); value.IsZero() || (instant > value) == (c == colValidFrom) {
+			value, given = instant, true
+		}
 	}
-	instant, err := r.table.datesOf(c).Parse(sheet.Unescape(cell))
-	if err != nil {
-		p.fail(r.at(c), "%s", err)
-		return 0, false
-	}
-	return access.At(instant), true
+	return value, given
 }

@@ -2,44 +2,17 @@ package exchange
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
-
-// The user lists of Entra, Google, Okta and Active Directory need only their headings, in columns.go and header.go.
 
 // derived starts one of our tables for the rows of another system's, whose headings its problems go by.
 func derived(l *layout, source *table, columns ...column) *table {
-	t := &table{layout: l, file: source.file, columns: columns}
+	t := &table{layout: l, file: source.file, columns: columns, own: source.own}
 	for _, c := range columns {
 		t.headings = append(t.headings, source.heading(c))
 	}
 	return t
-}
-
-var googleMembersLayout = &layout{
-	name: "Google group members", required: []column{colGroup, colUser, colMemberType}, optional: []column{colOrganization},
-	convert: convertGoogleMembers,
-}
-
-func convertGoogleMembers(source *table, found *problems) []*table {
-	members := derived(membersLayout, source, colGroup, colUser, colOrganization)
-	subgroups := derived(subgroupsLayout, source, colGroup, colSubgroup, colOrganization)
-	subgroups.headings[1] = source.heading(colUser)
-	members.implies, subgroups.implies = []column{colGroup}, []column{colGroup, colSubgroup}
-	for r := range source.rows {
-		switch strings.ToUpper(r.text(colMemberType)) {
-		case "USER", "":
-			members.add(r.number(), r.cell(colGroup), r.cell(colUser), r.cell(colOrganization))
-		case "GROUP":
-			subgroups.add(r.number(), r.cell(colGroup), r.cell(colUser), r.cell(colOrganization))
-		default:
-			found.fail(r.at(colMemberType), "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(r.text(colMemberType)))
-		}
-	}
-	return []*table{members, subgroups}
 }
 
 const (
@@ -81,6 +54,3 @@ func convertOdoo(source *table, found *problems) []*table {
 	}
 	return []*table{acl, roles, groupRoles}
 }
-
-// mayBeEmpty lists the columns by which a table is recognised, but which a row need not fill.
-var mayBeEmpty = []column{colMemberType, colOdooGroup}

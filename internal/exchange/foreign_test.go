@@ -40,7 +40,7 @@ Mira Okafor,mira@example.org,a password,No,Buyer
 Piet van Loon,piet@example.org,a password,Yes,
 `,
 			[]string{"mira@example.org|Mira Okafor||en|UTC|001|", "piet@example.org|Piet van Loon||en|UTC|001|is locked"},
-			[]string{"passwords in clear text", "Job title"},
+			[]string{"passwords in clear text", "Job title", "row 3: the row is the template's example"},
 		},
 		"Entra in German": {
 			"version:v1.0\nBenutzername [userPrincipalName] Erforderlich;Anmeldung blockieren (Ja/Nein) [accountEnabled] Erforderlich\npiet@example.org;Ja\n",

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode"
 
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
@@ -18,6 +17,12 @@ type meaning struct {
 	rank   int
 }
 
+const (
+	chosenRank  = -1
+	renamedRank = 1000
+	looseRank   = 2000
+)
+
 // vocabularies holds the meaning of each plain heading in each layout.
 var vocabularies = sync.OnceValue(func() map[*layout]map[string]meaning {
 	all := map[*layout]map[string]meaning{}
@@ -27,47 +32,57 @@ var vocabularies = sync.OnceValue(func() map[*layout]map[string]meaning {
 			for rank, heading := range strings.Fields(plain(string(c)) + " " + synonyms[c]) {
 				words[heading] = meaning{c, rank}
 			}
+			for rank, heading := range strings.Fields(looseHeadings[c]) {
+				if l.grants() {
+					words[heading] = meaning{c, looseRank + rank}
+				}
+			}
 		}
 		for rank, heading := range slices.Sorted(maps.Keys(l.renamed)) {
-			words[heading] = meaning{l.renamed[heading], 100 + rank}
+			words[heading] = meaning{l.renamed[heading], renamedRank + rank}
 		}
 		all[l] = words
 	}
 	return all
 })
 
-var (
-	headingNotes  = regexp.MustCompile(`\[[^\]]*\]|\([^)]*\)| (required|optional)$`)
-	entraBrackets = regexp.MustCompile(`\[(displayname|userprincipalname|passwordprofile|accountenabled|givenname|surname)\]`)
-)
-
-func entraProperty(heading string) string {
-	return strings.Trim(entraBrackets.FindString(strings.ToLower(strings.ReplaceAll(heading, " ", ""))), "[]")
+func isKnownHeading(word string) bool {
+	return slices.ContainsFunc(layouts, func(l *layout) bool { return vocabularies()[l][word].column != "" })
 }
 
-// plain drops a heading's case, spacing and notes. Entra translates its headings, but not the property in brackets.
-func plain(heading string) string {
-	heading = strings.ToLower(heading)
-	if property := entraProperty(heading); property == "accountenabled" {
-		return "blocksignin" // The question above this column is "Block sign in".
-	} else if property != "" {
-		return property
+// wrapper is the start of a dotted heading that says nothing. That of manager.email does.
+var wrapper = regexp.MustCompile(`(?i)^((user|profile|name|attributes|properties|fields|data)\.)+`)
+
+// wordOf is the form of a heading in which it is looked up.
+func wordOf(heading string) string {
+	word := plain(heading)
+	if strings.Contains(heading, ".") && !isKnownHeading(word) {
+		word = plain(wrapper.ReplaceAllString(heading, ""))
 	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, headingNotes.ReplaceAllString(heading, ""))
+	// "Delete (own only)" is less than delete.
+	if flagOfVerb[word] != "" && narrowingHeadings.MatchString(phraseOf(heading)) {
+		return bare(heading)
+	}
+	return word
 }
+
+// A heading is a cell of a header.
+type heading struct {
+	text, word string
+	// chosen is set when the word is the caller's, which is empty to skip the column.
+	chosen bool
+}
+
+func (h heading) skipped() bool { return h.chosen && h.word == "" }
 
 // A header is a row read as the headings of one layout.
 type header struct {
 	layout   *layout
 	row      int
-	headings []string
-	// positions says which cell holds each column.
+	headings []heading
+	// positions says which cell holds each column, and more which others are read too.
 	positions map[column]int
+	more      map[int]column
 	// rival is a layout that fits just as well.
 	rival *layout
 }
@@ -77,49 +92,117 @@ func (h *header) has(c column) bool {
 	return found
 }
 
+// of is the heading of a column, or an empty one.
+func (h *header) of(c column) heading {
+	if !h.has(c) {
+		return heading{}
+	}
+	return h.headings[h.positions[c]]
+}
+
+func (h *header) meaningAt(position int) meaning {
+	m := vocabularies()[h.layout][h.headings[position].word]
+	if h.headings[position].chosen {
+		m.rank = chosenRank
+	}
+	return m
+}
+
+// columnAt is empty for a cell that is not read.
+func (h *header) columnAt(position int) column {
+	if c := h.meaningAt(position).column; h.has(c) && h.positions[c] == position {
+		return c
+	}
+	return h.more[position]
+}
+
 func (h *header) keyedByEmail() bool {
 	return h.layout == usersLayout && h.has(colEmail) && h.positions[colUser] == h.positions[colEmail]
 }
 
-// understood counts the headings that are read.
-func (h *header) understood() int {
-	if h.keyedByEmail() {
-		return len(h.positions) - 1
+// tally counts the headings that are read and pass a test.
+func (h *header) tally(test func(position int) bool) (count int) {
+	for c, position := range h.positions {
+		if test(position) && (c != colUser || !h.keyedByEmail()) {
+			count++
+		}
 	}
-	return len(h.positions)
+	for position := range h.more {
+		if test(position) {
+			count++
+		}
+	}
+	return count
 }
 
+func (h *header) understood() int { return h.tally(func(int) bool { return true }) }
+
 func (h *header) compare(other *header) int {
-	return cmp.Or(h.understood()-other.understood(), len(h.layout.required)-len(other.layout.required))
+	chosen := func(h *header) int { return h.tally(func(i int) bool { return h.headings[i].chosen }) }
+	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(), len(h.layout.required)-len(other.layout.required))
+}
+
+// isOwn reports whether the table was written for Rolegraph: with our names for the columns as export spells them, or with all that it writes.
+func (h *header) isOwn() bool {
+	spelled, named := 0, 0
+	for i, heading := range h.headings {
+		if c := h.columnAt(i); !heading.chosen && c != "" {
+			if heading.text == string(c) || c == colActions && (heading.text == "action" || heading.text == "permission") {
+				spelled++
+			}
+			if heading.word == plain(string(c)) && slices.Contains(h.layout.exported(), c) {
+				named++
+			}
+		}
+	}
+	return !h.keyedByEmail() && (spelled == len(h.headings) || named == len(h.layout.exported()))
+}
+
+// saysWhatIsAllowed is about a table of entries or overrides.
+func (h *header) saysWhatIsAllowed() bool {
+	return h.has(colActions) || h.has(colRemoved) || slices.ContainsFunc(flagColumns, h.has) ||
+		slices.ContainsFunc(h.headings, func(heading heading) bool { return !heading.chosen && namesPermission(heading.text) })
+}
+
+// fit reads headings as those of a layout. It is nil when they lack what the layout needs.
+func fit(l *layout, row int, headings []heading) *header {
+	h := &header{layout: l, row: row, headings: headings, positions: map[column]int{}, more: map[int]column{}}
+	for i := range headings {
+		m := h.meaningAt(i)
+		if m.column == "" {
+			continue
+		}
+		other, taken := h.positions[m.column]
+		if !taken || m.rank < h.meaningAt(other).rank {
+			h.positions[m.column], i = i, other
+		}
+		if taken && slices.Contains(limitingColumns, m.column) && l != objectsLayout {
+			h.more[i] = m.column
+		}
+	}
+	if l == usersLayout && !h.has(colUser) && h.has(colEmail) {
+		h.positions[colUser] = h.positions[colEmail]
+	}
+	if slices.ContainsFunc(l.required, func(c column) bool { return !h.has(c) }) {
+		return nil
+	}
+	// "User, Name, Application" is a list of users, with or without a Level.
+	if l.grants() && h.meaningAt(h.positions[colObject]).rank >= looseRank && (!h.saysWhatIsAllowed() || l == overridesLayout && h.of(colActions).word == "level") {
+		return nil
+	}
+	return h
 }
 
 // recognise returns the layout that explains most of a row's cells, or nil.
-func recognise(row sheet.Row) (best *header) {
-	words := make([]string, len(row.Cells))
-	for i, cell := range row.Cells {
-		words[i] = plain(cell)
-	}
+func recognise(row int, headings []heading) (best *header) {
 	for _, l := range layouts {
-		h, vocabulary := &header{layout: l, row: row.Number, positions: map[column]int{}}, vocabularies()[l]
-		for i, word := range words {
-			m, known := vocabulary[word]
-			if known && (!h.has(m.column) || m.rank < vocabulary[words[h.positions[m.column]]].rank) {
-				h.positions[m.column] = i
-			}
-		}
-		if l == usersLayout && !h.has(colUser) && h.has(colEmail) {
-			h.positions[colUser] = h.positions[colEmail]
-		}
-		switch {
-		case slices.ContainsFunc(l.required, func(c column) bool { return !h.has(c) }):
+		switch h := fit(l, row, headings); {
+		case h == nil:
 		case best == nil || h.compare(best) > 0:
 			best = h
 		case h.compare(best) == 0:
 			best.rival = l
 		}
-	}
-	if best != nil {
-		best.headings = slices.Clone(row.Cells)
 	}
 	return best
 }
@@ -128,9 +211,9 @@ func recognise(row sheet.Row) (best *header) {
 const maxTitleRows = 20
 
 // findHeader picks the reading and the row that explain most.
-func findHeader(readings []sheet.Rows) (best *header, bestRows sheet.Rows) {
+func findHeader(readings []sheet.Rows, choices sheetChoices) (best *header, bestRows sheet.Rows) {
 	for _, rows := range readings {
-		if h := headerIn(rows); h != nil && (best == nil || h.compare(best) > 0) {
+		if h := headerIn(rows, choices); h != nil && (best == nil || h.compare(best) > 0) {
 			best, bestRows = h, rows
 		}
 		if best != nil && best.certain() {
@@ -140,21 +223,32 @@ func findHeader(readings []sheet.Rows) (best *header, bestRows sheet.Rows) {
 	return best, bestRows
 }
 
-func (h *header) complete() bool { return h.understood() == len(h.headings) }
+func (h *header) complete() bool {
+	left := len(h.headings) - h.understood()
+	for _, heading := range h.headings {
+		if heading.skipped() {
+			left--
+		}
+	}
+	return left == 0
+}
 
 func (h *header) certain() bool { return h.complete() && len(h.headings) > 1 }
 
+// isRemark spots a row such as "Organization:, North" above a header.
+func isRemark(row sheet.Row) bool { return len(row.Cells) <= 2 && strings.HasSuffix(row.Cells[0], ":") }
+
 // headerIn must take neither the title "User" for the header, nor a row of data that holds words such as GROUP and MEMBER.
-func headerIn(rows sheet.Rows) (best *header) {
+func headerIn(rows sheet.Rows, choices sheetChoices) (best *header) {
 	seen, bestSeen := 0, 0
 	for row, err := range rows {
 		if seen++; seen > maxTitleRows || best != nil && best.certain() {
 			break
 		}
-		if err != nil || len(row.Cells) <= 2 && strings.HasSuffix(row.Cells[0], ":") {
+		if err != nil || isRemark(row) {
 			continue
 		}
-		h := recognise(row)
+		h := recognise(row.Number, choices.headingsIn(row))
 		if h == nil {
 			continue
 		}
@@ -165,58 +259,4 @@ func headerIn(rows sheet.Rows) (best *header) {
 		}
 	}
 	return best
-}
-
-// review reports each heading that is not read, and whether the table can be used.
-func (h *header) review(file string, found *problems) (usable bool) {
-	at := func(i int) place { return place{file, h.row, h.headings[i]} }
-	if h.rival != nil {
-		found.fail(place{file: file, row: h.row}, "the header fits both the table %s and the table %s; split it in two", h.layout.name, h.rival.name)
-		return false
-	}
-	if (h.layout == aclLayout || h.layout == overridesLayout) && !h.has(colActions) && !h.has(colRemoved) && !slices.ContainsFunc(flagColumns, h.has) {
-		found.fail(place{file: file, row: h.row}, "no column says what is allowed; add read, write, create, delete, administer or actions")
-		return false
-	}
-	if h.keyedByEmail() && !strings.Contains(strings.ToLower(h.headings[h.positions[colEmail]]), "[required]") {
-		found.warn(at(h.positions[colEmail]), "there is no column user, so the email address is the user's code")
-	}
-	usable = true
-	for i, heading := range h.headings {
-		word := plain(heading)
-		m, known := vocabularies()[h.layout][word]
-		switch {
-		case heading == "", h.layout == odooLayout && (word == "id" || word == "name"):
-		case m.column == colUserType && h.hasForeignUserType(heading):
-			delete(h.positions, colUserType)
-			found.warn(at(i), "this is the other system's user type, and is skipped; name the column user_type to have it read")
-		case known && h.positions[m.column] == i:
-		case known && plain(h.headings[h.positions[m.column]]) == word:
-			found.fail(at(i), "the header has this column twice")
-			usable = false
-		case known:
-			found.warn(at(i), "the column %s is skipped, because %s is read as %s", sheet.Quote(heading), sheet.Quote(h.headings[h.positions[m.column]]), m.column)
-		case word == "password" || word == "initialpassword" || word == "passwordprofile":
-			found.warn(at(i), "passwords in clear text are skipped; give these users an update token or single sign-on")
-		case word == "groupscope" || word == "groupcategory":
-			found.fail(at(i), "this lists Active Directory groups, which would be read as users; keep only the names, under the heading group")
-			return false
-		case word == "expiresat" || word == "expires" || word == "expiry":
-			// Skipping it would give for ever what was meant for a while.
-			found.fail(at(i), "nothing in the table %s expires; expires_at belongs in user_roles or group_members, and an account ends at valid_to", h.layout.name)
-			usable = false
-		default:
-			found.warn(at(i), "the column %s is not known in the table %s, and is skipped", sheet.Quote(heading), h.layout.name)
-		}
-	}
-	return usable
-}
-
-// hasForeignUserType spots the free-text userType of Okta and Entra, where "Admin" must not come to mean our type ADMIN.
-func (h *header) hasForeignUserType(heading string) bool {
-	if h.layout != usersLayout || !strings.EqualFold(heading, "userType") {
-		return false
-	}
-	key := plain(h.headings[h.positions[colUser]])
-	return key == "login" || key == "userprincipalname"
 }

@@ -1,11 +1,12 @@
 // Package exchange brings tables into a directory and writes it out as tables. Besides its own it reads
-// the exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin.
+// permission matrices, and the exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin.
 package exchange
 
 import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
@@ -116,7 +117,7 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 		}
 		options.allowed = delegatedAllowance()
 	}
-	tables, err := readFiles(ctx, files, found, options)
+	tables, sheets, err := readFiles(ctx, view, files, found, options)
 
 	var counts map[*layout]*Count
 	var outcome *directory.Outcome
@@ -133,7 +134,10 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 		return nil, err
 	}
 
-	report := &Report{Errors: found.errors.sorted(), Warnings: found.warnings.sorted(), View: view}
+	for i := range sheets {
+		sheets[i].Note = strings.Join(found.notes[sheets[i].File], "; ")
+	}
+	report := &Report{Sheets: sheets, Errors: found.errors.sorted(), Warnings: found.warnings.sorted(), View: view}
 	if err != nil {
 		report.Impact = access.NewImpact(view.Model(), view.Model(), nil, view.Scope(), view.Now())
 		return report, nil
@@ -169,7 +173,9 @@ type importer struct {
 
 	// listed counts the links that lists add to the rows.
 	rows, listed, done int
-	stopped            error
+	// lookups counts those that the empty cells of matrices take.
+	lookups int
+	stopped error
 }
 
 func newImporter(ctx context.Context, tx *directory.Tx, config directory.Config, tables []*table, found *problems, options Options) *importer {
@@ -195,12 +201,16 @@ func newImporter(ctx context.Context, tx *directory.Tx, config directory.Config,
 // because whether the caller can give a role depends on what it grants.
 func (im *importer) run() error {
 	var users []record
+	var groups []ownedRecord
 	links := func(table *linkTable) func() { return func() { im.importLinks(table) } }
 	for _, step := range []func(){
-		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects, im.withholdGroups, im.importRoles, im.importGroups,
+		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects, im.withholdGroups, im.importRoles,
+		func() { groups = im.importGroups() },
 		func() { users = im.importUsers() },
 		func() { runAll(im.afterUsers) },
-		im.readImplyingLinks, im.importLabels, links(entryLinks), im.importGrantableRoles, links(groupRoleLinks), links(subgroupLinks),
+		im.readImplyingLinks, im.importLabels, links(entryLinks), im.importGrantableRoles, links(groupRoleLinks),
+		func() { im.claimParents(groups) },
+		links(subgroupLinks),
 		func() { im.claimListed(users) },
 		links(memberLinks), links(userRoleLinks), links(overrideLinks),
 		func() { runAll(im.afterLinks) },

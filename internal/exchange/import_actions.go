@@ -97,7 +97,7 @@ func (im *importer) setLabel(rec *record, object *access.Object, label access.La
 	action := &actions[access.IndexOfAction(actions, rec.rows[0].text(colAction))]
 	labels := slices.Clone(action.Labels)
 	at := slices.IndexFunc(labels, func(l access.Label) bool { return localeKey(l.Locale) == localeKey(label.Locale) })
-	changed := at < 0 || labels[at].Text != label.Text
+	changed := at < 0 || labels[at].Text != label.Text && sheet.Storable(labels[at].Text) != label.Text
 	if im.count(labelsLayout, at >= 0, changed); !changed {
 		return
 	}

@@ -37,7 +37,7 @@ type ends struct{ from, to access.ID }
 type claim struct {
 	ends
 	row       row
-	grant     *access.Grant
+	grant     *grant
 	expiresAt access.Instant
 	// setsExpiry is false where the link keeps the expiry that it has.
 	setsExpiry, removed bool
@@ -53,6 +53,7 @@ func (c *claim) rowsOf(links *linkTable) int {
 
 func (im *importer) importLinks(links *linkTable) {
 	im.readLinks(links, false)
+	im.claimMatrices(links)
 	im.applyClaims(links)
 }
 
@@ -93,7 +94,7 @@ func (im *importer) readLinks(links *linkTable, implying bool) {
 }
 
 func (im *importer) readClaim(links *linkTable, r row) (claim, bool) {
-	c := claim{row: r, removed: im.removes(r)}
+	c := claim{row: r, removed: im.removes(r) || !links.kind.Shape().Grants && !im.allows(r)}
 	c.expiresAt, c.setsExpiry = im.instant(r, colExpiresAt)
 	named, ok := im.organization(r, colOrganization)
 	if !ok && r.cell(colOrganization) != "" {
@@ -105,11 +106,7 @@ func (im *importer) readClaim(links *linkTable, r row) (claim, bool) {
 	}
 	shape := links.kind.Shape()
 	var owner access.ID
-	if shape.From == access.KindUser {
-		c.from, owner = im.user(r.ref(links.from), named)
-	} else {
-		c.from, owner = im.namedIn(named, shape.From, r.ref(links.from))
-	}
+	c.from, owner = im.firstEnd(links, r, named)
 	to := r.ref(links.to)
 	if !c.from.IsZero() || !named.IsZero() {
 		c.to, _ = im.within(cmp.Or(named, owner), shape.To, to)
@@ -123,6 +120,14 @@ func (im *importer) readClaim(links *linkTable, r row) (claim, bool) {
 		c.to = im.endToTake(links, c, to)
 	}
 	return c, !c.from.IsZero() && !c.to.IsZero()
+}
+
+// firstEnd finds the user, role or group that a row is about, given what its column organization names.
+func (im *importer) firstEnd(links *linkTable, r row, named access.ID) (id, owner access.ID) {
+	if kind := links.kind.Shape().From; kind != access.KindUser {
+		return im.namedIn(named, kind, r.ref(links.from))
+	}
+	return im.user(r.ref(links.from), named)
 }
 
 // endToTake lets a row that takes a link away reach the shared record, where that is linked.
@@ -140,32 +145,6 @@ func (im *importer) endToTake(links *linkTable, c claim, to reference) access.ID
 	im.claim(links, both)
 	im.warn(to.row.at(to.column), "this takes away both the organization's own %s and the shared one; name the organization to take only its own", sheet.Quote(to.key))
 	return c.to
-}
-
-func (im *importer) readGrant(r row, objectID access.ID) *access.Grant {
-	grant := &access.Grant{}
-	for _, f := range grantFields {
-		*f.of(grant).(*bool), _ = im.flag(r, f.column)
-	}
-	if objectID.IsZero() || r.cell(colActions) == "" {
-		return grant
-	}
-	known := func(key string) bool { return access.IsFlagName(key) || hasAction(im.model.Object(objectID))(key) }
-	for _, key := range im.list(r, colActions, known) {
-		if flag := slices.Index(access.FlagNames[:], access.Canonical(key)); flag >= 0 {
-			*grantFields[flag].of(grant).(*bool) = true
-		} else if im.ensureAction(objectID, reference{r, colActions, key}) {
-			grant.Actions = append(grant.Actions, key)
-		}
-	}
-	return grant
-}
-
-func (im *importer) rightsOf(c *claim) (rights access.Rights) {
-	if c.grant != nil {
-		rights, _ = im.model.RightsOf(c.to, *c.grant)
-	}
-	return rights
 }
 
 func (im *importer) claim(links *linkTable, c claim) { im.claims[links] = append(im.claims[links], c) }
@@ -193,20 +172,28 @@ func (im *importer) merged(links *linkTable) []claim {
 }
 
 func (im *importer) merge(links *linkTable, first *claim, c claim) {
-	switch rights, earlier := im.rightsOf(&c), im.rightsOf(first); {
-	case c.removed != first.removed:
+	switch {
+	case c.removed != first.removed && c.row.table.has(colRemoved) && first.row.table.has(colRemoved):
 		im.disagree(c.row, first.row, colRemoved)
+	case c.removed != first.removed:
+		im.fail(c.row.at(""), "the row and %s disagree on whether %s has %s; keep one", first.row.at(""), im.quoteEnd(links.kind.Shape().From, c.from), im.quoteEnd(links.kind.Shape().To, c.to))
 	case c.expiresAt != first.expiresAt && c.row.table.has(colExpiresAt) && first.row.table.has(colExpiresAt):
 		im.disagree(c.row, first.row, colExpiresAt)
-	case rights == earlier:
+	case c.grant == nil:
 		if c.setsExpiry || c.row.table.has(colExpiresAt) && !first.setsExpiry {
 			*first = c
 		}
-	case c.row.table.combines && first.row.table.combines:
-		first.grant = new(im.model.GrantOf(c.to, rights.Union(earlier)))
+	case first.grant.agreesWith(c.grant):
+		first.grant = first.grant.joined(c.grant)
 	default:
-		im.fail(c.row.at(""), "the row allows other things than %s, which is about the same %s and object; keep one", first.row.at(""), links.from)
+		im.fail(c.row.at(""), "the row allows other things than %s, which is also about the %s %s and the object %s; keep one",
+			first.row.at(""), links.from, im.quoteEnd(links.kind.Shape().From, c.from), im.quoteEnd(access.KindObject, c.to))
 	}
+}
+
+func (im *importer) quoteEnd(kind access.Kind, id access.ID) string {
+	key, _ := im.model.Label(kind, id)
+	return sheet.Quote(key)
 }
 
 // applyClaims takes links away first, so that turning a nesting round never passes through a cycle.
@@ -231,10 +218,13 @@ func (im *importer) applyClaims(links *linkTable) {
 	}
 }
 
-// columnIn is the column that holds the link's second end, which in the table of users is a list.
+// columnIn is the column that holds the link's second end, which in the tables of users and groups is a list.
 func (links *linkTable) columnIn(r row) column {
-	if r.table.layout == usersLayout {
+	switch r.table.layout {
+	case usersLayout:
 		return links.to + "s"
+	case groupsLayout:
+		return colMemberOf
 	}
 	return links.to
 }
@@ -279,8 +269,9 @@ func (im *importer) isDerivedMember(userID, groupID access.ID) bool {
 }
 
 func (im *importer) applyGrant(links *linkTable, c *claim) (present bool, err error) {
-	rights, row := im.rightsOf(c), directory.Row{ObjectID: c.to, Grant: *c.grant}
 	had, exists := im.model.Granted(links.kind, c.from, c.to)
+	rights := c.grant.over(had)
+	row := directory.Row{ObjectID: c.to, Grant: im.model.GrantOf(c.to, rights)}
 	switch {
 	case links == entryLinks && had == rights:
 		return exists, nil

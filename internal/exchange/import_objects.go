@@ -8,7 +8,7 @@ import (
 )
 
 func (im *importer) importObjectTypes() {
-	im.each(objectTypesLayout, func(rec *record) {
+	im.each(objectTypesLayout, firstKey, func(rec *record) {
 		save(im, rec, im.model.ObjectTypeByName(rec.key()), access.ObjectType{Name: rec.key()}, store[*access.ObjectType]{
 			fill:   func(t *access.ObjectType) { objectTypeFields.fill(im.problems, rec, t) },
 			create: func(t *access.ObjectType) (*access.ObjectType, error) { return im.tx.CreateObjectType(*t) },

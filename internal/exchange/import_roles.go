@@ -184,10 +184,11 @@ var grantableLayout = &layout{name: string(colGrantableRoles)}
 
 var grantableLinks = &linkTable{layout: grantableLayout, kind: access.KindGrantableRole, matrix: directory.GrantableRoles, to: colGrantableRoles}
 
-func (im *importer) importGroups() {
-	for _, rec := range im.ownedRecords(groupsLayout, access.KindGroup) {
+func (im *importer) importGroups() []ownedRecord {
+	records := im.ownedRecords(groupsLayout, access.KindGroup)
+	for _, rec := range records {
 		if !im.advance(len(rec.rows)) {
-			return
+			break
 		}
 		var removed bool
 		if settle(im.problems, rec.record, colRemoved, im.flag, &removed); removed {
@@ -214,6 +215,22 @@ func (im *importer) importGroups() {
 			create: func(g *access.Group) (*access.Group, error) { return im.tx.CreateGroup(*g) },
 			update: im.tx.UpdateGroup,
 		})
+	}
+	return records
+}
+
+// claimParents takes the groups that the table of groups lists under member_of.
+func (im *importer) claimParents(groups []ownedRecord) {
+	for _, rec := range groups {
+		group := im.owned(access.Name{Kind: access.KindGroup, Key: rec.key()}, rec.owner())
+		if group == nil || !im.advance(0) {
+			continue
+		}
+		for _, r := range rec.rows {
+			for _, parent := range im.listWithin(group.Owner(), access.KindGroup, r.row, colMemberOf) {
+				im.claim(subgroupLinks, claim{ends: ends{group.Head().ID, parent}, row: r.row})
+			}
+		}
 	}
 }
 

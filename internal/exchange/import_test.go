@@ -82,7 +82,7 @@ func TestAllProblemsAreListedAtOnce(t *testing.T) {
 		"3.csv, row 2, column read: #REF! is a spreadsheet's error",
 		`3.csv, row 2, column actions: …no action "refnud"…refund|discount`,
 		"4.csv, row 2, column description: …the most is 30",
-		`5.csv: no row is the header…starts with "colour", and`,
+		`5.csv: no row is the header…headings are "colour", "size"…--column "colour=user"`,
 		"6.csv: it is empty",
 	)
 }
@@ -113,7 +113,7 @@ func TestRefusals(t *testing.T) {
 		},
 		"cycle of groups":        {[]string{"group,subgroup\n001,shop floor\nshop floor,001\n"}, []string{"column group: …shop floor → 001 → shop floor"}},
 		"a failed user's links":  {[]string{"user\nsystem\n", "user,role\nsystem,buyer\n"}, []string{"1.csv, row 2, column user: …reserved"}},
-		"entry without rights":   {[]string{"role,object,lezen\nbuyer,stock,x\n"}, []string{"no column says what is allowed"}},
+		"entry without rights":   {[]string{"role,object,checked_on\nbuyer,stock,Monday\n"}, []string{"no column says what is allowed"}},
 		"expiry that is lost":    {[]string{"group,role,expires_at\nshop floor,buyer,2028-01-01\n"}, []string{"nothing in the table group_roles expires"}},
 		"a column twice":         {[]string{"user,locked,Locked\nines,no,yes\n"}, []string{"column Locked: the header has this column twice"}},
 		"rounded code":           {[]string{"user\n1.23457E+11\n"}, []string{"a spreadsheet has rounded"}},
@@ -241,9 +241,11 @@ func FuzzImport(f *testing.F) {
 	f.Add("organization,type,organization_group\na,gemeente,b\n", "group,organization,shared,removed\nambtenaar,a,,true\nc,,true,\n")
 	f.Add("Group Email,Member Email,Member Type\na,b,GROUP\nb,c,USER\n", "user,object,permission,removed\nc,d,read,\nc,d,e,\n")
 	s := newSite(f)
+	view, err := s.d.View(f.Context(), s.caller)
+	must(f, err)
 	f.Fuzz(func(t *testing.T, first, second string) {
 		found, options := &problems{}, Options{CreateMissing: true, allowed: fullAllowance, Progress: func(string, int, int) {}}
-		tables, err := readFiles(t.Context(), filesOf(first, second), found, options)
+		tables, _, err := readFiles(t.Context(), view, filesOf(first, second), found, options)
 		must(t, err)
 		_, err = s.d.Baseline(t.Context(), func(tx *directory.Tx) error {
 			if err := newImporter(t.Context(), tx, s.d.Config(), tables, found, options).run(); err != nil {

@@ -18,11 +18,22 @@ func (im *importer) newOrganization(code string) access.Organization {
 }
 
 func (im *importer) importOrganizations() {
+	records := im.records(organizationsLayout, firstKey)
+	keys := map[string]string{}
+	for _, rec := range records {
+		source, _ := rec.giver(colName)
+		keys[fold(source.text(colName))] = rec.rows[0].key
+	}
+	for _, rec := range records {
+		keys[rec.rows[0].key] = rec.rows[0].key
+	}
 	parent := func(key string, rec *record) string {
-		if rec != nil {
-			if r, given := rec.giver(colParent); given {
-				return fold(r.text(colParent))
+		if rec != nil && rec.mentions(colParent) {
+			r, _ := rec.giver(colParent)
+			if key = fold(r.text(colParent)); key == "" || visible(im, im.model.OrganizationByCode(key)) != nil {
+				return key
 			}
+			return cmp.Or(keys[key], key)
 		}
 		if stored := visible(im, im.model.OrganizationByCode(key)); stored != nil {
 			if above := visible(im, im.model.Organization(stored.ParentID)); above != nil {
@@ -31,7 +42,6 @@ func (im *importer) importOrganizations() {
 		}
 		return ""
 	}
-	records := im.records(organizationsLayout, func(r row) string { return fold(r.text(colOrganization)) })
 	im.parentsFirst(records, parent, func(rec *record) {
 		var group string
 		existing := visible(im, im.model.OrganizationByCode(rec.key()))
@@ -47,6 +57,7 @@ func (im *importer) importOrganizations() {
 		})
 		if saved != nil {
 			im.defineGroupsOf(saved)
+			im.names.noteOrganization(saved)
 		}
 		if existing == nil || group == "" {
 			return
@@ -71,7 +82,7 @@ func (im *importer) defineGroupsOf(organization *access.Organization) {
 }
 
 func (im *importer) importUserTypes() {
-	im.each(userTypesLayout, func(rec *record) {
+	im.each(userTypesLayout, firstKey, func(rec *record) {
 		existing := im.model.UserTypeByCode(rec.key())
 		step := func() {
 			save(im, rec, existing, access.UserType{Code: rec.key()}, store[*access.UserType]{
@@ -91,25 +102,55 @@ func (im *importer) importUserTypes() {
 
 func (im *importer) importUsers() []record {
 	blank := im.tx.NewUser()
-	return im.each(usersLayout, func(rec *record) {
+	key := func(r row) string {
+		if im.sparesBuiltIn(r.ref(colUser)) {
+			return ""
+		}
+		return fold(r.text(colUser))
+	}
+	return im.each(usersLayout, key, func(rec *record) {
 		blank.Code = rec.key()
 		existing := visible(im, im.model.UserByCode(blank.Code))
+		changes := im.tx.ChangeCount()
 		save(im, rec, existing, blank, store[*access.User]{
 			fill:   func(u *access.User) { im.fillUser(rec, u) },
 			create: func(u *access.User) (*access.User, error) { return im.tx.CreateUser(*u) },
 			update: im.tx.UpdateUser,
 			finish: func(u *access.User) bool { return im.importPassword(rec, u) },
 		})
+		if existing != nil && existing.BuiltIn && im.tx.ChangeCount() > changes {
+			im.note(rec.rows[0].table.file, "row %d changes the built-in account %s", rec.rows[0].number(), existing.Code)
+		}
 	})
+}
+
+// sparesBuiltIn reports whether a row of another system's table names one of our built-in accounts, and is left out for that.
+// Its admin is another person, and its Guest is not everyone without a token.
+func (im *importer) sparesBuiltIn(ref reference) bool {
+	if ref.row.table.own {
+		return false
+	}
+	user, found := im.subject(ref.key)
+	if !found || !user.BuiltIn() {
+		return false
+	}
+	im.warn(ref.row.at(ref.column), "%s is left out, because the built-in account %s has that code and is left alone; "+
+		"rename it in the file, or use only the headings that export writes to mean the built-in one", sheet.Quote(ref.key), user.Code())
+	return true
 }
 
 func (im *importer) fillUser(rec *record, user *access.User) {
 	follows := user.HasDerivedName()
 	var status string
-	if settle(im.problems, rec, colStatus, im.status, &status) {
+	settle(im.problems, rec, colStatus, im.status, &status)
+	// Where the status and another column disagree, the one that closes the account comes last.
+	if status == activeStatus {
 		statuses[status](&user.Standing)
 	}
 	userFields.fill(im.problems, rec, user)
+	if status != "" && status != activeStatus {
+		statuses[status](&user.Standing)
+	}
 	if user.Name == "" || follows && !rec.mentions(colName) {
 		user.Name = user.DerivedName()
 	}
@@ -119,28 +160,44 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 	user.OrganizationID = cmp.Or(user.OrganizationID, im.tx.Home())
 }
 
+const activeStatus = "active"
+
 var (
 	statuses = map[string]func(*access.Standing){
-		"active":   func(s *access.Standing) { s.AccountLocked, s.Active, s.Archived = false, true, false },
-		"locked":   func(s *access.Standing) { s.AccountLocked = true },
-		"inactive": func(s *access.Standing) { s.Active = false },
-		"archived": func(s *access.Standing) { s.Archived = true },
+		activeStatus: func(s *access.Standing) { s.AccountLocked, s.Active, s.Archived = false, true, false },
+		"locked":     func(s *access.Standing) { s.AccountLocked = true },
+		"inactive":   func(s *access.Standing) { s.Active = false },
+		"archived":   func(s *access.Standing) { s.Archived = true },
 	}
-	// otherStatuses are the words of Google Workspace and Okta.
+	// otherStatuses are other systems' words.
 	otherStatuses = map[string]string{
-		"enabled": "active", "provisioned": "active", "recovery": "active", "passwordexpired": "active",
-		"suspended": "locked", "lockedout": "locked", "blocked": "locked",
-		"disabled": "inactive", "deactivated": "inactive", "deprovisioned": "inactive", "staged": "inactive",
+		"enabled": activeStatus, "provisioned": activeStatus, "recovery": activeStatus, "passwordexpired": activeStatus, "allowed": activeStatus,
+		"unlocked": activeStatus, "actief": activeStatus, "aktiv": activeStatus, "actif": activeStatus, "activo": activeStatus,
+		"suspended": "locked", "lockedout": "locked", "blocked": "locked", "banned": "locked",
+		"disabled": "inactive", "deactivated": "inactive", "deprovisioned": "inactive", "staged": "inactive", "terminated": "inactive", "revoked": "inactive",
+		"inactief": "inactive", "inaktiv": "inactive", "inactif": "inactive", "inactivo": "inactive",
 	}
 )
 
-func (im *importer) status(r row, c column) (string, bool) {
-	word := plain(r.text(c))
-	word = cmp.Or(otherStatuses[word], word)
-	if statuses[word] == nil && r.text(c) != "" {
-		im.fail(r.at(c), "%s is not a status; write active, locked, inactive or archived", sheet.Quote(r.text(c)))
+// statusOf is empty for a cell that is none.
+func statusOf(cell string) string {
+	word := bare(cell)
+	if statuses[word] != nil {
+		return word
 	}
-	return word, statuses[word] != nil
+	return otherStatuses[word]
+}
+
+func (im *importer) status(r row, c column) (status string, given bool) {
+	for i, cell := range r.filled(c) {
+		switch word := statusOf(textOf(cell)); {
+		case word == "" && textOf(cell) != "":
+			im.fail(r.placeAt(i), "%s is not a status; write active, locked, inactive or archived", sheet.Quote(textOf(cell)))
+		case word != "" && (status == "" || status == activeStatus):
+			status = word
+		}
+	}
+	return status, status != ""
 }
 
 // importPassword reports whether the user gets one. A password that is there stays, or importing a file again would undo its change.

@@ -43,7 +43,7 @@ func TestCheckingAPolicyEndsWithItsRequest(t *testing.T) {
 		policy.tables(ctx, found)
 		same(t, "chains found", faults, len(found.errors.kept))
 	}
-	if _, err := readFiles(ended, nil, &problems{}, Options{}); !errors.Is(err, context.Canceled) {
+	if _, _, err := readFiles(ended, nil, nil, &problems{}, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("a policy that is list checked must not be used; got %v", err)
 	}
 }

@@ -27,6 +27,8 @@ type names struct {
 	// this import defines one. Zero stands for a shared one.
 	owners  map[access.Kind]map[access.Name][]access.ID
 	defined map[access.Name]map[access.ID]bool
+	// organizations lists those of the scope by their canonical name, once a cell needs that.
+	organizations map[string][]access.ID
 	// spellings, suggestions and effort serve nearest.
 	spellings   map[access.Kind][][2]string
 	suggestions map[name]string
@@ -146,9 +148,39 @@ func (im *importer) organization(r row, c column) (access.ID, bool) {
 	if found := visible(im, im.model.OrganizationByCode(ref.key)); found != nil {
 		return found.ID, true
 	}
+	switch named := im.organizationsNamed(ref.key); {
+	case len(named) == 1:
+		im.note(r.table.file, "%s is the organization %s", sheet.Quote(ref.key), im.codesOf(named))
+		return named[0], true
+	case len(named) > 1:
+		im.fail(r.at(c), "%s are all named %s; write the code of the one that is meant", im.codesOf(named), sheet.Quote(ref.key))
+		return access.ID{}, false
+	}
 	return given(im.missing(ref, organizationsLayout, access.KindOrganization, func(key string) (access.Entity, error) {
 		return im.tx.CreateOrganization(im.newOrganization(key), "")
 	}))
+}
+
+func (im *importer) organizationsNamed(name string) []access.ID {
+	if im.names.organizations == nil {
+		im.names.organizations = map[string][]access.ID{}
+		for o := range access.All[*access.Organization](im.model) {
+			if im.tx.Covers(o.ID) {
+				im.names.noteOrganization(o)
+			}
+		}
+	}
+	// The import may have renamed one.
+	name = access.Canonical(name)
+	im.names.organizations[name] = slices.DeleteFunc(im.names.organizations[name], func(id access.ID) bool { return !access.SameKey(im.model.Organization(id).Name, name) })
+	return im.names.organizations[name]
+}
+
+func (n *names) noteOrganization(o *access.Organization) {
+	// Two tell that a name is ambiguous, and a few make the message.
+	if name := access.Canonical(o.Name); n.organizations != nil && len(n.organizations[name]) < 100 && !slices.Contains(n.organizations[name], o.ID) {
+		n.organizations[name] = append(n.organizations[name], o.ID)
+	}
 }
 
 func given(id access.ID) (access.ID, bool) { return id, !id.IsZero() }
@@ -193,6 +225,9 @@ func (im *importer) subject(code string) (access.Subject, bool) {
 
 // user also returns the user's organization. A missing user is created in the named one, or else the caller's.
 func (im *importer) user(ref reference, named access.ID) (id, organization access.ID) {
+	if im.sparesBuiltIn(ref) {
+		return id, cmp.Or(named, im.tx.Home())
+	}
 	if subject, found := im.subject(ref.key); found {
 		return subject.ID(), subject.OrganizationID()
 	}

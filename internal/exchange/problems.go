@@ -56,7 +56,24 @@ func (p place) String() string {
 	return text
 }
 
-type problems struct{ errors, warnings problemList }
+type problems struct {
+	errors, warnings problemList
+	// notes say, by file, how something was understood.
+	notes map[string][]string
+}
+
+const mostNotes = 20
+
+func (p *problems) note(file, format string, args ...any) {
+	if p.notes == nil {
+		p.notes = map[string][]string{}
+	}
+	if len(p.notes[file]) < mostNotes {
+		if text := fmt.Sprintf(format, args...); !slices.Contains(p.notes[file], text) {
+			p.notes[file] = append(p.notes[file], text)
+		}
+	}
+}
 
 func (p *problems) fail(at place, format string, args ...any) { p.errors.add(at, format, args) }
 func (p *problems) warn(at place, format string, args ...any) { p.warnings.add(at, format, args) }

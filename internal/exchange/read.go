@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
@@ -24,20 +27,27 @@ type reader struct {
 	tables  []*table
 	policy  casbinPolicy
 	allowed allowance
+	// view and direction help to tell which way a matrix runs.
+	view      *directory.View
+	direction Direction
+	choices   choices
+	described []Sheet
+	// profiles are those of the sheet at hand, by the number and width of their header.
+	profiles map[[2]int]profile
 	// What has been read so far.
 	rows, textBytes, sheets int
 }
 
 // readFiles fails only when the import cannot go on.
-func readFiles(ctx context.Context, files []File, found *problems, options Options) ([]*table, error) {
-	rd := &reader{problems: found, ctx: ctx, allowed: options.allowed}
+func readFiles(ctx context.Context, view *directory.View, files []File, found *problems, options Options) ([]*table, []Sheet, error) {
+	rd := &reader{problems: found, ctx: ctx, allowed: options.allowed, view: view, direction: options.Matrix, choices: newChoices(options.Columns, found)}
 	total, done := 0, 0
 	for _, file := range files {
 		total += len(file.Content)
 	}
 	if err := CheckSize(int64(total)); err != nil {
 		rd.fail(place{}, "%s", err)
-		return nil, errTooLarge
+		return nil, nil, errTooLarge
 	}
 	if len(files) == 0 {
 		rd.fail(place{}, "there is no file to import")
@@ -45,12 +55,13 @@ func readFiles(ctx context.Context, files []File, found *problems, options Optio
 	for _, file := range files {
 		options.Progress("Reading", done, total)
 		if err := rd.readFile(file); err != nil {
-			return nil, err
+			return nil, rd.described, err
 		}
 		done += len(file.Content)
 	}
 	tables := append(rd.tables, rd.policy.tables(ctx, found)...)
-	return tables, ctx.Err()
+	rd.choices.reportUnused(found)
+	return tables, rd.described, ctx.Err()
 }
 
 // readFile fails only when nothing more should be read.
@@ -70,7 +81,7 @@ func (rd *reader) readFile(file File) error {
 			rd.fail(place{file: name}, "the import has more than %d files and sheets, which is the limit", MaxTables)
 			return errTooLarge
 		}
-		complaint, err := rd.readSheet(name, s)
+		complaint, err := rd.readSheet(file.Name, name, s)
 		if err != nil {
 			return err
 		}
@@ -100,7 +111,7 @@ func (rd *reader) unreadable(file string, err error) {
 }
 
 // readSheet says why, when the sheet holds no table.
-func (rd *reader) readSheet(name string, s sheet.Sheet) (complaint string, err error) {
+func (rd *reader) readSheet(file, name string, s sheet.Sheet) (complaint string, err error) {
 	if s.Hidden {
 		return "the sheet is hidden", nil
 	}
@@ -112,33 +123,95 @@ func (rd *reader) readSheet(name string, s sheet.Sheet) (complaint string, err e
 			return "", rd.readCasbin(name, rows)
 		}
 	}
-	if h, rows := findHeader(s.Readings); h != nil {
-		if !h.review(name, rd.problems) {
-			return "", nil
+	choices := rd.choices.forSheet(file, name)
+	rd.profiles = map[[2]int]profile{}
+	h, rows := findHeader(s.Readings, choices)
+	if h == nil || !h.complete() || !h.isOwn() {
+		if shape := rd.findMatrix(name, s, h, choices); shape != nil {
+			return "", rd.readMatrix(shape)
 		}
-		return "", rd.readTable(name, h, rows)
 	}
-	for row, err := range s.Readings[0] {
-		if err != nil {
-			rd.unreadable(name, err)
-			return "", nil
-		}
-		return "no row is the header of a known table; it starts with " + sheet.Quote(firstCell(row)) +
-			", and needs a column such as user, role, group, object or organization", nil
+	if h != nil {
+		return "", rd.readList(name, h, rows)
 	}
-	return emptySheet, nil
+	return rd.describeUnknown(name, s, choices), nil
 }
 
-// firstCell is all that a message shows of a row that may be data, and so hold a password. It ends at any separator, as the file's own is not known.
+// describeUnknown says why a sheet is no table.
+func (rd *reader) describeUnknown(name string, s sheet.Sheet, choices sheetChoices) string {
+	var widest sheet.Row
+	followed := false
+	for i, rows := range s.Readings {
+		sample, err := sampleOf(rows, maxTitleRows)
+		if len(sample) == 0 && err != nil && i == 0 {
+			rd.unreadable(name, err)
+			return ""
+		}
+		for j, row := range sample {
+			if len(row.Cells) > len(widest.Cells) {
+				widest, followed = row, j+1 < len(sample)
+			}
+		}
+	}
+	if widest.Cells == nil {
+		return emptySheet
+	}
+	headings := choices.headingsIn(widest)
+	rd.describe(name, "", false, headings, func(int) column { return "" })
+	// A row that may be data may hold a password.
+	shown, example := "it starts with "+sheet.Quote(firstCell(widest)), "Employee ID"
+	if followed && !slices.ContainsFunc(widest.Cells, func(cell string) bool { return strings.Contains(cell, "@") }) {
+		if words := slices.DeleteFunc(slices.Clone(widest.Cells), func(cell string) bool { return !wordyHeading.MatchString(cell) }); 2*len(words) > len(widest.Cells) {
+			shown, example = "its headings are "+quoteSome(words, 30), words[0]
+		}
+	}
+	return fmt.Sprintf("no row is the header of a known table; %s, and none names a user, role, group, object or organization; say which does, as in %s",
+		shown, columnFlag(example, colUser))
+}
+
+var wordyHeading = regexp.MustCompile(`^\pL[\pL\pM\p{Zs}_./#:'()\[\]-]*([ _]\d{1,2})?$`)
+
+// sampleOf copies the first rows. It also gives the first error among them.
+func sampleOf(rows sheet.Rows, most int) (sample []sheet.Row, first error) {
+	for row, err := range rows {
+		if first = cmp.Or(first, err); err == nil {
+			row.Cells = slices.Clone(row.Cells)
+			sample = append(sample, row)
+		}
+		if most--; most == 0 {
+			break
+		}
+	}
+	return sample, first
+}
+
+// describe notes how a sheet's headings were read, and which of the caller's choices that used.
+func (rd *reader) describe(file, table string, isMatrix bool, headings []heading, columnAt func(int) column) {
+	described := Sheet{File: file, Table: table, IsMatrix: isMatrix}
+	for i, h := range headings {
+		if h.text != "" && len(described.Headings) < mostHeadingsShown {
+			described.Headings = append(described.Headings, Heading{access.Shorten(h.text, access.MaxKeyLength), string(columnAt(i))})
+		}
+		rd.choices.use(h)
+	}
+	rd.described = append(rd.described, described)
+}
+
+const mostHeadingsShown = 200
+
+// firstCell ends at any separator, as the file's own is not known.
 func firstCell(row sheet.Row) string {
 	text := cmp.Or(row.Cells...)
 	return text[:strings.IndexAny(text+",", ",;\t|")]
 }
 
-// count charges a row to the limits.
-func (rd *reader) count(file string, cells []string) error {
+// costOf counts a wide row as several, since its empty cells take time too.
+func costOf(row sheet.Row) int { return 1 + len(row.Cells)/1000 }
+
+// count charges rows and their cells to the limits.
+func (rd *reader) count(file string, rows int, cells []string) error {
 	rd.textBytes += sheet.Size(cells)
-	rd.rows++
+	rd.rows += rows
 	switch {
 	case rd.rows > rd.allowed.rows:
 		rd.fail(place{file: file}, "the import has more than %d rows, which is the limit; import it in parts", rd.allowed.rows)
@@ -148,88 +221,4 @@ func (rd *reader) count(file string, cells []string) error {
 		return rd.ctx.Err()
 	}
 	return errTooLarge
-}
-
-func (rd *reader) readTable(file string, h *header, rows sheet.Rows) error {
-	t := &table{layout: h.layout, file: file, columns: slices.Sorted(maps.Keys(h.positions))}
-	positions := make([]int, len(t.columns))
-	for i, c := range t.columns {
-		positions[i] = h.positions[c]
-		t.headings = append(t.headings, h.headings[positions[i]])
-	}
-	// With one permission to a row, a pair needs several rows.
-	word := plain(t.heading(colActions))
-	t.combines = (word == "action" || word == "permission") && !slices.ContainsFunc(flagColumns, t.has)
-	hasExample := entraProperty(t.heading(colUser)) != ""
-
-	cells, unnamed := make([]string, len(t.columns)), unnamedColumns(h)
-	for row, err := range rows {
-		if err != nil {
-			rd.unreadable(file, err)
-			continue
-		}
-		for i, position := range positions {
-			if cells[i] = ""; position < len(row.Cells) {
-				cells[i] = row.Cells[position]
-			}
-		}
-		if err := rd.count(file, cells); err != nil {
-			return err
-		}
-		at := place{file: file, row: row.Number}
-		switch {
-		case row.Number < h.row && len(row.Cells) >= max(len(h.headings), 3):
-			rd.warn(at, "the row is skipped, because the header is below it, in row %d", h.row)
-		case row.Number <= h.row, hasExample && slices.ContainsFunc(row.Cells, isEntraExample):
-		case len(h.headings) > 1 && slices.Equal(row.Cells, h.headings):
-			rd.warn(at, "the row repeats the header, and is skipped")
-		case len(row.Cells) > len(h.headings):
-			rd.fail(at, "the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column", len(row.Cells), len(h.headings))
-		case rd.sound(t, at, cells):
-			t.add(row.Number, cells...)
-		}
-		unnamed = slices.DeleteFunc(unnamed, func(i int) bool {
-			used := row.Number > h.row && i < len(row.Cells) && row.Cells[i] != ""
-			if used {
-				rd.warn(at, "column %d has no heading, and is skipped", i+1)
-			}
-			return used
-		})
-	}
-	if t.layout.convert != nil {
-		rd.tables = append(rd.tables, t.layout.convert(t, rd.problems)...)
-	} else {
-		rd.tables = append(rd.tables, t)
-	}
-	return nil
-}
-
-func unnamedColumns(h *header) (positions []int) {
-	for i, heading := range h.headings {
-		if heading == "" {
-			positions = append(positions, i)
-		}
-	}
-	return positions
-}
-
-func isEntraExample(cell string) bool { return strings.HasPrefix(cell, "Example:") }
-
-// sound reports whether a row has its required cells. It empties those that a spreadsheet has damaged.
-func (rd *reader) sound(t *table, at place, cells []string) bool {
-	complete := true
-	for i, cell := range cells {
-		at.column = t.headings[i]
-		if err := sheet.Damage(cell); err != nil {
-			rd.fail(at, "%s", err)
-			cells[i] = ""
-		}
-		if textOf(cells[i]) == "" && slices.Contains(t.layout.required, t.columns[i]) && !slices.Contains(mayBeEmpty, t.columns[i]) {
-			if cells[i] == cell {
-				rd.fail(at, "every row needs this cell")
-			}
-			complete = false
-		}
-	}
-	return complete
 }

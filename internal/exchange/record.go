@@ -82,9 +82,11 @@ func (im *importer) keyed(l *layout, key func(row) string) []keyedRow {
 	return rows
 }
 
-// each visits the records of a layout whose key is its first column.
-func (im *importer) each(l *layout, visit func(*record)) []record {
-	records := im.records(l, func(r row) string { return fold(r.text(l.required[0])) })
+func firstKey(r row) string { return fold(r.text(r.table.layout.required[0])) }
+
+// each visits the records of a layout.
+func (im *importer) each(l *layout, key func(row) string, visit func(*record)) []record {
+	records := im.records(l, key)
 	for i := range records {
 		if im.advance(len(records[i].rows)) {
 			visit(&records[i])

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 
@@ -12,7 +13,7 @@ import (
 type table struct {
 	layout *layout
 	file   string
-	// columns are in the order of each row's cells, and headings are what the file calls them.
+	// columns are in the order of each row's cells, and headings are what the file calls them. One of limitingColumns can come twice.
 	columns  []column
 	headings []string
 
@@ -20,7 +21,13 @@ type table struct {
 	implies []column
 	// combines makes rows about one pair add up, where otherwise they would have to agree.
 	combines bool
-	dates    map[column]*sheet.Dates
+	// own is set for a table that was written for Rolegraph. Only that can mean the built-in accounts.
+	own bool
+	// wording says which words in a cell of permissions are levels, and not the keys of actions.
+	wording wording
+	// matrix is set when the rows are one side of a matrix.
+	matrix *matrix
+	dates  map[int]*sheet.Dates
 
 	// MaxBytes keeps offsets and row numbers far below 2³¹.
 	text    strings.Builder
@@ -53,18 +60,18 @@ func (t *table) rows(yield func(row) bool) {
 	}
 }
 
-// datesOf returns the reader for a column of dates, which has seen all of them.
-func (t *table) datesOf(c column) *sheet.Dates {
-	if t.dates[c] == nil {
+// datesAt returns the reader for a column of dates, which has seen all of them.
+func (t *table) datesAt(i int) *sheet.Dates {
+	if t.dates[i] == nil {
 		if t.dates == nil {
-			t.dates = map[column]*sheet.Dates{}
+			t.dates = map[int]*sheet.Dates{}
 		}
-		t.dates[c] = &sheet.Dates{}
+		t.dates[i] = &sheet.Dates{}
 		for r := range t.rows {
-			t.dates[c].Observe(r.cell(c))
+			t.dates[i].Observe(r.cellAt(i))
 		}
 	}
-	return t.dates[c]
+	return t.dates[i]
 }
 
 type row struct {
@@ -81,12 +88,25 @@ func (r row) number() int { return int(r.table.numbers[r.index]) }
 // at is where a problem with a cell is reported, or with the whole row when the table has no such column.
 func (r row) at(c column) place { return place{r.table.file, r.number(), r.table.heading(c)} }
 
+func (r row) placeAt(i int) place { return place{r.table.file, r.number(), r.table.headings[i]} }
+
 // cell is the cell as the file has it, or empty when the table has no such column.
 func (r row) cell(c column) string {
-	if i := slices.Index(r.table.columns, c); i >= 0 {
-		return r.cellAt(i)
+	for _, cell := range r.filled(c) {
+		return cell
 	}
 	return ""
+}
+
+// filled gives the cells of a column that are not empty, each with its index.
+func (r row) filled(c column) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for i, other := range r.table.columns {
+			if other == c && r.cellAt(i) != "" && !yield(i, r.cellAt(i)) {
+				return
+			}
+		}
+	}
 }
 
 func (r row) cellAt(i int) string {

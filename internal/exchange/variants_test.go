@@ -120,16 +120,15 @@ func TestEveryTableInOneWorkbook(t *testing.T) {
 func TestHeaders(t *testing.T) {
 	s := openBookshop(t).dry()
 	for text, want := range map[string][]TableCount{
-		"Username,E-mail\nada,ada@example.org\n":                               {{"users", Count{Created: 1}}},
-		"login,role\ntomas,buyer\n":                                            {{"user_roles", Count{Created: 1}}},
-		"user,name,role\nada,Ada,buyer\nada,Ada,cashier\n":                     {{"users", Count{Created: 1}}, {"user_roles", Count{Created: 2}}},
-		"role,organization\nuser,default\n":                                    {{"roles", Count{Created: 1}}},
-		"Role\n\nuser\nada\n":                                                  {{"users", Count{Created: 1}}},
-		"Organization:,North\nrole\nchief\n":                                   {{"roles", Count{Created: 1}}},
-		"Name [Display Name],Login [User Principal Name]\nExample: A,a\nB,b\n": {{"users", Count{Created: 1}}},
-		"object_type,package_name\nuser,role\n":                                {{"object_types", Count{Created: 1}}},
-		"role\nuser\n":                                                         {{"roles", Count{Created: 1}}},
-		"user,name\n":                                                          nil,
+		"Username,E-mail\nada,ada@example.org\n":           {{"users", Count{Created: 1}}},
+		"login,role\ntomas,buyer\n":                        {{"user_roles", Count{Created: 1}}},
+		"user,name,role\nada,Ada,buyer\nada,Ada,cashier\n": {{"users", Count{Created: 1}}, {"user_roles", Count{Created: 2}}},
+		"role,organization\nuser,default\n":                {{"roles", Count{Created: 1}}},
+		"Role\n\nuser\nada\n":                              {{"users", Count{Created: 1}}},
+		"Organization:,North\nrole\nchief\n":               {{"roles", Count{Created: 1}}},
+		"object_type,package_name\nuser,role\n":            {{"object_types", Count{Created: 1}}},
+		"role\nuser\n":                                     {{"roles", Count{Created: 1}}},
+		"user,name\n":                                      nil,
 	} {
 		report := s.load(text)
 		same(t, text, want, report.Tables)

@@ -97,13 +97,36 @@ func Damage(cell string) error {
 
 // Bool reads yes or no, also as spreadsheets in other languages write them.
 func Bool(cell string) (bool, error) {
-	switch strings.ToLower(cell) {
-	case "true", "yes", "y", "t", "1", "1.0", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí", "verdadero", "✓", "✔":
-		return true, nil
-	case "false", "no", "n", "f", "0", "0.0", "-", "off", "nee", "nein", "onwaar", "falsch", "non", "faux", "falso":
-		return false, nil
+	if value, ok := YesOrNo(cell); ok {
+		return value, nil
 	}
 	return false, fmt.Errorf("%s is neither yes nor no; write true or false", Quote(cell))
+}
+
+// YesOrNo is Bool for a cell that may well be something else.
+func YesOrNo(cell string) (value, ok bool) {
+	if IsCheckMark(cell) || IsCross(cell) {
+		return IsCheckMark(cell), true
+	}
+	switch strings.ToLower(cell) {
+	case "true", "yes", "y", "t", "1", "1.0", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí", "sì", "verdadero", "sim", "tak", "да", "是", "はい":
+		return true, true
+	case "false", "no", "n", "f", "0", "0.0", "-", "–", "—", "☐", "off", "nee", "nein", "onwaar", "falsch", "non", "faux", "falso", "não", "nej", "nie", "нет", "否", "いいえ":
+		return false, true
+	}
+	return false, false
+}
+
+// IsCheckMark reports a sign that can only mean yes.
+func IsCheckMark(cell string) bool { return isOneOf(cell, "✓✔✅☑√●•") }
+
+// IsCross reports a sign that means no, where the letter X means yes.
+func IsCross(cell string) bool { return isOneOf(cell, "✗✘✕✖❌×") }
+
+// isOneOf looks past the selector that makes an emoji of a sign.
+func isOneOf(cell, signs string) bool {
+	sign, size := utf8.DecodeRuneInString(cell)
+	return size > 1 && (size == len(cell) || cell[size:] == "\ufe0f") && strings.ContainsRune(signs, sign)
 }
 
 // Quote shows a cell in a message: cut short, and with nothing that a terminal would act on.

@@ -96,7 +96,7 @@ func csvRows(text []byte, separator rune) Rows {
 				yield(Row{}, tooWide(number))
 				return
 			}
-			if (err != nil || len(cells) > 0 && !isCodeFence(cells)) && !yield(Row{number, cells}, err) {
+			if (err != nil || len(cells) > 0 && !isCodeFence(cells)) && !yield(Row{Number: number, Cells: cells}, err) {
 				return
 			}
 		}

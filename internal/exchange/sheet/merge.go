@@ -7,25 +7,27 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// A merge is one cell that spans several rows. Only its top row stores the value.
+// A merge is one cell that spans several rows or columns. Only its top left stores the value.
 // GetMergeCells is not used, as it builds the whole grid of the sheet in memory.
 type merge struct {
-	column, top, bottom int
-	value               string
+	column, lastColumn, top, bottom int
+	value                           string
 }
 
 // mergeOf reads a range such as B2:B5.
-func mergeOf(cells string) (span merge, spansRows bool) {
+func mergeOf(cells string) (span merge, ok bool) {
 	first, last, _ := strings.Cut(cells, ":")
-	column, top, topErr := excelize.CellNameToCoordinates(first)
-	_, bottom, bottomErr := excelize.CellNameToCoordinates(last)
-	return merge{column: column - 1, top: top, bottom: bottom}, topErr == nil && bottomErr == nil && bottom > top
+	left, top, topErr := excelize.CellNameToCoordinates(first)
+	right, bottom, bottomErr := excelize.CellNameToCoordinates(last)
+	return merge{column: left - 1, lastColumn: right - 1, top: top, bottom: bottom}, topErr == nil && bottomErr == nil && bottom >= top
 }
 
 // merges follows the merged cells through one walk of the rows.
 type merges struct {
 	waiting []merge
 	open    map[int]merge
+	// spans are those of the row that was filled last.
+	spans []Span
 }
 
 func follow(spans []merge) *merges {
@@ -44,6 +46,7 @@ func (m *merges) fill(row int, cells []string) []string {
 	if len(cells) == 0 {
 		return nil
 	}
+	m.spans = nil
 	for column, span := range m.open {
 		if span.bottom < row {
 			delete(m.open, column)
@@ -53,6 +56,10 @@ func (m *merges) fill(row int, cells []string) []string {
 			cells = append(cells, "")
 		}
 		cells[column] = span.value
+		if span.lastColumn > column {
+			m.spans = append(m.spans, Span{column, span.lastColumn})
+		}
 	}
+	slices.SortFunc(m.spans, func(a, b Span) int { return a.First - b.First })
 	return cells
 }

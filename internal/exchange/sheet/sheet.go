@@ -1,18 +1,17 @@
 // Package sheet reads rows and cells from CSV files and Excel workbooks, in the many ways that people save them,
-// and writes CSV that is safe to open in a spreadsheet. It knows nothing of what the columns mean.
+// and writes both so that they are safe to open in a spreadsheet. It knows nothing of what the columns mean.
 package sheet
 
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"iter"
 )
 
 // Limits on one file.
 const (
-	MaxColumns       = 1000
+	MaxColumns       = 16384 // As in Excel.
 	MaxRowBytes      = 1 << 20
 	MaxUnpackedBytes = 256 << 20
 )
@@ -23,7 +22,12 @@ type Row struct {
 	Number int
 	// Cells are trimmed, and end with the last one that holds something. The next row may reuse the slice.
 	Cells []string
+	// Spans are the cells of a worksheet that are merged over columns. Only the first column has the value.
+	Spans []Span
 }
+
+// A Span goes from one column to a later one, counted from 0.
+type Span struct{ First, Last int }
 
 // Rows can be walked more than once. After an error it goes on with the next row where it can.
 type Rows = iter.Seq2[Row, error]
@@ -54,14 +58,14 @@ func errorAt(row int, format string, args ...any) error {
 // Open tells a workbook from text by its content, and returns its sheets. Errors are fit to show to the file's owner.
 // A workbook is charged to the ration; without one it may unpack to MaxUnpackedBytes.
 func Open(data []byte, ration *Ration) ([]Sheet, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+	if err := otherBinaryFormat(data); err != nil {
+		return nil, err
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return openWorkbook(data, cmp.Or(ration, &Ration{Bytes: MaxUnpackedBytes}))
-	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
-		return nil, errors.New("this is an .xls workbook, or one with a password; save it as .xlsx without a password")
 	}
 	text, guess, err := decode(data)
-	if err != nil {
+	if err := cmp.Or(err, otherTextFormat(text)); err != nil {
 		return nil, err
 	}
 	return []Sheet{{Readings: readings(text), Guess: guess}}, nil

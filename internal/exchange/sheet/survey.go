@@ -140,7 +140,7 @@ func (p *partReader) start(element xml.StartElement) error {
 		}
 		return p.readCell(element)
 	case "mergeCell":
-		if span, spansRows := mergeOf(attribute(element, "ref")); spansRows {
+		if span, ok := mergeOf(attribute(element, "ref")); ok {
 			p.merges = append(p.merges, span)
 		}
 	}

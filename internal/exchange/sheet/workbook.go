@@ -135,7 +135,7 @@ func sheetRows(book *excelize.File, name string, outline *outline) Rows {
 				yield(Row{}, errorAt(number, "the row is longer than the limit of %d MiB", MaxRowBytes>>20))
 				return
 			}
-			if len(cells) > 0 && !yield(Row{number, cells}, nil) {
+			if len(cells) > 0 && !yield(Row{number, cells, merged.spans}, nil) {
 				return
 			}
 		}

@@ -1,0 +1,172 @@
+package exchange
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
+)
+
+// This file settles what the two sides of a matrix are.
+
+// A reading is the kind of link that a matrix holds, and whether the link's first end runs down.
+type reading struct {
+	links       *linkTable
+	holdersDown bool
+}
+
+// knows reports whether the caller has a record with that key, and may know it. An object is a page.
+func (rd *reader) knows(kind access.Kind, key string) bool {
+	m, n := rd.view.Model(), access.Name{Kind: kind, Key: key}
+	switch {
+	case rd.view.Need(directory.PageOf(kind), access.Read) != nil:
+		return false
+	case kind == access.KindUser:
+		user, found := m.FindSubject(rd.view.Scope(), key)
+		return found && !user.BuiltIn()
+	case kind == access.KindObject:
+		n.ObjectType = m.ObjectTypeByName(access.PageType).ID
+	}
+	return m.Named(n, rd.view.Self().OrganizationID()) != nil
+}
+
+func (rd *reader) isRole(text string) bool {
+	return isRoleLike(text) || rd.knows(access.KindRole, text)
+}
+
+func (rd *reader) isUserLike(text string) bool {
+	return strings.Contains(text, "@") || rd.knows(access.KindUser, text)
+}
+
+func (rd *reader) isPermission(text string) bool {
+	return hasVerb(text) || rd.knows(access.KindObject, text)
+}
+
+// cornerNames reports whether a heading such as "User \ Role" has a word for a column. Their order is no guide.
+func (sh *shape) cornerNames(c column) bool {
+	return slices.ContainsFunc(sh.labels, func(l label) bool {
+		parts := strings.FieldsFunc(sh.headings[l.position].text, func(r rune) bool { return r == '\\' || r == '/' || r == '|' })
+		return len(parts) == 2 && (labelColumn(plain(parts[0])) == c || labelColumn(plain(parts[1])) == c)
+	})
+}
+
+func (sh *shape) hasLabel(columns ...column) bool {
+	return slices.ContainsFunc(sh.labels, func(l label) bool { return slices.Contains(columns, l.column) })
+}
+
+func (sh *shape) topHeadings() (names []string) {
+	for _, i := range sh.values {
+		names = append(names, sh.headings[i].text)
+	}
+	return names
+}
+
+// hasActionsAcross reports whether the headings are actions, each below the role or object that it belongs to.
+func (sh *shape) hasActionsAcross() bool {
+	if sh.own || slices.ContainsFunc(sh.values, func(i int) bool { return sh.upper[i] == "" }) {
+		return false
+	}
+	names := sh.topHeadings()
+	return share(names, hasVerb) >= 0.5 || repeats(names) && share(names, isRoleLike) < 0.5
+}
+
+func repeats(names []string) bool {
+	seen := map[string]bool{}
+	for _, name := range names {
+		seen[access.Canonical(name)] = true
+	}
+	return len(seen) < len(names)
+}
+
+func (sh *shape) acrossNames() []string {
+	names := sh.topHeadings()
+	if sh.hasActionsAcross() {
+		for i, position := range sh.values {
+			names[i] = sh.upper[position]
+		}
+	}
+	return names
+}
+
+func (sh *shape) holdsLevels() bool {
+	return slices.ContainsFunc(sh.values, func(i int) bool { return sh.profile.at(i).counts[levelCell] > 0 })
+}
+
+// readingOf says why, when it cannot tell.
+func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
+	across := sh.acrossNames()
+	switch {
+	case sh.own && sh.hasLabel(colUser):
+		return reading{userRoleLinks, true}, ""
+	case sh.own:
+		return reading{entryLinks, false}, ""
+	case !sh.hasActionsAcross() && share(across, namesPermission) >= 0.5 && rd.direction == "":
+		return r, fmt.Sprintf("its headings %s are permissions, so it needs both a column for the role or user and one for the object; add what is missing, or name it as in %s",
+			quoteSome(across, 3), columnFlag("HEADING", colObject))
+	case sh.hasLabel(colRole) && sh.hasLabel(colObject, colCategory) && rd.direction == "":
+		return r, fmt.Sprintf("it has labels for both roles and objects; if its other headings are actions, name the object's column as in %s, and otherwise use --matrix %s or --matrix %s",
+			columnFlag("HEADING", colObject), RolesDown, RolesAcross)
+	case sh.people != nil && (sh.holdsLevels() || sh.hasActionsAcross()):
+		return reading{overrideLinks, true}, ""
+	case sh.people != nil && (sh.cornerNames(colGroup) || labelColumn(plain(sh.upper[sh.values[0]])) == colGroup):
+		return reading{memberLinks, true}, ""
+	case sh.people != nil:
+		return reading{userRoleLinks, true}, ""
+	}
+
+	down := sh.profile.at(sh.labels[len(sh.labels)-1].position).samples
+	if i := slices.IndexFunc(sh.labels, func(l label) bool { return l.column == colRole }); i >= 0 {
+		down = sh.profile.at(sh.labels[i].position).samples
+	}
+	direction, hasUsersAcross := rd.direction, share(across, rd.isUserLike) > 0.5 || sh.cornerNames(colUser)
+	if direction == "" {
+		direction = rd.guessDirection(sh, across, down)
+	}
+	onlyGroups := len(sh.labels) == 1 && sh.hasLabel(colGroup) && !sh.holdsLevels()
+	switch {
+	case direction == RolesDown && hasUsersAcross, direction == UsersAcross && !sh.hasLabel(colObject, colCategory, colAction) && !sh.holdsLevels():
+		return reading{userRoleLinks, false}, ""
+	case direction == UsersAcross, direction == RolesAcross && hasUsersAcross && rd.direction == "":
+		return reading{overrideLinks, false}, ""
+	case direction == RolesAcross && onlyGroups:
+		return reading{groupRoleLinks, true}, ""
+	case direction != "":
+		return reading{entryLinks, direction == RolesDown}, ""
+	}
+	return r, fmt.Sprintf("its direction cannot be told; say whether the roles are its headings (%s) with --matrix %s, or its rows (%s) with --matrix %s; "+
+		"for users by roles it is --matrix %s or --matrix %s", quoteSome(across, 3), RolesAcross, quoteSome(down, 3), RolesDown, UsersDown, UsersAcross)
+}
+
+// guessDirection goes by the labels' headings and by the names on both sides. It is empty when these say nothing, or disagree:
+// "Role" in the corner is as often about the headings as about the rows.
+func (rd *reader) guessDirection(sh *shape, across, down []string) Direction {
+	rolesAcross, rolesDown := share(across, rd.isRole), share(down, rd.isRole)
+	lean := rolesAcross - rolesDown + share(down, rd.isPermission) - share(across, rd.isPermission)
+	isName := func(text string) bool {
+		words := strings.Fields(text)
+		return len(words) == 2 && !hasVerb(text) && !strings.HasSuffix(text, "s") && words[1] != strings.ToLower(words[1])
+	}
+	switch {
+	case len(across) > 1 && share(down, func(name string) bool { return slices.Contains(across, name) }) > 0.5:
+		return "" // Roles against roles, as in a table of conflicting duties.
+	case sh.hasLabel(colRole):
+		return when(lean < 0.5, RolesDown)
+	case sh.hasLabel(colObject, colCategory, colAction) && !sh.hasLabel(colGroup), sh.hasLabel(colObject, colAction):
+		return when(lean > -0.5, RolesAcross)
+	case len(sh.labels) > 1 && share(down, namesPermission) >= 0.5:
+		return when(rolesDown < 0.5 && share(sh.profile.at(sh.labels[0].position).samples, rd.isRole) < 0.5, RolesAcross)
+	case lean >= 0.5 && !sh.holdsLevels() && share(down, rd.isPermission) < 0.5 && (share(down, isName) > 0.5 || sh.headings[sh.labels[0].position].word == "name"):
+		return "" // The rows may be people.
+	}
+	return cmp.Or(when(lean >= 0.5, RolesAcross), when(lean <= -0.5 && (sh.holdsLevels() || share(across, isName) <= 0.5), RolesDown))
+}
+
+func when(condition bool, direction Direction) Direction {
+	if condition {
+		return direction
+	}
+	return ""
+}

@@ -1,0 +1,300 @@
+package exchange
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
+)
+
+// This file tells a matrix from a list, and its labels from its cells.
+
+// A shape is the columns of a sheet that is a matrix.
+type shape struct {
+	file string
+	rows sheet.Rows
+	// titles are the rows above the headings.
+	titles   []sheet.Row
+	row      int
+	headings []heading
+	// upper has the group heading above each column. In our own matrices that is the role's organization.
+	upper   []string
+	profile profile
+	own     bool
+
+	labels  []label
+	values  []int
+	watched []watchedColumn
+	// people is set when the labels are a list of users, which is read as any other.
+	people *header
+}
+
+// A label is a column that says what each row is about. Its column is empty when the heading does not tell.
+type label struct {
+	position int
+	column   column
+}
+
+// colCategory is a label that groups objects, and is the object itself when there is nothing finer.
+const colCategory column = "category"
+
+var (
+	labelHeadings = map[column]wordSet{
+		colRole:     setOf("role roles rolename rolecode userrole userroles jobrole jobtitle position profile usertype rol rollen rolle rôle profiel 角色"),
+		colUser:     setOf("user users employee employees employeename employeeid person people staff staffmember account email medewerker gebruiker mitarbeiter benutzer utilisateur 用户"),
+		colGroup:    setOf("group groups groupname usergroup"),
+		colAction:   setOf("action actions permission permissions permissionname operation operations privilege privileges right rights accessright accessrights activity task capability actie recht rechten berechtigung 操作 权限"),
+		colCategory: setOf("module modules modulename category section area functionalarea application applications app system service menu component 模块"),
+		colObject:   setOf("objects resources pages screens reports features functions functionality item document documents process data onderdeel scherm 功能"),
+	}
+	roleNouns = regexp.MustCompile(`^(super|sys|org)?(admins?|administrators?|administrateur|managers?|users?|guest|owner|viewer|editor|reader|writer|author|member|clerk|auditor|analyst|operator|supervisor|` +
+		`officer|director|lead|leader|head|chief|executive|assistant|agent|specialist|engineer|developer|maintainer|contributor|reporter|moderator|reviewer|approver|accountant|controller|` +
+		`coordinator|consultant|technician|nurse|doctor|physician|teacher|student|teller|cashier|receptionist|intern|staff|anonymous|rep|representative|ceo|cfo|cto|beheerder|medewerker|inkoper|leiter)$`)
+	attributeWords = regexp.MustCompile(`^(is|has|on|must|use|uses|show|send|no|does|cannot)\b|default|verified|confirmed|required|reviewed|sensitive|critical|mandatory|external|` +
+		`initial|middle|country|\bstate\b|language|gender|\bsex\b|grade|\btype\b|\bid$|sso|saml|\bopt`)
+)
+
+// isRoleLike goes by the noun: "Sales manager" is, and "User management" and "Create user" are not.
+func isRoleLike(text string) bool {
+	words := wordsOf(headingNotes.ReplaceAllString(text, ""))
+	if len(words) == 0 || hasVerb(text) || words[0] == "is" {
+		return false
+	}
+	last := words[len(words)-1]
+	return last != "users" && roleNouns.MatchString(last) || words[0] == "head" || words[0] == "chief" || len(words) > 1 && (words[0] == "role" || last == "role")
+}
+
+func labelColumn(word string) column {
+	for _, c := range []column{colRole, colUser, colGroup, colAction, colCategory, colObject} {
+		if labelHeadings[c][word] {
+			return c
+		}
+	}
+	switch c := cmp.Or(vocabularies()[aclLayout][word].column, vocabularies()[membersLayout][word].column); {
+	case c == colObjectType && word == "type":
+		return colCategory
+	case c == colRole, c == colUser, c == colGroup, c == colObject, c == colObjectType, c == colOrganization:
+		return c
+	}
+	return ""
+}
+
+// findMatrix is nil for a sheet that is none. list is the header that the sheet would have as a list, if any.
+func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices sheetChoices) *shape {
+	var best *shape
+	for _, rows := range s.Readings {
+		sample, _ := sampleOf(rows, sampledRows)
+		if own := ownShape(sample); own != nil {
+			own.file, own.rows = file, rows
+			return own
+		}
+		top, upper, found := matrixHeader(sample)
+		if !found || best != nil && len(top.Cells) <= len(best.headings) || list != nil && list.outweighs(top, upper) {
+			continue
+		}
+		best = &shape{file: file, rows: rows, row: top.Number}
+		best.titles = slices.DeleteFunc(sample, func(row sheet.Row) bool { return row.Number >= top.Number })
+		for i := range max(len(top.Cells), len(upper.Cells)) {
+			text, above := cellAt(top, i), cellAt(upper, i)
+			// A heading that is merged down, or stands only in the upper row, has no group.
+			if text == "" || text == above {
+				text, above = above, ""
+			} else if above == "" && i > 0 {
+				above = best.upper[i-1]
+			}
+			best.headings, best.upper = append(best.headings, choices.heading(text)), append(best.upper, above)
+		}
+	}
+	if best == nil {
+		return nil
+	}
+	best.profile = rd.profileOf(best.rows, best.row, len(best.headings))
+	if !rd.sortColumns(best) {
+		return nil
+	}
+	return best
+}
+
+// outweighs reports whether a list's header makes the rows that looked like a matrix's headings its data.
+func (h *header) outweighs(top, upper sheet.Row) bool {
+	if h.row == upper.Number {
+		key := h.positions[h.layout.required[0]]
+		return cellAt(top, key) != "" && labelColumn(plain(cellAt(top, key))) == ""
+	}
+	return h.row < top.Number && len(h.headings) >= len(top.Cells)
+}
+
+// ownShape recognises what ExportWorkbook writes.
+func ownShape(sample []sheet.Row) *shape {
+	for i := 1; i < len(sample); i++ {
+		banner, top := sample[i-1], sample[i]
+		last := slices.Index(banner.Cells, ownersLabel)
+		first := last + 1 - len(permissionLabels)
+		if first < 0 || last >= len(top.Cells) {
+			continue
+		}
+		sh := &shape{row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
+		switch labels := top.Cells[first : last+1]; {
+		case slices.Equal(labels, permissionLabels):
+			sh.labels = []label{{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {last, colAction}}
+		case slices.Equal(labels, userLabels):
+			sh.labels = []label{{first, colUser}}
+		default:
+			continue
+		}
+		for position := range top.Cells {
+			if sh.upper = append(sh.upper, cellAt(banner, position)); position > last && top.Cells[position] != "" {
+				sh.values = append(sh.values, position)
+			}
+		}
+		return sh
+	}
+	return nil
+}
+
+// sortColumns finds the labels and the columns of cells. It is false when the sheet is a list after all.
+func (rd *reader) sortColumns(sh *shape) bool {
+	list := recognise(sh.row, sh.headings)
+	// In "Page, Admin, User, Guest" the user is a role.
+	if list != nil && slices.ContainsFunc(list.layout.required, func(c column) bool {
+		cells := sh.profile.at(list.positions[c])
+		return list.positions[c] > 0 && !list.of(c).chosen && cells.values() >= cells.counts[textCell]
+	}) {
+		list = nil
+	}
+	if list != nil && (len(list.layout.required) > 1 || list.complete()) {
+		return false
+	}
+	rd.splitLabels(sh)
+	if list == nil || list.layout != usersLayout {
+		sh.people = rd.peopleIn(sh)
+	} else {
+		sh.people = list
+	}
+	if sh.people != nil {
+		list = sh.people
+		rd.takeColumnsOfPeople(sh)
+	}
+	unread := slices.DeleteFunc(slices.Clone(sh.values), func(i int) bool {
+		return sh.profile.at(i).filled() == 0 || list != nil && list.columnAt(i) != ""
+	})
+	return len(sh.labels) > 0 && len(unread) > 0 && (rd.direction != "" || rd.holdsAccess(sh, unread, list))
+}
+
+// splitLabels ends the labels at the first column of cells.
+func (rd *reader) splitLabels(sh *shape) {
+	for i, h := range sh.headings {
+		cells, c := sh.profile.at(i), labelColumn(h.word)
+		watch := watchedColumn{i, restrictionOf(h.text, usersLayout), cells.counts[markCell] > 0}
+		// "Blocked" is about the row, but "Blocked users" may be a page.
+		restricts := watch.restriction > unrelated && c == "" && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
+		isAside := asideHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
+		switch {
+		case h.skipped(), h.text == "" && (cells.filled() == 0 || sh.values != nil):
+		case !h.chosen && (restricts || isAside), h.text == "" && isNumbering(cells):
+			if !restricts {
+				watch.restriction = byWords
+			}
+			sh.watched = append(sh.watched, watch)
+		case h.chosen, sh.values == nil && sh.isLabel(i, c):
+			sh.labels = append(sh.labels, label{i, c})
+		default:
+			sh.values = append(sh.values, i)
+		}
+	}
+}
+
+func isNumbering(cells *columnProfile) bool {
+	return share(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789.") == "" }) == 1
+}
+
+func (sh *shape) isLabel(position int, c column) bool {
+	cells, text := sh.profile.at(position), sh.headings[position].text
+	switch {
+	case sh.labels == nil:
+		return true
+	case c != "" && (c != colUser || cells.counts[textCell] > cells.values()):
+		// Actions such as read and write look like levels.
+		return cells.answers() <= cells.counts[textCell]+cells.counts[levelCell] && cells.filled() > 0 || cells.filled() == 0 && c != colRole && c != colGroup
+	case isRoleLike(text):
+		return false
+	}
+	return cells.counts[textCell] > cells.values() || text == ""
+}
+
+// peopleIn reads the labels as a list of users when one of them names users under a heading that lists do not know.
+func (rd *reader) peopleIn(sh *shape) *header {
+	if len(sh.labels) == 0 || rd.direction == RolesDown || rd.direction == UsersAcross {
+		return nil
+	}
+	key := slices.IndexFunc(sh.labels, func(l label) bool {
+		return l.column == colUser || l.column == "" && share(sh.profile.at(l.position).samples, rd.isUserLike) > 0.5
+	})
+	if key < 0 && (rd.direction == UsersDown || sh.cornerNames(colUser) && share(sh.acrossNames(), rd.isRole) >= 0.5) {
+		key = 0
+	}
+	if key < 0 {
+		return nil
+	}
+	headings := slices.Clone(sh.headings)
+	headings[sh.labels[key].position].word = string(colUser)
+	return fit(usersLayout, sh.row, headings)
+}
+
+// takeColumnsOfPeople leaves to the list of users all that it reads, any text, and anything that could close an account.
+func (rd *reader) takeColumnsOfPeople(sh *shape) {
+	sh.labels, sh.values, sh.watched = []label{{sh.people.positions[colUser], colUser}}, nil, nil
+	for i, h := range sh.headings {
+		cells := sh.profile.at(i)
+		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)
+		switch {
+		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings[h.word]:
+		case !isRole && restrictionOf(h.text, usersLayout) > unrelated:
+		case cells.holdsValues(), cells.counts[markCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h)):
+			sh.values = append(sh.values, i)
+		}
+	}
+}
+
+// holdsAccess tells the cells of a matrix from a list's further columns of yes and no, such as "Newsletter".
+func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
+	var names, cells []string
+	attributes, typed := 0, false
+	for _, i := range positions {
+		c := sh.profile.at(i)
+		if !c.holdsValues() {
+			continue
+		}
+		names, cells = append(names, sh.headings[i].text), append(cells, c.samples...)
+		if isAttribute(sh.headings[i]) && !rd.knows(access.KindRole, sh.headings[i].text) {
+			attributes++
+		}
+		typed = typed || c.counts[markCell] > 0 || c.holdsLevels()
+	}
+	isKnown := func(name string) bool { return rd.knows(access.KindRole, name) || rd.knows(access.KindObject, name) }
+	isBoolean := func(cell string) bool { return strings.EqualFold(cell, "true") || strings.EqualFold(cell, "false") }
+	// others counts the columns that are neither cells nor understood.
+	others := len(sh.headings) - len(sh.values) - len(sh.labels)
+	if sh.people != nil {
+		others = len(sh.headings) - len(sh.values) - sh.people.understood()
+	}
+	switch {
+	case len(names) == 0:
+		return false
+	case list == nil:
+		return len(names) > 1 || len(sh.values) > 1 || typed || isRoleLike(names[0]) || isKnown(names[0])
+	case 2*attributes >= len(names) && (!typed || attributes == len(names)):
+		return false
+	case slices.ContainsFunc(names, isKnown) && sh.people != nil && others == 0:
+		return true
+	case len(names) == 1:
+		hasUnknownLabel := slices.ContainsFunc(sh.labels, func(l label) bool { return l.column == "" })
+		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.people == nil) && !hasUnknownLabel &&
+			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) && vocabularies()[aclLayout][plain(names[0])].column != colActions
+	}
+	// Programs write true and false for a person's many settings.
+	return typed || others == 0 || share(cells, isBoolean) < 0.5 || share(names, rd.isRole) >= 0.5
+}

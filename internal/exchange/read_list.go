@@ -1,0 +1,398 @@
+package exchange
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
+)
+
+// A listReader turns the rows below a header into a table.
+type listReader struct {
+	*review
+	table *table
+	// These are by the table's columns.
+	positions   []int
+	translators []func(string) string
+	cells       []string
+
+	kinds []int
+	// grid, if set, reads the other columns of each person's row.
+	grid *matrixReader
+	// ofGroups holds the rows that are about a group where the table has users.
+	ofGroups map[*layout]*table
+	// distinguished has the full name behind each group's, and qualified what each qualifier said of each object.
+	distinguished map[string]string
+	qualified     map[[2]string]string
+	// seen counts the rows of data, and passedOver those of them that are no person.
+	seen, passedOver int
+}
+
+func (rd *reader) readList(file string, h *header, rows sheet.Rows) error {
+	h, ok := rd.groupsInstead(file, h)
+	rv := &review{reader: rd, header: h, file: file}
+	if !h.complete() || !h.isOwn() {
+		rv.profile = rd.profileOf(rows, h.row, len(h.headings))
+	}
+	ok = ok && rv.run()
+	if rd.describe(file, h.layout.name, false, h.headings, h.shownAt); !ok {
+		return nil
+	}
+	return newListReader(rv).read(rows)
+}
+
+func (lr *listReader) read(rows sheet.Rows) error {
+	for row, err := range rows {
+		if err != nil {
+			lr.unreadable(lr.file, err)
+			continue
+		}
+		for i, position := range lr.positions {
+			lr.cells[i] = cellAt(row, position)
+		}
+		lr.readRow(row)
+		if err := lr.count(lr.file, max(costOf(row), lr.grid.newCells()), lr.cells); err != nil {
+			return err
+		}
+	}
+	lr.finish()
+	return nil
+}
+
+func (h *header) shownAt(position int) column {
+	if c := h.columnAt(position); !strings.HasPrefix(string(c), actionColumn) {
+		return c
+	}
+	return colActions
+}
+
+// groupsInstead reads a directory's list of groups as that, though its headings fit users. It is false when that is in doubt.
+func (rd *reader) groupsInstead(file string, h *header) (*header, bool) {
+	sign := slices.IndexFunc(h.headings, func(h heading) bool { return !h.chosen && groupHeadings[h.word] })
+	if h.layout != usersLayout || sign < 0 || len(h.kindColumns()) > 0 || h.of(colUser).chosen || !h.keyedByEmail() && h.of(colUser).word != "samaccountname" {
+		return h, true
+	}
+	key := h.positions[colUser]
+	switch group := h.of(colGroups); {
+	case group.chosen:
+		key = h.positions[colGroups]
+	case group.word != "" && group.word != "memberof":
+		rd.fail(place{file, h.row, h.headings[sign].text}, "this may list groups or their members; for groups add %s, and for members %s",
+			columnFlag(group.text, colGroup), columnFlag(h.headings[key].text, colUser))
+		return h, false
+	case h.keyedByEmail() && h.has(colName):
+		key = h.positions[colName]
+	}
+	headings := slices.Clone(h.headings)
+	headings[key].word = string(colGroup)
+	rd.note(file, "read as groups and not as users, because of the column %s", sheet.Quote(headings[sign].text))
+	return fit(groupsLayout, h.row, headings), true
+}
+
+func cellAt(row sheet.Row, position int) string {
+	if position < len(row.Cells) {
+		return row.Cells[position]
+	}
+	return ""
+}
+
+func newListReader(rv *review) *listReader {
+	t := &table{layout: rv.layout, file: rv.file, columns: slices.Sorted(maps.Keys(rv.positions)), own: rv.isOwn()}
+	lr := &listReader{
+		review: rv, table: t, kinds: rv.kindColumns(),
+		ofGroups: map[*layout]*table{}, distinguished: map[string]string{}, qualified: map[[2]string]string{},
+	}
+	for _, c := range t.columns {
+		lr.positions = append(lr.positions, rv.positions[c])
+	}
+	for _, position := range slices.Sorted(maps.Keys(rv.more)) {
+		t.columns, lr.positions = append(t.columns, rv.more[position]), append(lr.positions, position)
+	}
+	for i, c := range t.columns {
+		t.headings = append(t.headings, rv.headings[lr.positions[i]].text)
+		lr.translators = append(lr.translators, translator(c, t.headings[i]))
+		// Such a file cannot declare its groups.
+		if word := plain(t.headings[i]); !t.own && word == "memberof" || c == colMemberType {
+			t.implies = []column{colGroups, colMemberOf, colGroup, colSubgroup}
+		}
+	}
+	lr.cells = make([]string, len(t.columns))
+
+	// With one permission to a row, a pair needs several rows.
+	word := rv.of(colActions).word
+	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(plain(rv.of(colActions).text), "s") && !slices.ContainsFunc(flagColumns, t.has) || word == "access"
+	if t.own || !rv.of(colActions).chosen && (word == "action" || word == "actions") {
+		t.wording = noVerbs
+	}
+	if rv.layout.grants() && rv.meaningAt(rv.positions[colObject]).rank >= looseRank {
+		rv.note(t.file, "read as the table %s, with %s as the object", t.layout.name, sheet.Quote(t.heading(colObject)))
+	}
+	return lr
+}
+
+func (lr *listReader) cell(c column) string {
+	if i := slices.Index(lr.table.columns, c); i >= 0 {
+		return lr.cells[i]
+	}
+	return ""
+}
+
+func (lr *listReader) readRow(row sheet.Row) {
+	found, at, width := lr.problems, place{file: lr.file, row: row.Number}, len(lr.headings)
+	switch {
+	case row.Number < lr.row && len(row.Cells) >= max(width, 3):
+		found.warn(at, "the row is skipped, because the header is below it, in row %d", lr.row)
+		return
+	case row.Number <= lr.row:
+		return
+	case width > 1 && slices.EqualFunc(row.Cells, lr.headings, func(cell string, h heading) bool { return cell == h.text }):
+		found.warn(at, "the row repeats the header, and is skipped")
+		return
+	case len(row.Cells) > width:
+		found.fail(at, "the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column", len(row.Cells), width)
+		return
+	}
+	if lr.seen++; lr.isExample(row) {
+		found.warn(at, "the row is the template's example, and is skipped")
+		return
+	}
+	kind, sign := lr.subjectOf(row)
+	switch at := (place{lr.file, row.Number, lr.headings[sign].text}); {
+	case kind == allUsers:
+		found.fail(at, "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(cellAt(row, sign)))
+		return
+	case kind == noPerson:
+		lr.passedOver++
+		found.warn(at, "%s says that this is no person, so the row is skipped", sheet.Quote(cellAt(row, sign)))
+		return
+	}
+	lr.translate(at)
+	lr.checkUnread(row)
+	if !lr.sound(at) {
+		return
+	}
+	if kind == aGroup {
+		lr.addGroup(place{lr.file, row.Number, lr.headings[sign].text})
+		return
+	}
+	if lr.table.add(row.Number, lr.cells...); lr.grid != nil {
+		lr.grid.readRow(row)
+	}
+}
+
+// isExample knows the word in many languages. In Entra's template any word will do, since the example is the first row.
+func (lr *listReader) isExample(row sheet.Row) bool {
+	if lr.table.own || !lr.has(colUser) {
+		return false
+	}
+	isFirstOfEntra := lr.seen == 1 && entraProperty(lr.of(colUser).text) != ""
+	return slices.ContainsFunc([]string{lr.cell(colUser), lr.cell(colName), row.Cells[0]}, func(cell string) bool {
+		return strings.ContainsAny(cell, ":：") && (exampleLabel.MatchString(cell) || isFirstOfEntra && anyLabel.MatchString(cell))
+	})
+}
+
+// subjectOf also gives the position of the cell that tells.
+func (lr *listReader) subjectOf(row sheet.Row) (subjectKind, int) {
+	if lr.table.own && len(lr.kinds) == 0 || !lr.has(colUser) {
+		return aPerson, 0
+	}
+	for _, i := range lr.kinds {
+		if kind := subjectIn(lr.headings[i].word, cellAt(row, i)); kind != aPerson {
+			return kind, i
+		}
+	}
+	for _, i := range lr.positions {
+		if isMachine(lr.headings[i].word, cellAt(row, i)) {
+			return noPerson, i
+		}
+	}
+	return aPerson, 0
+}
+
+// translate puts other systems' values into ours.
+func (lr *listReader) translate(at place) {
+	for i, c := range lr.table.columns {
+		at.column = lr.table.headings[i]
+		switch cell, cells := lr.cells[i], lr.profile.at(lr.positions[i]); {
+		case cell == "":
+			// Among marks, an empty cell is the no.
+			if c == colAllowed || c == colActive && cells.counts[markCell] > 0 && cells.counts[markCell] == cells.filled() {
+				lr.cells[i] = "false"
+			}
+		case c == colAllowed && (bare(cell) == "deny" || bare(cell) == "denied"):
+			if lr.cells[i] = "false"; lr.layout == aclLayout {
+				lr.fail(at, "%s cannot be honoured, because a role does not take away what another gives; "+
+					"write no if the role just lacks this, or deny it to a user with an override", sheet.Quote(cell))
+			}
+		case lr.translators[i] != nil:
+			lr.cells[i] = lr.translators[i](cell)
+		case (c == colGroups || c == colMemberOf) && !lr.table.own:
+			lr.cells[i] = lr.groupsIn(cell, at)
+		}
+	}
+}
+
+// groupsIn turns distinguished names into a list of the groups' names.
+func (lr *listReader) groupsIn(cell string, at place) string {
+	if lostList.MatchString(cell) {
+		lr.warn(place{file: at.file, column: at.column}, "the export wrote the list's type in place of the groups, so there are none to read; in PowerShell, select @{n='MemberOf';e={$_.MemberOf -join ';'}}")
+		return ""
+	}
+	names := distinguishedNames(cell)
+	if names == nil {
+		return cell
+	}
+	for i, full := range names {
+		names[i] = commonNameOf(full)
+		key := access.Canonical(names[i])
+		if other, seen := lr.distinguished[key]; !seen {
+			lr.distinguished[key] = strings.Clone(full)
+		} else if bare(other) != bare(full) {
+			lr.fail(at, "%s and %s would be one group here; rename one", sheet.Quote(full), sheet.Quote(other))
+		}
+	}
+	return sheet.Escape(sheet.JoinList(names) + "|")
+}
+
+// closed reports whether the columns that are read leave the row no access anyway.
+func (lr *listReader) closed() bool {
+	for i, c := range lr.table.columns {
+		switch yes, given := sheet.YesOrNo(lr.cells[i]); c {
+		case colLocked, colArchived, colRemoved:
+			if yes {
+				return true
+			}
+		case colActive, colAllowed:
+			if given && !yes {
+				return true
+			}
+		case colStatus:
+			if status := statusOf(lr.cells[i]); status != "" && status != activeStatus {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// checkUnread refuses each column once, at the first row where skipping it would give more than the file does.
+func (lr *listReader) checkUnread(row sheet.Row) {
+	at := func(position int) place { return place{lr.file, row.Number, lr.headings[position].text} }
+	lr.watched = slices.DeleteFunc(lr.watched, func(w watchedColumn) bool {
+		cell := cellAt(row, w.position)
+		if !w.restricts(cell, lr.view.Now()) || lr.closed() {
+			return false
+		}
+		lr.failRestricted(at(w.position), cell, lr.adviceOn(w))
+		return true
+	})
+	lr.qualifiers = slices.DeleteFunc(lr.qualifiers, func(position int) bool {
+		key, cell := [2]string{lr.headings[position].text, fold(lr.cell(colObjectType) + keySeparator + lr.cell(colObject))}, fold(cellAt(row, position))
+		other, seen := lr.qualified[key]
+		if !seen {
+			lr.qualified[key] = strings.Clone(cell)
+		}
+		if !seen || other == cell {
+			return false
+		}
+		lr.fail(at(position), "the object %s comes under both %s and %s, and would get the permissions of both; keep them apart with %s, or join them with %s",
+			sheet.Quote(lr.cell(colObject)), sheet.Quote(other), sheet.Quote(cell), columnFlag(key[0], colObjectType), columnFlag(key[0], ""))
+		return true
+	})
+}
+
+// adviceOn names the column of the table that would honour a restriction, if it has one.
+func (lr *listReader) adviceOn(w watchedColumn) string {
+	h := lr.headings[w.position].text
+	if h == "" {
+		return adviceToSkip(h)
+	}
+	fitting := map[restriction][]column{whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed}, fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed}}[w.restriction]
+	if _, isDate := yearIn(cmp.Or(lr.profile.at(w.position).samples...)); isDate && w.restriction == whenYes {
+		fitting = []column{colValidTo, colExpiresAt}
+	}
+	for _, c := range fitting {
+		if slices.Contains(slices.Concat(lr.layout.exported(), lr.layout.importOnly), c) && (c != colRemoved || lr.layout != groupsLayout) && lr.layout != objectsLayout {
+			return "have it read with " + columnFlag(h, c) + " if that is what it means, or skip it with " + columnFlag(h, "")
+		}
+	}
+	if slices.Contains(fitting, colExpiresAt) {
+		return "nothing in the table " + lr.layout.name + " expires, only a user's role, membership or account; " + adviceToSkip(h)
+	}
+	return adviceToSkip(h)
+}
+
+// sound reports whether a row has its required cells. It empties those that a spreadsheet has damaged.
+func (lr *listReader) sound(at place) bool {
+	complete, t := true, lr.table
+	for i, cell := range lr.cells {
+		at.column = t.headings[i]
+		if err := sheet.Damage(cell); err != nil {
+			lr.fail(at, "%s", err)
+			lr.cells[i] = ""
+		}
+		// Odoo leaves the group empty for all users.
+		if textOf(lr.cells[i]) == "" && slices.Contains(t.layout.required, t.columns[i]) && t.columns[i] != colOdooGroup {
+			if lr.cells[i] == cell {
+				lr.fail(at, "every row needs this cell")
+			}
+			complete = false
+		}
+	}
+	return complete
+}
+
+// addGroup files a row whose user is a group.
+func (lr *listReader) addGroup(at place) {
+	add := func(l *layout, columns []column, cells ...string) {
+		if lr.ofGroups[l] == nil {
+			lr.ofGroups[l] = derived(l, lr.table, append(columns, colOrganization, colRemoved)...)
+			lr.ofGroups[l].implies = lr.table.implies
+		}
+		removed := ""
+		if l != groupsLayout && lr.closed() {
+			removed = "true"
+		}
+		lr.ofGroups[l].add(at.row, append(cells, lr.cell(colOrganization), removed)...)
+	}
+	switch group := lr.cell(colUser); {
+	case lr.layout == overridesLayout, lr.grid != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "", lr.layout == usersLayout && lr.closed():
+		lr.fail(at, "%s is a group, and this row gives it what only a user can have here; put groups and their roles in a table with the headings group and role", sheet.Quote(group))
+		return
+	case lr.layout == membersLayout:
+		add(subgroupsLayout, []column{colGroup, colSubgroup}, lr.cell(colGroup), group)
+	case lr.layout == userRolesLayout:
+		add(groupRolesLayout, []column{colGroup, colRole}, group, lr.cell(colRole))
+	default:
+		add(groupsLayout, []column{colGroup, colMemberOf}, group, lr.cell(colGroups))
+	}
+	lr.note(lr.file, "rows that the column %s calls a group are read as groups", sheet.Quote(at.column))
+}
+
+func (lr *listReader) finish() {
+	found, t := lr.problems, lr.table
+	for _, w := range lr.watched {
+		if h := lr.headings[w.position]; w.restriction > unrelated && !lr.has(lr.meaningAt(w.position).column) {
+			found.warn(lr.at(w.position), "the column %s is skipped, since it holds back nothing that would be given", sheet.Quote(h.text))
+		}
+	}
+	if lr.passedOver > 0 && lr.passedOver == lr.seen {
+		found.fail(place{file: t.file}, "no row is a person or a group, so there is nothing to import")
+	}
+	if t.layout.convert != nil {
+		lr.tables = append(lr.tables, t.layout.convert(t, found)...)
+		return
+	}
+	// A grid with nothing but the users' codes only refers to them.
+	if lr.grid == nil || len(t.columns) > 1 {
+		lr.tables = append(lr.tables, t)
+	}
+	for _, l := range ownLayouts {
+		if lr.ofGroups[l] != nil {
+			lr.tables = append(lr.tables, lr.ofGroups[l])
+		}
+	}
+}
