@@ -45,7 +45,7 @@ func (rd *reader) isPermission(text string) bool {
 	return hasVerb(text) || rd.knows(access.KindObject, text)
 }
 
-// cornerNames reports whether a heading such as "User \ Role" has a word for a column. Their order is no guide.
+// cornerNames reports whether a heading such as "User \ Role" has a word for a column.
 func (sh *shape) cornerNames(c column) bool {
 	return slices.ContainsFunc(sh.labels, func(l label) bool {
 		parts := strings.FieldsFunc(sh.headings[l.position].text, func(r rune) bool { return r == '\\' || r == '/' || r == '|' })
@@ -109,7 +109,10 @@ func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
 	case sh.hasLabel(colRole) && sh.hasLabel(colObject, colCategory) && rd.direction == "":
 		return r, fmt.Sprintf("it has labels for both roles and objects; if its other headings are actions, name the object's column as in %s, and otherwise use --matrix %s or --matrix %s",
 			columnFlag("HEADING", colObject), RolesDown, RolesAcross)
-	case sh.people != nil && (sh.holdsLevels() || sh.hasActionsAcross()):
+	case sh.people != nil && rd.direction == "" && sh.people.understood() == 1 && !sh.headings[sh.labels[0].position].chosen &&
+		share(sh.profile.at(sh.labels[0].position).samples, isRoleLike) > 0.5 && share(across, rd.isRole) == 0:
+		return r, fmt.Sprintf("its rows are headed as users and look like roles; settle it with --matrix %s or --matrix %s", UsersDown, RolesDown)
+	case sh.people != nil && (sh.holdsLevels() || sh.hasActionsAcross() || share(across, rd.isPermission) > 0.5 && share(across, rd.isRole) == 0):
 		return reading{overrideLinks, true}, ""
 	case sh.people != nil && (sh.cornerNames(colGroup) || labelColumn(plain(sh.upper[sh.values[0]])) == colGroup):
 		return reading{memberLinks, true}, ""

@@ -59,15 +59,18 @@ func uniqueHeadings(row sheet.Row, positions []int) map[string]bool {
 // valueColumns are those that hold mostly marks or levels, from the first such cell on.
 func valueColumns(sample []sheet.Row, kinds cellKinds) (positions []int) {
 	var p profile
+	used := map[int]bool{}
 	for row := range bodyOf(rowsOf(sample), 0, func(sheet.Row) {}) {
 		p = append(p, make(profile, max(len(row.Cells)-len(p), 0))...)
 		for i, cell := range row.Cells {
+			used[i] = used[i] || cell != ""
 			if kind := kinds.of(cell); kind != textCell || p[i].values() > 0 {
 				p[i].counts[kind]++
 			}
 		}
 	}
-	for i := 1; i < len(p); i++ {
+	// What follows an empty column may be a legend.
+	for i := 1; i < len(p) && (positions == nil || used[i]); i++ {
 		if p[i].holdsValues() {
 			positions = append(positions, i)
 		}

@@ -158,18 +158,21 @@ func ownShape(sample []sheet.Row) *shape {
 // sortColumns finds the labels and the columns of cells. It is false when the sheet is a list after all.
 func (rd *reader) sortColumns(sh *shape) bool {
 	list := recognise(sh.row, sh.headings)
-	// In "Page, Admin, User, Guest" the user is a role.
-	if list != nil && slices.ContainsFunc(list.layout.required, func(c column) bool {
+	rd.splitLabels(sh)
+	// In "Page, Admin, User, Guest" the user is a role. But a list may well have the role admin, or the role 1.
+	isCells := func(c column) bool {
 		cells := sh.profile.at(list.positions[c])
-		return list.positions[c] > 0 && !list.of(c).chosen && cells.values() >= cells.counts[textCell]
-	}) {
+		return slices.Contains(sh.values, list.positions[c]) && cells.values() >= 3*cells.counts[textCell] &&
+			(cells.filled() == 0 || len(sh.values) > 2 || slices.ContainsFunc(cells.samples, func(cell string) bool { return cell != "1" && bare(cell) != "admin" }))
+	}
+	namesPermissions := list != nil && list.has(colActions) && slices.Contains(sh.values, list.positions[colActions])
+	if list != nil && len(sh.values) > 1 && !namesPermissions && slices.ContainsFunc(list.layout.required, isCells) {
 		list = nil
 	}
 	if list != nil && (len(list.layout.required) > 1 || list.complete()) {
 		return false
 	}
-	rd.splitLabels(sh)
-	if list == nil || list.layout != usersLayout {
+	if list == nil || list.layout != usersLayout || rd.direction == RolesDown || rd.direction == UsersAcross {
 		sh.people = rd.peopleIn(sh)
 	} else {
 		sh.people = list
@@ -188,6 +191,9 @@ func (rd *reader) sortColumns(sh *shape) bool {
 func (rd *reader) splitLabels(sh *shape) {
 	for i, h := range sh.headings {
 		cells, c := sh.profile.at(i), labelColumn(h.word)
+		if rows, _, isCorner := strings.Cut(h.text, `\`); isCorner && !h.chosen {
+			c = labelColumn(plain(rows))
+		}
 		watch := watchedColumn{i, restrictionOf(h.text, usersLayout), cells.counts[markCell] > 0}
 		// "Blocked" is about the row, but "Blocked users" may be a page.
 		restricts := watch.restriction > unrelated && c == "" && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
@@ -216,13 +222,17 @@ func (sh *shape) isLabel(position int, c column) bool {
 	switch {
 	case sh.labels == nil:
 		return true
-	case c != "" && (c != colUser || cells.counts[textCell] > cells.values()):
+	case c == colAction || text == "":
 		// Actions such as read and write look like levels.
-		return cells.answers() <= cells.counts[textCell]+cells.counts[levelCell] && cells.filled() > 0 || cells.filled() == 0 && c != colRole && c != colGroup
+		return cells.answers() <= cells.counts[textCell]+cells.counts[levelCell]
+	case c == colOrganization || c == colObjectType:
+		return cells.counts[textCell] >= cells.values()
+	case c != "":
+		return cells.counts[textCell] > cells.values()
 	case isRoleLike(text):
 		return false
 	}
-	return cells.counts[textCell] > cells.values() || text == ""
+	return cells.counts[textCell] > cells.values()
 }
 
 // peopleIn reads the labels as a list of users when one of them names users under a heading that lists do not know.

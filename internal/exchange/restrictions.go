@@ -23,6 +23,8 @@ const (
 	whenNo
 	byStatus
 	fromStart
+	// narrows is a condition on a grant, and whenFilled a column whose sense is unclear.
+	narrows
 	whenFilled
 )
 
@@ -38,11 +40,11 @@ var (
 		`sperr|deaktiv|inaktiv|verweiger|blokk|uitgeschakeld|inactie|geweigerd|uit ?dienst|bloqu|d[ée]sactiv|inactif|refusé|denegad|禁用|停用|锁定|無効`)
 	openingHeadings = regexp.MustCompile(`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
 		`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|autoris|permitid|habilit|启用|有效|有効`)
-	endingHeadings = regexp.MustCompile(`expir|until|\bend(s|ed|ing)?\b|enddate|valid ?(to|thr|till)|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
+	endingHeadings = regexp.MustCompile(`expir|until|\bend(s|ed|ing)?\b|enddate|(valid|active|effective|allowed) ?(to\b|thr|till)|^to$|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
 		`eind|geldig tot|verval|verloop|ablauf|gültig bis|enddatum|austritt|\bfin\b|caducidad|到期|过期`)
-	startingHeadings = regexp.MustCompile(`\bstart|valid ?from|effective (from|date)|\bfrom date|not before|\bbegin|geldig van|gültig (ab|von)`)
+	startingHeadings = regexp.MustCompile(`\bstart|(valid|active) ?from|^from$|effective (from|date)|\bfrom date|not before|\bbegin|geldig van|gültig (ab|von)`)
 	statusHeadings   = regexp.MustCompile(`status|(account|user|login|lifecycle) ?state|statut|zustand|状态`)
-	negations        = regexp.MustCompile(`\b(not?|non|never|niet|nicht)\b|\bun`)
+	negations        = regexp.MustCompile(`\b(not?|non|never|niet|nicht)\b|\bun(lock|block|ban|restrict|expir|autho|approv|assign)`)
 	// narrowingHeadings say that a grant holds only in part.
 	narrowingHeadings = regexp.MustCompile(`condition|constraint|restriction|\bfilter|except|exclusion|\bown\b|if owner|\bonly\b|\blimit|scope|\bwhere\b|` +
 		`^(project|workspace|namespace|repository|resource)( name| id)?$`)
@@ -61,11 +63,11 @@ func restrictionOf(heading string, l *layout) restriction {
 	opens := openingHeadings.MatchString(closingHeadings.ReplaceAllString(phrase, " "))
 	switch {
 	case (l.grants() || l == userRolesLayout || l == groupRolesLayout) && narrowingHeadings.MatchString(phrase):
-		return whenFilled
+		return narrows
 	case otherSubjects.MatchString(phrase):
 		return unrelated
 	case endingHeadings.MatchString(phrase) && negations.MatchString(phrase) && phrase != "not after":
-		return whenNo
+		return whenFilled
 	case endingHeadings.MatchString(phrase):
 		return whenYes
 	case startingHeadings.MatchString(phrase):
@@ -106,14 +108,15 @@ func (w watchedColumn) restricts(cell string, now access.Instant) bool {
 	case whenYes:
 		return (yes || !isAnswer) && !open && !unsetCells[word]
 	case whenNo:
-		_, isDate := yearIn(cell)
-		return !yes && !open && !isDate
+		return !yes && !open && !hasPassed(cell, now)
 	case byStatus:
 		return !open
 	case fromStart:
 		return !hasPassed(cell, now)
+	case narrows:
+		return (yes || !isAnswer) && cell != "*" && cell != "/" && !wholeCells[word] && !unsetCells[word]
 	}
-	return cell != "*" && cell != "/" && cell != "-" && !wholeCells[word] && !unsetCells[word]
+	return true
 }
 
 func (p *problems) failRestricted(at place, cell, advice string) {

@@ -138,9 +138,9 @@ func TestHeaders(t *testing.T) {
 	matches(t, s.load("ada,Ada,ada@example.org\nuser,name,email\n").Warnings, "row 1: the row is skipped, because the header is below it")
 	matches(t, s.load("email,,Shoe size,name,display name\nada@example.org,x,38,Ada,A\nemail,,Shoe size,name,display name\n").Warnings,
 		"column email: …the email address is the user's code",
+		"column 2 has no heading",
 		`the column "Shoe size" is not known in the table users`,
 		`"display name" is skipped, because "name" is read as name`,
-		"row 2: column 2 has no heading",
 		"row 3: the row repeats the header",
 	)
 }
