@@ -21,6 +21,8 @@ const (
 	// rolesPerSheet stays below the 1,024 columns of older spreadsheet programs.
 	rolesPerSheet = 1000
 	mark          = "X"
+	// stampFormat ends the caption of a matrix.
+	stampFormat = " Exported %s, at revision %d."
 )
 
 var (
@@ -58,6 +60,7 @@ func (e exporter) pages(baseline exporter) func(yield func(sheet.Page) bool) {
 		} {
 			for i, part := range slices.Collect(slices.Chunk(roles, rolesPerSheet)) {
 				page := matrix(e.columnsFor(part))
+				page.Banner[0] += fmt.Sprintf(stampFormat, e.now.Time().Format("2 January 2006 15:04 MST"), e.model.Revision())
 				if i > 0 {
 					page.Name += fmt.Sprint(" ", i+1)
 				}

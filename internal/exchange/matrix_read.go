@@ -2,6 +2,8 @@ package exchange
 
 import (
 	"cmp"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -57,7 +59,11 @@ func (rd *reader) readMatrix(sh *shape) error {
 	mr.readHeadings()
 	mr.describeLabels(r.links.layout.name)
 	for _, title := range sh.titles {
-		mr.checkLegend(title)
+		if sh.own {
+			mr.checkStamp(title)
+		} else {
+			mr.checkLegend(title)
+		}
 	}
 	body := bodyOf(sh.rows, sh.row, func(row sheet.Row) {
 		mr.checkLegend(row)
@@ -211,6 +217,16 @@ func (mr *matrixReader) readHeadings() {
 			mr.refuse(it.at, "%s", err)
 		}
 		mr.acrossAt[position], mr.across = int32(len(mr.across)), append(mr.across, it)
+	}
+}
+
+var stampedRevision = regexp.MustCompile(`at revision (\d+)\.$`)
+
+// checkStamp warns that an old workbook would bring back what was revoked since.
+func (mr *matrixReader) checkStamp(banner sheet.Row) {
+	stamp, now := stampedRevision.FindStringSubmatch(cmp.Or(banner.Cells...)), fmt.Sprintf("%d", mr.view.Model().Revision())
+	if stamp != nil && stamp[1] != now {
+		mr.warn(place{file: mr.file}, "this was exported at revision %.20s and the directory is at %s, so cells that were not edited may undo later changes", stamp[1], now)
 	}
 }
 

@@ -136,7 +136,7 @@ func ownShape(sample []sheet.Row) *shape {
 		if first < 0 || last >= len(top.Cells) {
 			continue
 		}
-		sh := &shape{row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
+		sh := &shape{titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
 		switch labels := top.Cells[first : last+1]; {
 		case slices.Equal(labels, permissionLabels):
 			sh.labels = []label{{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {last, colAction}}

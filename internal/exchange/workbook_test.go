@@ -153,6 +153,13 @@ func TestManyRolesGoOnSeveralSheets(t *testing.T) {
 	same(t, "export", s.export(), target.export())
 }
 
+func TestAnOldWorkbookWarns(t *testing.T) {
+	s := openBookshop(t)
+	book := s.workbook()
+	s.load("user,role,removed\nines,buyer,true\n")
+	matches(t, s.dry().loadFiles(book).Warnings, "[Roles by permissions]: …may undo later changes", "[Users by roles]: …may undo later changes")
+}
+
 func TestATenantsWorkbookChangesNothing(t *testing.T) {
 	s := twoTenants(t).as("nora")
 	s.changesNothing(s.workbook())

@@ -61,7 +61,7 @@ func WriteBook(fill func(*Book) error) (content []byte, err error) {
 const (
 	// textFormat is the built-in number format @, under which a typed 001 stays 001.
 	textFormat   = 49
-	bannerHeight = 48
+	bannerHeight = 52
 )
 
 // Add writes a worksheet after the others.
