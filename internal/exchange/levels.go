@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
@@ -70,6 +72,8 @@ func kindOf(cell string) (cellKind, []string) {
 	case len(cell) > longestLevel || strings.ContainsAny(cell, "@*?"):
 		// The last two point to a footnote or a doubt.
 		return textCell, nil
+	case width.Fold.String(cell) != cell:
+		return kindOf(width.Fold.String(cell))
 	case cell == "X" || cell == "x" || sheet.IsCheckMark(cell):
 		return markCell, nil
 	case strings.EqualFold(cell, "f") || strings.EqualFold(cell, "t"):
@@ -142,7 +146,7 @@ func verbOf(text string) string {
 	if len(text) > longestLevel {
 		return ""
 	}
-	words := wordsOf(text)
+	words := wordsOf(width.Fold.String(text))
 	if len(words) == 2 && (words[0] == "can" || words[0] == "may" || words[0] == "allow") {
 		words = words[1:]
 	}

@@ -107,7 +107,7 @@ func (mr *matrixReader) readBody(rows sheet.Rows) error {
 			continue
 		}
 		mr.readRow(row)
-		if err := mr.count(mr.file, max(costOf(row), mr.newCells()), row.Cells[:min(len(row.Cells), mr.firstValue())]); err != nil {
+		if err := mr.count(mr.file, max(costOf(row), mr.newCells()), nil); err != nil {
 			return err
 		}
 	}
@@ -135,6 +135,8 @@ func (mr *matrixReader) refuse(at place, format string, args ...any) {
 	mr.fail(at, format, args...)
 	mr.failed = true
 }
+
+var fineness = map[column]int{colObject: 1}
 
 // chooseParts picks the labels that name the rows, with the action last. The others only group or describe them.
 func (mr *matrixReader) chooseParts() {
@@ -167,6 +169,7 @@ func (mr *matrixReader) chooseParts() {
 			mr.warn(place{mr.file, mr.row, mr.headings[l.position].text}, "the column is skipped, since another names the rows")
 		}
 	}
+	slices.SortStableFunc(mr.parts, func(a, b label) int { return cmp.Compare(fineness[a.column], fineness[b.column]) })
 	mr.parts = append(mr.parts, actions...)
 }
 
@@ -205,11 +208,21 @@ func (mr *matrixReader) describeLabels(table string) {
 	})
 }
 
+var lineBreak = regexp.MustCompile(` *[\t\r\n]\s*`)
+
+// unwrapped joins the lines of a label that was broken to fit its cell.
+func unwrapped(label string) string {
+	if !strings.ContainsAny(label, "\t\r\n") {
+		return label
+	}
+	return lineBreak.ReplaceAllString(label, " ")
+}
+
 func (mr *matrixReader) readHeadings() {
 	mr.acrossAt = slices.Repeat([]int32{-1}, len(mr.headings))
 	for _, position := range mr.values {
 		text := mr.headings[position].text
-		it := item{parts: []string{mr.upper[position], text}, at: place{mr.file, mr.row, text}}
+		it := item{parts: []string{unwrapped(mr.upper[position]), unwrapped(text)}, at: place{mr.file, mr.row, text}}
 		if mr.own {
 			it.parts, it.organization = it.parts[1:], mr.upper[position]
 		}
@@ -292,8 +305,9 @@ func (mr *matrixReader) itemOf(row sheet.Row) item {
 		if err := sheet.Damage(cell); err != nil {
 			mr.refuse(place{mr.file, row.Number, mr.headings[l.position].text}, "%s", err)
 		}
-		it.parts = append(it.parts, cell)
+		it.parts = append(it.parts, unwrapped(cell))
 	}
+	mr.textBytes += sheet.Size(it.parts) + len(it.objectType) + len(it.organization)
 	it.merged = slices.ContainsFunc(row.Spans, func(s sheet.Span) bool { return s.First < mr.firstValue() && s.Last >= mr.firstValue() })
 	return it
 }

@@ -205,7 +205,7 @@ func (rd *reader) splitLabels(sh *shape) {
 				watch.restriction = byWords
 			}
 			sh.watched = append(sh.watched, watch)
-		case h.chosen, sh.values == nil && sh.isLabel(i, c):
+		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
 			sh.values = append(sh.values, i)
@@ -220,8 +220,9 @@ func isNumbering(cells *columnProfile) bool {
 func (sh *shape) isLabel(position int, c column) bool {
 	cells, text := sh.profile.at(position), sh.headings[position].text
 	switch {
-	case sh.labels == nil:
-		return true
+	case sh.labels == nil && sh.values == nil:
+		// Labels that come last have to say what they are.
+		return c != "" || cells.counts[textCell] > 0 || labelColumn(sh.headings[len(sh.headings)-1].word) == ""
 	case c == colAction || text == "":
 		// Actions such as read and write look like levels.
 		return cells.answers() <= cells.counts[textCell]+cells.counts[levelCell]
@@ -263,7 +264,7 @@ func (rd *reader) takeColumnsOfPeople(sh *shape) {
 		switch {
 		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings[h.word]:
 		case !isRole && restrictionOf(h.text, usersLayout) > unrelated:
-		case cells.holdsValues(), cells.counts[markCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h)):
+		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h)):
 			sh.values = append(sh.values, i)
 		}
 	}

@@ -103,16 +103,22 @@ func Bool(cell string) (bool, error) {
 	return false, fmt.Errorf("%s is neither yes nor no; write true or false", Quote(cell))
 }
 
+// oneOrZero is how a number format may show them.
+var oneOrZero = regexp.MustCompile(`^[01]([.,]0{1,2})?([eE]\+00)?$`)
+
 // YesOrNo is Bool for a cell that may well be something else.
 func YesOrNo(cell string) (value, ok bool) {
 	if IsCheckMark(cell) || IsCross(cell) {
 		return IsCheckMark(cell), true
 	}
 	switch strings.ToLower(cell) {
-	case "true", "yes", "y", "t", "1", "1.0", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí", "sì", "verdadero", "sim", "tak", "да", "是", "はい":
+	case "true", "yes", "y", "t", "1", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí", "sì", "verdadero", "sim", "tak", "да", "是", "はい":
 		return true, true
-	case "false", "no", "n", "f", "0", "0.0", "-", "–", "—", "☐", "off", "nee", "nein", "onwaar", "falsch", "non", "faux", "falso", "não", "nej", "nie", "нет", "否", "いいえ":
+	case "false", "no", "n", "f", "0", "-", "–", "—", "☐", "off", "nee", "nein", "onwaar", "falsch", "non", "faux", "falso", "não", "nej", "nie", "нет", "否", "いいえ":
 		return false, true
+	}
+	if oneOrZero.MatchString(cell) {
+		return cell[0] == '1', true
 	}
 	return false, false
 }
