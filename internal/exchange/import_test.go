@@ -245,26 +245,34 @@ func FuzzImport(f *testing.F) {
 	f.Add(",,,"+ownersLabel+",b\n"+strings.Join(permissionLabels, ",")+",c\nPage,d,,read,X\n", "Login,Menu,Till\na,RW,None\n")
 	f.Add("sAMAccountName,objectClass,MemberOf,userAccountControl\na,group,\"CN=b,DC=c\",2\n", "Role,System,Access Level,Allowed\na,b,CRUD,No\n")
 	s := newSite(f)
-	view, err := s.d.View(f.Context(), s.caller)
-	must(f, err)
 	f.Fuzz(func(t *testing.T, first, second string) {
-		found, options := &problems{}, Options{CreateMissing: true, allowed: fullAllowance, Progress: func(string, int, int) {}}
-		tables, _, err := readFiles(t.Context(), view, filesOf(first, second), found, options)
-		must(t, err)
-		_, err = s.d.Baseline(t.Context(), func(tx *directory.Tx) error {
-			if err := newImporter(t.Context(), tx, s.d.Config(), tables, found, options).run(); err != nil {
-				return err
-			}
-			changes := tx.ChangeCount()
-			if newImporter(t.Context(), tx, s.d.Config(), tables, found, options).run() == nil && tx.ChangeCount() != changes {
-				t.Errorf("the repeat made %d changes", tx.ChangeCount()-changes)
-			}
-			return nil
-		})
-		if err != nil && len(found.errors.kept) == 0 {
-			t.Errorf("%v, with no problem listed", err)
-		}
+		s.t = t
+		s.creating().endsInAReport(first, second)
 	})
+}
+
+// endsInAReport imports into an empty draft, twice.
+func (s site) endsInAReport(texts ...string) (accepted bool) {
+	t, found, options := s.t, &problems{}, s.options
+	options.allowed, options.Progress = fullAllowance, func(string, int, int) {}
+	view, err := s.d.View(t.Context(), s.caller)
+	must(t, err)
+	tables, _, err := readFiles(t.Context(), view, filesOf(texts...), found, options)
+	must(t, err)
+	_, err = s.d.Baseline(t.Context(), func(tx *directory.Tx) error {
+		if err := newImporter(t.Context(), tx, s.d.Config(), tables, found, options).run(); err != nil {
+			return err
+		}
+		changes := tx.ChangeCount()
+		if newImporter(t.Context(), tx, s.d.Config(), tables, found, options).run() != nil || tx.ChangeCount() != changes {
+			t.Errorf("the repeat made %d changes, with the errors %v, of\n%s", tx.ChangeCount()-changes, found.errors.kept, texts)
+		}
+		return nil
+	})
+	if err != nil && len(found.errors.kept) == 0 {
+		t.Errorf("%v, with no problem listed", err)
+	}
+	return err == nil
 }
 
 func TestAFileWithoutAHeaderIsNotQuotedWhole(t *testing.T) {

@@ -103,6 +103,8 @@ func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
 		return reading{userRoleLinks, true}, ""
 	case sh.own:
 		return reading{entryLinks, false}, ""
+	case !sh.hasLabel("", colRole, colUser, colGroup, colObject, colCategory, colAction):
+		return r, "no column names a role, user or object for its rows; say which does, as in " + columnFlag(sh.headings[sh.labels[0].position].text, colObject)
 	case !sh.hasActionsAcross() && share(across, namesPermission) >= 0.5 && rd.direction == "":
 		return r, fmt.Sprintf("its headings %s are permissions, so it needs both a column for the role or user and one for the object; add what is missing, or name it as in %s",
 			quoteSome(across, 3), columnFlag("HEADING", colObject))

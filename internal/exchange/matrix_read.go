@@ -228,6 +228,8 @@ func (mr *matrixReader) readHeadings() {
 		}
 		if err := sheet.Damage(text); err != nil {
 			mr.refuse(it.at, "%s", err)
+		} else if text == "" {
+			mr.refuse(it.at, "column %d has cells, but no heading", position+1)
 		}
 		mr.acrossAt[position], mr.across = int32(len(mr.across)), append(mr.across, it)
 	}
