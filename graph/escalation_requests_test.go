@@ -76,7 +76,7 @@ func (r *randomRequest) arguments(field *ast.FieldDefinition) apitest.Vars {
 	for _, argument := range field.Arguments {
 		chance := 30
 		switch argument.Name {
-		case "dryRun", "expectedVersion":
+		case "dryRun", "expectedVersion", "columns", "matrix":
 			chance = 6
 		case "among":
 			chance = 70
@@ -105,6 +105,8 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 	switch definition := servedSchema.Types[of.Name()]; {
 	case !of.NonNull && name != "among" && r.percent(8):
 		return nil
+	case definition.Name == "FileInput" && r.percent(25):
+		return csvInputs(r.matrix())[0]
 	case definition.Name == "FileInput":
 		return csvInputs(r.table())[0]
 	case definition.Kind == ast.InputObject:
@@ -211,6 +213,25 @@ func (r *randomRequest) table() string {
 			}
 		}
 		rows = append(rows, strings.Join(cells, ","))
+	}
+	return strings.Join(rows, "\n")
+}
+
+// matrix makes a grid of two by two, whose empty cells take access away.
+func (r *randomRequest) matrix() string {
+	levels, marks := []string{"", "R", "RW", "Full control", "None"}, []string{"", "X"}
+	shape := drawOne(r.escalationDice, []struct {
+		corner       string
+		down, across access.Kind
+		cells        []string
+	}{
+		{"Object", access.KindObject, access.KindRole, levels}, {"Role", access.KindRole, access.KindObject, levels},
+		{"User", access.KindUser, access.KindObject, levels}, {"User", access.KindUser, access.KindRole, marks},
+		{`User \ Group`, access.KindUser, access.KindGroup, marks}, {"Group", access.KindGroup, access.KindRole, marks},
+	})
+	rows := []string{shape.corner + "," + r.record(shape.across).Key() + "," + r.record(shape.across).Key()}
+	for range 1 + r.IntN(2) {
+		rows = append(rows, r.record(shape.down).Key()+","+drawOne(r.escalationDice, shape.cells[1:])+","+drawOne(r.escalationDice, shape.cells))
 	}
 	return strings.Join(rows, "\n")
 }

@@ -2,7 +2,12 @@ package graph_test
 
 import (
 	"encoding/base64"
+	"fmt"
+	"slices"
+	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
@@ -59,6 +64,82 @@ func TestImportAndExportFiles(t *testing.T) {
 		for code, client := range map[access.Code]*apitest.Client{access.Unauthenticated: s.Guest(), access.Forbidden: s.As("ada")} {
 			client.Fails(code, importFilesMutation, apitest.Vars{"files": files})
 			client.Fails(code, `{ exportFiles { name } }`)
+			client.Fails(code, `{ exportWorkbook { name } }`)
+		}
+	})
+}
+
+const importWithChoices = `mutation($files: [FileInput!]!, $columns: [ColumnInput!], $matrix: MatrixDirection) {
+	it: importFiles(files: $files, columns: $columns, matrix: $matrix, createMissing: true) {
+		applied created updated errors { message } sheets { file table isMatrix headings { text column } }
+	}
+}`
+
+func TestChoosingColumnsAndDirection(t *testing.T) {
+	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
+		admin := s.Admin()
+		files := []apitest.Vars{fileInput("staff.csv", "Badge,Job\nada,North\n"), fileInput("grid.csv", ",Apples,Pears\nNorth,R,RW\nSouth,,R\n")}
+		admin.Do(importWithChoices, apitest.Vars{"files": files}).Expect("it.applied", `false`).Expect("it.sheets", `[
+			{"file": "staff.csv", "table": null, "isMatrix": false, "headings": [{"text": "Badge", "column": null}, {"text": "Job", "column": null}]},
+			{"file": "grid.csv", "table": null, "isMatrix": true, "headings": []}]`)
+
+		columns := []apitest.Vars{{"heading": "Badge", "column": "user"}, {"heading": "Job", "column": "role", "file": "staff.csv"}, {"heading": "Notes"}}
+		admin.Do(importWithChoices, apitest.Vars{"files": files, "columns": columns, "matrix": "ROLES_DOWN"}).Expect("it.errors", `[]`).Expect("it.sheets", `[
+			{"file": "staff.csv", "table": "user_roles", "isMatrix": false, "headings": [{"text": "Badge", "column": "user"}, {"text": "Job", "column": "role"}]},
+			{"file": "grid.csv", "table": "acl", "isMatrix": true, "headings": []}]`)
+		if !admin.Can("ada", "write", "Pears") || admin.Can("ada", "write", "Apples") {
+			t.Error("the matrix was not read with its roles down")
+		}
+
+		for _, columns := range [][]apitest.Vars{slices.Repeat(columns[:1], 1001), {{"heading": strings.Repeat("x", 256)}}} {
+			admin.Fails(access.BadUserInput, importWithChoices, apitest.Vars{"files": files, "columns": columns})
+		}
+	})
+}
+
+func TestEachTemplateIsReadAsItsTable(t *testing.T) {
+	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
+		admin := s.Admin()
+		tables := admin.Do(`{ importTables { name template } }`).Get("importTables").([]any)
+		if len(tables) != len(admin.Do(`{ exportFiles { name } }`).Get("exportFiles").([]any)) {
+			t.Errorf("there are %d tables", len(tables))
+		}
+		for _, item := range tables {
+			name, template := item.(map[string]any)["name"].(string), item.(map[string]any)["template"].(string)
+			admin.Do(importWithChoices, apitest.Vars{"files": csvInputs(template)}).Expect("it.errors", `[]`).Expect("it.sheets.0.table", `"`+name+`"`)
+			if name == "user_roles" {
+				admin.Do(importWithChoices, apitest.Vars{"files": csvInputs(template + "ada,clerk\n")})
+			}
+		}
+		admin.Do(`{ user(code: "ada") { directRoles { code } } }`).Expect("user.directRoles", `[{"code": "clerk"}]`)
+	})
+}
+
+// cellsOf gives all the text of a workbook.
+func cellsOf(t *testing.T, contentBase64 string) string {
+	t.Helper()
+	book, err := excelize.OpenReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(contentBase64)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var text strings.Builder
+	for _, name := range book.GetSheetList() {
+		rows, err := book.GetRows(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		fmt.Fprintln(&text, name, rows)
+	}
+	return text.String()
+}
+
+func TestATenantsWorkbookImportsAsNoChange(t *testing.T) {
+	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
+		newIsolationProbe(s).addSouth()
+		for _, user := range []string{"admin", "nora"} {
+			workbook := s.client(user).Do(`{ exportWorkbook { name contentBase64 } }`).Get("exportWorkbook")
+			s.client(user).Do(importWithChoices, apitest.Vars{"files": []any{workbook}}).
+				Expect("it.errors", `[]`).Expect("it.created", `0`).Expect("it.updated", `0`).Expect("it.sheets.0.isMatrix", `true`)
 		}
 	})
 }

@@ -16,8 +16,8 @@ import (
 // rootGuards says what each root field needs when it is about someone else. A field that is added to the schema must be added here.
 var rootGuards = map[string]string{
 	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken",
-	"a session":                        "revision locales logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
-	"read on sUserPage":                "user users batchJobUser node exportFiles",
+	"a session":                        "revision locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
+	"read on sUserPage":                "user users batchJobUser node exportFiles exportWorkbook",
 	"create on sUserPage":              "createUser upsertContact importFiles",
 	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole",
 	"delete on sUserPage":              "deleteUser",

@@ -25,6 +25,12 @@ var isolatedActors = []string{"nora", "nils"}
 // A shared group's version counts the operator's saves of its subgroups, whoever owns them.
 var groupVersion = regexp.MustCompile(`"UserGroup_version0":\d+`)
 
+// A workbook is compared by its cells. It names the revision, which counts the changes of all tenants.
+var (
+	workbookContent = regexp.MustCompile(`"Workbook_contentBase640":"([^"]+)"`)
+	stampedRevision = regexp.MustCompile(`at revision \d+`)
+)
+
 type isolationProbe struct {
 	*tenantSite
 	selections map[string]string
@@ -111,7 +117,11 @@ func (p *isolationProbe) answer(actor string, slot inputSlot, value any) (string
 		lines = append(lines, fmt.Sprint(problem))
 	}
 	slices.Sort(lines)
-	return groupVersion.ReplaceAllString(string(data), "") + strings.Join(lines, "\n"), reply
+	text := groupVersion.ReplaceAllString(string(data), "")
+	if encoded := workbookContent.FindStringSubmatch(text); encoded != nil {
+		text = stampedRevision.ReplaceAllString(cellsOf(p.t, encoded[1]), "")
+	}
+	return text + strings.Join(lines, "\n"), reply
 }
 
 func rootFieldsOf(root *ast.Definition) []*ast.FieldDefinition {
@@ -184,6 +194,7 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 			}
 		})
 		p.checkHiddenIDs(hidden)
+		p.checkHiddenNamesInMatrices()
 		p.checkThatItCouldFail(questions)
 		p.ask("nora", `{ history(filter: {entityId: <user nils>}, first: 2) { nodes { actor } } }`).Expect("history.nodes.1.actor", `"(operator)"`)
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
@@ -232,6 +243,18 @@ func (p *isolationProbe) checkHiddenIDs(hidden []string) {
 	}
 }
 
+// checkHiddenNamesInMatrices requires that the other tenant's keys do not help to tell which way a matrix runs.
+func (p *isolationProbe) checkHiddenNamesInMatrices() {
+	const request = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { errors { message } warnings { message } sheets { table note } } }`
+	for _, grid := range []string{",secret_role,secret_board\na,R,\nb,,RW\n", ",a,b\nsecret_page,R,\n", ",a,b\nsecret_sam,X,\nsecret_sue,,X\n", "user,secret_role,sales\nnils,X,X\n"} {
+		hidden := p.client("nora").Do(request, apitest.Vars{"files": csvInputs(grid)}).Data
+		unknown := p.client("nora").Do(request, apitest.Vars{"files": csvInputs(strings.ReplaceAll(grid, isolationMarker, "nobody"))}).Data
+		if got, want := strings.ReplaceAll(fmt.Sprint(hidden), isolationMarker, "nobody"), fmt.Sprint(unknown); got != want {
+			p.t.Errorf("%q tells a hidden key from an unknown one:\n%s\n%s", grid, got, want)
+		}
+	}
+}
+
 // checkThatItCouldFail requires that the requests cover the schema, and that they show the marker to the operator.
 func (p *isolationProbe) checkThatItCouldFail(questions []isolationQuestion) {
 	for _, definition := range servedSchema.Types {
@@ -243,7 +266,7 @@ func (p *isolationProbe) checkThatItCouldFail(questions []isolationQuestion) {
 			}
 		}
 	}
-	for _, name := range strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history exportFiles") {
+	for _, name := range strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history exportFiles exportWorkbook") {
 		plain := questions[slices.IndexFunc(questions, func(q isolationQuestion) bool { return q.field.Name == name })]
 		if answer, _ := p.answer("admin", plain.inputSlot, nil); !strings.Contains(answer, isolationMarker) {
 			p.t.Errorf("%s does not show the marker even to the operator", name)

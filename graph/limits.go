@@ -33,7 +33,7 @@ const (
 )
 
 // maxRepeats lists the root fields that cost far more, or less, than most. They do not count towards maxRootFields.
-var maxRepeats = map[string]int{"can": maxWidth, "whoCan": 10, "exportFiles": 1}
+var maxRepeats = map[string]int{"can": maxWidth, "whoCan": 10, "exportFiles": 1, "exportWorkbook": 1}
 
 // limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
 type limits struct {

@@ -54,6 +54,7 @@ func TestQueriesRefusedBeforeTheyRun(t *testing.T) {
 		"sign-ins":            {"mutation {" + numbered(`a#: login(code: "u#", password: "guess") { accessToken }`, 201) + "}", "200 root fields"},
 		"whoCan":              {"{" + numbered(`a#: whoCan(permission: "read", object: "x") { totalCount }`, 11) + "}", "10 of whoCan"},
 		"exports":             {"{" + numbered(`a#: exportFiles { name }`, 2) + "}", "1 of exportFiles"},
+		"workbooks":           {"{" + numbered(`a#: exportWorkbook { name }`, 2) + "}", "1 of exportWorkbook"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			reply := admin.Try(c.query)
@@ -192,6 +193,7 @@ func TestTimeLimit(t *testing.T) {
 
 	instant := startTight(t, s, graph.Tight{Request: time.Nanosecond})
 	instant.admin.Do(`{ __typename exportFiles { name } }`)
+	instant.admin.Do(`{ exportWorkbook { name } }`)
 	if reply := instant.admin.Try(`{ revision exportFiles { name } }`); reply.Code() == "" {
 		t.Errorf("an export lent its time to another field: %.300s", reply.Body)
 	}

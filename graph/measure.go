@@ -69,7 +69,7 @@ func checkRoots(root *place) (movesFiles bool, err error) {
 	if ordinary > maxRootFields {
 		return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.", maxRootFields)
 	}
-	return repeats["importFiles"]+repeats["exportFiles"] == 1 && len(root.children)-repeats["__typename"] == 1, nil
+	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 && len(root.children)-repeats["__typename"] == 1, nil
 }
 
 func tooDeep() error {

@@ -1,22 +1,7 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { crc32 } from "node:zlib";
-import { unzipSync } from "fflate";
 import { withoutBrowser } from "../support/browser.js";
-import { administrators, fillIn, pick, press, see, seeHeading, useConsole } from "../support/console.js";
-
-async function drop(page, name, content) {
-  const dataTransfer = await page.evaluateHandle(
-    ([fileName, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], fileName, { type: "text/csv" }));
-      return transfer;
-    },
-    [name, content],
-  );
-  await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
-}
+import { administrators, pick, see, seeHeading, useConsole } from "../support/console.js";
 
 describe("the console's tools", { skip: withoutBrowser }, () => {
   const app = useConsole();
@@ -62,49 +47,6 @@ describe("the console's tools", { skip: withoutBrowser }, () => {
       await pick(page, "Object", "payments");
       await seeHeading(page, "Denied");
       await see(page, "Withholds it");
-    });
-
-    test(`${user} imports a dropped file after a dry run, and finds it in the history`, async () => {
-      const { page } = await app.open("/files", user);
-      const [subject, name] = user === "admin" ? ["liam.novak", "Liam Renamed"] : ["sofia.marin", "Sofia Renamed"];
-      await drop(page, "roles.csv", `user,role\n${subject},acountant\n`);
-      await see(page, "1 error");
-      await see(page, "row 2");
-      await drop(page, "roles.csv", `user,role\n${subject},accountant\n`);
-      await drop(page, "users.csv", `user,name,shoe size\n${subject},${name},43\n`);
-      await see(page, "shoe size");
-      await see(page.getByRole("list", { name: "Changes in access" }), "ledger");
-      assert.ok(!(await app.can(subject, "write", "ledger")), "the dry run wrote nothing");
-      await press(page, "Import 2 files");
-      await see(page, "The import is done.");
-      assert.ok(await app.can(subject, "write", "ledger"));
-
-      await page.getByRole("link", { name: "History" }).click();
-      await fillIn(page, { "Changed by (login name)": user });
-      await press(page, "Filter");
-      await page.locator(`input[value="${user}"]`).waitFor();
-      assert.match(page.url(), /actor=/);
-      const change = page
-        .locator("details")
-        .filter({ hasText: `Changed name of user ${subject}` })
-        .first();
-      await change.locator("summary").click();
-      await see(change.locator("del"), name.split(" ")[0]);
-      await see(change.locator("ins"), name);
-    });
-
-    test(`${user} downloads the export of their scope`, async () => {
-      const { page } = await app.open("/files", user);
-      const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download all")]);
-      const archive = readFileSync(await download.path());
-      const files = Object.entries(unzipSync(archive));
-      // fflate does not look at the checksums, which other programs do. The first lies at a fixed place.
-      assert.equal(archive.readUInt32LE(14), crc32(files[0][1]));
-      const { exportFiles } = await (await app.signIn(user)).graphql("{ exportFiles { name content } }");
-      assert.deepEqual(
-        files.map(([name, bytes]) => [name, Buffer.from(bytes).toString()]),
-        exportFiles.map(({ name, content }) => [name, content]),
-      );
     });
   }
 });

@@ -147,7 +147,7 @@ type MutationResolver interface {
 	PublishClasses(ctx context.Context, source string, classNames []string) (*int, error)
 	ACLImportObjects(ctx context.Context, objectTypeID access.ID) (*model.ACLObjectsPayload, error)
 	ACLValidateObjects(ctx context.Context, objectTypeID *access.ID) (*model.ACLObjectsPayload, error)
-	ImportFiles(ctx context.Context, files []*model.FileInput, createMissing *bool, dryRun *bool) (*model.ImportReport, error)
+	ImportFiles(ctx context.Context, files []*model.FileInput, createMissing *bool, columns []*model.ColumnInput, matrix *model.MatrixDirection, dryRun *bool) (*model.ImportReport, error)
 }
 type OrganizationResolver interface {
 	Parent(ctx context.Context, obj *access.Organization) (*access.Organization, error)
@@ -183,6 +183,8 @@ type QueryResolver interface {
 	AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error)
 	History(ctx context.Context, filter *db.HistoryFilter, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 	ExportFiles(ctx context.Context) ([]*model.File, error)
+	ExportWorkbook(ctx context.Context) (*model.Workbook, error)
+	ImportTables(ctx context.Context) ([]*model.ImportTable, error)
 }
 type RoleResolver interface {
 	Organization(ctx context.Context, obj *access.Role) (*access.Organization, error)
@@ -275,6 +277,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("AclRowInput", ec.unmarshalInputAclRowInput),
 			graphql.NewInputUnmarshaler("ChangeFilter", ec.unmarshalInputChangeFilter),
 			graphql.NewInputUnmarshaler("CheckInput", ec.unmarshalInputCheckInput),
+			graphql.NewInputUnmarshaler("ColumnInput", ec.unmarshalInputColumnInput),
 			graphql.NewInputUnmarshaler("ContactInput", ec.unmarshalInputContactInput),
 			graphql.NewInputUnmarshaler("CreateAclObjectInput", ec.unmarshalInputCreateAclObjectInput),
 			graphql.NewInputUnmarshaler("CreateAclObjectTypeInput", ec.unmarshalInputCreateAclObjectTypeInput),
@@ -490,6 +493,13 @@ type Query {
   history(filter: ChangeFilter, first: Int = 50, after: String): ChangeConnection!
   "The caller's scope as CSV files that ` + "`" + `importFiles` + "`" + ` reads back, without secrets. Needs read on the page of each kind of record."
   exportFiles: [File!]!
+  """
+  The same as one ` + "`" + `.xlsx` + "`" + ` workbook, with the matrices of roles by permissions and users by roles. Edited and given to ` + "`" + `importFiles` + "`" + `,
+  it changes the edited cells. Needs the same as ` + "`" + `exportFiles` + "`" + `.
+  """
+  exportWorkbook: Workbook!
+  "The tables that ` + "`" + `importFiles` + "`" + ` reads, for templates and for choosing columns. Needs a session."
+  importTables: [ImportTable!]!
 }
 
 """
@@ -654,6 +664,10 @@ type Mutation {
     files: [FileInput!]!
     "Create the records that a row refers to, in place of reporting them as unknown."
     createMissing: Boolean = false
+    "What headings mean that are not known, or mean something else. At most 1,000."
+    columns: [ColumnInput!]
+    "Which way the matrices run, where that cannot be told from them."
+    matrix: MatrixDirection
     dryRun: Boolean = false
   ): ImportReport
 }
@@ -1220,6 +1234,36 @@ type File {
   content: String!
 }
 
+"An exported workbook."
+type Workbook {
+  "Such as ` + "`" + `rolegraph.xlsx` + "`" + `."
+  name: String!
+  "The file's bytes, as standard Base64."
+  contentBase64: String!
+}
+
+"A table that an import reads, and its columns."
+type ImportTable {
+  "Such as ` + "`" + `user_roles` + "`" + `."
+  name: String!
+  requiredColumns: [String!]!
+  optionalColumns: [String!]!
+  "A CSV file with the usual headings and no rows."
+  template: String!
+}
+
+"Which way a matrix runs."
+enum MatrixDirection {
+  "A column for each role, and a row for each permission."
+  ROLES_ACROSS
+  "A row for each role, and a column for each permission."
+  ROLES_DOWN
+  "A row for each user, and a column for each role."
+  USERS_DOWN
+  "A column for each user, and a row for each role."
+  USERS_ACROSS
+}
+
 "What an import did, or would do."
 type ImportReport {
   "Whether it was stored: false on a dry run, and whenever there is an error."
@@ -1231,7 +1275,29 @@ type ImportReport {
   errors: [ImportProblem!]!
   "Problems that do not stop it, such as an unknown column."
   warnings: [ImportProblem!]!
+  "How each CSV file and worksheet was understood, also when there are errors."
+  sheets: [ImportSheet!]!
   impact: Impact!
+}
+
+"How a CSV file or a worksheet was understood."
+type ImportSheet {
+  "The file's name, and for a worksheet its name in brackets: ` + "`" + `access.xlsx[Roles]` + "`" + `."
+  file: String!
+  "The table that it holds or adds to; null when that could not be told."
+  table: String
+  isMatrix: Boolean!
+  "Explains the reading; null when the headings say it all."
+  note: String
+  "The first 200 headings that ` + "`" + `columns` + "`" + ` can name. Of a matrix they are the labels, and not its roles or objects."
+  headings: [ImportHeading!]!
+}
+
+"A heading of an imported file."
+type ImportHeading {
+  text: String!
+  "The column that it was read as; null when it was not read."
+  column: String
 }
 
 "A problem in an imported file, and where it is."
@@ -1472,6 +1538,15 @@ input ChangeFilter {
   from: DateTime
   "The end of the period."
   to: DateTime
+}
+
+"What a heading of an imported file means."
+input ColumnInput {
+  heading: String!
+  "A column of one of the ` + "`" + `importTables` + "`" + `, or null or empty to skip the heading."
+  column: String
+  "A file's name, or that of a worksheet as in ` + "`" + `ImportSheet.file` + "`" + `. Null means all files."
+  file: String
 }
 
 "A CSV file or ` + "`" + `.xlsx` + "`" + ` workbook to import."
@@ -2142,6 +2217,16 @@ func (ec *executionContext) childFields_Impact(ctx context.Context, field graphq
 	return nil, fmt.Errorf("no field named %q was found under type Impact", field.Name)
 }
 
+func (ec *executionContext) childFields_ImportHeading(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "text":
+		return ec.fieldContext_ImportHeading_text(ctx, field)
+	case "column":
+		return ec.fieldContext_ImportHeading_column(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ImportHeading", field.Name)
+}
+
 func (ec *executionContext) childFields_ImportProblem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "file":
@@ -2170,10 +2255,42 @@ func (ec *executionContext) childFields_ImportReport(ctx context.Context, field 
 		return ec.fieldContext_ImportReport_errors(ctx, field)
 	case "warnings":
 		return ec.fieldContext_ImportReport_warnings(ctx, field)
+	case "sheets":
+		return ec.fieldContext_ImportReport_sheets(ctx, field)
 	case "impact":
 		return ec.fieldContext_ImportReport_impact(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ImportReport", field.Name)
+}
+
+func (ec *executionContext) childFields_ImportSheet(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "file":
+		return ec.fieldContext_ImportSheet_file(ctx, field)
+	case "table":
+		return ec.fieldContext_ImportSheet_table(ctx, field)
+	case "isMatrix":
+		return ec.fieldContext_ImportSheet_isMatrix(ctx, field)
+	case "note":
+		return ec.fieldContext_ImportSheet_note(ctx, field)
+	case "headings":
+		return ec.fieldContext_ImportSheet_headings(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ImportSheet", field.Name)
+}
+
+func (ec *executionContext) childFields_ImportTable(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_ImportTable_name(ctx, field)
+	case "requiredColumns":
+		return ec.fieldContext_ImportTable_requiredColumns(ctx, field)
+	case "optionalColumns":
+		return ec.fieldContext_ImportTable_optionalColumns(ctx, field)
+	case "template":
+		return ec.fieldContext_ImportTable_template(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ImportTable", field.Name)
 }
 
 func (ec *executionContext) childFields_Label(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2628,6 +2745,16 @@ func (ec *executionContext) childFields_UserType(ctx context.Context, field grap
 		return ec.fieldContext_UserType_builtIn(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UserType", field.Name)
+}
+
+func (ec *executionContext) childFields_Workbook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Workbook_name(ctx, field)
+	case "contentBase64":
+		return ec.fieldContext_Workbook_contentBase64(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Workbook", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3365,14 +3492,30 @@ func (ec *executionContext) field_Mutation_importFiles_args(ctx context.Context,
 		return nil, err
 	}
 	args["createMissing"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "dryRun",
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "columns",
+		func(ctx context.Context, v any) ([]*model.ColumnInput, error) {
+			return ec.unmarshalOColumnInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐColumnInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["columns"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "matrix",
+		func(ctx context.Context, v any) (*model.MatrixDirection, error) {
+			return ec.unmarshalOMatrixDirection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐMatrixDirection(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["matrix"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "dryRun",
 		func(ctx context.Context, v any) (*bool, error) {
 			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["dryRun"] = arg2
+	args["dryRun"] = arg4
 	return args, nil
 }
 
@@ -8504,6 +8647,52 @@ func (ec *executionContext) fieldContext_Impact_changes(ctx context.Context, fie
 	return fc, nil
 }
 
+func (ec *executionContext) _ImportHeading_text(ctx context.Context, field graphql.CollectedField, obj *model.ImportHeading) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportHeading_text(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Text, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportHeading_text(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportHeading", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportHeading_column(ctx context.Context, field graphql.CollectedField, obj *model.ImportHeading) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportHeading_column(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Column, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ImportHeading_column(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportHeading", field, false, false, "String")
+}
+
 func (ec *executionContext) _ImportProblem_file(ctx context.Context, field graphql.CollectedField, obj *model.ImportProblem) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8752,6 +8941,38 @@ func (ec *executionContext) fieldContext_ImportReport_warnings(_ context.Context
 	return fc, nil
 }
 
+func (ec *executionContext) _ImportReport_sheets(ctx context.Context, field graphql.CollectedField, obj *model.ImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportReport_sheets(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Sheets, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ImportSheet) graphql.Marshaler {
+			return ec.marshalNImportSheet2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportSheetᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportReport_sheets(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ImportReport",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ImportSheet(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _ImportReport_impact(ctx context.Context, field graphql.CollectedField, obj *model.ImportReport) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8782,6 +9003,222 @@ func (ec *executionContext) fieldContext_ImportReport_impact(_ context.Context, 
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ImportSheet_file(ctx context.Context, field graphql.CollectedField, obj *model.ImportSheet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportSheet_file(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.File, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportSheet_file(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportSheet", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportSheet_table(ctx context.Context, field graphql.CollectedField, obj *model.ImportSheet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportSheet_table(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Table, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ImportSheet_table(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportSheet", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportSheet_isMatrix(ctx context.Context, field graphql.CollectedField, obj *model.ImportSheet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportSheet_isMatrix(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsMatrix, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportSheet_isMatrix(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportSheet", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _ImportSheet_note(ctx context.Context, field graphql.CollectedField, obj *model.ImportSheet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportSheet_note(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Note, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ImportSheet_note(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportSheet", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportSheet_headings(ctx context.Context, field graphql.CollectedField, obj *model.ImportSheet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportSheet_headings(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Headings, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ImportHeading) graphql.Marshaler {
+			return ec.marshalNImportHeading2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportHeadingᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportSheet_headings(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ImportSheet",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ImportHeading(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ImportTable_name(ctx context.Context, field graphql.CollectedField, obj *model.ImportTable) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportTable_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportTable_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportTable", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportTable_requiredColumns(ctx context.Context, field graphql.CollectedField, obj *model.ImportTable) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportTable_requiredColumns(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RequiredColumns, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportTable_requiredColumns(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportTable", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportTable_optionalColumns(ctx context.Context, field graphql.CollectedField, obj *model.ImportTable) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportTable_optionalColumns(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OptionalColumns, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportTable_optionalColumns(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportTable", field, false, false, "String")
+}
+
+func (ec *executionContext) _ImportTable_template(ctx context.Context, field graphql.CollectedField, obj *model.ImportTable) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportTable_template(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Template, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportTable_template(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportTable", field, false, false, "String")
 }
 
 func (ec *executionContext) _Label_locale(ctx context.Context, field graphql.CollectedField, obj *access.Label) (ret graphql.Marshaler) {
@@ -11127,7 +11564,7 @@ func (ec *executionContext) _Mutation_importFiles(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ImportFiles(ctx, fc.Args["files"].([]*model.FileInput), fc.Args["createMissing"].(*bool), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().ImportFiles(ctx, fc.Args["files"].([]*model.FileInput), fc.Args["createMissing"].(*bool), fc.Args["columns"].([]*model.ColumnInput), fc.Args["matrix"].(*model.MatrixDirection), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
@@ -12817,6 +13254,70 @@ func (ec *executionContext) fieldContext_Query_exportFiles(_ context.Context, fi
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_File(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_exportWorkbook(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_exportWorkbook(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().ExportWorkbook(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Workbook) graphql.Marshaler {
+			return ec.marshalNWorkbook2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐWorkbook(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_exportWorkbook(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Workbook(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_importTables(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_importTables(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().ImportTables(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ImportTable) graphql.Marshaler {
+			return ec.marshalNImportTable2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportTableᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_importTables(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ImportTable(ctx, field)
 		},
 	}
 	return fc, nil
@@ -16390,6 +16891,52 @@ func (ec *executionContext) fieldContext_UserType_builtIn(_ context.Context, fie
 	return graphql.NewScalarFieldContext("UserType", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _Workbook_name(ctx context.Context, field graphql.CollectedField, obj *model.Workbook) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Workbook_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Workbook_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Workbook", field, false, false, "String")
+}
+
+func (ec *executionContext) _Workbook_contentBase64(ctx context.Context, field graphql.CollectedField, obj *model.Workbook) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Workbook_contentBase64(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ContentBase64, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Workbook_contentBase64(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Workbook", field, false, false, "String")
+}
+
 func (ec *executionContext) ___Directive_name(ctx context.Context, field graphql.CollectedField, obj *introspection.Directive) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -17755,6 +18302,62 @@ func (ec *executionContext) unmarshalInputCheckInput(ctx context.Context, obj an
 func UnmarshalCheckInput(ctx context.Context, raw any) (directory.Check, error) {
 	var out directory.Check
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CheckInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputColumnInput(ctx context.Context, obj any) (model.ColumnInput, error) {
+	var it model.ColumnInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"heading", "column", "file"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "heading":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("heading"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Heading = data
+		case "column":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("column"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Column = graphql.OmittableOf(data)
+		case "file":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("file"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.File = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalColumnInput unmarshals raw into the ColumnInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalColumnInput(ctx context.Context, raw any) (model.ColumnInput, error) {
+	var out model.ColumnInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ColumnInput", raw, &out)
 	return out, err
 }
 
@@ -20838,6 +21441,44 @@ func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, o
 	return out
 }
 
+var importHeadingImplementors = []string{"ImportHeading"}
+
+func (ec *executionContext) _ImportHeading(ctx context.Context, sel ast.SelectionSet, obj *model.ImportHeading) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, importHeadingImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ImportHeading")
+		case "text":
+			out.Values[i] = ec._ImportHeading_text(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "column":
+			out.Values[i] = ec._ImportHeading_column(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var importProblemImplementors = []string{"ImportProblem"}
 
 func (ec *executionContext) _ImportProblem(ctx context.Context, sel ast.SelectionSet, obj *model.ImportProblem) graphql.Marshaler {
@@ -20927,8 +21568,114 @@ func (ec *executionContext) _ImportReport(ctx context.Context, sel ast.Selection
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "sheets":
+			out.Values[i] = ec._ImportReport_sheets(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "impact":
 			out.Values[i] = ec._ImportReport_impact(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var importSheetImplementors = []string{"ImportSheet"}
+
+func (ec *executionContext) _ImportSheet(ctx context.Context, sel ast.SelectionSet, obj *model.ImportSheet) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, importSheetImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ImportSheet")
+		case "file":
+			out.Values[i] = ec._ImportSheet_file(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "table":
+			out.Values[i] = ec._ImportSheet_table(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "isMatrix":
+			out.Values[i] = ec._ImportSheet_isMatrix(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "note":
+			out.Values[i] = ec._ImportSheet_note(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "headings":
+			out.Values[i] = ec._ImportSheet_headings(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var importTableImplementors = []string{"ImportTable"}
+
+func (ec *executionContext) _ImportTable(ctx context.Context, sel ast.SelectionSet, obj *model.ImportTable) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, importTableImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ImportTable")
+		case "name":
+			out.Values[i] = ec._ImportTable_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "requiredColumns":
+			out.Values[i] = ec._ImportTable_requiredColumns(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "optionalColumns":
+			out.Values[i] = ec._ImportTable_optionalColumns(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "template":
+			out.Values[i] = ec._ImportTable_template(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -21839,6 +22586,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_exportFiles(ctx, field)
+				})
+		case "exportWorkbook":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_exportWorkbook(ctx, field)
+				})
+		case "importTables":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_importTables(ctx, field)
 				})
 		case "__type":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
@@ -23123,6 +23882,44 @@ func (ec *executionContext) _UserType(ctx context.Context, sel ast.SelectionSet,
 	return out
 }
 
+var workbookImplementors = []string{"Workbook"}
+
+func (ec *executionContext) _Workbook(ctx context.Context, sel ast.SelectionSet, obj *model.Workbook) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, workbookImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Workbook")
+		case "name":
+			out.Values[i] = ec._Workbook_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "contentBase64":
+			out.Values[i] = ec._Workbook_contentBase64(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var __DirectiveImplementors = []string{"__Directive"}
 
 func (ec *executionContext) ___Directive(ctx context.Context, sel ast.SelectionSet, obj *introspection.Directive) graphql.Marshaler {
@@ -23925,6 +24722,11 @@ func (ec *executionContext) unmarshalNCheckInput2ᚖgithubᚗcomᚋrolegraphᚋr
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalNColumnInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐColumnInput(ctx context.Context, v any) (*model.ColumnInput, error) {
+	res, err := ec.unmarshalInputColumnInput(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNContactInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐContactInput(ctx context.Context, v any) (model.ContactInput, error) {
 	res, err := ec.unmarshalInputContactInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -24172,6 +24974,30 @@ func (ec *executionContext) marshalNImpact2ᚖgithubᚗcomᚋrolegraphᚋrolegra
 	return ec._Impact(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNImportHeading2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportHeadingᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportHeading) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNImportHeading2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportHeading(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNImportHeading2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportHeading(ctx context.Context, sel ast.SelectionSet, v *model.ImportHeading) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ImportHeading!")
+		return graphql.Null
+	}
+	return ec._ImportHeading(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNImportProblem2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportProblemᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportProblem) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -24194,6 +25020,54 @@ func (ec *executionContext) marshalNImportProblem2ᚖgithubᚗcomᚋrolegraphᚋ
 		return graphql.Null
 	}
 	return ec._ImportProblem(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNImportSheet2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportSheetᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportSheet) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNImportSheet2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportSheet(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNImportSheet2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportSheet(ctx context.Context, sel ast.SelectionSet, v *model.ImportSheet) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ImportSheet!")
+		return graphql.Null
+	}
+	return ec._ImportSheet(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNImportTable2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportTableᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportTable) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNImportTable2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportTable(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNImportTable2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportTable(ctx context.Context, sel ast.SelectionSet, v *model.ImportTable) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ImportTable!")
+		return graphql.Null
+	}
+	return ec._ImportTable(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNInt2int(ctx context.Context, v any) (int, error) {
@@ -24691,6 +25565,14 @@ func (ec *executionContext) marshalNUserType2ᚖgithubᚗcomᚋrolegraphᚋroleg
 	return ec._UserType(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNWorkbook2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐWorkbook(ctx context.Context, sel ast.SelectionSet, v *model.Workbook) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Workbook!")
+		return graphql.Null
+	}
+	return ec._Workbook(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalN__Directive2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirective(ctx context.Context, sel ast.SelectionSet, v introspection.Directive) graphql.Marshaler {
 	return ec.___Directive(ctx, sel, &v)
 }
@@ -25020,6 +25902,23 @@ func (ec *executionContext) unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraph�
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalOColumnInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐColumnInputᚄ(ctx context.Context, v any) ([]*model.ColumnInput, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ColumnInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNColumnInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐColumnInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
 func (ec *executionContext) unmarshalODateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx context.Context, v any) (access.Instant, error) {
 	res, err := model.UnmarshalDateTime(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -25200,6 +26099,22 @@ func (ec *executionContext) unmarshalOLabelInput2ᚕgithubᚗcomᚋrolegraphᚋr
 		}
 	}
 	return res, nil
+}
+
+func (ec *executionContext) unmarshalOMatrixDirection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐMatrixDirection(ctx context.Context, v any) (*model.MatrixDirection, error) {
+	if v == nil {
+		return nil, nil
+	}
+	var res = new(model.MatrixDirection)
+	err := res.UnmarshalGQL(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOMatrixDirection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐMatrixDirection(ctx context.Context, sel ast.SelectionSet, v *model.MatrixDirection) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return v
 }
 
 func (ec *executionContext) marshalONewApiToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐNewAPIToken(ctx context.Context, sel ast.SelectionSet, v *directory.NewAPIToken) graphql.Marshaler {

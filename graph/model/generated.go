@@ -3,6 +3,11 @@
 package model
 
 import (
+	"bytes"
+	"fmt"
+	"io"
+	"strconv"
+
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -16,6 +21,15 @@ type ACLObjectsPayload struct {
 // The changes of one transaction.
 type ChangeSet struct {
 	Revision access.Revision `json:"revision"`
+}
+
+// What a heading of an imported file means.
+type ColumnInput struct {
+	Heading string `json:"heading"`
+	// A column of one of the `importTables`, or null or empty to skip the heading.
+	Column graphql.Omittable[*string] `json:"column,omitempty"`
+	// A file's name, or that of a worksheet as in `ImportSheet.file`. Null means all files.
+	File graphql.Omittable[*string] `json:"file,omitempty"`
 }
 
 // A contact record of another system. `organizationId` and `contactDataId` together identify its user.
@@ -152,6 +166,13 @@ type FileInput struct {
 	ContentBase64 string `json:"contentBase64"`
 }
 
+// A heading of an imported file.
+type ImportHeading struct {
+	Text string `json:"text"`
+	// The column that it was read as; null when it was not read.
+	Column *string `json:"column,omitempty"`
+}
+
 // A problem in an imported file, and where it is.
 type ImportProblem struct {
 	File string `json:"file"`
@@ -173,7 +194,32 @@ type ImportReport struct {
 	Errors []*ImportProblem `json:"errors"`
 	// Problems that do not stop it, such as an unknown column.
 	Warnings []*ImportProblem `json:"warnings"`
-	Impact   *access.Impact   `json:"impact"`
+	// How each CSV file and worksheet was understood, also when there are errors.
+	Sheets []*ImportSheet `json:"sheets"`
+	Impact *access.Impact `json:"impact"`
+}
+
+// How a CSV file or a worksheet was understood.
+type ImportSheet struct {
+	// The file's name, and for a worksheet its name in brackets: `access.xlsx[Roles]`.
+	File string `json:"file"`
+	// The table that it holds or adds to; null when that could not be told.
+	Table    *string `json:"table,omitempty"`
+	IsMatrix bool    `json:"isMatrix"`
+	// Explains the reading; null when the headings say it all.
+	Note *string `json:"note,omitempty"`
+	// The first 200 headings that `columns` can name. Of a matrix they are the labels, and not its roles or objects.
+	Headings []*ImportHeading `json:"headings"`
+}
+
+// A table that an import reads, and its columns.
+type ImportTable struct {
+	// Such as `user_roles`.
+	Name            string   `json:"name"`
+	RequiredColumns []string `json:"requiredColumns"`
+	OptionalColumns []string `json:"optionalColumns"`
+	// A CSV file with the usual headings and no rows.
+	Template string `json:"template"`
 }
 
 // Changes to the caller's preferences. A field that is left out stays as it is.
@@ -295,4 +341,76 @@ type UserPayload struct {
 	// The user after the change; on a dry run, as they stand.
 	User   *access.User   `json:"user"`
 	Impact *access.Impact `json:"impact"`
+}
+
+// An exported workbook.
+type Workbook struct {
+	// Such as `rolegraph.xlsx`.
+	Name string `json:"name"`
+	// The file's bytes, as standard Base64.
+	ContentBase64 string `json:"contentBase64"`
+}
+
+// Which way a matrix runs.
+type MatrixDirection string
+
+const (
+	// A column for each role, and a row for each permission.
+	MatrixDirectionRolesAcross MatrixDirection = "ROLES_ACROSS"
+	// A row for each role, and a column for each permission.
+	MatrixDirectionRolesDown MatrixDirection = "ROLES_DOWN"
+	// A row for each user, and a column for each role.
+	MatrixDirectionUsersDown MatrixDirection = "USERS_DOWN"
+	// A column for each user, and a row for each role.
+	MatrixDirectionUsersAcross MatrixDirection = "USERS_ACROSS"
+)
+
+var AllMatrixDirection = []MatrixDirection{
+	MatrixDirectionRolesAcross,
+	MatrixDirectionRolesDown,
+	MatrixDirectionUsersDown,
+	MatrixDirectionUsersAcross,
+}
+
+func (e MatrixDirection) IsValid() bool {
+	switch e {
+	case MatrixDirectionRolesAcross, MatrixDirectionRolesDown, MatrixDirectionUsersDown, MatrixDirectionUsersAcross:
+		return true
+	}
+	return false
+}
+
+func (e MatrixDirection) String() string {
+	return string(e)
+}
+
+func (e *MatrixDirection) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = MatrixDirection(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid MatrixDirection", str)
+	}
+	return nil
+}
+
+func (e MatrixDirection) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+func (e *MatrixDirection) UnmarshalJSON(b []byte) error {
+	s, err := strconv.Unquote(string(b))
+	if err != nil {
+		return err
+	}
+	return e.UnmarshalGQL(s)
+}
+
+func (e MatrixDirection) MarshalJSON() ([]byte, error) {
+	var buf bytes.Buffer
+	e.MarshalGQL(&buf)
+	return buf.Bytes(), nil
 }

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -14,21 +16,47 @@ import (
 func init() { register(newExport) }
 
 func newExport(shared *settings) *cobra.Command {
-	return &cobra.Command{
-		Use: "export DIR", Short: "Write the directory, without secrets, as CSV files that import reads back", Args: cobra.ExactArgs(1),
+	var format string
+	command := &cobra.Command{
+		Use: "export PATH", Short: "Write the directory, without secrets, as CSV files or a workbook that import reads back", Args: cobra.ExactArgs(1),
+		Long: "Export writes a CSV file for each table into the folder PATH.\n" +
+			"With --format xlsx it writes one workbook, with roles by permissions and users by roles, to PATH if that ends in .xlsx, and otherwise into it.",
 		RunE: func(command *cobra.Command, args []string) error {
-			return shared.withExisting(command.Context(), func(d *directory.Directory) error {
-				files, err := exchange.Export(command.Context(), d, directory.CLI)
-				if err != nil {
-					return err
-				}
-				if err := writeExport(args[0], files); err != nil {
-					return err
-				}
-				return printLine(command, "Wrote %d files to %s.", len(files), args[0])
-			})
+			export, known := map[string]func(*cobra.Command, *directory.Directory, string) error{"csv": exportCSV, "xlsx": exportWorkbook}[format]
+			if !known {
+				return fmt.Errorf("--format is csv or xlsx, and not %q", format)
+			}
+			return shared.withExisting(command.Context(), func(d *directory.Directory) error { return export(command, d, args[0]) })
 		},
 	}
+	command.Flags().StringVar(&format, "format", "csv", "csv or xlsx")
+	return command
+}
+
+func exportCSV(command *cobra.Command, d *directory.Directory, folder string) error {
+	files, err := exchange.Export(command.Context(), d, directory.CLI)
+	if err != nil {
+		return err
+	}
+	if err := writeExport(folder, files); err != nil {
+		return err
+	}
+	return printLine(command, "Wrote %d files to %s.", len(files), folder)
+}
+
+func exportWorkbook(command *cobra.Command, d *directory.Directory, path string) error {
+	file, err := exchange.ExportWorkbook(command.Context(), d, directory.CLI)
+	if err != nil {
+		return err
+	}
+	folder := path
+	if strings.EqualFold(filepath.Ext(path), ".xlsx") {
+		folder, file.Name = filepath.Dir(path), filepath.Base(path)
+	}
+	if err := writeExport(folder, []exchange.File{file}); err != nil {
+		return err
+	}
+	return printLine(command, "Wrote %s.", filepath.Join(folder, file.Name))
 }
 
 // writeExport writes all files aside before it moves any, so that a full disk leaves an earlier export whole.

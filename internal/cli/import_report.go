@@ -16,6 +16,11 @@ import (
 )
 
 func printReport(command *cobra.Command, report *exchange.Report, show int) error {
+	for _, sheet := range report.Sheets {
+		if sheet.Note != "" {
+			fmt.Fprintln(command.OutOrStdout(), exchange.Problem{File: sheet.File, Message: sheet.Note})
+		}
+	}
 	for _, problem := range report.Warnings {
 		fmt.Fprintln(command.ErrOrStderr(), "warning:", problem)
 	}

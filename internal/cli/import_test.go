@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,26 +26,36 @@ func runForFiles(t *testing.T, args ...string) (string, error) {
 	return output.String(), err
 }
 
-func TestCommandsOnTheFilesPage(t *testing.T) {
+func TestCommandsInTheManual(t *testing.T) {
+	for name, least := range map[string]int{"files.md": 5, "matrices.md": 2} {
+		t.Run(name, func(t *testing.T) { runCommandsOf(t, name, least) })
+	}
+}
+
+func runCommandsOf(t *testing.T, name string, least int) {
 	folder := t.TempDir()
-	page, err := os.ReadFile("../../docs/files.md")
+	page, err := os.ReadFile(filepath.Join("../../docs", name))
 	if err := errors.Join(err, os.CopyFS(filepath.Join(folder, "docs/examples"), os.DirFS("../../docs/examples"))); err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(folder)
 	commands := regexp.MustCompile("(?m)^\\$ rolegraph (.*)\n((?:[^$`].*\n)*)").FindAllStringSubmatch(string(page), -1)
-	if len(commands) < 4 {
+	if len(commands) < least {
 		t.Fatalf("the page has %d commands", len(commands))
 	}
 	for i, command := range commands {
-		output, err := runForFiles(t, strings.Fields(command[1])...)
+		var args []string
+		for _, word := range regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(command[1], -1) {
+			args = append(args, strings.Trim(word, `"`))
+		}
+		output, err := runForFiles(t, args...)
 		if diff := cmp.Diff(command[2], output); diff != "" {
 			t.Errorf("rolegraph %s (-page +output):\n%s", command[1], diff)
 		}
 		if refused := strings.Contains(command[2], "error:"); refused && !errors.Is(err, exitNo) || !refused && err != nil {
 			t.Errorf("rolegraph %s ends with %v", command[1], err)
 		}
-		if _, err := os.Stat("rolegraph.db"); i == 0 && err == nil {
+		if _, err := os.Stat("rolegraph.db"); i == 0 && slices.Contains(args, "--dry-run") && err == nil {
 			t.Error("the dry run left a database behind")
 		}
 	}

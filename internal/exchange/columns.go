@@ -231,19 +231,4 @@ var ownLayouts = []*layout{
 	userRolesLayout, membersLayout, groupRolesLayout, subgroupsLayout, aclLayout, overridesLayout,
 }
 
-// A Table is one of our own tables, for those who fill in a template or choose columns.
-type Table struct {
-	Name string
-	// Required and Optional are the columns that import reads.
-	Required, Optional []string
-}
-
-// Tables lists our own tables.
-func Tables() (tables []Table) {
-	for _, l := range ownLayouts {
-		tables = append(tables, Table{l.name, headingsOf(l.required), headingsOf(slices.Concat(l.optional, l.importOnly))})
-	}
-	return tables
-}
-
 var layouts = append(slices.Clip(ownLayouts), odooLayout)

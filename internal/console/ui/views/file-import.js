@@ -11,10 +11,14 @@ import { impactFields, impactView, statistics } from "../parts/impact.js";
 import { badge } from "../parts/labels.js";
 import { card } from "../parts/page.js";
 import { table } from "../parts/table.js";
+import { fileReading } from "./file-reading.js";
 
-const importFiles = gql`mutation Import($files: [FileInput!]!, $createMissing: Boolean, $dryRun: Boolean, $after: String) {
-  importFiles(files: $files, createMissing: $createMissing, dryRun: $dryRun) {
+const importFiles = gql`mutation Import(
+  $files: [FileInput!]!, $createMissing: Boolean, $columns: [ColumnInput!], $matrix: MatrixDirection, $dryRun: Boolean, $after: String
+) {
+  importFiles(files: $files, createMissing: $createMissing, columns: $columns, matrix: $matrix, dryRun: $dryRun) {
     applied created updated unchanged
+    sheets { file table isMatrix note headings { text column } }
     errors { file row column message }
     warnings { file row column message }
     impact { ...ImpactFields }
@@ -72,7 +76,7 @@ function outcome({ applied, errors, created, updated }) {
   if (errors.length > 0)
     return notice(
       "bad",
-      `${plural(errors.length, "error")}, so nothing is imported. Correct the files and drop them again.`,
+      `${plural(errors.length, "error")}, so nothing is imported. Choose how the files are read, or correct them and drop them again.`,
     );
   if (created + updated === 0) return notice("info", "Everything in these files is already here.");
   return applied
@@ -80,14 +84,18 @@ function outcome({ applied, errors, created, updated }) {
     : notice("info", "This is a dry run. Nothing is saved until you import.");
 }
 
-export function importCard() {
+/** @param {Api.ImportTable[]} tables */
+export function importCard(tables) {
   /** @type {Map<string, Api.FileInput>} */
   const files = new Map();
   const nextTurn = turns();
   const chosen = h("div.chips");
   const results = h("div.stack");
+  const reading = fileReading(tables, tryOut);
   const createMissing = h("input", { type: "checkbox", onchange: tryOut });
-  const input = h("input.unseen", { type: "file", multiple: true, accept: ".csv,.tsv,.txt,.xlsx" });
+  // The last four are not read, but the error says how to get a CSV file from them.
+  const accept = ".csv,.tsv,.txt,.xlsx,.xls,.ods,.json,.ldif";
+  const input = h("input.unseen", { type: "file", multiple: true, accept });
 
   /** @param {Iterable<File>} added A file replaces an earlier one of the same name. */
   async function add(added) {
@@ -110,18 +118,22 @@ export function importCard() {
     fill(chosen, chips);
   }
 
+  /** @returns {Promise<void>} */
   async function tryOut() {
     const isLatest = nextTurn();
     showChosen();
     markUnsaved(results, false);
     fill(results, files.size > 0 && skeleton());
-    if (files.size === 0) return;
-    const variables = { files: [...files.values()], createMissing: createMissing.checked };
+    if (files.size === 0) return reading.reset();
+    const variables = { files: [...files.values()], createMissing: createMissing.checked, ...reading.variables() };
     /** @type {(dryRun: boolean, after?: string | null) => Promise<Api.ImportReport>} */
     const run = async (dryRun, after) => (await mutate(importFiles, { ...variables, dryRun, after })).importFiles;
     try {
       const report = await run(true);
-      if (isLatest()) showReport(report, run);
+      if (!isLatest()) return;
+      if (reading.dropStale(report.sheets)) return await tryOut();
+      reading.show(report);
+      showReport(report, run);
     } catch (error) {
       if (isLatest()) fill(results, errorState(error, tryOut));
     }
@@ -136,7 +148,10 @@ export function importCard() {
     const isPending = isValid && !report.applied && report.created + report.updated > 0;
     async function apply() {
       const final = await run(false);
-      if (final.applied) files.clear();
+      if (final.applied) {
+        files.clear();
+        reading.reset();
+      }
       showChosen();
       showReport(final, run);
     }
@@ -175,7 +190,7 @@ export function importCard() {
     h(
       "span.hint",
       {},
-      "CSV or Excel. Exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin work as they are.",
+      "CSV or Excel. Permission matrices, and exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin, work as they are.",
     ),
   );
   const option = h(
@@ -186,6 +201,6 @@ export function importCard() {
   );
   return card(
     { title: "Import", lead: "Creates and updates, and never deletes. You see the effect first." },
-    h("div.card-body.stack", {}, zone, option, chosen, results),
+    h("div.card-body.stack", {}, zone, option, chosen, reading.element, results),
   );
 }
