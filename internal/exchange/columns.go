@@ -89,8 +89,8 @@ var limitingColumns = []column{colLocked, colActive, colArchived, colStatus, col
 
 // synonyms are other headings of a column, without case or spacing. Of two in one file, the earlier one is read.
 var synonyms = map[column]string{
-	colUser:         "usercode username login loginname samaccountname userprincipalname upn member memberemail userid uid",
-	colRole:         "rolecode rolename roleid",
+	colUser:         "usercode username login loginname samaccountname userprincipalname upn signinname member memberemail userid uid",
+	colRole:         "rolecode rolename roledefinitionname roleid",
 	colGroup:        "groupname usergroup groupemail",
 	colSubgroup:     "subgroupname childgroup",
 	colObject:       "objectcode objectname resource",
@@ -112,8 +112,8 @@ var synonyms = map[column]string{
 	colValidTo: "validuntil accountexpirationdate enddate accountexpires accountexpiry accountexpirydate terminationdate employeeleavedatetime " +
 		"deletedat disabledat softdeletiontimestamp",
 	colExpiresAt:      "expires expiry expirydate expiration expirationdate expireson until validuntil validto enddate",
-	colRoles:          "role assignedroles",
-	colGroups:         "group memberof",
+	colRoles:          "role assignedroles rolenames rolename userroles userrole",
+	colGroups:         "group memberof groupnames groupname usergroups usergroup",
 	colActions:        "permissions action permission",
 	colRead:           flagHeadings(colRead),
 	colWrite:          flagHeadings(colWrite),
@@ -139,7 +139,7 @@ func flagHeadings(flag column) string {
 
 // looseHeadings have a meaning only in a table that says what is allowed. The objects go from fine to coarse.
 var looseHeadings = map[column]string{
-	colObject: "page pagename screen screenname form report table tablename entity doctype feature function folder path menu resourcename " +
+	colObject: "page pagename screen screenname form report table tablename entity doctype documenttype feature function folder path menu resourcename " +
 		"submodule module modulename service application applicationname app system",
 	colActions: "accesslevel permissionlevel permissionname access accessrights accessright rights right privileges privilege privilegetype operations operation level",
 }
@@ -159,6 +159,9 @@ type layout struct {
 }
 
 func (l *layout) grants() bool { return l == aclLayout || l == overridesLayout }
+
+// links reports whether each row joins two records.
+func (l *layout) links() bool { return len(l.required) == 2 }
 
 func (l *layout) exported() []column { return slices.Concat(l.required, l.optional) }
 

@@ -59,11 +59,19 @@ func wordOf(heading string) string {
 	if strings.Contains(heading, ".") && !isKnownHeading(word) {
 		word = plain(wrapper.ReplaceAllString(heading, ""))
 	}
-	// "Delete (own only)" is less than delete.
-	if flagOfVerb[word] != "" && narrowingHeadings.MatchString(phraseOf(heading)) {
+	// "Delete (own only)" is less than delete, and "Enabled (MFA)" is about something else.
+	if _, note, _ := strings.Cut(heading, "("); flagOfVerb[word] != "" && narrowingHeadings.MatchString(phraseOf(heading)) ||
+		note != "" && restrictionOf(word, usersLayout) > unrelated && changesSense(note) {
 		return bare(heading)
 	}
 	return word
+}
+
+var zeroIsYes = regexp.MustCompile(`(?i)0 *[=:] *(yes|true)`)
+
+func changesSense(note string) bool {
+	phrase := strings.ReplaceAll(phraseOf(note), "read only", "")
+	return narrowingHeadings.MatchString(phrase) || otherSubjects.MatchString(phrase) || zeroIsYes.MatchString(note)
 }
 
 // A heading is a cell of a header.

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -58,7 +59,14 @@ const (
 
 // permissionsOf turns one item of a cell into flags and keys of actions. isLevel is false when it is such a key itself.
 func (im *importer) permissionsOf(objectID access.ID, text string, w wording) (keys []string, isLevel bool) {
-	if w == noLevels || access.IsFlagName(text) || hasAction(im.model.Object(objectID))(text) {
+	if access.IsFlagName(text) || hasAction(im.model.Object(objectID))(text) {
+		return []string{text}, false
+	}
+	return levelIn(text, w)
+}
+
+func levelIn(text string, w wording) (keys []string, isLevel bool) {
+	if w == noLevels {
 		return []string{text}, false
 	}
 	kind, permissions := kindOf(text)
@@ -82,6 +90,8 @@ func isKey(text string, kind cellKind) bool {
 	return !slices.Contains([]string{"none", "no", "noaccess", "yes", "allow", "true", "false"}, word)
 }
 
+var deniedPermission = regexp.MustCompile(`(?i)^(deny|no|not|cannot) (read|view|write|edit|modify|create|delete|full)\b`)
+
 // rightsNamed reads one item of a cell. An action that is missing is created where that is allowed, and otherwise reported.
 func (im *importer) rightsNamed(objectID access.ID, ref reference, w wording) (rights access.Rights) {
 	keys, isLevel := im.permissionsOf(objectID, ref.key, w)
@@ -90,6 +100,9 @@ func (im *importer) rightsNamed(objectID access.ID, ref reference, w wording) (r
 		im.warnOfBareMark(ref.row.table.file)
 	case isLevel:
 		im.note(ref.row.table.file, "%s gives %s", sheet.Quote(ref.key), spellPermissions(keys))
+	case w == allLevels && deniedPermission.MatchString(ref.key) && !hasAction(im.model.Object(objectID))(ref.key):
+		im.fail(ref.row.at(ref.column), "%s takes something away, which a role or a level cannot do; write what is allowed", sheet.Quote(ref.key))
+		return rights
 	}
 	for _, key := range keys {
 		if access.IsFlagName(key) || im.ensureAction(objectID, reference{ref.row, ref.column, key}) {
@@ -140,7 +153,7 @@ func (im *importer) readGrant(r row, objectID access.ID) *grant {
 	for _, c := range t.columns {
 		if key, isAction := strings.CutPrefix(string(c), actionColumn); isAction {
 			if yes, _ := im.flag(r, c); yes {
-				g.allows = g.allows.Union(im.rightsNamed(objectID, reference{r, c, key}, noLevels))
+				g.allows = g.allows.Union(im.rightsNamed(objectID, reference{r, c, key}, noVerbs))
 			}
 			names = true
 		}

@@ -172,10 +172,11 @@ var (
 	// otherStatuses are other systems' words.
 	otherStatuses = map[string]string{
 		"enabled": activeStatus, "provisioned": activeStatus, "recovery": activeStatus, "passwordexpired": activeStatus, "allowed": activeStatus,
+		"open": activeStatus, "confirmed": activeStatus, "forcechangepassword": activeStatus, "resetrequired": activeStatus,
 		"unlocked": activeStatus, "actief": activeStatus, "aktiv": activeStatus, "actif": activeStatus, "activo": activeStatus,
 		"suspended": "locked", "lockedout": "locked", "blocked": "locked", "banned": "locked",
 		"disabled": "inactive", "deactivated": "inactive", "deprovisioned": "inactive", "staged": "inactive", "terminated": "inactive", "revoked": "inactive",
-		"inactief": "inactive", "inaktiv": "inactive", "inactif": "inactive", "inactivo": "inactive",
+		"pending": "inactive", "unconfirmed": "inactive", "inactief": "inactive", "inaktiv": "inactive", "inactif": "inactive", "inactivo": "inactive",
 	}
 )
 

@@ -37,7 +37,7 @@ var (
 	actionVerbs = setOf("approve reject review submit cancel export import print execute run publish share upload download sign release assign manage list search")
 	fillerWords = setOf("only and can may allow access permission permissions rights alleen nur seule solo")
 
-	noAccess = setOf("none noaccess nopermission nopermissions norights na notapplicable notallowed deny denied forbidden hidden blocked disabled " +
+	noAccess = setOf("none noaccess nopermission nopermissions norights na notapplicable notallowed deny denied forbidden hidden blocked disabled revoked " +
 		"geen geentoegang kein keine keinzugriff aucun aucunaccès ninguno sinacceso 无 无权限")
 	allowingWords = setOf("allow allowed grant granted permit permitted assigned")
 
@@ -100,7 +100,7 @@ func permissionsIn(cell string) (permissions []string) {
 	if strings.ContainsAny(cell, "([!") || strings.Contains(cell, " -") && !strings.Contains(cell, " - ") {
 		return nil
 	}
-	for _, word := range wordsOf(cell) {
+	for _, word := range wordsOf(strings.Replace(cell, "r-x", "rx", 1)) {
 		switch flag := flagOfVerb[word]; {
 		case flag != "":
 			permissions = append(permissions, string(flag))

@@ -142,7 +142,8 @@ func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
 		return reading{entryLinks, direction == RolesDown}, ""
 	}
 	return r, fmt.Sprintf("its direction cannot be told; say whether the roles are its headings (%s) with --matrix %s, or its rows (%s) with --matrix %s; "+
-		"for users by roles it is --matrix %s or --matrix %s", quoteSome(across, 3), RolesAcross, quoteSome(down, 3), RolesDown, UsersDown, UsersAcross)
+		"for users by roles it is --matrix %s or --matrix %s; if it is a list, name its users with %s",
+		quoteSome(across, 3), RolesAcross, quoteSome(down, 3), RolesDown, UsersDown, UsersAcross, columnFlag(cmp.Or(sh.headings[sh.labels[0].position].text, "HEADING"), colUser))
 }
 
 // guessDirection goes by the labels' headings and by the names on both sides. It is empty when these say nothing, or disagree:

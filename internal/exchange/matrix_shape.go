@@ -53,8 +53,6 @@ var (
 	roleNouns = regexp.MustCompile(`^(super|sys|org)?(admins?|administrators?|administrateur|managers?|users?|guest|owner|viewer|editor|reader|writer|author|member|clerk|auditor|analyst|operator|supervisor|` +
 		`officer|director|lead|leader|head|chief|executive|assistant|agent|specialist|engineer|developer|maintainer|contributor|reporter|moderator|reviewer|approver|accountant|controller|` +
 		`coordinator|consultant|technician|nurse|doctor|physician|teacher|student|teller|cashier|receptionist|intern|staff|anonymous|rep|representative|ceo|cfo|cto|beheerder|medewerker|inkoper|leiter)$`)
-	attributeWords = regexp.MustCompile(`^(is|has|on|must|use|uses|show|send|no|does|cannot)\b|default|verified|confirmed|required|reviewed|sensitive|critical|mandatory|external|` +
-		`initial|middle|country|\bstate\b|language|gender|\bsex\b|grade|\btype\b|\bid$|sso|saml|\bopt`)
 )
 
 // isRoleLike goes by the noun: "Sales manager" is, and "User management" and "Create user" are not.
@@ -194,17 +192,17 @@ func (rd *reader) splitLabels(sh *shape) {
 		if rows, _, isCorner := strings.Cut(h.text, `\`); isCorner && !h.chosen {
 			c = labelColumn(plain(rows))
 		}
-		watch := watchedColumn{i, restrictionOf(h.text, usersLayout), cells.counts[markCell] > 0}
+		w := watch(i, h, cells, usersLayout)
 		// "Blocked" is about the row, but "Blocked users" may be a page.
-		restricts := watch.restriction > unrelated && c == "" && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
+		restricts := w.restriction > unrelated && c == "" && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
 		isAside := asideHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
 		switch {
 		case h.skipped(), h.text == "" && (cells.filled() == 0 || sh.values != nil):
 		case !h.chosen && (restricts || isAside), h.text == "" && isNumbering(cells):
 			if !restricts {
-				watch.restriction = byWords
+				w.restriction = byWords
 			}
-			sh.watched = append(sh.watched, watch)
+			sh.watched = append(sh.watched, w)
 		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
@@ -262,9 +260,9 @@ func (rd *reader) takeColumnsOfPeople(sh *shape) {
 		cells := sh.profile.at(i)
 		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)
 		switch {
-		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings[h.word]:
+		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings.MatchString(h.word):
 		case !isRole && restrictionOf(h.text, usersLayout) > unrelated:
-		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h)):
+		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h, usersLayout)):
 			sh.values = append(sh.values, i)
 		}
 	}
@@ -273,14 +271,18 @@ func (rd *reader) takeColumnsOfPeople(sh *shape) {
 // holdsAccess tells the cells of a matrix from a list's further columns of yes and no, such as "Newsletter".
 func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
 	var names, cells []string
-	attributes, typed := 0, false
+	attributes, texts, typed, rows := 0, 0, false, rolesLayout
+	if list != nil {
+		rows = list.layout
+	}
 	for _, i := range positions {
 		c := sh.profile.at(i)
 		if !c.holdsValues() {
+			texts++
 			continue
 		}
 		names, cells = append(names, sh.headings[i].text), append(cells, c.samples...)
-		if isAttribute(sh.headings[i]) && !rd.knows(access.KindRole, sh.headings[i].text) {
+		if isAttribute(sh.headings[i], rows) && !rd.knows(access.KindRole, sh.headings[i].text) {
 			attributes++
 		}
 		typed = typed || c.counts[markCell] > 0 || c.holdsLevels()
@@ -293,11 +295,11 @@ func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
 		others = len(sh.headings) - len(sh.values) - sh.people.understood()
 	}
 	switch {
-	case len(names) == 0:
+	case len(names) == attributes:
 		return false
 	case list == nil:
-		return len(names) > 1 || len(sh.values) > 1 || typed || isRoleLike(names[0]) || isKnown(names[0])
-	case 2*attributes >= len(names) && (!typed || attributes == len(names)):
+		return len(names) > 1 || len(sh.values) > 1+texts || typed || isRoleLike(names[0]) || isKnown(names[0])
+	case 2*attributes >= len(names) && !typed:
 		return false
 	case slices.ContainsFunc(names, isKnown) && sh.people != nil && others == 0:
 		return true

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
 // This file tells the rows of people from those of groups, machines and examples, which other systems list among them.
@@ -21,9 +23,9 @@ const (
 )
 
 var (
-	kindHeading = regexp.MustCompile(`^(member|principal|subject|identity|account|object|entity|recipient|trustee|assignee|grantee|user|odata|samaccount|directory)*(type|class|category|kind)(details)?$`)
-	groupKinds  = regexp.MustCompile(`group$|^(team|groupofnames|groupofuniquenames|distributionlist|groupobject|aliasobject|groupmailbox|gruppe|groep|groupe|grupo|26843545[67]|53687091[23])$`)
-	otherKinds  = regexp.MustCompile(`(computer|device|serviceprincipal|securityprincipal|managedserviceaccount|managedidentity|organizationalunit|orgcontact|mailcontact|(room|shared|equipment|discovery)mailbox)$|` +
+	kindHeading = regexp.MustCompile(`^(member|principal|subject|identity|account|object|entity|recipient|trustee|assignee|grantee|user|odata|samaccount|directory)*(type|class|category|kind)(details|desc)?$|^isgroup$`)
+	groupKinds  = regexp.MustCompile(`group$|^(team|groupofnames|groupofuniquenames|distribution|distributionlist|groupobject|aliasobject|groupmailbox|gruppe|groep|groupe|grupo|26843545[67]|53687091[23])$`)
+	otherKinds  = regexp.MustCompile(`(computer|device|serviceprincipal|securityprincipal|managedserviceaccount|managedidentity|organizationalunit|orgcontact|mailcontact|(room|shared|equipment|discovery|scheduling)mailbox)$|` +
 		`^(machine|machineaccount|workstation|server|printer|room|equipment|application|app|container|domain|domaindns|builtindomain|805306369|805306370)$`)
 	directoryUsers = regexp.MustCompile(`user|person|account`)
 
@@ -33,7 +35,9 @@ var (
 	memberRanks = setOf("OWNER MANAGER MEMBER")
 
 	exampleLabel = regexp.MustCompile(`(?i)^(example|sample|e\.g\.|exemple|beispiel|voorbeeld|ejemplo|esempio|exemplo|exempel|eksempel|esimerkki|przykład|příklad|példa|örnek|пример|示例|範例|例如?|예)[\s\p{Zs}]*[:：]`)
-	anyLabel     = regexp.MustCompile(`^\pL[\pL\pM. ]{0,20}[\s\p{Zs}]*[:：]`)
+	// fillerCell starts a row that a report puts around its data.
+	fillerCell = regexp.MustCompile(`^(-{3,}|(Grand )?(Totals?|TOTAL)( users)?:?( \d+)?|\(\d+ rows?( affected)?\))$`)
+	anyLabel   = regexp.MustCompile(`^\pL[\pL\pM. ]{0,20}[\s\p{Zs}]*[:：]`)
 )
 
 // subjectIn reads a cell of a column that says what each row is.
@@ -42,8 +46,10 @@ func subjectIn(word, cell string) subjectKind {
 		cell, _, _ = strings.Cut(strings.TrimPrefix(cell, "CN="), ",")
 	}
 	kind := bare(cell)
+	yes, _ := sheet.YesOrNo(cell)
 	switch isClass := strings.HasSuffix(word, "objectclass"); {
-	case groupKinds.MatchString(kind):
+	// SharePoint numbers its kinds of group.
+	case groupKinds.MatchString(kind), word == "isgroup" && yes, word == "principaltype" && (cell == "2" || cell == "4" || cell == "8"):
 		return aGroup
 	case cell == "CUSTOMER" && (word == "type" || word == "membertype"), word == "membertype" && kind == "customer":
 		return allUsers

@@ -1,12 +1,10 @@
 package exchange
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
@@ -19,12 +17,11 @@ type listReader struct {
 	translators []func(string) string
 	cells       []string
 
-	kinds []int
 	// grid, if set, reads the other columns of each person's row.
 	grid *matrixReader
 	// ofGroups holds the rows that are about a group where the table has users.
 	ofGroups map[*layout]*table
-	// distinguished has the full name behind each group's, and qualified what each qualifier said of each object.
+	// distinguished has the full name behind each group's, and qualified what a column first said of each object, role or user.
 	distinguished map[string]string
 	qualified     map[[2]string]string
 	// seen counts the rows of data, and passedOver those of them that are no person.
@@ -72,6 +69,10 @@ func (h *header) shownAt(position int) column {
 // groupsInstead reads a directory's list of groups as that, though its headings fit users. It is false when that is in doubt.
 func (rd *reader) groupsInstead(file string, h *header) (*header, bool) {
 	sign := slices.IndexFunc(h.headings, func(h heading) bool { return !h.chosen && groupHeadings[h.word] })
+	// Beside a group's name, a lone address may be the group's own.
+	if sign < 0 && h.keyedByEmail() && h.of(colGroups).word == "groupname" && !h.of(colGroups).chosen && !slices.ContainsFunc([]column{colName, colFirstName, colLastName}, h.has) {
+		sign = h.positions[colEmail]
+	}
 	if h.layout != usersLayout || sign < 0 || len(h.kindColumns()) > 0 || h.of(colUser).chosen || !h.keyedByEmail() && h.of(colUser).word != "samaccountname" {
 		return h, true
 	}
@@ -102,7 +103,7 @@ func cellAt(row sheet.Row, position int) string {
 func newListReader(rv *review) *listReader {
 	t := &table{layout: rv.layout, file: rv.file, columns: slices.Sorted(maps.Keys(rv.positions)), own: rv.isOwn()}
 	lr := &listReader{
-		review: rv, table: t, kinds: rv.kindColumns(),
+		review: rv, table: t,
 		ofGroups: map[*layout]*table{}, distinguished: map[string]string{}, qualified: map[[2]string]string{},
 	}
 	for _, c := range t.columns {
@@ -126,6 +127,9 @@ func newListReader(rv *review) *listReader {
 	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(plain(rv.of(colActions).text), "s") && !slices.ContainsFunc(flagColumns, t.has) || word == "access"
 	if t.own || !rv.of(colActions).chosen && (word == "action" || word == "actions") {
 		t.wording = noVerbs
+	}
+	if word := rv.of(colRoles).word + rv.of(colGroups).word; (word == "role" || word == "group") && !t.own && rv.has(colStatus) {
+		rv.note(t.file, "%s is read as the status of the whole account", sheet.Quote(t.heading(colStatus)))
 	}
 	if rv.layout.grants() && rv.meaningAt(rv.positions[colObject]).rank >= looseRank {
 		rv.note(t.file, "read as the table %s, with %s as the object", t.layout.name, sheet.Quote(t.heading(colObject)))
@@ -151,6 +155,9 @@ func (lr *listReader) readRow(row sheet.Row) {
 	case width > 1 && slices.EqualFunc(row.Cells, lr.headings, func(cell string, h heading) bool { return cell == h.text }):
 		found.warn(at, "the row repeats the header, and is skipped")
 		return
+	case !lr.table.own && lr.has(colUser) && fillerCell.MatchString(row.Cells[0]):
+		found.warn(at, "the row is a ruler or a total, and is skipped")
+		return
 	case len(row.Cells) > width:
 		found.fail(at, "the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column", len(row.Cells), width)
 		return
@@ -160,22 +167,23 @@ func (lr *listReader) readRow(row sheet.Row) {
 		return
 	}
 	kind, sign := lr.subjectOf(row)
-	switch at := (place{lr.file, row.Number, lr.headings[sign].text}); {
-	case kind == allUsers:
-		found.fail(at, "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(cellAt(row, sign)))
+	atSign := place{lr.file, row.Number, lr.headings[sign].text}
+	switch kind {
+	case allUsers:
+		found.fail(atSign, "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(cellAt(row, sign)))
 		return
-	case kind == noPerson:
+	case noPerson:
 		lr.passedOver++
-		found.warn(at, "%s says that this is no person, so the row is skipped", sheet.Quote(cellAt(row, sign)))
+		found.warn(atSign, "%s says that this is no person, so the row is skipped", sheet.Quote(cellAt(row, sign)))
 		return
 	}
 	lr.translate(at)
 	lr.checkUnread(row)
-	if !lr.sound(at) {
+	if !lr.sound(at) || !lr.agreesOnAccount(at) {
 		return
 	}
 	if kind == aGroup {
-		lr.addGroup(place{lr.file, row.Number, lr.headings[sign].text})
+		lr.addGroup(atSign)
 		return
 	}
 	if lr.table.add(row.Number, lr.cells...); lr.grid != nil {
@@ -210,119 +218,6 @@ func (lr *listReader) subjectOf(row sheet.Row) (subjectKind, int) {
 		}
 	}
 	return aPerson, 0
-}
-
-// translate puts other systems' values into ours.
-func (lr *listReader) translate(at place) {
-	for i, c := range lr.table.columns {
-		at.column = lr.table.headings[i]
-		switch cell, cells := lr.cells[i], lr.profile.at(lr.positions[i]); {
-		case cell == "":
-			// Among marks, an empty cell is the no.
-			if c == colAllowed || c == colActive && cells.counts[markCell] > 0 && cells.counts[markCell] == cells.filled() {
-				lr.cells[i] = "false"
-			}
-		case c == colAllowed && (bare(cell) == "deny" || bare(cell) == "denied"):
-			if lr.cells[i] = "false"; lr.layout == aclLayout {
-				lr.fail(at, "%s cannot be honoured, because a role does not take away what another gives; "+
-					"write no if the role just lacks this, or deny it to a user with an override", sheet.Quote(cell))
-			}
-		case lr.translators[i] != nil:
-			lr.cells[i] = lr.translators[i](cell)
-		case (c == colGroups || c == colMemberOf) && !lr.table.own:
-			lr.cells[i] = lr.groupsIn(cell, at)
-		}
-	}
-}
-
-// groupsIn turns distinguished names into a list of the groups' names.
-func (lr *listReader) groupsIn(cell string, at place) string {
-	if lostList.MatchString(cell) {
-		lr.warn(place{file: at.file, column: at.column}, "the export wrote the list's type in place of the groups, so there are none to read; in PowerShell, select @{n='MemberOf';e={$_.MemberOf -join ';'}}")
-		return ""
-	}
-	names := distinguishedNames(cell)
-	if names == nil {
-		return cell
-	}
-	for i, full := range names {
-		names[i] = commonNameOf(full)
-		key := access.Canonical(names[i])
-		if other, seen := lr.distinguished[key]; !seen {
-			lr.distinguished[key] = strings.Clone(full)
-		} else if bare(other) != bare(full) {
-			lr.fail(at, "%s and %s would be one group here; rename one", sheet.Quote(full), sheet.Quote(other))
-		}
-	}
-	return sheet.Escape(sheet.JoinList(names) + "|")
-}
-
-// closed reports whether the columns that are read leave the row no access anyway.
-func (lr *listReader) closed() bool {
-	for i, c := range lr.table.columns {
-		switch yes, given := sheet.YesOrNo(lr.cells[i]); c {
-		case colLocked, colArchived, colRemoved:
-			if yes {
-				return true
-			}
-		case colActive, colAllowed:
-			if given && !yes {
-				return true
-			}
-		case colStatus:
-			if status := statusOf(lr.cells[i]); status != "" && status != activeStatus {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// checkUnread refuses each column once, at the first row where skipping it would give more than the file does.
-func (lr *listReader) checkUnread(row sheet.Row) {
-	at := func(position int) place { return place{lr.file, row.Number, lr.headings[position].text} }
-	lr.watched = slices.DeleteFunc(lr.watched, func(w watchedColumn) bool {
-		cell := cellAt(row, w.position)
-		if !w.restricts(cell, lr.view.Now()) || lr.closed() {
-			return false
-		}
-		lr.failRestricted(at(w.position), cell, lr.adviceOn(w))
-		return true
-	})
-	lr.qualifiers = slices.DeleteFunc(lr.qualifiers, func(position int) bool {
-		key, cell := [2]string{lr.headings[position].text, fold(lr.cell(colObjectType) + keySeparator + lr.cell(colObject))}, fold(cellAt(row, position))
-		other, seen := lr.qualified[key]
-		if !seen {
-			lr.qualified[key] = strings.Clone(cell)
-		}
-		if !seen || other == cell {
-			return false
-		}
-		lr.fail(at(position), "the object %s comes under both %s and %s, and would get the permissions of both; keep them apart with %s, or join them with %s",
-			sheet.Quote(lr.cell(colObject)), sheet.Quote(other), sheet.Quote(cell), columnFlag(key[0], colObjectType), columnFlag(key[0], ""))
-		return true
-	})
-}
-
-// adviceOn names the column of the table that would honour a restriction, if it has one.
-func (lr *listReader) adviceOn(w watchedColumn) string {
-	h := lr.headings[w.position].text
-	if h == "" {
-		return adviceToSkip(h)
-	}
-	fitting := map[restriction][]column{whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed}, fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed}}[w.restriction]
-	if _, isDate := yearIn(cmp.Or(lr.profile.at(w.position).samples...)); isDate && w.restriction == whenYes {
-		fitting = []column{colValidTo, colExpiresAt}
-	}
-	for _, c := range fitting {
-		if slices.Contains(slices.Concat(lr.layout.exported(), lr.layout.importOnly), c) && (c != colRemoved || lr.layout != groupsLayout) && lr.layout != objectsLayout {
-			return "have it read with " + columnFlag(h, c) + " if that is what it means, or skip it with " + columnFlag(h, "")
-		}
-	}
-	if slices.Contains(fitting, colExpiresAt) {
-		return "nothing in the table " + lr.layout.name + " expires, only a user's role, membership or account; " + adviceToSkip(h)
-	}
-	return adviceToSkip(h)
 }
 
 // sound reports whether a row has its required cells. It empties those that a spreadsheet has damaged.

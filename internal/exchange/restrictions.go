@@ -2,9 +2,9 @@ package exchange
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
@@ -31,41 +31,57 @@ const (
 var (
 	// otherSubjects are what else can be enabled or expire in an account.
 	otherSubjects = regexp.MustCompile(`passw|pwd|wachtwoord|kennwort|mfa|2sv|2 sv|2fa|\btfa|otp|factor|strong auth|sync|mail|sms|phone|voice|notif|newsletter|marketing|` +
-		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|active directory|accidental|billing|` +
-		`(portal|forecast) enabled|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
-	remarks = regexp.MustCompile(`\bby$|\breason|\bdays\b`)
+		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|\bkey\b|\bcert|` +
+		`(portal|forecast|lockout) enabled|\bdays\b|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
+	remarks = regexp.MustCompile(`\bby$|\breason`)
 
 	closingHeadings = regexp.MustCompile(`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
 		`expired|frozen|forbid|prohibit|disallow|exclude|deprovision|retired|resigned|\bleft\b|leaver|offboard|\bclosed|cancell?ed|restricted|` +
+		`\bdel\b|hidden|no access|ausgeschieden|离职|` +
 		`sperr|deaktiv|inaktiv|verweiger|blokk|uitgeschakeld|inactie|geweigerd|uit ?dienst|bloqu|d[ée]sactiv|inactif|refusé|denegad|禁用|停用|锁定|無効`)
 	openingHeadings = regexp.MustCompile(`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
-		`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|autoris|permitid|habilit|启用|有效|有効`)
+		`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|\bat?tivo|autoris|permitid|habilit|启用|有效|有効`)
 	endingHeadings = regexp.MustCompile(`expir|until|\bend(s|ed|ing)?\b|enddate|(valid|active|effective|allowed) ?(to\b|thr|till)|^to$|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
+		`last (working )?day|\bterm date|separation|sortie|\bbaja\b|` +
 		`eind|geldig tot|verval|verloop|ablauf|gültig bis|enddatum|austritt|\bfin\b|caducidad|到期|过期`)
 	startingHeadings = regexp.MustCompile(`\bstart|(valid|active) ?from|^from$|effective (from|date)|\bfrom date|not before|\bbegin|geldig van|gültig (ab|von)`)
-	statusHeadings   = regexp.MustCompile(`status|(account|user|login|lifecycle) ?state|statut|zustand|状态`)
+	statusHeadings   = regexp.MustCompile(`status|(account|user|login|lifecycle) ?state|statut|\bétat|estado|zustand|状态`)
 	negations        = regexp.MustCompile(`\b(not?|non|never|niet|nicht)\b|\bun(lock|block|ban|restrict|expir|autho|approv|assign)`)
 	// narrowingHeadings say that a grant holds only in part.
 	narrowingHeadings = regexp.MustCompile(`condition|constraint|restriction|\bfilter|except|exclusion|\bown\b|if owner|\bonly\b|\blimit|scope|\bwhere\b|` +
 		`^(project|workspace|namespace|repository|resource)( name| id)?$`)
+	// switchHeadings say whether the row holds, when their cells are yes and no. In a table of links, so do linkSwitchHeadings.
+	switchHeadings     = regexp.MustCompile(`^(state|(log|sign) ?(in|on))$`)
+	linkSwitchHeadings = regexp.MustCompile(`^(is |has )?(a )?(member|permission|right|role|selected|checked)$`)
+	// verdictHeadings hold the outcome of a review or a request, in a table of links.
+	verdictHeadings = regexp.MustCompile(`\bstate\b|decision|outcome|verdict|approval`)
 
 	closingCells = setOf("deny denied disabled blocked locked lockedout suspended inactive deactivated deprovisioned terminated revoked expired deleted banned forbidden " +
-		"notallowed noaccess ldapblocked gesperrt deaktiviert inaktiv verweigern geblokkeerd inactief uitgeschakeld weigeren bloqué désactivé inactif bloqueado inactivo 禁用 停用")
-	openCells = setOf("ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid")
+		"notallowed noaccess ldapblocked gesperrt deaktiviert inaktiv verweigern geblokkeerd inactief uitgeschakeld weigeren bloqué désactivé inactif bloqueado inactivo 禁用 停用 " +
+		"remove removed delete revoke reject rejected disable suspend deactivate terminate unassign left leaver resigned baja sorti 离职")
+	// closingWords do so at either end of a short text too, as in "Account disabled".
+	closingWords = setOf("disabled blocked locked suspended deactivated deprovisioned terminated revoked")
+	// partialCells say that a link does not hold yet, or only in part.
+	partialCells = setOf("eligible pending requested own")
+	openCells    = setOf("ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid " +
+		"keep retain approve certify certified alta présent")
 	// unsetCells are how programs write that a column does not apply.
 	unsetCells = setOf("never null none na nil unlimited indefinite permanent")
 	wholeCells = setOf("all any global")
 )
 
 func restrictionOf(heading string, l *layout) restriction {
-	phrase := phraseOf(heading)
+	phrase := strings.ReplaceAll(phraseOf(heading), "active directory", "directory")
 	closes := closingHeadings.MatchString(phrase)
 	opens := openingHeadings.MatchString(closingHeadings.ReplaceAllString(phrase, " "))
 	switch {
-	case (l.grants() || l == userRolesLayout || l == groupRolesLayout) && narrowingHeadings.MatchString(phrase):
+	case (l.grants() || l == userRolesLayout || l == groupRolesLayout) && narrowingHeadings.MatchString(phrase),
+		l.grants() && (phrase == "level" || bare(phrase) == "permlevel"):
 		return narrows
-	case otherSubjects.MatchString(phrase):
+	case otherSubjects.MatchString(phrase) && !strings.Contains(phrase, "account status"):
 		return unrelated
+	case closes && strings.Contains(phrase, "lock") && endingHeadings.MatchString(phrase):
+		return fromStart // "Locked until"
 	case endingHeadings.MatchString(phrase) && negations.MatchString(phrase) && phrase != "not after":
 		return whenFilled
 	case endingHeadings.MatchString(phrase):
@@ -79,7 +95,7 @@ func restrictionOf(heading string, l *layout) restriction {
 	case remarks.MatchString(phrase):
 	case opens:
 		return whenNo
-	case statusHeadings.MatchString(phrase):
+	case statusHeadings.MatchString(phrase), l.links() && verdictHeadings.MatchString(phrase):
 		return byStatus
 	}
 	return byWords
@@ -89,8 +105,31 @@ func restrictionOf(heading string, l *layout) restriction {
 type watchedColumn struct {
 	position int
 	restriction
-	// blankIsNo is set where the other cells are marks.
+	// blankIsNo is set where the other cells are marks, or all say yes.
 	blankIsNo bool
+	// ofLink is set in a table of links.
+	ofLink bool
+}
+
+// watch goes by a column's heading, and by whether its cells are yes and no.
+func watch(position int, h heading, cells *columnProfile, l *layout) watchedColumn {
+	w := watchedColumn{position: position, restriction: restrictionOf(h.text, l), ofLink: l.links()}
+	w.blankIsNo = cells.counts[markCell] > 0 || cells.counts[yesCell] > 0 && cells.counts[yesCell] == cells.filled()
+	if phrase := phraseOf(h.text); w.restriction == byWords && cells.filled() > 0 && cells.onlyAnswers() &&
+		(switchHeadings.MatchString(phrase) || l.links() && (linkSwitchHeadings.MatchString(phrase) || !isAttribute(h, l))) {
+		w.restriction = whenNo
+	}
+	return w
+}
+
+func saysClosed(cell string) bool {
+	if closingCells[bare(cell)] {
+		return true
+	}
+	words := wordsOf(cell)
+	return len(words) > 1 && (closingWords[words[0]] || closingWords[words[len(words)-1]]) && !slices.ContainsFunc(words, func(word string) bool {
+		return negations.MatchString(word) || otherSubjects.MatchString(word)
+	})
 }
 
 // restricts errs towards yes.
@@ -99,7 +138,7 @@ func (w watchedColumn) restricts(cell string, now access.Instant) bool {
 		return w.restriction == whenNo && w.blankIsNo
 	}
 	if w.restriction == byWords {
-		return len(cell) < 20 && closingCells[bare(cell)]
+		return len(cell) <= 30 && (saysClosed(cell) || w.ofLink && partialCells[bare(cell)])
 	}
 	word := bare(cell)
 	yes, isAnswer := sheet.YesOrNo(cell)
@@ -110,9 +149,9 @@ func (w watchedColumn) restricts(cell string, now access.Instant) bool {
 	case whenNo:
 		return !yes && !open && !hasPassed(cell, now)
 	case byStatus:
-		return !open
+		return !open && !isDate(cell)
 	case fromStart:
-		return !hasPassed(cell, now)
+		return !hasPassed(cell, now) && cell != "0" && !isUnset(cell)
 	case narrows:
 		return (yes || !isAnswer) && cell != "*" && cell != "/" && !wholeCells[word] && !unsetCells[word]
 	}
@@ -139,6 +178,12 @@ func yearIn(cell string) (year int, found bool) {
 	return year, year > 0
 }
 
+// isDate is false for a text such as "Left in 2024".
+func isDate(cell string) bool {
+	_, hasYear := yearIn(cell)
+	return hasYear && cell[0] >= '0' && cell[0] <= '9'
+}
+
 // hasPassed goes by the year when the order of day and month is not known.
 func hasPassed(cell string, now access.Instant) bool {
 	if instant, err := new(sheet.Dates).Parse(cell); err == nil {
@@ -146,71 +191,4 @@ func hasPassed(cell string, now access.Instant) bool {
 	}
 	year, found := yearIn(cell)
 	return found && year < now.Time().Year()
-}
-
-// The functions below put the way in which other systems close an account into our own words.
-
-const (
-	accountDisabled = 0x2
-	accountLockout  = 0x10
-	// machineAccount is set for workstations, servers and trusts.
-	machineAccount = 0x3800
-)
-
-// accountControl reads Active Directory's userAccountControl, in decimal or hexadecimal.
-func accountControl(cell string) (bits int64, ok bool) {
-	if digits, isHex := strings.CutPrefix(strings.ToLower(cell), "0x"); isHex {
-		bits, err := strconv.ParseInt(digits, 16, 64)
-		return bits, err == nil
-	}
-	bits, err := strconv.ParseInt(cell, 10, 64)
-	return bits, err == nil
-}
-
-func activeByAccountControl(cell string) string {
-	if bits, ok := accountControl(cell); ok {
-		return strconv.FormatBool(bits&(accountDisabled|accountLockout) == 0)
-	}
-	switch names := bare(cell); {
-	case strings.Contains(names, "disable") || strings.Contains(names, "lockout"):
-		return "false"
-	case strings.Contains(names, "normalaccount"):
-		return "true"
-	}
-	return answerByStatus(cell, true)
-}
-
-// dateByFileTime reads accountExpires, which counts tenths of a microsecond from 1601. Zero and the largest number mean never.
-func dateByFileTime(cell string) string {
-	const perSecond, secondsBefore1970, year9999 = 10_000_000, 11_644_473_600, 2.65e18
-	// A spreadsheet rounds the largest number, but it stays large.
-	if rough, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64); err == nil && (rough == 0 || rough == -1 || rough > year9999) {
-		return "never"
-	}
-	if count, err := strconv.ParseInt(cell, 10, 64); err == nil && count > secondsBefore1970*perSecond {
-		return time.Unix(count/perSecond-secondsBefore1970, 0).UTC().Format(time.RFC3339)
-	}
-	return cell
-}
-
-// answerByStatus reads Enabled, Blocked and the like in a column of yes and no. whenOpen is the answer that leaves access open.
-func answerByStatus(cell string, whenOpen bool) string {
-	status := statusOf(cell)
-	if status == "" && !allowingWords[bare(cell)] {
-		return cell
-	}
-	return strconv.FormatBool((status == "" || status == activeStatus) == whenOpen)
-}
-
-// translator is nil for a column whose cells are read as they are.
-func translator(c column, heading string) func(string) string {
-	switch word := plain(heading); {
-	case c == colActive && strings.Contains(word, "useraccountcontrol"):
-		return activeByAccountControl
-	case c == colValidTo && word == "accountexpires":
-		return dateByFileTime
-	case c == colActive, c == colAllowed, c == colLocked:
-		return func(cell string) string { return answerByStatus(cell, c != colLocked) }
-	}
-	return nil
 }

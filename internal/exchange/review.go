@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -11,7 +12,9 @@ import (
 
 var (
 	// grantingHeadings hold access, which is lost when they are skipped.
-	grantingHeadings = setOf("permission permissions permissionname permissionlevel accesslevel accessright accessrights rights privilege privileges entitlement entitlements grants")
+	grantingHeadings = regexp.MustCompile(`^((permission|privilege|entitlement|capabilit(y|ie))s?(id|code|key|name|level|type)?s?|accesslevel|accessrights?|rights|grants|(role|group)\d+)$`)
+	// settingHeadings may keep apart two objects or roles of one name.
+	settingHeadings = setOf("application applicationname app system domain database schema environment")
 	// holderHeadings may name who has a permission.
 	holderHeadings = setOf("group groupname principal subject identity identityreference trustee grantee team profile position jobtitle title who")
 	// asideHeadings are about a row, and neither a role nor a permission.
@@ -20,11 +23,18 @@ var (
 	passwordHeadings = setOf("password initialpassword passwordprofile")
 )
 
-// An attribute is a column that describes a record, though its cells may say yes and no.
-func isAttribute(h heading) bool {
-	words := wordsOf(h.text)
-	phrase := strings.Join(words, " ")
-	return len(words) == 0 || asideHeadings[h.word] || !isRoleLike(h.text) && (otherSubjects.MatchString(phrase) || attributeWords.MatchString(phrase))
+var (
+	attributeWords = regexp.MustCompile(`^(is|has)\b|default|required|reviewed|sensitive|critical|mandatory|inherit|^(direct|primary)$|\b(type|category)\b|\bid$`)
+	// personalWords name attributes only of a person. To a role, Billing and Send email are things to allow.
+	personalWords = regexp.MustCompile(`^(on|must|use|uses|show|send|no|does|cannot)\b|verified|confirmed|external|initial|middle|country|\bstate\b|language|gender|\bsex\b|grade|sso|saml|\bopt|` +
+		otherSubjects.String())
+)
+
+// An attribute is a column that describes a record of the table, though its cells may say yes and no.
+func isAttribute(h heading, l *layout) bool {
+	phrase := phraseOf(h.text)
+	isPersonal := l != rolesLayout && !l.grants() && personalWords.MatchString(phrase)
+	return phrase == "" || asideHeadings[h.word] || !isRoleLike(h.text) && (isPersonal || attributeWords.MatchString(phrase))
 }
 
 // A review goes through the headings of a list.
@@ -37,9 +47,9 @@ type review struct {
 	taken []int
 
 	watched []watchedColumn
-	// qualifiers are further columns that could name the object.
-	qualifiers []int
-	usable     bool
+	// qualifiers are further columns that could name the object or role, and kinds those that say what each row is.
+	qualifiers, kinds []int
+	usable            bool
 }
 
 func (rv *review) at(position int) place { return place{rv.file, rv.row, rv.headings[position].text} }
@@ -68,6 +78,7 @@ func (rv *review) run() bool {
 		rv.warn(rv.at(rv.positions[colEmail]), "there is no column user, so the email address is the user's code; name another with %s", columnFlag("HEADING", colUser))
 	}
 	rv.dropForeignMeanings()
+	rv.kinds = rv.kindColumns()
 	for i, h := range rv.headings {
 		c := rv.meaningAt(i).column
 		switch {
@@ -100,20 +111,36 @@ func (rv *review) placeAnswers() {
 		}
 	}
 	hasFlags := slices.ContainsFunc(flagColumns, rv.has)
+	// Windows says Allow or Deny under Type.
+	if h, i := rv.of(colObjectType), rv.positions[colObjectType]; h.word == "type" && !h.chosen && slices.ContainsFunc(rv.profile.at(i).samples, isEffect) {
+		delete(rv.positions, colObjectType)
+		rv.more[i] = colAllowed
+	}
+	if h := rv.of(colActions); hasFlags && h.word == "level" && !h.chosen && !rv.profile.at(rv.positions[colActions]).holdsLevels() {
+		delete(rv.positions, colActions)
+	}
 	for i, h := range rv.headings {
 		if rv.columnAt(i) != "" || h.chosen || !rv.profile.at(i).onlyAnswers() {
 			continue
 		}
 		key := verbOf(h.text)
-		if key == "" && isAnswer(i) && (hasFlags || !rv.has(colActions)) && !isAttribute(h) && (hasVerb(h.text) || restrictionOf(h.text, rv.layout) == byWords) {
+		// Beside flags, "Read only" takes some of them back.
+		isAllowance := hasVerb(h.text) && (!hasFlags || h.word != "readonly") || restrictionOf(h.text, rv.layout) <= unrelated
+		if key == "" && isAnswer(i) && (hasFlags || !rv.has(colActions)) && !isAttribute(h, rv.layout) && isAllowance {
 			key = h.text
 		}
 		if key != "" && flagOfVerb[key] != column(key) {
 			rv.more[i] = column(actionColumn + key)
-			rv.note(rv.file, "the column %s is read as an action", sheet.Quote(h.text))
+			if _, isLevel := levelIn(key, noVerbs); !isLevel {
+				rv.note(rv.file, "the column %s is read as an action", sheet.Quote(h.text))
+			}
 		}
 	}
 }
+
+func isEffect(cell string) bool { return bare(cell) == "allow" || isDenial(cell) }
+
+func isDenial(cell string) bool { return bare(cell) == "deny" || bare(cell) == "denied" }
 
 // dropForeignMeanings stops reading the columns that mean something else in another system.
 func (rv *review) dropForeignMeanings() {
@@ -146,12 +173,18 @@ func (h *header) kindColumns() (positions []int) {
 
 func (rv *review) reviewUnread(i int) {
 	h, cells, c := rv.headings[i], rv.profile.at(i), rv.meaningAt(i).column
-	watch := watchedColumn{i, restrictionOf(h.text, rv.layout), cells.counts[markCell] > 0}
-	if strings.HasSuffix(h.word, "lockouttime") && rv.has(colLocked) {
-		watch.restriction = unrelated // It stays set after the lockout has ended.
+	w := watch(i, h, cells, rv.layout)
+	if h.word == "scope" && rv.has(colRoles) {
+		w.restriction = narrows
 	}
-	if watch.restriction != unrelated && !passwordHeadings[h.word] {
-		rv.watched = append(rv.watched, watch)
+	if strings.HasSuffix(h.word, "lockouttime") && rv.has(colLocked) {
+		w.restriction = unrelated // It stays set after the lockout has ended.
+	}
+	if w.restriction != unrelated && !passwordHeadings[h.word] {
+		rv.watched = append(rv.watched, w)
+	}
+	if c == colObject || settingHeadings[h.word] && (rv.layout.links() || rv.has(colRoles) && h.word != "domain") {
+		rv.qualifiers = append(rv.qualifiers, i)
 	}
 	switch {
 	case h.text == "" && cells.filled() == 0:
@@ -161,13 +194,10 @@ func (rv *review) reviewUnread(i int) {
 		rv.refuse(rv.at(i), "column %d seems to hold access, which the table %s would drop; %s", i+1, rv.layout.name, rv.adviceOnGrants(h))
 	case h.text == "":
 		rv.warn(rv.at(i), "column %d has no heading, and is skipped", i+1)
-	case slices.Contains(rv.kindColumns(), i):
+	case slices.Contains(rv.kinds, i):
 	case rv.has(c):
-		if c == colObject {
-			rv.qualifiers = append(rv.qualifiers, i)
-		}
 		rv.warn(rv.at(i), "the column %s is skipped, because %s is read as %s", sheet.Quote(h.text), sheet.Quote(rv.of(c).text), c)
-	case watch.restriction > unrelated:
+	case w.restriction > unrelated:
 		// The rows settle what is said about it.
 	default:
 		rv.warn(rv.at(i), "the column %s is not known in the table %s, and is skipped", sheet.Quote(h.text), rv.layout.name)
@@ -177,18 +207,18 @@ func (rv *review) reviewUnread(i int) {
 func (rv *review) holdsGrants(i int) bool {
 	h, cells := rv.headings[i], rv.profile.at(i)
 	isCount := share(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789") == "" }) == 1
-	isMarked := cells.counts[markCell] > 0 && cells.onlyAnswers() && restrictionOf(h.text, rv.layout) == byWords
+	isMarked := cells.counts[markCell] > 0 && cells.onlyAnswers() && restrictionOf(h.text, rv.layout) <= unrelated
 	switch meant := vocabularies()[aclLayout][h.word]; {
-	case cells.filled() == cells.counts[noCell] || rv.layout == objectsLayout || h.text != "" && isAttribute(h):
+	case cells.filled() == cells.counts[noCell] || rv.layout == objectsLayout || h.text != "" && isAttribute(h, rv.layout) && !grantingHeadings.MatchString(h.word):
 		return false
 	case rv.layout.grants():
-		return meant.column == colActions && meant.rank < looseRank || cells.holdsLevels() || isMarked
+		return meant.column == colActions && (meant.rank < looseRank || cells.counts[levelCell] > 0) || cells.holdsLevels() || isMarked
 	case h.word == "members" || h.word == "users":
 		return !isCount && (rv.layout == groupsLayout || rv.layout == rolesLayout)
 	case rv.layout == rolesLayout && (meant.column == colActions && h.word != "level" || h.word == "page" || h.word == "screen" || h.word == "feature"):
 		return true
 	}
-	return grantingHeadings[h.word] || cells.holdsLevels() || cells.onlyAnswers() && namesPermission(h.text) || isMarked && h.text != ""
+	return grantingHeadings.MatchString(h.word) || cells.holdsLevels() || cells.onlyAnswers() && namesPermission(h.text) || isMarked && h.text != ""
 }
 
 func (rv *review) adviceOnGrants(h heading) string {
@@ -198,6 +228,8 @@ func (rv *review) adviceOnGrants(h heading) string {
 		return "give it a heading, or delete it"
 	case rv.layout.grants():
 		advice = "one column names the permissions, as in " + columnFlag(h.text, colActions)
+	case strings.HasPrefix(h.word, "role") || strings.HasPrefix(h.word, "group"):
+		advice = "list them in one column roles or groups, as in a|b"
 	case h.word == "members" || h.word == "users":
 		advice = "write one row for each member, and use " + columnFlag(h.text, colUser)
 	}

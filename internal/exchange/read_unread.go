@@ -1,0 +1,111 @@
+package exchange
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
+)
+
+// This file checks each row of a list for what its unread columns would hold back.
+
+// closed reports whether the columns that are read leave the row no access anyway.
+func (lr *listReader) closed() bool {
+	for i, c := range lr.table.columns {
+		switch yes, given := sheet.YesOrNo(lr.cells[i]); c {
+		case colLocked, colArchived, colRemoved:
+			if yes {
+				return true
+			}
+		case colActive, colAllowed:
+			if given && !yes {
+				return true
+			}
+		case colStatus:
+			if status := statusOf(lr.cells[i]); status != "" && status != activeStatus {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// checkUnread refuses each column once, at the first row where skipping it would give more than the file does.
+func (lr *listReader) checkUnread(row sheet.Row) {
+	at := func(position int) place { return place{lr.file, row.Number, lr.headings[position].text} }
+	lr.watched = slices.DeleteFunc(lr.watched, func(w watchedColumn) bool {
+		cell := cellAt(row, w.position)
+		if !w.restricts(cell, lr.view.Now()) || lr.closed() {
+			return false
+		}
+		lr.failRestricted(at(w.position), cell, lr.adviceOn(w))
+		return true
+	})
+	name := cmp.Or(lr.cell(colObject), lr.cell(colRole), lr.cell(colRoles), lr.cell(colGroup))
+	lr.qualifiers = slices.DeleteFunc(lr.qualifiers, func(position int) bool {
+		key, cell := [2]string{lr.headings[position].text, fold(lr.cell(colObjectType) + keySeparator + name)}, fold(cellAt(row, position))
+		other, seen := lr.qualified[key]
+		if !seen {
+			lr.qualified[key] = strings.Clone(cell)
+		}
+		if !seen || other == cell || name == "" {
+			return false
+		}
+		apart := "give them different names"
+		if lr.layout.grants() {
+			apart = "keep them apart with " + columnFlag(key[0], colObjectType)
+		}
+		lr.fail(at(position), "%s comes under both %s and %s, and what is given for one would hold for both; %s, or join them with %s",
+			sheet.Quote(name), sheet.Quote(other), sheet.Quote(cell), apart, columnFlag(key[0], ""))
+		return true
+	})
+}
+
+// linkCounterparts say of a link what these columns say of an account.
+var linkCounterparts = map[column]column{colValidTo: colExpiresAt, colActive: colAllowed, colStatus: colAllowed, colLocked: colRemoved}
+
+// agreesOnAccount is false when a list has a row for each of a user's roles or groups, and those differ in a status or an end.
+func (lr *listReader) agreesOnAccount(at place) bool {
+	if lr.table.own || !lr.has(colRoles) && !lr.has(colGroups) {
+		return true
+	}
+	for i, c := range lr.table.columns {
+		ofLink, limits := linkCounterparts[c]
+		if !limits {
+			continue
+		}
+		at.column = lr.table.headings[i]
+		key := [2]string{at.column, fold(lr.cell(colUser))}
+		other, seen := lr.qualified[key]
+		if !seen {
+			lr.qualified[key] = strings.Clone(fold(lr.cells[i]))
+		} else if other != fold(lr.cells[i]) && key[1] != "" {
+			lr.fail(at, "the rows of %s differ here, so this is not about the account; if it is about the row's role or group, use %s",
+				sheet.Quote(lr.cell(colUser)), columnFlag(at.column, ofLink))
+			return false
+		}
+	}
+	return true
+}
+
+// adviceOn names the column of the table that would honour a restriction, if it has one.
+func (lr *listReader) adviceOn(w watchedColumn) string {
+	h := lr.headings[w.position].text
+	if h == "" {
+		return adviceToSkip(h)
+	}
+	fitting := map[restriction][]column{whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed}, fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed}}[w.restriction]
+	if _, hasYear := yearIn(cmp.Or(lr.profile.at(w.position).samples...)); hasYear && w.restriction == whenYes {
+		fitting = []column{colValidTo, colExpiresAt}
+	}
+	for _, c := range fitting {
+		if slices.Contains(slices.Concat(lr.layout.exported(), lr.layout.importOnly), c) && (c != colRemoved || lr.layout != groupsLayout) && lr.layout != objectsLayout {
+			return "have it read with " + columnFlag(h, c) + " if that is what it means, or skip it with " + columnFlag(h, "")
+		}
+	}
+	if slices.Contains(fitting, colExpiresAt) {
+		return "nothing in the table " + lr.layout.name + " expires, only a user's role, membership or account; " + adviceToSkip(h)
+	}
+	return adviceToSkip(h)
+}
