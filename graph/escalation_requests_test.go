@@ -225,9 +225,12 @@ func (r *randomRequest) matrix() string {
 		down, across access.Kind
 		cells        []string
 	}{
-		{"Object", access.KindObject, access.KindRole, levels}, {"Role", access.KindRole, access.KindObject, levels},
-		{"User", access.KindUser, access.KindObject, levels}, {"User", access.KindUser, access.KindRole, marks},
-		{`User \ Group`, access.KindUser, access.KindGroup, marks}, {"Group", access.KindGroup, access.KindRole, marks},
+		{"Object", access.KindObject, access.KindRole, levels},
+		{"Role", access.KindRole, access.KindObject, levels},
+		{"User", access.KindUser, access.KindObject, levels},
+		{"User", access.KindUser, access.KindRole, marks},
+		{`User \ Group`, access.KindUser, access.KindGroup, marks},
+		{"Group", access.KindGroup, access.KindRole, marks},
 	})
 	rows := []string{shape.corner + "," + r.record(shape.across).Key() + "," + r.record(shape.across).Key()}
 	for range 1 + r.IntN(2) {

@@ -139,9 +139,9 @@ func flagHeadings(flag column) string {
 
 // looseHeadings have a meaning only in a table that says what is allowed. The objects go from fine to coarse.
 var looseHeadings = map[column]string{
-	colObject: "page pagename screen screenname form report table tablename entity doctype documenttype feature function folder path menu resourcename " +
+	colObject: "doctype documenttype page pagename screen screenname form report table tablename entity feature function folder path menu resourcename " +
 		"submodule module modulename service application applicationname app system",
-	colActions: "accesslevel permissionlevel permissionname access accessrights accessright rights right privileges privilege privilegetype operations operation level",
+	colActions: "accesslevel permissionlevel permissionname access accessrights accessright rights right privileges privilege privilegetype accesstype operations operation level",
 }
 
 // A layout is a kind of table.

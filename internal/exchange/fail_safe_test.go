@@ -9,8 +9,10 @@ import (
 func TestColumnsThatDenyPermissions(t *testing.T) {
 	runReadings(t, []readingCase{
 		{name: "allowed", file: "Role,Resource,Action,Allowed / cook,Menu,read,Yes / cook,Menu,delete,No / cook,Menu,write,", gives: "cook on Menu: read"},
-		{name: "a no takes back", before: "role,object,read,delete / cook,Menu,1,1", file: "Role,Resource,Action,Granted / cook,Menu,read,1 / cook,Menu,delete,0",
-			gives: "-cook on Menu: read delete; cook on Menu: read"},
+		{
+			name: "a no takes back", before: "role,object,read,delete / cook,Menu,1,1", file: "Role,Resource,Action,Granted / cook,Menu,read,1 / cook,Menu,delete,0",
+			gives: "-cook on Menu: read delete; cook on Menu: read",
+		},
 		{name: "a no wins over a level", file: "Role,Resource,Permission,Allowed / cook,Menu,CRUD,Y / cook,Menu,Delete,N", gives: "cook on Menu: read write create"},
 		{name: "a row that is switched off", file: "Role,Object,Read,Write,Enabled / cook,Menu,1,1,false / cook,Stock,1,0,true", gives: "cook on Stock: read"},
 		{name: "the answer under Permission", file: "Role,Resource,Action,Permission / cook,Menu,read,Allow / cook,Menu,write,No", gives: "cook on Menu: read"},
@@ -29,6 +31,20 @@ func TestColumnsThatDenyPermissions(t *testing.T) {
 		{name: "an entry that ends", file: "Role,Resource,Permission,Valid until / cook,Menu,read,2030-01-01", refused: "nothing in the table acl expires"},
 		{name: "skipped on purpose", file: "Role,Resource,Permission,Valid until / cook,Menu,read,2030-01-01", options: []string{"valid until="}, gives: "cook on Menu: read"},
 		{name: "none beside a grant", file: "Role,Resource,Permission / cook,Menu,Read / cook,Menu,None", refused: "row 3: the row allows other things than 1.csv, row 2"},
+		{name: "an answer under any heading", file: "Role,Module,Permission,Value / cook,Menu,Read,1 / cook,Menu,Delete,0", refused: `row 3, column Value…--column "Value=allowed"`},
+		{name: "has permission", file: "Role,Resource,Action,HasPermission / cook,Menu,delete,FALSE", refused: "column HasPermission"},
+		{name: "a blank beside a yes", file: "Role,Resource,Action,Authorized / cook,Menu,read,Yes / cook,Menu,delete,", refused: "row 3, column Authorized"},
+		{name: "a verdict", file: "Role,Resource,Action,Decision / cook,Menu,read,Permit / cook,Menu,delete,Reject", refused: "row 3, column Decision"},
+		{name: "deny under Type", file: "Folder,User,Permissions,Type / HR,una,Read,Allow / HR,vic,FullControl,Deny", gives: "una on HR: read; user una; user vic; vic on HR: "},
+		{name: "access beside flags", file: "Role,Object,Read,Write,Access / cook,Menu,1,0,Yes / cook,Safe,1,1,No", gives: "cook on Menu: read"},
+		{name: "a level beside an action", file: "Role,Object,Action,Access Level / cook,Menu,Approve,None / chef,Menu,Approve,Full", refused: "column Access Level"},
+		{name: "read only beside flags", file: "Role,Page,View,Edit,Read Only / cook,Menu,Y,Y,Y", refused: "column Read Only"},
+		{name: "a hidden page", file: "Role,Page,View,Hidden / cook,Menu,Y,Y", refused: "column Hidden"},
+		{name: "a level of fields", file: "Role,Document Type,Level,Read,Report / cook,Menu,0,1,0 / cook,Wages,1,1,0", refused: "row 3, column Level"},
+		{name: "own records", file: "Role,Resource,Action,Possession / cook,Menu,read,any / cook,Wages,read,own", refused: "row 3, column Possession"},
+		{name: "allowed with a condition", file: "Role,Object,Permission,Allowed (own records only) / cook,Menu,delete,yes", refused: "column Allowed (own"},
+		{name: "a denied permission", file: "Role,Resource,Permission / cook,Menu,Deny Write", refused: "takes something away"},
+		{name: "one name in two domains", file: "role,domain,resource,action / cook,north,Menu,read / cook,south,Menu,write", refused: "row 3, column domain"},
 		{name: "one name in two applications", file: "Role,Application,Screen,Permission / cook,Till,Settings,read / cook,Wages,Settings,write", refused: `--column "Application=object_type"`},
 	})
 }
@@ -43,6 +59,17 @@ func TestColumnsThatEndLinks(t *testing.T) {
 		{name: "starts later", file: "User,Role,From date / una,cook,2031-01-01", refused: "column From date"},
 		{name: "a role on one project", file: "User,Role,Project / una,cook,Wedding", refused: "column Project"},
 		{name: "two ends", file: "User,Role,Expires,End date / una,cook,2031-01-01,2029-01-01", gives: "una has cook until 2029-01-01T00:00:00Z; user una"},
+		{name: "not a member", file: "User,Role,Member / una,cook,Yes / vic,cook,No", refused: "row 3, column Member"},
+		{name: "to be removed", file: "Group,Member,Operation / kitchen,una,add / kitchen,vic,delete", refused: "row 3, column Operation"},
+		{name: "only eligible", file: "User,Role,Assignment Type / una,cook,Active / vic,cook,Eligible", refused: "row 3, column Assignment Type"},
+		{name: "inherited or not", file: "User,Role,Inherited / una,cook,No", gives: "una has cook; user una"},
+		{name: "a scope in a list of users", file: "Username,Email,Role,Scope / una,una@x.example,cook,Wedding", refused: "column Scope"},
+		{name: "one role in two applications", file: "User,Application,Role / una,Wiki,Editor / vic,Wages,Editor", refused: "row 3, column Application…different names"},
+		{name: "the end of one role", file: "Username,Role,Start Date,End Date / una,cook,2020-01-01, / una,chef,2020-01-01,2021-01-01", refused: `--column "End Date=expires_at"`},
+		{
+			name: "the end of one role, mapped", file: "Username,Role,Start Date,End Date / una,cook,2020-01-01, / una,chef,2020-01-01,2029-01-01", options: []string{"End Date=expires_at"},
+			gives: "una has chef until 2029-01-01T00:00:00Z; una has cook; user una",
+		},
 		{name: "a disabled role", file: "Role,Description,Disabled / cook,Cooks,no / chef,Leads,yes", refused: "row 3, column Disabled"},
 	})
 }
@@ -69,15 +96,27 @@ func TestColumnsThatCloseAccounts(t *testing.T) {
 		{name: "active until", file: "Login,Active until / vic,2020-01-01", refused: `--column "Active until=valid_to"`},
 		{name: "a state", file: "Login,State / una,active / vic,blocked", refused: `--column "State=status"`},
 		{name: "a state of the union", file: "Login,State,Initials / una,DC,R / vic,Ohio,W", gives: closed[:len(closed)-1]},
+		{name: "a blank beside a yes", file: "Login,Active / una,Yes / vic,", refused: "row 3, column Active: the cell is empty"},
+		{name: "a state in numbers", file: "Login,State / una,1 / vic,0", refused: "row 3, column State"},
+		{name: "a leaver", file: "Login,Employment / una,Current / vic,Resigned", refused: "row 3, column Employment"},
+		{name: "a last working day", file: "Login,Last Working Day / una, / vic,2026-03-31", refused: "row 3, column Last Working Day"},
+		{name: "a note", file: "Login,Notes / una,Not locked / wes,Password disabled / vic,Account disabled", refused: "row 4, column Notes"},
+		{name: "the directory's status", file: "Login,Active Directory Status / una,Enabled / vic,Disabled", refused: "row 3, column Active Directory Status"},
+		{name: "zero for yes", file: "Login,Active (0=yes) / una,0", refused: "column Active (0=yes)"},
+		{name: "locked for now", file: "Login,Locked until / una,2020-01-01 / vic,2031-01-01", refused: `row 3…--column "Locked until=valid_from"`},
+		{name: "harmless columns", file: "Login,Status changed,notBefore,access_key_1_active,LockoutEnabled,Days Inactive,Enabled (MFA) / una,2020-01-01,0,false,1,3,No", gives: "user una"},
+		{name: "words for nothing", file: "Login,Role,deleted_at,End Date,Account Expires / una,None,NULL,N/A,<never>", gives: "user una"},
 		{name: "closed anyway", file: "Login,suspended,suspensionReason,MFA status / una,False,,Disabled / vic,True,ABUSE,Disabled", gives: closed + "is locked"},
 	})
 }
 
 func TestGrantsAreNotDropped(t *testing.T) {
 	runReadings(t, []readingCase{
-		{name: "levels", file: "Role,Resource,Permission / a,Menu,Read/Write / b,Menu,Read only / c,Menu,None / d,Menu,read_write / e,Menu,Full control / f,Menu,R / g,Menu,CRUD / h,Menu,No Access",
+		{
+			name: "levels", file: "Role,Resource,Permission / a,Menu,Read/Write / b,Menu,Read only / c,Menu,None / d,Menu,read_write / e,Menu,Full control / f,Menu,R / g,Menu,CRUD / h,Menu,No Access",
 			gives: "a on Menu: read write; b on Menu: read; d on Menu: read write; e on Menu: read write create delete administer; f on Menu: read; g on Menu: read write create delete",
-			says:  `"Read/Write" gives read, write`},
+			says:  `"Read/Write" gives read, write`,
+		},
 		{name: "levels under our headings", file: "role,object,permission / a,Menu,RW / b,Menu,None", gives: "a on Menu: read write"},
 		{name: "a verb under action stays one", file: "Role,Resource,Action / a,Menu,update", gives: "a on Menu: update"},
 		{name: "an action that exists wins", before: "object,actions / Menu,view|RW", file: "Role,Resource,Permission / a,Menu,View / b,Menu,RW / c,Menu,Edit", gives: "a on Menu: view; b on Menu: RW; c on Menu: write"},
@@ -85,6 +124,12 @@ func TestGrantsAreNotDropped(t *testing.T) {
 		{name: "other headings", file: "Role,System,Access Level / a,Till,Read / a,Till,Write", gives: "a on Till: read write", says: `"System" as the object`},
 		{name: "verbs as columns", file: "Role,Module,View,Add,Update,Remove,Approve,Can export,Void order / a,Till,Y,Y,Y,N,Y,N,Y", gives: "a on Till: read write create approve Void order"},
 		{name: "two verbs for one flag", file: "Role,Resource,Write,Edit / a,Menu,N,Y", gives: "a on Menu: edit"},
+		{name: "levels as columns", file: "Role,Object,PermissionsRead,Write access,Send Email,Inherited / a,Menu,true,Allow,true,true", gives: "a on Menu: read write Send Email"},
+		{name: "letters of a file mode", file: "Role,Path,Permissions / a,/data,r-x", gives: "a on /data: read execute"},
+		{name: "a role's name beside a user's", file: "Username,Full Name,Role Name,GroupName / una,Una,cook,kitchen", gives: "una has cook; una in kitchen; user una"},
+		{name: "numbered roles", file: "Username,Role 1 / una,cook", refused: "list them in one column"},
+		{name: "numbered permissions", file: "role_id,permission_id / 1,7", refused: "column permission_id"},
+		{name: "a database's grants", file: "grantee,table_name,privilege_type / cook,menu,SELECT", refused: `its headings are "grantee"`},
 		{name: "no object", file: "Role,Permission / a,menu.read", refused: `column Permission…--column "HEADING=object"`},
 		{name: "permissions as objects", file: "Role,Permission / a,menu.read", options: []string{"Permission=object"}, gives: "a on menu.read: read", says: "taken as read"},
 		{name: "an unknown object heading", file: "Role,Thing,Lvl / a,Menu,Read only", refused: "column Lvl: column 3 seems to hold access"},
@@ -97,10 +142,14 @@ func TestGrantsAreNotDropped(t *testing.T) {
 
 func TestRowsThatAreNoPerson(t *testing.T) {
 	runReadings(t, []readingCase{
-		{name: "members with ranks", file: "group,role,type,email,status / k@x.example,MANAGER,USER,una@x.example,ACTIVE / all@x.example,MEMBER,GROUP,k@x.example,",
-			gives: "k@x.example in all@x.example; una@x.example in k@x.example; user una@x.example"},
-		{name: "members of a directory group", file: "GroupName,SamAccountName,objectClass / all,una,user / all,kitchen,group / all,TILL1$,computer",
-			gives: "kitchen in all; una in all; user una", says: `row 4, column objectClass: "computer" says that this is no person`},
+		{
+			name: "members with ranks", file: "group,role,type,email,status / k@x.example,MANAGER,USER,una@x.example,ACTIVE / all@x.example,MEMBER,GROUP,k@x.example,",
+			gives: "k@x.example in all@x.example; una@x.example in k@x.example; user una@x.example",
+		},
+		{
+			name: "members of a directory group", file: "GroupName,SamAccountName,objectClass / all,una,user / all,kitchen,group / all,TILL1$,computer",
+			gives: "kitchen in all; una in all; user una", says: `row 4, column objectClass: "computer" says that this is no person`,
+		},
 		{name: "a group with a role", file: "Username,Role,Principal type / una,cook,User / kitchen,cook,Group / sync,cook,ServicePrincipal", gives: "kitchen has cook; una has cook; user una"},
 		{name: "a group with an override", file: "User,Resource,Permission,Principal type / kitchen,Menu,Read,Group", refused: `"kitchen" is a group`},
 		{name: "a whole directory", file: "objectClass,sAMAccountName / organizationalUnit, / user,una / contact, / top;person;user;computer,PC1", gives: "user una"},
@@ -109,6 +158,10 @@ func TestRowsThatAreNoPerson(t *testing.T) {
 		{name: "mailboxes", file: "UserPrincipalName,RecipientTypeDetails / una,UserMailbox / room1,RoomMailbox", gives: "user una"},
 		{name: "a list of groups", file: `Name,SamAccountName,GroupScope,MemberOf / Kitchen,kitchen,Global,"CN=all,DC=x"`, gives: "kitchen in all", says: "read as groups"},
 		{name: "groups by mail", file: "displayName,mail,groupType / Kitchen,k@x.example,Security", says: "read as groups"},
+		{name: "groups or their members", file: "Group Name,Email / kitchen,k@x.example", refused: "may list groups or their members"},
+		{name: "a flag for groups", file: "LoginName,IsGroup / una,False / kitchen,True", gives: "user una"},
+		{name: "a database's logins", file: "LoginName,type_desc / una,SQL_LOGIN / kitchen,WINDOWS_GROUP", gives: "user una"},
+		{name: "a report's filler", file: "UserName,RoleName / --------,-------- / una,cook / (1 rows affected) / Total: 1", gives: "una has cook; user una"},
 		{name: "customers are people", file: "Login,Type / una,Customer / vic,Contact", gives: "user una; user vic"},
 		{name: "an example in Japanese", file: "version:v1.0 / 名前 [displayName],ユーザー名 [userPrincipalName] / 例: 山田,yamada / Una,una", gives: "user una"},
 		{name: "an example in any language", file: "Nimi [displayName],Kasutaja [userPrincipalName] / Näide: Mari,mari / Una,una / Robot: backup,bot", gives: "user bot; user una"},
@@ -155,8 +208,10 @@ func TestOtherHeadings(t *testing.T) {
 		{name: "a mistyped column", file: "Login,Notes / una,a", options: []string{"Notes=descr"}, refused: `"descr", which is no column`},
 		{name: "a column of another table", file: "Login,Notes / una,a", options: []string{"Notes=class_name"}, refused: "the table users has no column"},
 		{name: "member of", file: "GroupName,MemberOf / night,kitchen;all / kitchen,", gives: "night in all; night in kitchen"},
-		{name: "distinguished names", file: `SamAccountName,MemberOf / una,"CN=Pots\, pans,OU=G,DC=x;CN=Caf\C3\A9,CN=Users,DC=x" / vic,"CN=a,DC=x CN=b b,DC=x,CN=c,DC=x"`,
-			gives: "una in Café; una in Pots, pans; user una; user vic; vic in a; vic in b b; vic in c"},
+		{
+			name: "distinguished names", file: `SamAccountName,MemberOf / una,"CN=Pots\, pans,OU=G,DC=x;CN=Caf\C3\A9,CN=Users,DC=x" / vic,"CN=a,DC=x CN=b b,DC=x,CN=c,DC=x"`,
+			gives: "una in Café; una in Pots, pans; user una; user vic; vic in a; vic in b b; vic in c",
+		},
 		{name: "two groups of one name", file: `SamAccountName,MemberOf / una,"CN=Leads,OU=A,DC=x" / vic,"CN=Leads,OU=B,DC=x"`, refused: "would be one group"},
 		{name: "a list that was lost", file: "SamAccountName,MemberOf / una,Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", gives: "user una", says: "-join"},
 	})

@@ -3,6 +3,7 @@ package exchange
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -14,8 +15,8 @@ import (
 
 // flagVerbs are other words for each flag, after its letters.
 var flagVerbs = map[column]string{
-	colRead:       "r view see select lezen bekijken raadplegen lesen anzeigen lire lecture consulter leer ver 查看 读",
-	colWrite:      "w u update edit modify change schrijven wijzigen bewerken schreiben bearbeiten ändern écrire écriture modifier escribir editar modificar 编辑 修改 写",
+	colRead:       "r view see select lezen bekijken raadplegen lesen anzeigen lire lecture consulter leer lectura ver 查看 读",
+	colWrite:      "w u update edit modify change schrijven wijzigen bewerken schreiben bearbeiten ändern écrire écriture modifier escribir escritura editar modificar 编辑 修改 写",
 	colCreate:     "c add insert aanmaken toevoegen erstellen anlegen créer ajouter crear 新增 创建",
 	colDelete:     "d remove verwijderen löschen supprimer eliminar borrar 删除",
 	colAdminister: "admin",
@@ -34,11 +35,12 @@ var flagOfVerb = func() map[string]column {
 
 var (
 	// actionVerbs are permissions that are no flag.
-	actionVerbs = setOf("approve reject review submit cancel export import print execute run publish share upload download sign release assign manage list search")
+	actionVerbs = setOf("approve reject review submit cancel export import print execute run publish share upload download sign release void refund assign manage list search")
 	fillerWords = setOf("only and can may allow access permission permissions rights alleen nur seule solo")
 
 	noAccess = setOf("none noaccess nopermission nopermissions norights na notapplicable notallowed deny denied forbidden hidden blocked disabled revoked " +
 		"geen geentoegang kein keine keinzugriff aucun aucunaccès ninguno sinacceso 无 无权限")
+	partialLevels = setOf("own ownonly ownrecords limited partial conditional")
 	allowingWords = setOf("allow allowed grant granted permit permitted assigned")
 
 	levels = map[string][]string{
@@ -81,10 +83,14 @@ func kindOf(cell string) (cellKind, []string) {
 	}
 	yes, isAnswer := sheet.YesOrNo(cell)
 	switch word := bare(cell); {
-	case yes || allowingWords[word]:
+	case yes:
 		return yesCell, nil
 	case isAnswer || noAccess[word] || strings.Trim(cell, "-") == "":
 		return noCell, nil
+	case strings.ContainsFunc(cell, mayQualify):
+		return textCell, nil
+	case allowingWords[word]:
+		return yesCell, nil
 	case levels[word] != nil:
 		return levelCell, levels[word]
 	}
@@ -93,6 +99,14 @@ func kindOf(cell string) (cellKind, []string) {
 	}
 	return textCell, nil
 }
+
+// mayQualify spots a cross, a warning sign or the like, which changes the word beside it.
+func mayQualify(r rune) bool {
+	return unicode.IsSymbol(r) && !strings.ContainsRune("+|", r) && !sheet.IsCheckMark(string(r)) || r == '†'
+}
+
+// isPartial spots a cell that gives a part of something, which no entry can.
+func isPartial(cell string) bool { return partialLevels[bare(cell)] }
 
 // permissionsIn reads "Read/Write", "view and approve" or "CRUD". It is nil when any word is not understood.
 func permissionsIn(cell string) (permissions []string) {

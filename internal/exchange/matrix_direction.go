@@ -53,6 +53,11 @@ func (sh *shape) cornerNames(c column) bool {
 	})
 }
 
+// headsAny reports whether a group heading is a word for the column.
+func (sh *shape) headsAny(c column) bool {
+	return slices.ContainsFunc(sh.values, func(i int) bool { return labelColumn(plain(sh.upper[i])) == c })
+}
+
 func (sh *shape) hasLabel(columns ...column) bool {
 	return slices.ContainsFunc(sh.labels, func(l label) bool { return slices.Contains(columns, l.column) })
 }
@@ -99,6 +104,8 @@ func (sh *shape) holdsLevels() bool {
 func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
 	across := sh.acrossNames()
 	switch {
+	case sh.damaged:
+		return r, fmt.Sprintf("its first columns are no longer those that export wrote; put back %s, or %s", strings.Join(permissionLabels, ", "), userLabels[0])
 	case sh.own && sh.hasLabel(colUser):
 		return reading{userRoleLinks, true}, ""
 	case sh.own:
@@ -114,9 +121,11 @@ func (rd *reader) readingOf(sh *shape) (r reading, doubt string) {
 	case sh.people != nil && rd.direction == "" && sh.people.understood() == 1 && !sh.headings[sh.labels[0].position].chosen &&
 		share(sh.profile.at(sh.labels[0].position).samples, isRoleLike) > 0.5 && share(across, rd.isRole) == 0:
 		return r, fmt.Sprintf("its rows are headed as users and look like roles; settle it with --matrix %s or --matrix %s", UsersDown, RolesDown)
-	case sh.people != nil && (sh.holdsLevels() || sh.hasActionsAcross() || share(across, rd.isPermission) > 0.5 && share(across, rd.isRole) == 0):
+	case sh.people != nil && sh.headsAny(colGroup) && sh.headsAny(colRole):
+		return r, "it has both roles and groups across; put them on two sheets"
+	case sh.people != nil && (sh.holdsLevels() && share(across, rd.isRole) <= 0.5 || sh.hasActionsAcross() || share(across, rd.isPermission) > 0.5 && share(across, rd.isRole) == 0):
 		return reading{overrideLinks, true}, ""
-	case sh.people != nil && (sh.cornerNames(colGroup) || labelColumn(plain(sh.upper[sh.values[0]])) == colGroup):
+	case sh.people != nil && (sh.cornerNames(colGroup) || sh.headsAny(colGroup)):
 		return reading{memberLinks, true}, ""
 	case sh.people != nil:
 		return reading{userRoleLinks, true}, ""
@@ -158,6 +167,8 @@ func (rd *reader) guessDirection(sh *shape, across, down []string) Direction {
 	switch {
 	case len(across) > 1 && share(down, func(name string) bool { return slices.Contains(across, name) }) > 0.5:
 		return "" // Roles against roles, as in a table of conflicting duties.
+	case len(across) > 1 && share(across, isName) > 0.75 && rolesAcross == 0 && share(across, rd.isPermission) == 0 && !sh.cornerNames(colUser) && share(across, rd.isUserLike) == 0:
+		return "" // The headings may be people.
 	case sh.hasLabel(colRole):
 		return when(lean < 0.5, RolesDown)
 	case sh.hasLabel(colObject, colCategory, colAction) && !sh.hasLabel(colGroup), sh.hasLabel(colObject, colAction):

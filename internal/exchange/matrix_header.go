@@ -33,7 +33,7 @@ func matrixHeader(sample []sheet.Row) (top, upper sheet.Row, found bool) {
 			upper.Cells != nil && len(top.Cells) > slices.Max(append(filled, 0))
 		switch {
 		case filled == nil || isRemark(row):
-		case top.Cells != nil && counts.holdsValues() && isBody:
+		case top.Cells != nil && (counts.holdsValues() || slices.ContainsFunc(filled, func(i int) bool { return isPartial(cellAt(row, i)) })) && isBody:
 			return top, upper, true
 		case i >= maxTitleRows:
 			return top, upper, false
@@ -60,7 +60,10 @@ func uniqueHeadings(row sheet.Row, positions []int) map[string]bool {
 func valueColumns(sample []sheet.Row, kinds cellKinds) (positions []int) {
 	var p profile
 	used := map[int]bool{}
-	for row := range bodyOf(rowsOf(sample), 0, func(sheet.Row) {}) {
+	for row, err := range bodyOf(rowsOf(sample), 0, func(sheet.Row) {}) {
+		if err != nil {
+			continue
+		}
 		p = append(p, make(profile, max(len(row.Cells)-len(p), 0))...)
 		for i, cell := range row.Cells {
 			used[i] = used[i] || cell != ""
@@ -91,16 +94,14 @@ func rowsOf(sample []sheet.Row) sheet.Rows {
 var (
 	legendTitle = regexp.MustCompile(`(?i)^(legend[ae]?|légende|leyenda|key|图例)\s*(:|$)`)
 	// footnote is a row such as "X = has access" or "* own records only".
-	footnote   = regexp.MustCompile(`(?i)^(\S{1,5} *= *\S|\* *\pL|(notes?|legend[ae]?|key) *:)`)
+	footnote   = regexp.MustCompile(`(?i)^(\S{1,5} *= *\S|\* *\pL|(notes?|legend[ae]?|key) *:|(approved|prepared|reviewed|signed) by\b)`)
 	totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|count|sum|totaal|summe|合计)\b`)
-	// xMeansNo is in the legend of a matrix that uses X for what is not allowed.
-	xMeansNo = regexp.MustCompile(`(?i)(^|[^\pL])x\W+(means\W+)?(no\b|not\b|none|den[iy]|forbid|block|geen|niet|kein|nicht)`)
 )
 
 // bodyOf gives the rows below a header. It hands totals, footnotes and a legend to skip.
 func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 	return func(yield func(sheet.Row, error) bool) {
-		last, inLegend := headerRow, false
+		last, inLegend, hasMarks := headerRow, false, false
 		for row, err := range rows {
 			if err == nil && row.Number <= headerRow {
 				continue
@@ -110,10 +111,11 @@ func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 				label, rest := row.Cells[first], row.Cells[first+1:]
 				inLegend = inLegend || last > headerRow && row.Number > last+1 && len(rest) == 0 && legendTitle.MatchString(label)
 				last = row.Number
-				if inLegend || len(rest) == 0 && footnote.MatchString(label) || len(label) < 20 && totalLabel.MatchString(label) && areTotals(rest) {
+				if inLegend || len(rest) == 0 && footnote.MatchString(label) || len(label) < 20 && totalLabel.MatchString(label) && areTotals(rest, hasMarks) {
 					skip(row)
 					continue
 				}
+				hasMarks = hasMarks || slices.Contains(rest, mark) || slices.Contains(rest, "x") || slices.ContainsFunc(rest, sheet.IsCheckMark)
 			}
 			if !yield(row, err) {
 				return
@@ -122,8 +124,8 @@ func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 	}
 }
 
-// areTotals wants a number above 1, since a row of ones may well be a report called Totals.
-func areTotals(cells []string) bool {
+// areTotals wants marks above or a number above 1, since among ones and zeros the row may well be a report called Totals.
+func areTotals(cells []string, belowMarks bool) bool {
 	digits := strings.Join(cells, " ")
-	return strings.Trim(digits, "0123456789 ") == "" && slices.ContainsFunc(cells, func(cell string) bool { return len(cell) > 1 || cell > "1" })
+	return strings.Trim(digits, "0123456789 ") == "" && slices.ContainsFunc(cells, func(cell string) bool { return len(cell) > 1 || cell > "1" || belowMarks && cell != "" })
 }

@@ -43,6 +43,7 @@ type matrixReader struct {
 	// acrossAt has the index of each column in across, or -1.
 	acrossAt              []int32
 	counted, firstSection int
+	legend                legend
 	hasGaps               bool
 	failed                bool
 }
@@ -57,16 +58,19 @@ func (rd *reader) readMatrix(sh *shape) error {
 	}
 	mr.chooseParts()
 	mr.readHeadings()
+	for _, i := range sh.attributes {
+		rd.warn(place{sh.file, sh.row, sh.headings[i].text}, "the column describes the rows, and is skipped")
+	}
 	mr.describeLabels(r.links.layout.name)
 	for _, title := range sh.titles {
 		if sh.own {
 			mr.checkStamp(title)
 		} else {
-			mr.checkLegend(title)
+			mr.legend.add(place{file: sh.file, row: title.Number}, title.Cells)
 		}
 	}
 	body := bodyOf(sh.rows, sh.row, func(row sheet.Row) {
-		mr.checkLegend(row)
+		mr.legend.add(place{file: sh.file, row: row.Number}, row.Cells)
 		rd.warn(place{file: sh.file, row: row.Number}, "the row is a total, a note or a legend, and is skipped")
 	})
 	if sh.own {
@@ -75,10 +79,14 @@ func (rd *reader) readMatrix(sh *shape) error {
 	if err := cmp.Or(rd.count(sh.file, len(mr.across)/1000, sh.topHeadings()), mr.readBody(body)); err != nil {
 		return err
 	}
-	if mr.settleX(); !mr.failed {
-		mr.build()
+	if !sh.own {
+		mr.settleX()
+		mr.checkLegend()
 	}
-	return nil
+	if mr.failed {
+		return nil
+	}
+	return mr.build()
 }
 
 func below(rows sheet.Rows, headerRow int) sheet.Rows {
@@ -210,6 +218,9 @@ func (mr *matrixReader) describeLabels(table string) {
 
 var lineBreak = regexp.MustCompile(` *[\t\r\n]\s*`)
 
+// shortLabel bounds a label that may be repeated for many rows or columns. One that it cuts stays too long for a key.
+func shortLabel(label string) string { return access.Shorten(label, access.MaxKeyLength+10) }
+
 // unwrapped joins the lines of a label that was broken to fit its cell.
 func unwrapped(label string) string {
 	if !strings.ContainsAny(label, "\t\r\n") {
@@ -235,19 +246,13 @@ func (mr *matrixReader) readHeadings() {
 	}
 }
 
-var stampedRevision = regexp.MustCompile(`at revision (\d+)\.$`)
+var ownCaption = regexp.MustCompile(`^X: the .* Exported .*, at revision (\d+)\.$`)
 
 // checkStamp warns that an old workbook would bring back what was revoked since.
 func (mr *matrixReader) checkStamp(banner sheet.Row) {
-	stamp, now := stampedRevision.FindStringSubmatch(cmp.Or(banner.Cells...)), fmt.Sprintf("%d", mr.view.Model().Revision())
+	stamp, now := ownCaption.FindStringSubmatch(cmp.Or(banner.Cells...)), fmt.Sprintf("%d", mr.view.Model().Revision())
 	if stamp != nil && stamp[1] != now {
 		mr.warn(place{file: mr.file}, "this was exported at revision %.20s and the directory is at %s, so cells that were not edited may undo later changes", stamp[1], now)
-	}
-}
-
-func (mr *matrixReader) checkLegend(row sheet.Row) {
-	if xMeansNo.MatchString(strings.Join(row.Cells, " ")) {
-		mr.refuse(place{file: mr.file, row: row.Number}, "this says that X means no, and in a matrix it is read as yes; replace it with - or an empty cell")
 	}
 }
 
@@ -264,6 +269,9 @@ func (mr *matrixReader) readRow(row sheet.Row) {
 	}
 	it := mr.itemOf(row)
 	spans := row.Spans
+	if len(row.Cells) > len(mr.headings) {
+		mr.legend.add(it.at, row.Cells[len(mr.headings):])
+	}
 	for position := mr.firstValue(); position < len(row.Cells) || len(spans) > 0 && position < len(mr.headings); position++ {
 		for len(spans) > 0 && spans[0].Last < position {
 			spans = spans[1:]
@@ -307,7 +315,7 @@ func (mr *matrixReader) itemOf(row sheet.Row) item {
 		if err := sheet.Damage(cell); err != nil {
 			mr.refuse(place{mr.file, row.Number, mr.headings[l.position].text}, "%s", err)
 		}
-		it.parts = append(it.parts, unwrapped(cell))
+		it.parts = append(it.parts, unwrapped(shortLabel(cell)))
 	}
 	mr.textBytes += sheet.Size(it.parts) + len(it.objectType) + len(it.organization)
 	it.merged = slices.ContainsFunc(row.Spans, func(s sheet.Span) bool { return s.First < mr.firstValue() && s.Last >= mr.firstValue() })
@@ -347,41 +355,7 @@ func (mr *matrixReader) cellsWanted() string {
 	if mr.own || !mr.links.kind.Shape().Grants {
 		return "X or leave it empty"
 	}
-	return "a mark such as X, letters such as RW or CRUD, a level such as Read only or Full control, or None"
+	return levelsWanted
 }
 
-// settleX deals with the matrices in which a cross may be the no.
-func (mr *matrixReader) settleX() {
-	var hasX, hasCheck, hasCross, hasNo bool
-	others := map[string]bool{}
-	for i, text := range mr.texts {
-		switch kind := mr.kinds[i]; {
-		case kind == noCell:
-			hasNo, hasCross = true, hasCross || sheet.IsCross(text)
-		case sheet.IsCheckMark(text):
-			hasCheck, others["check"] = true, true
-		case kind == markCell:
-			hasX = true
-		case kind == levelCell:
-			others["level"] = true
-		default:
-			others[access.Fold(text)] = true
-		}
-	}
-	saysNo, whole := hasNo || mr.hasGaps, place{file: mr.file}
-	switch {
-	case mr.own:
-	case hasCross && !hasX && len(others) == 0:
-		mr.refuse(whole, "the matrix has crosses and no other mark, and a cross is read as no; write X for yes")
-	case !hasX || len(others) != 1:
-	case hasCheck && !saysNo:
-		mr.warn(whole, "each cell has a check mark or an X, so X is read as no")
-		for i, text := range mr.texts {
-			if strings.EqualFold(text, mark) {
-				mr.kinds[i] = noCell
-			}
-		}
-	case hasCheck || !saysNo:
-		mr.refuse(whole, "beside the matrix's other cells, X may mean yes or no; use one sign for yes, and - or an empty cell for no")
-	}
-}
+const levelsWanted = "a mark such as X, letters such as RW or CRUD, a level such as Read only or Full control, or None"

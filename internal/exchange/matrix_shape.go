@@ -23,11 +23,14 @@ type shape struct {
 	// upper has the group heading above each column. In our own matrices that is the role's organization.
 	upper   []string
 	profile profile
-	own     bool
+	// own is set for what ExportWorkbook wrote, and damaged when that has lost a label.
+	own, damaged bool
 
 	labels  []label
 	values  []int
 	watched []watchedColumn
+	// attributes have marks, but are no role or object.
+	attributes []int
 	// people is set when the labels are a list of users, which is read as any other.
 	people *header
 }
@@ -47,8 +50,8 @@ var (
 		colUser:     setOf("user users employee employees employeename employeeid person people staff staffmember account email medewerker gebruiker mitarbeiter benutzer utilisateur 用户"),
 		colGroup:    setOf("group groups groupname usergroup"),
 		colAction:   setOf("action actions permission permissions permissionname operation operations privilege privileges right rights accessright accessrights activity task capability actie recht rechten berechtigung 操作 权限"),
-		colCategory: setOf("module modules modulename category section area functionalarea application applications app system service menu component 模块"),
-		colObject:   setOf("objects resources pages screens reports features functions functionality item document documents process data onderdeel scherm 功能"),
+		colCategory: setOf("module modules modulename category section area functionalarea application applications app system service menu component modul módulo 模块"),
+		colObject:   setOf("objects resources pages screens reports features functions functionality item document documents process data onderdeel scherm funktion 機能 功能"),
 	}
 	roleNouns = regexp.MustCompile(`^(super|sys|org)?(admins?|administrators?|administrateur|managers?|users?|guest|owner|viewer|editor|reader|writer|author|member|clerk|auditor|analyst|operator|supervisor|` +
 		`officer|director|lead|leader|head|chief|executive|assistant|agent|specialist|engineer|developer|maintainer|contributor|reporter|moderator|reviewer|approver|accountant|controller|` +
@@ -96,7 +99,7 @@ func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices s
 		best = &shape{file: file, rows: rows, row: top.Number}
 		best.titles = slices.DeleteFunc(sample, func(row sheet.Row) bool { return row.Number >= top.Number })
 		for i := range max(len(top.Cells), len(upper.Cells)) {
-			text, above := cellAt(top, i), cellAt(upper, i)
+			text, above := cellAt(top, i), shortLabel(cellAt(upper, i))
 			// A heading that is merged down, or stands only in the upper row, has no group.
 			if text == "" || text == above {
 				text, above = above, ""
@@ -125,29 +128,33 @@ func (h *header) outweighs(top, upper sheet.Row) bool {
 	return h.row < top.Number && len(h.headings) >= len(top.Cells)
 }
 
-// ownShape recognises what ExportWorkbook writes.
+// ownShape recognises what ExportWorkbook writes, by the caption or the last label of its banner.
 func ownShape(sample []sheet.Row) *shape {
-	for i := 1; i < len(sample); i++ {
+	for i := 1; i < min(len(sample), maxTitleRows); i++ {
 		banner, top := sample[i-1], sample[i]
-		last := slices.Index(banner.Cells, ownersLabel)
-		first := last + 1 - len(permissionLabels)
-		if first < 0 || last >= len(top.Cells) {
+		if !slices.Contains(banner.Cells, ownersLabel) && !ownCaption.MatchString(cmp.Or(banner.Cells...)) {
 			continue
 		}
 		sh := &shape{titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
-		switch labels := top.Cells[first : last+1]; {
-		case slices.Equal(labels, permissionLabels):
-			sh.labels = []label{{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {last, colAction}}
-		case slices.Equal(labels, userLabels):
-			sh.labels = []label{{first, colUser}}
+		first := max(slices.IndexFunc(top.Cells, func(cell string) bool { return cell == permissionLabels[0] || cell == userLabels[0] }), 0)
+		end := min(first+len(permissionLabels), len(top.Cells))
+		switch {
+		case slices.Equal(top.Cells[first:end], permissionLabels):
+			sh.labels = []label{{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {first + 3, colAction}}
+		case top.Cells[first] == userLabels[0] && (first == 0 || end > first+1 && top.Cells[first+1] == userLabels[1]):
+			sh.labels, end = []label{{first, colUser}}, first+1
+			for end < len(top.Cells) && slices.Contains(userLabels[1:], top.Cells[end]) {
+				end++
+			}
 		default:
-			continue
+			sh.damaged = true
 		}
 		for position := range top.Cells {
-			if sh.upper = append(sh.upper, cellAt(banner, position)); position > last && top.Cells[position] != "" {
+			if sh.upper = append(sh.upper, cellAt(banner, position)); position >= end && top.Cells[position] != "" {
 				sh.values = append(sh.values, position)
 			}
 		}
+		sh.damaged = sh.damaged || slices.Index(banner.Cells, ownersLabel) >= end
 		return sh
 	}
 	return nil
@@ -194,7 +201,7 @@ func (rd *reader) splitLabels(sh *shape) {
 		}
 		w := watch(i, h, cells, usersLayout)
 		// "Blocked" is about the row, but "Blocked users" may be a page.
-		restricts := w.restriction > unrelated && c == "" && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
+		restricts := w.restriction > unrelated && c == "" && !namesPermission(h.text) && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
 		isAside := asideHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
 		switch {
 		case h.skipped(), h.text == "" && (cells.filled() == 0 || sh.values != nil):
@@ -203,6 +210,8 @@ func (rd *reader) splitLabels(sh *shape) {
 				w.restriction = byWords
 			}
 			sh.watched = append(sh.watched, w)
+		case !h.chosen && rd.describesRow(h):
+			sh.watched, sh.attributes = append(sh.watched, watchedColumn{position: i}), append(sh.attributes, i)
 		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
@@ -210,6 +219,15 @@ func (rd *reader) splitLabels(sh *shape) {
 		}
 	}
 }
+
+var rowAttributes = regexp.MustCompile(`^is |\b(required|sensitive|critical|mandatory|audited|reviewed)$|^(admins? only|mfa|2fa)$`)
+
+// describesRow spots a column such as "MFA required" among those of a matrix.
+func (rd *reader) describesRow(h heading) bool {
+	return rowAttributes.MatchString(phraseOf(h.text)) && !rd.knows(access.KindRole, h.text)
+}
+
+func isLetter(cell string) bool { return len(cell) == 1 && cell >= "A" }
 
 func isNumbering(cells *columnProfile) bool {
 	return share(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789.") == "" }) == 1
@@ -228,7 +246,7 @@ func (sh *shape) isLabel(position int, c column) bool {
 		return cells.counts[textCell] >= cells.values()
 	case c != "":
 		return cells.counts[textCell] > cells.values()
-	case isRoleLike(text):
+	case isRoleLike(text), slices.ContainsFunc(cells.samples, isPartial):
 		return false
 	}
 	return cells.counts[textCell] > cells.values()
@@ -255,13 +273,16 @@ func (rd *reader) peopleIn(sh *shape) *header {
 
 // takeColumnsOfPeople leaves to the list of users all that it reads, any text, and anything that could close an account.
 func (rd *reader) takeColumnsOfPeople(sh *shape) {
-	sh.labels, sh.values, sh.watched = []label{{sh.people.positions[colUser], colUser}}, nil, nil
+	sh.labels, sh.values, sh.watched, sh.attributes = []label{{sh.people.positions[colUser], colUser}}, nil, nil, nil
 	for i, h := range sh.headings {
 		cells := sh.profile.at(i)
 		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)
 		switch {
 		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings.MatchString(h.word):
-		case !isRole && restrictionOf(h.text, usersLayout) > unrelated:
+		case !isRole && restrictionOf(h.text, usersLayout) > unrelated, rd.describesRow(h):
+		// An unknown letter among the marks is to be reported.
+		case (isRole || sh.values != nil && !isAttribute(h, usersLayout)) && share(cells.samples, isLetter) == 1:
+			sh.values = append(sh.values, i)
 		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h, usersLayout)):
 			sh.values = append(sh.values, i)
 		}
@@ -307,6 +328,10 @@ func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
 		hasUnknownLabel := slices.ContainsFunc(sh.labels, func(l label) bool { return l.column == "" })
 		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.people == nil) && !hasUnknownLabel &&
 			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) && vocabularies()[aclLayout][plain(names[0])].column != colActions
+	}
+	// A list may well have two further columns of yes and no.
+	if !typed && len(names) == 2 && list.understood() > 1 && !slices.ContainsFunc(names, func(name string) bool { return isKnown(name) || isRoleLike(name) }) {
+		return false
 	}
 	// Programs write true and false for a person's many settings.
 	return typed || others == 0 || share(cells, isBoolean) < 0.5 || share(names, rd.isRole) >= 0.5

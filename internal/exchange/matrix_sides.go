@@ -25,7 +25,7 @@ func (s side) hasActions() bool {
 }
 
 // build adds the matrix to the tables.
-func (mr *matrixReader) build() {
+func (mr *matrixReader) build() error {
 	grants := mr.links.kind.Shape().Grants
 	actionsAcross := grants && mr.hasActionsAcross()
 	actionsDown := grants && !actionsAcross && mr.hasActionsDown()
@@ -34,13 +34,18 @@ func (mr *matrixReader) build() {
 		downColumn, acrossColumn = acrossColumn, downColumn
 	}
 	if !mr.own {
+		written := sizeOfLabels(mr.down)
 		fillDown(mr.down)
-		actionsDown = mr.takeSections(downColumn == colObject && !actionsAcross) || actionsDown
+		actionsDown = mr.takeSections(downColumn, !actionsAcross) || actionsDown
+		mr.textBytes += sizeOfLabels(mr.down) - written + sizeOfLabels(mr.across)
+		if err := mr.count(mr.file, 0, nil); err != nil {
+			return err
+		}
 	}
 	down := mr.sideOf(mr.down, downColumn, actionsDown, mr.headings[cmp.Or(mr.parts...).position].text)
 	across := mr.sideOf(mr.across, acrossColumn, actionsAcross, "")
 	if mr.failed {
-		return
+		return nil
 	}
 	m := &matrix{links: mr.links, holdersDown: mr.holdersDown, holders: across.table, targets: down.table}
 	if mr.holdersDown {
@@ -51,6 +56,14 @@ func (mr *matrixReader) build() {
 		m.holders.matrix = m
 		mr.tables = append(mr.tables, m.holders)
 	}
+	return nil
+}
+
+func sizeOfLabels(items []item) (size int) {
+	for _, it := range items {
+		size += sheet.Size(it.parts)
+	}
+	return size
 }
 
 func summaryOf(s side) string {
@@ -102,10 +115,12 @@ func fillDown(items []item) {
 }
 
 // takeSections empties the labels of rows that only head others. Where the others are actions it makes the heading their object, and says so.
-func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
+func (mr *matrixReader) takeSections(c column, actionsMayRunDown bool) (hasActions bool) {
 	if len(mr.parts) != 1 || mr.people != nil {
 		return false
 	}
+	mayHaveActions := c == colObject && actionsMayRunDown
+	kind := map[column]access.Kind{colObject: access.KindObject, colRole: access.KindRole, colGroup: access.KindGroup, colUser: access.KindUser}[c]
 	var names []string
 	used, anyMerged := map[string]bool{}, false
 	for _, it := range mr.down {
@@ -114,19 +129,28 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 		}
 	}
 	areVerbs := share(names, namesPermission) >= 0.5
-	// Where each cell says yes or no, an empty row is no record.
+	// Where each cell says yes or no, an empty row is no record, unless there is one of that name whose cells were cleared.
 	isExplicit := !mr.hasGaps && slices.Contains(mr.kinds, noCell)
 	grouped := mayHaveActions && (areVerbs || repeats(names)) && mr.down[0].filled == 0
 	if mayHaveActions && areVerbs && !grouped {
 		mr.refuse(place{file: mr.file, row: mr.row}, "this is a matrix, but its rows are permissions (%s) and nothing names their object; add a column object before them", quoteSome(names, 3))
 	}
-	section := ""
+	section, inSection := "", map[string]bool{}
 	for i := range mr.down {
 		it := &mr.down[i]
 		name := it.last()
-		isSection := it.merged || !anyMerged && it.filled == 0 && (isExplicit || grouped && !namesPermission(name) && !used[fold(name)])
-		if isSection {
-			section, name = name, ""
+		isSection := it.merged || !anyMerged && it.filled == 0 && (isExplicit && !grouped && !mr.knows(kind, name) || grouped && !namesPermission(name) && !used[fold(name)])
+		if isSection && deniesAll(name) {
+			mr.refuseDenial(it.at, name)
+		}
+		// An Edit or Delete that the section still lacks may well be its own.
+		if isSection && grouped && !it.merged && len(inSection) > 0 && i+1 < len(mr.down) && mr.down[i+1].filled > 0 && !mr.knows(kind, name) {
+			if next := fold(mr.down[i+1].last()); !inSection[next] && flagOfVerb[next] != "" && flagOfVerb[next] != colRead && next != fold(names[0]) {
+				mr.refuse(it.at, "%s may be a heading, or an action that nobody has; put the objects in a column of their own", sheet.Quote(name))
+			}
+		}
+		if inSection[fold(name)] = true; isSection {
+			section, name, inSection = name, "", map[string]bool{}
 			mr.note(mr.file, "rows without cells, such as row %d, are headings", cmp.Or(mr.firstSection, it.at.row))
 			mr.firstSection = cmp.Or(mr.firstSection, it.at.row)
 		}
@@ -161,6 +185,9 @@ func (mr *matrixReader) sideOf(items []item, c column, hasActions bool, heading 
 		s.records[i] = -1
 		if it.last() == "" && it.filled == 0 {
 			continue
+		}
+		if j := slices.IndexFunc(it.parts, deniesAll); j >= 0 && !mr.own {
+			mr.refuseDenial(it.at, it.parts[j])
 		}
 		if len(names[i]) == 0 || it.last() == "" && (mr.own || c != colObject) {
 			mr.refuse(it.at, "the row has cells, but a label is missing")

@@ -47,8 +47,10 @@ func TestMatrixLayouts(t *testing.T) {
 
 func TestMatrixCells(t *testing.T) {
 	runReadings(t, []readingCase{
-		{name: "a bare mark", file: "Resource,Admin,User,Guest / Menu,X,X,X / Wages,X,,",
-			gives: "Admin on Menu: read; Admin on Wages: read; Guest on Menu: read; User on Menu: read", says: "taken as read"},
+		{
+			name: "a bare mark", file: "Resource,Admin,User,Guest / Menu,X,X,X / Wages,X,,",
+			gives: "Admin on Menu: read; Admin on Wages: read; Guest on Menu: read; User on Menu: read", says: "taken as read",
+		},
 		{name: "wrapped headings", file: "Resource,\"Head\nchef\",Cook / \"Wine \nlist\",RW,", gives: "Head chef on Wine list: read write"},
 		{name: "one role", file: "Resource,Manager / Menu,X / Wages,", gives: "Manager on Menu: read"},
 		{name: "roles named like levels", file: "Resource,Admin,Read only / Menu,Full control,Read", gives: "Admin on Menu: read write create delete administer; Read only on Menu: read"},
@@ -56,10 +58,14 @@ func TestMatrixCells(t *testing.T) {
 		{name: "other actions", file: "Module,Action,Chef,Cook / Till,Void order,X, / Till,Read,X,X", gives: "Chef on Till: read Void order; Cook on Till: read"},
 		{name: "two verbs for one flag", file: "Module,Action,Chef,Cook / Menu,Edit,X,X / Menu,Update,X,", gives: "Chef on Menu: Edit Update; Cook on Menu: Edit"},
 		{name: "one name in two modules", file: "Module,Screen,Chef,Cook / Till,Settings,RW, / Wages,Settings,,R", gives: "Chef on Till / Settings: read write; Cook on Wages / Settings: read"},
-		{name: "an empty cell takes away", before: "role,object,read,write / Cook,Menu,1,1 / Cook,Other,1,0 / Porter,Menu,1,0", file: "Resource,Chef,Cook / Menu,R,",
-			gives: "-Cook on Menu: read write; Chef on Menu: read"},
-		{name: "actions that are not shown stay", before: "role,object,read,write,delete / Cook,Menu,1,1,1", file: "Module,Action,Chef,Cook / Menu,read,X,X / Menu,write,X,",
-			gives: "-Cook on Menu: read write delete; Chef on Menu: read write; Cook on Menu: read delete"},
+		{
+			name: "an empty cell takes away", before: "role,object,read,write / Cook,Menu,1,1 / Cook,Other,1,0 / Porter,Menu,1,0", file: "Resource,Chef,Cook / Menu,R,",
+			gives: "-Cook on Menu: read write; Chef on Menu: read",
+		},
+		{
+			name: "actions that are not shown stay", before: "role,object,read,write,delete / Cook,Menu,1,1,1", file: "Module,Action,Chef,Cook / Menu,read,X,X / Menu,write,X,",
+			gives: "-Cook on Menu: read write delete; Chef on Menu: read write; Cook on Menu: read delete",
+		},
 
 		{name: "a condition", file: "Resource,Chef,Cook / Menu,RW,R / Wages,R,Own only", refused: `row 3, column Cook: "Own only" is not understood`},
 		{name: "a condition in the first row", file: "Resource,Manager,Clerk / Wages,Own only,R / Menu,RW,R", refused: `row 2, column Manager: "Own only"`},
@@ -67,7 +73,30 @@ func TestMatrixCells(t *testing.T) {
 		{name: "responsibilities", file: "Task,Chef,Cook / Menu,A,R / Stock,R,C", refused: `"A" is not understood`},
 		{name: "X beside check marks and gaps", file: "Resource,Chef,Cook / Menu,✓,X / Wages,✓,", refused: "X may mean yes or no"},
 		{name: "X beside levels, without gaps", file: "Resource,Chef,Cook / Menu,RW,R / Wages,R,X", refused: "X may mean yes or no"},
-		{name: "X in the legend", file: "X = no access / Resource,Chef,Cook / Menu,,X", refused: "X means no"},
+		{name: "X in the legend", file: "X = no access / Resource,Chef,Cook / Menu,,X", refused: `"X" means "no access"`},
+		{name: "X in a title", file: "X marks what a role must not do / Resource,Chef,Cook / Menu,,X", refused: `"X" means "what a role must not do"`},
+		{name: "X in a legend beside it", file: "Resource,Chef,Cook,,, / Menu,R,X,,X,Restricted / Stock,R,", refused: `"X" means "Restricted"`},
+		{name: "a legend from right to left", file: "Resource,Chef,Cook / Menu,X, /  / Legend / No access,X", refused: `"X" means "No access"`},
+		{name: "a letter with another meaning", file: "Resource,Chef,Cook / Menu,RW,RD / R = read; D = download", refused: `"D" means "download"`},
+		{
+			name: "a legend that agrees", file: "Resource,Chef,Cook / Menu,RW,View / R = read only (no edits)  W = writing; View = see without changing; blank = no access",
+			gives: "Chef on Menu: read write; Cook on Menu: read",
+		},
+		{name: "a crossed level", file: "Resource,Chef,Cook / Menu,✅ Edit,❌ Edit / Stock,✅ View,❌ No access", refused: `"❌ Edit" is not understood`},
+		{name: "X beside check marks and a level", file: "Resource,Chef,Cook / Menu,✓,X / Wages,Read only,X", refused: "X may mean yes or no"},
+		{name: "X beside Y and N/A", file: "Resource,Chef,Cook / Menu,Y,X / Wages,N/A,X", refused: "X may mean yes or no"},
+		{name: "a heading that denies", file: "Module,No access,Manager / Menu,X,X", refused: `"No access" says what is not allowed`},
+		{name: "a group heading that denies", file: ",Allowed,Denied / Module,Manager,Clerk / Menu,X,X", refused: `"Denied" says what is not allowed`},
+		{name: "a section that denies", file: "Action,Manager,Clerk / Not allowed,, / Approve own order,X,N", refused: `"Not allowed" says what is not allowed`},
+		{name: "an action that denies", file: "Module,Action,Chef,Cook / Menu,View,X, / Menu,Deny,,X", refused: `"Deny" says what is not allowed`},
+		{name: "a cleared row", before: "role,object,read / Cook,Menu,1", file: "Role,Menu,Stock / Chef,RW,- / Cook,,", gives: "-Cook on Menu: read; Chef on Menu: read write"},
+		{name: "a section or an action", file: "Permission,Chef,Cook / Bills,, / View,X,X / Post,, / Edit,X,", refused: `"Post" may be a heading, or an action`},
+		{name: "a whole column of conditions", file: "Module,Sales,Manager / Menu,Own,R / Stock,Own,RW", refused: `column Sales: "Own" is not understood`},
+		{name: "a whole row of conditions", file: "Module,Sales,Manager / Menu,Own,Own / Stock,R,RW / Wages,R,R", refused: `row 2, column Sales: "Own" is not understood`},
+		{name: "a column about the rows", file: "Module,Manager,Clerk,MFA required / Menu,X,,X", gives: "Manager on Menu: read", says: "describes the rows"},
+		{name: "a total of ones", file: "Module,Manager,Clerk / Menu,X,X / Total,1,1", gives: "Clerk on Menu: read; Manager on Menu: read"},
+		{name: "objects named like settings", file: "Role,Billing,Calendar / Chef,X,", gives: "Chef on Billing: read"},
+		{name: "no cell is understood", file: "Module,Manager,Clerk / Menu,ü,û", refused: "this may be a matrix"},
 		{name: "only crosses", file: "Resource,Manager,Clerk / Menu,✗,✗ / Wages,✗,", refused: "a cross is read as no"},
 		{name: "a row twice", file: "Resource,Chef,Cook / Menu,X,X / menu,X,", refused: `row 3: "menu" is also in 1.csv, row 2`},
 		{name: "a role twice", file: "Resource,Chef,Cook,Chef / Menu,X,X,", refused: `"Chef" is also in`},
@@ -94,6 +123,9 @@ func TestMatrixDirection(t *testing.T) {
 		{name: "by names of roles", file: `Thing \ Role,Store manager,Cashier / Till,X,X / Wages,X,`, gives: "Cashier on Till: read; Store manager on Till: read; Store manager on Wages: read"},
 		{name: "a corner about the headings", file: "Role,Admin,Editor / Pages,X,X / Settings,X,", refused: flags},
 		{name: "roles against roles", file: "Role,Buyer,Payer / Buyer,,X / Payer,X,", refused: flags},
+		{name: "people across", file: "System,Una Berg,Vic Dam / Till,X, / Wages,,X", refused: "--matrix users-across"},
+		{name: "a list after all", file: "Badge,Gone,Floor / e1,no,12 / e2,yes,14", refused: `its headings are "Badge", "Gone", "Floor"`},
+		{name: "a list of yes and no", file: "Badge,Gone,Remote / e1,no,yes", refused: `this is a matrix…--column "Badge=user"`},
 		{name: "people or objects", file: "Name,Manager,Clerk / Una Roos,X, / Vic Maas,,X", refused: "--matrix users-down"},
 	})
 }
@@ -118,6 +150,14 @@ func TestUsersByRoles(t *testing.T) {
 		{name: "rows that look like roles", file: "User,Menu,Wages / Manager,X,X / Clerk,X,", refused: "look like roles"},
 		{name: "settings are no roles", file: "Login,Name,Newsletter,MFA,Is contractor / una,Una,Y,N,Y", gives: "user una"},
 		{name: "nor are a program's flags", file: "login,team,beta,bot / una,Sales,true,false", gives: "user una"},
+		{name: "nor two further answers", file: "username,email,Remote,Full time / una,una@x.example,Y,N", gives: "user una"},
+		{name: "nor a setting among roles", file: "User,Manager,Clerk,MFA / una,X,,X", gives: "una has Manager; user una"},
+		{name: "a column for leavers", file: "User,Manager,Clerk,Remove? / una,X,,X", refused: "column Remove?"},
+		{name: "a review", file: "User,Manager,Clerk,Review decision / una,X,,Keep / vic,,X,Revoke", refused: "row 3, column Review decision"},
+		{name: "a level among roles", file: "User,Manager,Clerk / una,X,Read only / vic,,X", refused: `"Read only" is not understood`},
+		{name: "an unknown letter", file: "User,Manager,Clerk,Purchasing / una,X,,P / vic,,X,", refused: `"P" is not understood`},
+		{name: "roles and groups", file: ",Groups,Roles / User,kitchen,Manager / una,X,X", refused: "both roles and groups"},
+		{name: "all cleared", before: "user,role / una,Clerk", file: "User,Clerk / una,", refused: "write - in a cell"},
 		{name: "nor a role's", file: "role,description,is_default / cook,Cooks,true"},
 	})
 }
@@ -134,6 +174,41 @@ func TestAMatrixMeetsOtherFiles(t *testing.T) {
 	s.options.CreateMissing = false
 	s.refuses([]string{"Resource,Chef,Cok\nMenu,RW,\nMneu,,\n"}, `row 1: there is no role "Cok"`, `row 3, column Resource: there is no object "Mneu"`)
 	s.refuses([]string{"Module,Action,Chef,Cook\nMenu,read,X,\nMenu,wirte,,\n"}, `has no action "wirte"`)
+}
+
+func TestARepeatedLabelIsChargedEachTime(t *testing.T) {
+	s := newSite(t)
+	s.load("organization\nnorth\n", "user,organization,roles\nnora,north,beheerder\n")
+	var file strings.Builder
+	file.WriteString(strings.Repeat("Module,", 100) + "Screen,Chef,Cook\n" + strings.Repeat(strings.Repeat("m", 5000)+",", 100) + "s,R,RW\n")
+	for i := range 1500 {
+		fmt.Fprintf(&file, "%ss%d,R,RW\n", strings.Repeat(",", 100), i)
+	}
+	s.as("nora").refuses([]string{file.String()}, "more than 32 MiB of text")
+}
+
+func TestSheetsBesideAMatrix(t *testing.T) {
+	workbook := func(name string, rows ...[]string) []File {
+		book := excelize.NewFile()
+		_, err := book.NewSheet(name)
+		must(t, err)
+		for sheet, rows := range map[string][][]string{"Sheet1": {{"Module", "Manager", "Clerk"}, {"Menu", "X"}}, name: rows} {
+			for i, row := range rows {
+				must(t, book.SetSheetRow(sheet, fmt.Sprint("A", i+1), &row))
+			}
+		}
+		content, err := book.WriteToBuffer()
+		must(t, err)
+		return []File{{"1.xlsx", content.Bytes()}}
+	}
+	for _, files := range [][]File{
+		workbook("Legend", []string{"Code", "Meaning"}, []string{"X", "Read"}),
+		workbook("SoD conflicts", []string{"Task", "Manager", "Clerk"}, []string{"Pay own bill", "X", "X"}),
+	} {
+		_, got := newSite(t).creating().changes(files)
+		same(t, "changes", []string{"Manager on Menu: read"}, got)
+	}
+	matches(t, newSite(t).creating().try(workbook("Legend", []string{"X = No access"})).Errors, `1.xlsx[Legend], row 1: this says that "X" means "No access"`)
 }
 
 func TestMergedCellsOfAMatrix(t *testing.T) {

@@ -26,7 +26,7 @@ var (
 	kindHeading = regexp.MustCompile(`^(member|principal|subject|identity|account|object|entity|recipient|trustee|assignee|grantee|user|odata|samaccount|directory)*(type|class|category|kind)(details|desc)?$|^isgroup$`)
 	groupKinds  = regexp.MustCompile(`group$|^(team|groupofnames|groupofuniquenames|distribution|distributionlist|groupobject|aliasobject|groupmailbox|gruppe|groep|groupe|grupo|26843545[67]|53687091[23])$`)
 	otherKinds  = regexp.MustCompile(`(computer|device|serviceprincipal|securityprincipal|managedserviceaccount|managedidentity|organizationalunit|orgcontact|mailcontact|(room|shared|equipment|discovery|scheduling)mailbox)$|` +
-		`^(machine|machineaccount|workstation|server|printer|room|equipment|application|app|container|domain|domaindns|builtindomain|805306369|805306370)$`)
+		`^(bot|machine|machineaccount|workstation|server|printer|room|equipment|application|app|container|domain|domaindns|builtindomain|805306369|805306370)$`)
 	directoryUsers = regexp.MustCompile(`user|person|account`)
 
 	// groupHeadings are found only in a list of groups.

@@ -34,6 +34,8 @@ type reader struct {
 	described []Sheet
 	// profiles are those of the sheet at hand, by the number and width of their header.
 	profiles map[[2]int]profile
+	// workbookLegend is from the sheets that explain the others in the file at hand.
+	workbookLegend legend
 	// What has been read so far.
 	rows, textBytes, sheets int
 }
@@ -72,11 +74,9 @@ func (rd *reader) readFile(file File) error {
 		return nil
 	}
 	var strangers []Problem
+	rd.workbookLegend = legendIn(file.Name, sheets)
 	for _, s := range sheets {
-		name := file.Name
-		if s.Name != "" {
-			name += "[" + s.Name + "]"
-		}
+		name := sheetName(file.Name, s)
 		if rd.sheets++; rd.sheets > MaxTables {
 			rd.fail(place{file: name}, "the import has more than %d files and sheets, which is the limit", MaxTables)
 			return errTooLarge
@@ -98,6 +98,13 @@ func (rd *reader) readFile(file File) error {
 		}
 	}
 	return nil
+}
+
+func sheetName(file string, s sheet.Sheet) string {
+	if s.Name == "" {
+		return file
+	}
+	return file + "[" + s.Name + "]"
 }
 
 const emptySheet = "it is empty"
@@ -127,7 +134,9 @@ func (rd *reader) readSheet(file, name string, s sheet.Sheet) (complaint string,
 	rd.profiles = map[[2]int]profile{}
 	h, rows := findHeader(s.Readings, choices)
 	if h == nil || !h.complete() || !h.isOwn() {
-		if shape := rd.findMatrix(name, s, h, choices); shape != nil {
+		if shape := rd.findMatrix(name, s, h, choices); shape != nil && asideSheets.MatchString(s.Name) && !shape.own {
+			return "its name says that it holds notes or conflicts, and no access; rename it to have it read", nil
+		} else if shape != nil {
 			return "", rd.readMatrix(shape)
 		}
 	}
@@ -158,6 +167,10 @@ func (rd *reader) describeUnknown(name string, s sheet.Sheet, choices sheetChoic
 	}
 	headings := choices.headingsIn(widest)
 	rd.describe(name, "", false, headings, func(int) column { return "" })
+	if c := labelColumn(headings[0].word); followed && len(headings) > 2 && (c == colCategory || c == colAction || c == colObject) {
+		return fmt.Sprintf("this may be a matrix, but its cells are not understood; write %s; if it is a list with the headings %s, name its columns as in %s",
+			levelsWanted, quoteSome(widest.Cells, 30), columnFlag(headings[0].text, colObject))
+	}
 	// A row that may be data may hold a password.
 	shown, example := "it starts with "+sheet.Quote(firstCell(widest)), "Employee ID"
 	if followed && !slices.ContainsFunc(widest.Cells, func(cell string) bool { return strings.Contains(cell, "@") }) {

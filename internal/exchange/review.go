@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
@@ -19,7 +20,7 @@ var (
 	holderHeadings = setOf("group groupname principal subject identity identityreference trustee grantee team profile position jobtitle title who")
 	// asideHeadings are about a row, and neither a role nor a permission.
 	asideHeadings = setOf("id no nr number order sort sortorder sequence version priority description desc omschrijving beschreibung note notes comment comments " +
-		"remark remarks opmerking opmerkingen bemerkung details explanation justification total totals count sum 备注 说明")
+		"remark remarks opmerking opmerkingen bemerkung details explanation meaning justification total totals count sum 备注 说明")
 	passwordHeadings = setOf("password initialpassword passwordprofile")
 )
 
@@ -116,8 +117,15 @@ func (rv *review) placeAnswers() {
 		delete(rv.positions, colObjectType)
 		rv.more[i] = colAllowed
 	}
-	if h := rv.of(colActions); hasFlags && h.word == "level" && !h.chosen && !rv.profile.at(rv.positions[colActions]).holdsLevels() {
-		delete(rv.positions, colActions)
+	// Beside flags, Access says whether they hold, and Level is no permission.
+	if h, i := rv.of(colActions), rv.positions[colActions]; hasFlags && rv.has(colActions) && !h.chosen {
+		switch cells := rv.profile.at(i); {
+		case h.word == "level" && !cells.holdsLevels():
+			delete(rv.positions, colActions)
+		case isAnswer(i) && (cells.counts[noCell] < cells.filled() || slices.ContainsFunc(cells.samples, isDenial) || h.word == "access"):
+			delete(rv.positions, colActions)
+			rv.more[i] = colAllowed
+		}
 	}
 	for i, h := range rv.headings {
 		if rv.columnAt(i) != "" || h.chosen || !rv.profile.at(i).onlyAnswers() {
@@ -188,6 +196,8 @@ func (rv *review) reviewUnread(i int) {
 	}
 	switch {
 	case h.text == "" && cells.filled() == 0:
+	case cells.filled() == 0 && c == "" && !rv.layout.links() && rv.knows(access.KindRole, h.text):
+		rv.refuse(rv.at(i), "the column is empty and named as a role; if this is a matrix that takes the role away, write - in a cell, and otherwise skip it with %s", columnFlag(h.text, ""))
 	case passwordHeadings[h.word]:
 		rv.warn(rv.at(i), "passwords in clear text are skipped; give these users an update token or single sign-on")
 	case rv.holdsGrants(i):

@@ -53,6 +53,26 @@ func TestWorkbookRoundTrip(t *testing.T) {
 	}
 }
 
+func TestAWorkbookWithAColumnDeleted(t *testing.T) {
+	s := openBookshop(t)
+	without := func(name, column string) []File {
+		book, err := excelize.OpenReader(bytes.NewReader(s.workbook()[0].Content))
+		must(t, err)
+		must(t, book.RemoveCol(name, column))
+		content, err := book.WriteToBuffer()
+		must(t, err)
+		return []File{{"1.xlsx", content.Bytes()}}
+	}
+	for _, column := range []string{"B", "C", "D", "E"} {
+		s.changesNothing(without("Users by roles", column))
+		if column != "E" {
+			matches(t, s.creating().try(without("Roles by permissions", column)).Errors, "no longer those that export wrote")
+		}
+	}
+	matches(t, s.creating().try(without("Roles by permissions", "A")).Errors, "no longer those that export wrote")
+	matches(t, s.creating().try(without("Users by roles", "A")).Errors, "no longer those that export wrote")
+}
+
 // edit sets the cell of a matrix in the row that has the labels, below the role.
 func edit(t *testing.T, book *excelize.File, name string, labels []string, role, value string) {
 	t.Helper()
