@@ -22,8 +22,8 @@ const keyOf = (file, heading) => JSON.stringify([file, heading]);
 
 /** @param {Api.ImportSheet} sheet */
 function verdict({ table, isMatrix }) {
-  if (!table) return badge(isMatrix ? "Matrix, direction unknown" : "Not recognized", "warn");
-  return h("span.hint", {}, isMatrix ? `A matrix of ${table}` : `The table ${table}`);
+  if (!table) return badge(isMatrix ? "A matrix, not yet understood" : "Not recognized", "warn");
+  return h("span.hint", {}, isMatrix ? `A matrix for the table ${table}` : `The table ${table}`);
 }
 
 /**
@@ -112,7 +112,8 @@ export function fileReading(tables, onChange) {
       for (const { file } of doubtful.slice(0, 10)) unfolded.add(file);
       fill(list, sheets.map(sheetView));
       [...list.querySelectorAll("select")].find(({ name }) => name === focused)?.focus();
-      directionField.hidden = !direction.value && sheets.every(({ table, isMatrix }) => table && !isMatrix);
+      const mayBeMatrix = sheets.some(({ isMatrix, headings }) => isMatrix || headings.some(({ column }) => !column));
+      directionField.hidden = !direction.value && !mayBeMatrix;
       element.hidden = sheets.length === 0;
     },
 
