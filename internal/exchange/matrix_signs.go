@@ -80,22 +80,27 @@ func legendIn(file string, sheets []sheet.Sheet) (l legend) {
 	return l
 }
 
-// contradicts reports whether the entry gives a cell less than it is read as, or one of its letters another verb. The cell is in lower case.
-func (e legendEntry) contradicts(cell string) bool {
-	sign := strings.ToLower(e.sign)
-	flag := flagOfVerb[sign]
-	if len(sign) > 1 || flag == "" {
-		if sign != cell {
-			return false
-		}
+// flag is empty unless the sign is the letter of one.
+func (e legendEntry) flag() column {
+	if len(e.sign) > 1 {
+		return ""
+	}
+	return flagOfVerb[strings.ToLower(e.sign)]
+}
+
+// isAbout reports whether a cell is the sign, or has it among its letters.
+func (e legendEntry) isAbout(cell string) bool {
+	return strings.EqualFold(e.sign, cell) || e.flag() != "" && slices.Contains(lettersIn(cell), string(e.flag()))
+}
+
+// differs reports whether the entry gives its sign less than it is read as, or a letter another verb.
+func (e legendEntry) differs() bool {
+	flag, words := e.flag(), wordsOf(e.meaning)
+	if flag == "" {
 		// A level may well be explained as "view without changing".
-		kind, _ := kindOf(cell)
-		return withheld.MatchString(phraseOf(e.meaning)) && (kind != levelCell || !slices.ContainsFunc(wordsOf(e.meaning), isVerb))
+		kind, _ := kindOf(e.sign)
+		return withheld.MatchString(strings.Join(words, " ")) && (kind != levelCell || !slices.ContainsFunc(words, isVerb))
 	}
-	if !strings.Contains(cell, sign) || lettersIn(cell) == nil {
-		return false
-	}
-	words := wordsOf(e.meaning)
 	return !slices.ContainsFunc(strings.Fields(string(flag)+" "+flagVerbs[flag]), func(verb string) bool {
 		stem := strings.TrimSuffix(verb, "e")
 		return len(verb) > 1 && slices.ContainsFunc(words, func(word string) bool { return strings.HasPrefix(word, stem) })
@@ -110,8 +115,8 @@ func (mr *matrixReader) checkLegend() {
 		}
 	}
 	for _, entry := range slices.Concat(mr.legend, mr.workbookLegend) {
-		if slices.ContainsFunc(giving, entry.contradicts) {
-			mr.refuse(entry.at, "this says that %s means %s, and it would be read as giving something else; replace it in the matrix by what it allows, or by an empty cell",
+		if slices.ContainsFunc(giving, entry.isAbout) && entry.differs() {
+			mr.refuse(entry.at, "this says that %s means %s, which is not how it would be read; replace it in the matrix by what it allows, or by an empty cell",
 				sheet.Quote(entry.sign), sheet.Quote(strings.TrimSpace(entry.meaning)))
 		}
 	}

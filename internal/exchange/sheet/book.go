@@ -16,9 +16,11 @@ var ErrTooLarge = errors.New("more than a workbook can hold")
 
 // A Book is a workbook being written. Every cell is text, so a spreadsheet neither runs nor converts it.
 type Book struct {
-	file                           *excelize.File
-	sheets                         int
-	text, centred, heading, banner int
+	file   *excelize.File
+	sheets int
+	// The styles of headings and banner are for labels, and for the other columns of a matrix.
+	text, centred   int
+	heading, banner [2]int
 }
 
 // A Page is a worksheet to write. Its cells have been through Escape.
@@ -37,12 +39,13 @@ func WriteBook(fill func(*Book) error) (content []byte, err error) {
 	b := &Book{file: excelize.NewFile()}
 	defer func() { err = errors.Join(err, b.file.Close()) }()
 	shaded := excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"E8ECF4"}}
-	for id, style := range map[*int]*excelize.Style{
-		&b.text:    {},
-		&b.centred: {Alignment: &excelize.Alignment{Horizontal: "center"}},
-		&b.heading: {Fill: shaded, Font: &excelize.Font{Bold: true}, Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"}},
-		&b.banner:  {Fill: shaded, Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"}},
-	} {
+	styles := map[*int]*excelize.Style{&b.text: {}, &b.centred: {Alignment: &excelize.Alignment{Horizontal: "center"}}}
+	for i, horizontal := range []string{"left", "center"} {
+		wrapped := &excelize.Alignment{WrapText: true, Vertical: "top", Horizontal: horizontal}
+		styles[&b.heading[i]] = &excelize.Style{Fill: shaded, Font: &excelize.Font{Bold: true, Family: "Calibri", Size: 11}, Alignment: wrapped}
+		styles[&b.banner[i]] = &excelize.Style{Fill: shaded, Alignment: wrapped}
+	}
+	for id, style := range styles {
 		style.NumFmt = textFormat
 		if *id, err = b.file.NewStyle(style); err != nil {
 			return nil, err
@@ -60,8 +63,9 @@ func WriteBook(fill func(*Book) error) (content []byte, err error) {
 
 const (
 	// textFormat is the built-in number format @, under which a typed 001 stays 001.
-	textFormat   = 49
-	bannerHeight = 52
+	textFormat    = 49
+	bannerHeight  = 52
+	headingHeight = 32
 )
 
 // Add writes a worksheet after the others.
@@ -74,11 +78,15 @@ func (b *Book) Add(page Page) error {
 	if err := b.arrange(out, page); err != nil {
 		return err
 	}
-	write := func(cells []string, style int, options ...excelize.RowOpts) error {
+	write := func(cells []string, styles [2]int, options ...excelize.RowOpts) error {
 		values := make([]any, len(cells))
 		for i, cell := range cells {
 			if len(cell) > excelize.TotalCellChars && len(utf16.Encode([]rune(cell))) > excelize.TotalCellChars {
 				return fmt.Errorf("a cell in row %d of %s is %w", number, page.Name, ErrTooLarge)
+			}
+			style := styles[0]
+			if page.Banner != nil && i >= page.Labels {
+				style = styles[1]
 			}
 			if cell != "" || style != 0 {
 				values[i] = excelize.Cell{StyleID: style, Value: Storable(withoutNeedlessEscape(cell))}
@@ -96,11 +104,11 @@ func (b *Book) Add(page Page) error {
 			return err
 		}
 	}
-	if err := write(page.Headings, b.heading); err != nil {
+	if err := write(page.Headings, b.heading, excelize.RowOpts{Height: headingHeight}); err != nil {
 		return err
 	}
 	for cells := range page.Rows {
-		if err := write(cells, 0); err != nil {
+		if err := write(cells, [2]int{}); err != nil {
 			return err
 		}
 	}
