@@ -76,7 +76,7 @@ func kindOf(cell string) (cellKind, []string) {
 		return textCell, nil
 	case width.Fold.String(cell) != cell:
 		return kindOf(width.Fold.String(cell))
-	case cell == "X" || cell == "x" || sheet.IsCheckMark(cell):
+	case isMark(cell):
 		return markCell, nil
 	case strings.EqualFold(cell, "f") || strings.EqualFold(cell, "t"):
 		return textCell, nil // F is false to some, and full to others.
@@ -99,6 +99,8 @@ func kindOf(cell string) (cellKind, []string) {
 	}
 	return textCell, nil
 }
+
+func isMark(cell string) bool { return cell == "X" || cell == "x" || sheet.IsCheckMark(cell) }
 
 // mayQualify spots a cross, a warning sign or the like, which changes the word beside it.
 func mayQualify(r rune) bool {

@@ -115,7 +115,7 @@ func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 					skip(row)
 					continue
 				}
-				hasMarks = hasMarks || slices.Contains(rest, mark) || slices.Contains(rest, "x") || slices.ContainsFunc(rest, sheet.IsCheckMark)
+				hasMarks = hasMarks || slices.ContainsFunc(rest, isMark)
 			}
 			if !yield(row, err) {
 				return

@@ -36,7 +36,7 @@ func (mr *matrixReader) build() error {
 	if !mr.own {
 		written := sizeOfLabels(mr.down)
 		fillDown(mr.down)
-		actionsDown = mr.takeSections(downColumn, !actionsAcross) || actionsDown
+		actionsDown = mr.takeSections(downColumn == colObject && !actionsAcross) || actionsDown
 		mr.textBytes += sizeOfLabels(mr.down) - written + sizeOfLabels(mr.across)
 		if err := mr.count(mr.file, 0, nil); err != nil {
 			return err
@@ -115,12 +115,14 @@ func fillDown(items []item) {
 }
 
 // takeSections empties the labels of rows that only head others. Where the others are actions it makes the heading their object, and says so.
-func (mr *matrixReader) takeSections(c column, actionsMayRunDown bool) (hasActions bool) {
+func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 	if len(mr.parts) != 1 || mr.people != nil {
 		return false
 	}
-	mayHaveActions := c == colObject && actionsMayRunDown
-	kind := map[column]access.Kind{colObject: access.KindObject, colRole: access.KindRole, colGroup: access.KindGroup, colUser: access.KindUser}[c]
+	kind := mr.links.kind.Shape().To
+	if mr.holdersDown {
+		kind = mr.links.kind.Shape().From
+	}
 	var names []string
 	used, anyMerged := map[string]bool{}, false
 	for _, it := range mr.down {

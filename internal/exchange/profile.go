@@ -31,6 +31,11 @@ func (c *columnProfile) answers() int {
 func (c *columnProfile) values() int { return c.answers() + c.counts[levelCell] }
 func (c *columnProfile) filled() int { return c.values() + c.counts[textCell] }
 
+// only reports whether the column has cells, and all are of one kind.
+func (c *columnProfile) only(kind cellKind) bool {
+	return c.counts[kind] > 0 && c.counts[kind] == c.filled()
+}
+
 // onlyAnswers is true for an empty column too.
 func (c *columnProfile) onlyAnswers() bool { return c.answers() == c.filled() }
 

@@ -42,24 +42,30 @@ func (lr *listReader) checkUnread(row sheet.Row) {
 		lr.failRestricted(at(w.position), cell, lr.adviceOn(w))
 		return true
 	})
-	name := cmp.Or(lr.cell(colObject), lr.cell(colRole), lr.cell(colRoles), lr.cell(colGroup))
 	lr.qualifiers = slices.DeleteFunc(lr.qualifiers, func(position int) bool {
-		key, cell := [2]string{lr.headings[position].text, fold(lr.cell(colObjectType) + keySeparator + name)}, fold(cellAt(row, position))
-		other, seen := lr.qualified[key]
-		if !seen {
-			lr.qualified[key] = strings.Clone(cell)
-		}
-		if !seen || other == cell || name == "" {
+		name := cmp.Or(lr.cell(colObject), lr.cell(colRole), lr.cell(colRoles), lr.cell(colGroup))
+		heading, cell := lr.headings[position].text, fold(cellAt(row, position))
+		other := lr.firstCellFor(heading, lr.cell(colObjectType)+keySeparator+name, cell)
+		if other == cell || name == "" {
 			return false
 		}
 		apart := "give them different names"
 		if lr.layout.grants() {
-			apart = "keep them apart with " + columnFlag(key[0], colObjectType)
+			apart = "keep them apart with " + columnFlag(heading, colObjectType)
 		}
 		lr.fail(at(position), "%s comes under both %s and %s, and what is given for one would hold for both; %s, or join them with %s",
-			sheet.Quote(name), sheet.Quote(other), sheet.Quote(cell), apart, columnFlag(key[0], ""))
+			sheet.Quote(name), sheet.Quote(other), sheet.Quote(cell), apart, columnFlag(heading, ""))
 		return true
 	})
+}
+
+// firstCellFor is what a column said in the first row about a record. If this row is the first, that is the given cell.
+func (lr *listReader) firstCellFor(heading, record, cell string) string {
+	key := [2]string{heading, fold(record)}
+	if _, seen := lr.qualified[key]; !seen {
+		lr.qualified[key] = strings.Clone(cell)
+	}
+	return lr.qualified[key]
 }
 
 // linkCounterparts say of a link what these columns say of an account.
@@ -76,11 +82,7 @@ func (lr *listReader) agreesOnAccount(at place) bool {
 			continue
 		}
 		at.column = lr.table.headings[i]
-		key := [2]string{at.column, fold(lr.cell(colUser))}
-		other, seen := lr.qualified[key]
-		if !seen {
-			lr.qualified[key] = strings.Clone(fold(lr.cells[i]))
-		} else if other != fold(lr.cells[i]) && key[1] != "" {
+		if cell := fold(lr.cells[i]); lr.firstCellFor(at.column, lr.cell(colUser), cell) != cell && fold(lr.cell(colUser)) != "" {
 			lr.fail(at, "the rows of %s differ here, so this is not about the account; if it is about the row's role or group, use %s",
 				sheet.Quote(lr.cell(colUser)), columnFlag(at.column, ofLink))
 			return false

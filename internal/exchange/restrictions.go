@@ -114,7 +114,7 @@ type watchedColumn struct {
 // watch goes by a column's heading, and by whether its cells are yes and no.
 func watch(position int, h heading, cells *columnProfile, l *layout) watchedColumn {
 	w := watchedColumn{position: position, restriction: restrictionOf(h.text, l), ofLink: l.links()}
-	w.blankIsNo = cells.counts[markCell] > 0 || cells.counts[yesCell] > 0 && cells.counts[yesCell] == cells.filled()
+	w.blankIsNo = cells.counts[markCell] > 0 || cells.only(yesCell)
 	if phrase := phraseOf(h.text); w.restriction == byWords && cells.filled() > 0 && cells.onlyAnswers() &&
 		(switchHeadings.MatchString(phrase) || l.links() && (linkSwitchHeadings.MatchString(phrase) || !isAttribute(h, l))) {
 		w.restriction = whenNo

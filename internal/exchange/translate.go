@@ -18,9 +18,9 @@ func (lr *listReader) translate(at place) {
 		switch cell, cells := lr.cells[i], lr.profile.at(lr.positions[i]); {
 		case cell == "":
 			// Among marks, an empty cell is the no.
-			if c == colAllowed || c == colActive && cells.counts[markCell] > 0 && cells.counts[markCell] == cells.filled() {
+			if c == colAllowed || c == colActive && cells.only(markCell) {
 				lr.cells[i] = "false"
-			} else if c == colActive && !lr.table.own && cells.counts[yesCell] > 0 && cells.counts[yesCell] == cells.filled() && !lr.closed() {
+			} else if c == colActive && !lr.table.own && cells.only(yesCell) && !lr.closed() {
 				lr.fail(at, "the cell is empty and the others all say yes, so it may mean no; write yes or no")
 			}
 		case c == colAllowed && isDenial(cell):
