@@ -155,7 +155,7 @@ func (lr *listReader) readRow(row sheet.Row) {
 	case width > 1 && slices.EqualFunc(row.Cells, lr.headings, func(cell string, h heading) bool { return cell == h.text }):
 		found.warn(at, "the row repeats the header, and is skipped")
 		return
-	case !lr.table.own && lr.has(colUser) && fillerCell.MatchString(row.Cells[0]):
+	case lr.isFiller(row):
 		found.warn(at, "the row is a ruler or a total, and is skipped")
 		return
 	case len(row.Cells) > width:
@@ -189,6 +189,16 @@ func (lr *listReader) readRow(row sheet.Row) {
 	if lr.table.add(row.Number, lr.cells...); lr.grid != nil {
 		lr.grid.readRow(row)
 	}
+}
+
+// isFiller is false for a row that names a user, whatever stands before that.
+func (lr *listReader) isFiller(row sheet.Row) bool {
+	if lr.table.own || !lr.has(colUser) || !fillerCell.MatchString(row.Cells[0]) {
+		return false
+	}
+	user := lr.cell(colUser)
+	isCount := !slices.ContainsFunc(row.Cells[1:], func(cell string) bool { return strings.Trim(cell, "0123456789") != "" })
+	return user == "" || isCount || fillerCell.MatchString(user)
 }
 
 // isExample knows the word in many languages. In Entra's template any word will do, since the example is the first row.

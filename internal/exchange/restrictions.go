@@ -31,9 +31,9 @@ const (
 var (
 	// otherSubjects are what else can be enabled or expire in an account.
 	otherSubjects = regexp.MustCompile(`passw|pwd|wachtwoord|kennwort|mfa|2sv|2 sv|2fa|\btfa|otp|factor|strong auth|sync|mail|sms|phone|voice|notif|newsletter|marketing|` +
-		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|\bkey\b|\bcert|` +
-		`(portal|forecast|lockout) enabled|\bdays\b|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
-	remarks = regexp.MustCompile(`\bby$|\breason`)
+		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|(access|api|ssh) key|\bcert\b|` +
+		`(portal|forecast|lockout) enabled|days inactive|inactive days|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
+	remarks = regexp.MustCompile(`\bby$|\breason|\bdays\b`)
 
 	closingHeadings = regexp.MustCompile(`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
 		`expired|frozen|forbid|prohibit|disallow|exclude|deprovision|retired|resigned|\bleft\b|leaver|offboard|\bclosed|cancell?ed|restricted|` +
