@@ -39,7 +39,7 @@ func TestBuiltInRecords(t *testing.T) {
 			Expect("aclObjectTypes.packageName", `[null]`).
 			Expect("aclObjectTypes.objects.totalCount", `[9]`)
 
-		writesNothing(t, admin, func() {
+		WritesNothing(t, admin, func() {
 			for kind, path := range map[string]string{
 				"User": "users.nodes.1.id", "Role": "roles.nodes.0.id", "UserGroup": "userGroups.nodes.0.id", "UserType": "userTypes.1.id",
 				"Organization": "organizations.nodes.0.id", "AclObjectType": "aclObjectTypes.0.id", "AclObject": "aclObjectTypes.0.objects.nodes.0.id",
@@ -66,7 +66,7 @@ func TestARestartGivesNothingBack(t *testing.T) {
 			saveAclMatrix(roleId: %q, rows: [{objectId: %q}]) { role { id } }
 			saveUserGroupRoles(groupId: %q, roleIds: []) { userGroup { id } }
 		}`, ids.String("me.id"), ids.String("role.id"), ids.String("aclObject.id"), ids.String("userGroup.id")))
-		before := revisionOf(admin)
+		before := RevisionOf(admin)
 		s.Stop()
 
 		admin.URL = apitest.Start(t, s.Database).URL

@@ -24,9 +24,9 @@ func TestNoFlagImpliesAnother(t *testing.T) {
 			}
 			rows = append(rows, row)
 		}
-		role := makeRole(admin, "all")
+		role := MakeRole(admin, "all")
 		admin.Do(`mutation($r: ID!, $rows: [AclRowInput!]!) { saveAclMatrix(roleId: $r, rows: $rows) { role { id } } }`, apitest.Vars{"r": role, "rows": rows})
-		makeUser(admin, "ada", apitest.Vars{"roleIds": []string{role}})
+		MakeUser(admin, "ada", apitest.Vars{"roleIds": []string{role}})
 		const canAll = `query($c: [CheckInput!]!) { canAll(checks: $c) }`
 		if got := s.As("ada").Do(canAll, apitest.Vars{"c": checks}).Get("canAll").([]any); !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
@@ -38,9 +38,9 @@ func TestNoFlagImpliesAnother(t *testing.T) {
 func TestARevokeOnOneServerDeniesAtOnceOnAnother(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		role := makeRole(admin, "clerk", rowOn(admin.Create("AclObject", apitest.Vars{"code": "Orders"}), "read: true"))
-		user := makeUser(admin, "ada", apitest.Vars{"password": aPassword})
-		ada, _ := s.Guest().Login("ada", aPassword)
+		role := MakeRole(admin, "clerk", RowOn(admin.Create("AclObject", apitest.Vars{"code": "Orders"}), "read: true"))
+		user := MakeUser(admin, "ada", apitest.Vars{"password": Password})
+		ada, _ := s.Guest().Login("ada", Password)
 		ada.URL = apitest.Start(t, s.Database).URL
 		for round := range 40 {
 			admin.Do(fmt.Sprintf(`mutation { %s(userId: %q, roleId: %q) { user { id } } }`, []string{"assignRole", "unassignRole"}[round%2], user, role))
@@ -54,13 +54,13 @@ func TestARevokeOnOneServerDeniesAtOnceOnAnother(t *testing.T) {
 func TestAccessEndsAtItsInstantWithoutAJob(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		role := makeRole(admin, "clerk", rowOn(admin.Create("AclObject", apitest.Vars{"code": "Orders"}), "read: true"))
-		group := makeGroup(admin, "team", role)
+		role := MakeRole(admin, "clerk", RowOn(admin.Create("AclObject", apitest.Vars{"code": "Orders"}), "read: true"))
+		group := MakeGroup(admin, "team", role)
 		const noon = "2999-06-01T12:00:00Z"
-		makeUser(admin, "dated", apitest.Vars{"roleIds": []string{role}, "validTo": noon})
-		makeUser(admin, "later", apitest.Vars{"roleIds": []string{role}, "validFrom": noon})
+		MakeUser(admin, "dated", apitest.Vars{"roleIds": []string{role}, "validTo": noon})
+		MakeUser(admin, "later", apitest.Vars{"roleIds": []string{role}, "validFrom": noon})
 		admin.Do(fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q, expiresAt: %q) { user { id } }
-			addGroupMembers(groupId: %q, userIds: [%q], expiresAt: %[3]q) { userGroup { id } } }`, makeUser(admin, "direct"), role, noon, group, makeUser(admin, "member")))
+			addGroupMembers(groupId: %q, userIds: [%q], expiresAt: %[3]q) { userGroup { id } } }`, MakeUser(admin, "direct"), role, noon, group, MakeUser(admin, "member")))
 		const ask = `{ whoCan(permission: "read", object: "Orders") { nodes { code } } userGroup(name: "team") { members { totalCount } }
 			user(code: "direct") { directRoles { code } } users(filter: {enabled: false}) { nodes { code } } }`
 
@@ -81,10 +81,10 @@ func TestExplanationsAndHolders(t *testing.T) {
 	apitest.Each(t, func(_ *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		orders := admin.Create("AclObject", apitest.Vars{"code": "Orders", "className": "shop.OrderPage", "actions": []apitest.Vars{{"key": "BtnAdd"}}})
-		clerk, author := makeRole(admin, "clerk", rowOn(orders, "read: true")), makeRole(admin, "author", rowOn(orders, `write: true, actions: ["BtnAdd"]`))
-		sales, north, south := makeGroup(admin, "sales", clerk), makeGroup(admin, "north"), makeGroup(admin, "south")
-		ada := makeUser(admin, "ada", apitest.Vars{"groupIds": []string{south}})
-		makeUser(admin, "bob", apitest.Vars{"roleIds": []string{clerk}})
+		clerk, author := MakeRole(admin, "clerk", RowOn(orders, "read: true")), MakeRole(admin, "author", RowOn(orders, `write: true, actions: ["BtnAdd"]`))
+		sales, north, south := MakeGroup(admin, "sales", clerk), MakeGroup(admin, "north"), MakeGroup(admin, "south")
+		ada := MakeUser(admin, "ada", apitest.Vars{"groupIds": []string{south}})
+		MakeUser(admin, "bob", apitest.Vars{"roleIds": []string{clerk}})
 		admin.Do(fmt.Sprintf(`mutation {
 			saveSubgroups(groupId: %q, subgroupIds: [%q, %q]) { userGroup { id } }
 			addGroupMembers(groupId: %[2]q, userIds: [%[4]q], expiresAt: "2999-01-01T00:00:00Z") { userGroup { id } }

@@ -10,27 +10,10 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-// loadNorth sets up a tenant with an administrator (nora), an HR clerk who may hand out sales (hanna), a user with no
-// roles (nils), one with access that neither can give (tess), and a program (robot).
-func (s *tenantSite) loadNorth() {
-	s.t.Helper()
-	s.SetTime(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
-	s.load(
-		"organization,parent\nnorth,\nbranch,north\nsouth,\n",
-		"object,organization,actions\norders,,approve\nvault,,\nwiki,north,\n",
-		"role,organization,grantable_roles\nsales,north,\ntreasury,north,\nhr,north,sales\n",
-		"group,organization\nshop,north\nfinance,north\noperators,north\n",
-		"user,organization,roles,technical,contact_data_id\nnora,north,beheerder,,\nhanna,north,account_management|hr,,\n"+
-			"nils,north,,,\ntess,north,treasury,,c-tess\nrobot,north,,true,\nsam,south,beheerder,,\n",
-		"role,object,read,write\nbeheerder,orders,x,x\nsales,orders,x,\ntreasury,vault,x,x\n",
-		"group,role\nshop,sales\nfinance,treasury\noperators,sys_ope\n",
-	)
-}
-
 func TestATenantsAdministratorGetsThroughTheDay(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.does("nora",
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Does("nora",
 			`createRole(input: {code: "editor", withGroup: true})`,
 			`saveAclMatrix(roleId: <role editor>, rows: [{objectId: <object orders>, read: true, write: true}, {objectId: <object wiki>, delete: true}])`,
 			`updateRole(id: <role editor>, input: {code: "author"})`,
@@ -44,13 +27,13 @@ func TestATenantsAdministratorGetsThroughTheDay(t *testing.T) {
 			`createUser(input: {code: "bea", name: "Bea", organizationId: <org branch>})`,
 			`createApiToken(userId: <user robot>, name: "sync")`,
 		)
-		s.decides("wim can delete wiki", "wim cannot write orders", "nils can write orders", "bea can write sUserPage")
+		s.Decides("wim can delete wiki", "wim cannot write orders", "nils can write orders", "bea can write sUserPage")
 		s.Guest().Login("wim", "first password")
-		s.ask("nora", `{ explain(user: "wim", permission: "delete", object: "wiki") { paths { groups { name } } }
+		s.Ask("nora", `{ explain(user: "wim", permission: "delete", object: "wiki") { paths { groups { name } } }
 			history(filter: {actor: "nora", entityId: <user wim>}, first: 1) { nodes { operation } } }`).
 			Expect("explain.paths.0.groups.name", `["shop", "writers"]`).Expect("history.nodes.operation", `["setUserOverride"]`)
 
-		s.does("nora",
+		s.Does("nora",
 			`clearUserOverride(userId: <user wim>, objectId: <object orders>)`,
 			`revokeSessions(userId: <user wim>)`,
 			`updateUser(id: <user wim>, input: {accountLocked: true})`,
@@ -60,30 +43,30 @@ func TestATenantsAdministratorGetsThroughTheDay(t *testing.T) {
 			`updateUser(id: <user tess>, input: {active: false})`, `deleteUser(id: <user tess>)`, `deleteUser(id: <user hanna>)`,
 			`deleteUserGroup(id: <group writers>)`, `deleteRole(id: <role author>)`,
 		)
-		s.mayNot("nora", `createOrganization(input: {name: "x", parentId: <org north>})`, "create on sOrganizationPage")
-		s.mayNot("nora", `saveAclMatrix(roleId: <role sales>, rows: [{objectId: <object vault>, read: true}])`, "read on vault")
-		s.mayNot("nora", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "treasury", "read, write on vault")
-		s.mayNot("nora", `saveAclMatrix(roleId: <role inkoper>, rows: [{objectId: <object orders>, read: true}])`, "global_supervisor", "inkoper")
+		s.MayNot("nora", `createOrganization(input: {name: "x", parentId: <org north>})`, "create on sOrganizationPage")
+		s.MayNot("nora", `saveAclMatrix(roleId: <role sales>, rows: [{objectId: <object vault>, read: true}])`, "read on vault")
+		s.MayNot("nora", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "treasury", "read, write on vault")
+		s.MayNot("nora", `saveAclMatrix(roleId: <role inkoper>, rows: [{objectId: <object orders>, read: true}])`, "global_supervisor", "inkoper")
 
 		// Another tenant's keys are not in her way, and she can hand over her office.
-		s.does("sam", `createRole(input: {code: "sales"})`, `createUserGroup(input: {name: "shop"})`)
-		s.does("nora", `assignRole(userId: <user nils>, roleId: <role beheerder>)`, `unassignRole(userId: <user nora>, roleId: <role beheerder>)`)
-		s.decides("nils can write sUserPage", "nora cannot write sUserPage")
+		s.Does("sam", `createRole(input: {code: "sales"})`, `createUserGroup(input: {name: "shop"})`)
+		s.Does("nora", `assignRole(userId: <user nils>, roleId: <role beheerder>)`, `unassignRole(userId: <user nora>, roleId: <role beheerder>)`)
+		s.Decides("nils can write sUserPage", "nora cannot write sUserPage")
 	})
 }
 
 func TestAClerkGetsThroughTheDay(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.ask("hanna", `{ userTypes { code } organizations { nodes { code } } users(filter: {search: "tess"}) { nodes { effectiveRoles { code } } } }`).
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Ask("hanna", `{ userTypes { code } organizations { nodes { code } } users(filter: {search: "tess"}) { nodes { effectiveRoles { code } } } }`).
 			Expect("organizations.nodes.code", `["branch", "north"]`).Expect("users.nodes.0.effectiveRoles.code", `["treasury"]`)
-		invitation := s.does("hanna",
+		invitation := s.Does("hanna",
 			`createUser(input: {code: "wim", name: "Wim", validFrom: "2030-01-02T00:00:00Z", roleIds: [<role sales>]})`,
 			`issueUpdateToken(userId: <user wim>)`).String("it")
-		s.Guest().Do(redeemMutation(invitation))
+		s.Guest().Do(RedeemMutation(invitation))
 		s.SetTime(s.Now().Add(48 * time.Hour))
 		s.Guest().Login("wim", "my own password")
-		s.does("hanna",
+		s.Does("hanna",
 			`addGroupMembers(groupId: <group shop>, userIds: [<user nils>, <user tess>])`,
 			`saveUserRoles(userId: <user tess>, roleIds: [<role treasury>, <role sales>])`,
 			`updateUser(id: <user tess>, input: {name: "Tess de Vries", validTo: "2030-06-01T00:00:00Z"})`,
@@ -91,31 +74,31 @@ func TestAClerkGetsThroughTheDay(t *testing.T) {
 			`upsertContact(input: {contactDataId: "7", organizationId: <org north>, firstName: "Ann", lastName: "Lee", roles: ["sales"]})`,
 			`updateUser(id: <user wim.b>, input: {archived: true})`, `deleteUser(id: <user robot>)`,
 		)
-		s.decides("nils can read orders", "ann.lee can read orders", "wim.b cannot read orders", "hanna cannot read orders")
+		s.Decides("nils can read orders", "ann.lee can read orders", "wim.b cannot read orders", "hanna cannot read orders")
 
-		s.mayNot("hanna", `createRole(input: {code: "x"})`, "create on sRolePage")
-		s.mayNot("hanna", `setUserOverride(userId: <user nils>, row: {objectId: <object wiki>, read: true})`, "write on sAclEntryPage")
-		s.mayNot("hanna", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "treasury", "grantableRoles", "administer on sRolePage")
-		s.mayNot("hanna", `updateUser(id: <user nora>, input: {accountLocked: true})`, "nora", " on s")
-		s.mayNot("hanna", `updateUser(id: <user tess>, input: {validTo: null})`, "treasury")
-		s.mayNot("hanna", `updateUser(id: <user nils>, input: {userTypeId: <type ADMIN>})`, "bypasses")
-		s.mayNot("hanna", `updateUser(id: <user hanna>, input: {allowMultiLogin: false})`, "your own")
+		s.MayNot("hanna", `createRole(input: {code: "x"})`, "create on sRolePage")
+		s.MayNot("hanna", `setUserOverride(userId: <user nils>, row: {objectId: <object wiki>, read: true})`, "write on sAclEntryPage")
+		s.MayNot("hanna", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "treasury", "grantableRoles", "administer on sRolePage")
+		s.MayNot("hanna", `updateUser(id: <user nora>, input: {accountLocked: true})`, "nora", " on s")
+		s.MayNot("hanna", `updateUser(id: <user tess>, input: {validTo: null})`, "treasury")
+		s.MayNot("hanna", `updateUser(id: <user nils>, input: {userTypeId: <type ADMIN>})`, "bypasses")
+		s.MayNot("hanna", `updateUser(id: <user hanna>, input: {allowMultiLogin: false})`, "your own")
 		for _, joining := range []string{
 			`addGroupMembers(groupId: <group operators>, userIds: [<user hanna>])`,
 			`saveUserGroups(userId: <user hanna>, groupIds: [<group operators>])`,
 			`createUser(input: {code: "mole", name: "Mole", groupIds: [<group operators>]})`,
 			`saveSubgroups(groupId: <group operators>, subgroupIds: [<group north>])`,
 		} {
-			s.mayNot("hanna", joining, "operators", "sys_ope")
+			s.MayNot("hanna", joining, "operators", "sys_ope")
 		}
 	})
 }
 
 func TestABackendChecksEveryTenantAndReadsNone(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("user,technical,roles\nbackend,true,global_checker\n")
-		s.ask("backend", `{
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("user,technical,roles\nbackend,true,global_checker\n")
+		s.Ask("backend", `{
 			canAll(checks: [{user: "tess", permission: "read", object: "vault"}, {user: "sam", permission: "read", object: "vault"}, {user: "sam", permission: "read", object: "orders"}])
 			access(user: "tess") { enabled effectiveRoles { code organization { code } } permissions { object { code } } }
 			explain(user: <user tess>, permission: "write", object: "vault") { reason }
@@ -123,16 +106,16 @@ func TestABackendChecksEveryTenantAndReadsNone(t *testing.T) {
 			Expect("canAll", `[true, false, true]`).Expect("access.effectiveRoles", `[{"code": "treasury", "organization": {"code": "north"}}]`).
 			Expect("access.permissions.object.code", `["vault"]`).Expect("explain.reason", `"ROLE_GRANT"`).
 			Expect("whoCan.nodes.code", `["nora", "sam", "supervisor"]`)
-		s.does("backend", `createApiToken(userId: <user backend>, name: "next")`)
-		s.mayNot("backend", `assignRole(userId: <user backend>, roleId: <role sys_ope>)`, "write on sUserPage")
-		backend := s.client("backend")
+		s.Does("backend", `createApiToken(userId: <user backend>, name: "next")`)
+		s.MayNot("backend", `assignRole(userId: <user backend>, roleId: <role sys_ope>)`, "write on sUserPage")
+		backend := s.Client("backend")
 		if reply := backend.Fails(access.Forbidden, `{ users { totalCount } }`); !strings.Contains(reply.Body, "read on sUserPage") {
 			t.Errorf("the refusal does not name the right: %s", reply.Body)
 		}
 
 		// Rights on the pages count in its own scope only, also for what decisions lead to.
-		s.does("admin", `assignRole(userId: <user backend>, roleId: <role sys_ope>)`, `addGroupMembers(groupId: <group shop>, userIds: [<user nils>])`)
-		s.ask("backend", `{ user(code: "tess") { id } }`).Expect("user", `null`)
+		s.Does("admin", `assignRole(userId: <user backend>, roleId: <role sys_ope>)`, `addGroupMembers(groupId: <group shop>, userIds: [<user nils>])`)
+		s.Ask("backend", `{ user(code: "tess") { id } }`).Expect("user", `null`)
 		backend.Fails(access.Forbidden, `{ whoCan(permission: "read", object: "vault") { nodes { email } } }`)
 		for _, relation := range []string{"aclEntries { totalCount }", "aclMatrix { nodes { read } }", "grantableRoles { code }"} {
 			backend.Fails(access.Forbidden, `{ access(user: "tess") { effectiveRoles { `+relation+` } } }`)
@@ -141,48 +124,48 @@ func TestABackendChecksEveryTenantAndReadsNone(t *testing.T) {
 		backend.Fails(access.Forbidden, fmt.Sprintf(throughGroup, "parents { name }"))
 		backend.Do(fmt.Sprintf(throughGroup, `members { totalCount } roleMatrix(search: "sys_ope") { nodes { editable } }`)).
 			Expect("explain.paths.0.groups.0", `{"members": {"totalCount": 0}, "roleMatrix": {"nodes": [{"editable": false}]}}`)
-		s.cannot("backend", access.NotFound, `deleteUser(id: <user tess>)`)
+		s.Cannot("backend", access.NotFound, `deleteUser(id: <user tess>)`)
 	})
 }
 
 func TestKeysCannotBeUsedToBorrowAccess(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		// An application that passed this code to a check would be told the rights of the user with that id.
-		for _, code := range []string{s.id("user", "tess"), strings.ToUpper(s.id("user", "supervisor")), "(operator)", "System"} {
-			s.cannot("hanna", access.AlreadyExists, fmt.Sprintf(`createUser(input: {code: %q, name: "x"})`, code))
-			s.cannot("hanna", access.AlreadyExists, fmt.Sprintf(`updateUser(id: <user hanna>, input: {code: %q})`, code))
+		for _, code := range []string{s.ID("user", "tess"), strings.ToUpper(s.ID("user", "supervisor")), "(operator)", "System"} {
+			s.Cannot("hanna", access.AlreadyExists, fmt.Sprintf(`createUser(input: {code: %q, name: "x"})`, code))
+			s.Cannot("hanna", access.AlreadyExists, fmt.Sprintf(`updateUser(id: <user hanna>, input: {code: %q})`, code))
 		}
-		s.does("hanna", `createUser(input: {code: "3f2b8c1e-5a4d-4e6f-9b7a-0c1d2e3f4a5b", name: "From another system"})`)
+		s.Does("hanna", `createUser(input: {code: "3f2b8c1e-5a4d-4e6f-9b7a-0c1d2e3f4a5b", name: "From another system"})`)
 
 		// The next synchronization would give treasury to whoever had these keys.
-		s.mayNot("hanna", `updateUser(id: <user tess>, input: {contactDataId: null})`, "treasury")
-		s.mayNot("hanna", `updateUserGroup(id: <group finance>, input: {name: "interns"})`, "treasury")
-		s.mayNot("nora", `updateRole(id: <role treasury>, input: {code: "intern"})`, "vault")
-		s.importAs("hanna", "user,external_id\ntess,e-1\n").Expect("report.applied", `false`)
-		s.importAs("hanna", "user,external_id\nnils,e-1\n").Expect("report.applied", `true`)
+		s.MayNot("hanna", `updateUser(id: <user tess>, input: {contactDataId: null})`, "treasury")
+		s.MayNot("hanna", `updateUserGroup(id: <group finance>, input: {name: "interns"})`, "treasury")
+		s.MayNot("nora", `updateRole(id: <role treasury>, input: {code: "intern"})`, "vault")
+		s.ImportAs("hanna", "user,external_id\ntess,e-1\n").Expect("report.applied", `false`)
+		s.ImportAs("hanna", "user,external_id\nnils,e-1\n").Expect("report.applied", `true`)
 
-		s.does("hanna",
+		s.Does("hanna",
 			`updateUserGroup(id: <group finance>, input: {description: "Pays"})`, `updateUserGroup(id: <group shop>, input: {name: "store"})`,
 			`updateUser(id: <user nils>, input: {contactDataId: "1"})`, `updateUser(id: <user nils>, input: {contactDataId: "2"})`)
-		s.load("role,organization,object,create,write\nhr,north,sRolePage,x,x\n")
-		s.does("admin", `updateRole(id: <role sales>, input: {withGroup: true})`, `saveUserGroupRoles(groupId: <group sales>, roleIds: [<role treasury>])`)
-		s.mayNot("hanna", `updateRole(id: <role sales>, input: {code: "intern"})`, "treasury")
-		s.does("hanna", `createRole(input: {code: "tpyo"})`, `updateRole(id: <role tpyo>, input: {code: "typo"})`)
+		s.Load("role,organization,object,create,write\nhr,north,sRolePage,x,x\n")
+		s.Does("admin", `updateRole(id: <role sales>, input: {withGroup: true})`, `saveUserGroupRoles(groupId: <group sales>, roleIds: [<role treasury>])`)
+		s.MayNot("hanna", `updateRole(id: <role sales>, input: {code: "intern"})`, "treasury")
+		s.Does("hanna", `createRole(input: {code: "tpyo"})`, `updateRole(id: <role tpyo>, input: {code: "typo"})`)
 	})
 }
 
 func TestRestrictionsCannotBeShedInSeveralSteps(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		// The role lists itself as grantable, which must not get a restricted administrator an unrestricted second account.
-		s.does("admin", `setUserOverride(userId: <user nora>, row: {objectId: <object orders>, read: true})`)
-		s.mayNot("nora", `assignRole(userId: <user nils>, roleId: <role beheerder>)`, "override", "orders")
-		s.mayNot("nora", `clearUserOverride(userId: <user nora>, objectId: <object orders>)`, "your own")
-		s.does("nora", `assignRole(userId: <user nils>, roleId: <role inkoper>)`)
-		s.does("admin", `clearUserOverride(userId: <user nora>, objectId: <object orders>)`)
+		s.Does("admin", `setUserOverride(userId: <user nora>, row: {objectId: <object orders>, read: true})`)
+		s.MayNot("nora", `assignRole(userId: <user nils>, roleId: <role beheerder>)`, "override", "orders")
+		s.MayNot("nora", `clearUserOverride(userId: <user nora>, objectId: <object orders>)`, "your own")
+		s.Does("nora", `assignRole(userId: <user nils>, roleId: <role inkoper>)`)
+		s.Does("admin", `clearUserOverride(userId: <user nora>, objectId: <object orders>)`)
 
-		s.does("admin", `assignRole(userId: <user nora>, roleId: <role treasury>, expiresAt: "2030-01-02T00:00:00Z")`)
+		s.Does("admin", `assignRole(userId: <user nora>, roleId: <role treasury>, expiresAt: "2030-01-02T00:00:00Z")`)
 		for _, keeping := range []string{
 			`assignRole(userId: <user nora>, roleId: <role treasury>)`,
 			`saveUserGroupRoles(groupId: <group north>, roleIds: [<role treasury>])`,
@@ -191,22 +174,22 @@ func TestRestrictionsCannotBeShedInSeveralSteps(t *testing.T) {
 			`setUserOverride(userId: <user nils>, row: {objectId: <object vault>, read: true})`,
 			`updateUser(id: <user tess>, input: {password: "now it is mine"})`,
 		} {
-			s.mayNot("nora", keeping, "without expiry")
+			s.MayNot("nora", keeping, "without expiry")
 		}
 
-		s.does("nora",
+		s.Does("nora",
 			`updateUser(id: <user tess>, input: {accountLocked: true, active: false})`,
 			`setUserOverride(userId: <user tess>, row: {objectId: <object vault>})`)
-		s.mayNot("nora", `updateUser(id: <user tess>, input: {active: true})`, "treasury")
-		s.mayNot("nora", `updateUser(id: <user tess>, input: {email: "nora@example.org"})`, "treasury")
-		s.mayNot("nora", `clearUserOverride(userId: <user tess>, objectId: <object vault>)`, "vault")
-		s.mayNot("nora", `saveAclMatrix(roleId: <role treasury>, rows: [{objectId: <object vault>}])`, "vault")
+		s.MayNot("nora", `updateUser(id: <user tess>, input: {active: true})`, "treasury")
+		s.MayNot("nora", `updateUser(id: <user tess>, input: {email: "nora@example.org"})`, "treasury")
+		s.MayNot("nora", `clearUserOverride(userId: <user tess>, objectId: <object vault>)`, "vault")
+		s.MayNot("nora", `saveAclMatrix(roleId: <role treasury>, rows: [{objectId: <object vault>}])`, "vault")
 	})
 }
 
 func TestEveryWayOfBringingAccessBackNeedsAllOfIt(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		for _, c := range [][2]string{
 			{"accountLocked: true", "accountLocked: false"},
 			{"active: false", "active: true"},
@@ -218,65 +201,65 @@ func TestEveryWayOfBringingAccessBackNeedsAllOfIt(t *testing.T) {
 			{`name: "T"`, `code: "t"`},
 			{`name: "U"`, "organizationId: <org branch>"},
 		} {
-			s.does("nora", `updateUser(id: <user tess>, input: {`+c[0]+`})`)
-			s.mayNot("nora", `updateUser(id: <user tess>, input: {`+c[1]+`})`, "treasury")
+			s.Does("nora", `updateUser(id: <user tess>, input: {`+c[0]+`})`)
+			s.MayNot("nora", `updateUser(id: <user tess>, input: {`+c[1]+`})`, "treasury")
 		}
 
 		// A new or moved user gets the roles of the organization's group, of everyone and of owner.
-		s.load("role,shared\nbase,true\nbanker,true\n", "role,object,read\nbase,vault,x\n")
-		s.does("admin", `saveUserGroupRoles(groupId: <group branch>, roleIds: [<role banker>])`)
-		s.mayNot("nora", newUserIn("branch", "bea", ""), "banker")
-		s.mayNot("nora", `updateUser(id: <user nils>, input: {organizationId: <org branch>})`, "banker")
-		s.does("admin", `setUserOverride(userId: <user hanna>, row: {objectId: <object vault>})`)
+		s.Load("role,shared\nbase,true\nbanker,true\n", "role,object,read\nbase,vault,x\n")
+		s.Does("admin", `saveUserGroupRoles(groupId: <group branch>, roleIds: [<role banker>])`)
+		s.MayNot("nora", newUserIn("branch", "bea", ""), "banker")
+		s.MayNot("nora", `updateUser(id: <user nils>, input: {organizationId: <org branch>})`, "banker")
+		s.Does("admin", `setUserOverride(userId: <user hanna>, row: {objectId: <object vault>})`)
 		for _, group := range []string{"everyone", "owner"} {
-			s.does("admin", `saveUserGroupRoles(groupId: <group `+group+`>, roleIds: [<role base>])`)
-			s.does("nora", newUserIn("north", "in_"+group, ""))
-			s.mayNot("hanna", newUserIn("north", "mole", ""), "override", "vault")
-			s.mayNot("hanna", `issueUpdateToken(userId: <user nils>)`, "override", "vault")
-			s.does("admin", `saveUserGroupRoles(groupId: <group `+group+`>, roleIds: [])`)
+			s.Does("admin", `saveUserGroupRoles(groupId: <group `+group+`>, roleIds: [<role base>])`)
+			s.Does("nora", newUserIn("north", "in_"+group, ""))
+			s.MayNot("hanna", newUserIn("north", "mole", ""), "override", "vault")
+			s.MayNot("hanna", `issueUpdateToken(userId: <user nils>)`, "override", "vault")
+			s.Does("admin", `saveUserGroupRoles(groupId: <group `+group+`>, roleIds: [])`)
 		}
 
-		s.load("user,overrides_only,roles\nhanna,true,treasury\n", "user,object,write\nhanna,sUserPage,x\n")
-		s.does("admin", `clearUserOverride(userId: <user hanna>, objectId: <object vault>)`)
-		s.mayNot("hanna", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "override", "vault")
+		s.Load("user,overrides_only,roles\nhanna,true,treasury\n", "user,object,write\nhanna,sUserPage,x\n")
+		s.Does("admin", `clearUserOverride(userId: <user hanna>, objectId: <object vault>)`)
+		s.MayNot("hanna", `assignRole(userId: <user nils>, roleId: <role treasury>)`, "override", "vault")
 	})
 }
 
 func TestNoRightOnAPageReachesSharedRecordsOrAcrossOrganizations(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("user,role\nnora,sys_ope\n", "group,shared\nall,true\n", "user_type,description\nspare,Unused\n")
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("user,role\nnora,sys_ope\n", "group,shared\nall,true\n", "user_type,description\nspare,Unused\n")
 		for _, change := range []string{
 			`deleteUserGroup(id: <group all>)`, `deleteUserType(id: <type spare>)`, `deleteAclObject(id: <object vault>)`, `deleteOrganization(id: <org north>)`,
 			`updateOrganization(id: <org branch>, input: {parentId: null})`, `updateRole(id: <role sales>, input: {shared: true})`,
 		} {
-			s.mayNot("nora", change, "global_supervisor")
+			s.MayNot("nora", change, "global_supervisor")
 		}
-		s.cannot("nora", access.BadUserInput, `createAclObject(input: {code: "x", organizationId: <org branch>, parentId: <object wiki>})`, "another organization")
-		s.cannot("admin", access.BadUserInput, `updateRole(id: <role hr>, input: {shared: true})`, "sales")
+		s.Cannot("nora", access.BadUserInput, `createAclObject(input: {code: "x", organizationId: <org branch>, parentId: <object wiki>})`, "another organization")
+		s.Cannot("admin", access.BadUserInput, `updateRole(id: <role hr>, input: {shared: true})`, "sales")
 	})
 }
 
 func TestOnlyTheOperatorsOrganizationPublishesClasses(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("user,roles\nbuild,sys_ope\n", "user,role\nnora,sys_ope\n")
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("user,roles\nbuild,sys_ope\n", "user,role\nnora,sys_ope\n")
 		publish := `publishClasses(source: "shop", classNames: ["shop.OrderPage"])`
-		s.mayNot("nora", publish, "default")
-		s.does("build", publish).Expect("it", `1`)
+		s.MayNot("nora", publish, "default")
+		s.Does("build", publish).Expect("it", `1`)
 	})
 }
 
 func TestEditableAgreesWithTheSave(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("group,shared\nall,true\n", "group,user\nfinance,tess\nshop,tess\nall,tess\n")
-		s.does("admin", `updateRole(id: <role sales>, input: {withGroup: true})`, `saveUserGroupRoles(groupId: <group sales>, roleIds: [<role treasury>])`)
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("group,shared\nall,true\n", "group,user\nfinance,tess\nshop,tess\nall,tess\n")
+		s.Does("admin", `updateRole(id: <role sales>, input: {withGroup: true})`, `saveUserGroupRoles(groupId: <group sales>, roleIds: [<role treasury>])`)
 		verdicts := map[bool]int{}
 		agree := func(actor string, editable bool, field string) {
 			t.Helper()
 			verdicts[editable]++
-			if reply := s.client(actor).Try(s.mutation(field)); reply.Code() != map[bool]access.Code{false: access.Forbidden}[editable] {
+			if reply := s.Client(actor).Try(s.Mutation(field)); reply.Code() != map[bool]access.Code{false: access.Forbidden}[editable] {
 				t.Errorf("%s: editable is %v, and %s gave %s", actor, editable, field, reply.Body)
 			}
 		}
@@ -288,21 +271,21 @@ func TestEditableAgreesWithTheSave(t *testing.T) {
 				{"userGroup(id: <group all>)", "roleMatrix", "role", "saveUserGroupRoles(groupId: <group all>, roleIds"},
 			} {
 				query := fmt.Sprintf(`{ it: %s { m: %s { nodes { checked editable box: %s { id ... on Node { ... on UserGroup { kind } } } } } } }`, m.holder, m.matrix, m.box)
-				for _, node := range s.ask(actor, query).Get("it.m.nodes").([]any) {
+				for _, node := range s.Ask(actor, query).Get("it.m.nodes").([]any) {
 					choice := node.(apitest.Vars)
 					box := choice["box"].(apitest.Vars)
 					flipped := map[any]string{false: fmt.Sprintf("%q", box["id"])}[choice["checked"]]
 					save := fmt.Sprintf(`%s: [%s], among: [%q], dryRun: true)`, m.save, flipped, box["id"])
 					if box["kind"] == nil || box["kind"] == "MANUAL" {
 						agree(actor, choice["editable"].(bool), save)
-					} else if s.does(actor, save+" { impact { usersAffected } }").Expect("it.impact.usersAffected", `0`); choice["editable"] != false {
+					} else if s.Does(actor, save+" { impact { usersAffected } }").Expect("it.impact.usersAffected", `0`); choice["editable"] != false {
 						t.Errorf("the automatic group %v is editable", box)
 					}
 				}
 			}
 		}
 		for _, role := range []string{"sales", "inkoper"} {
-			rows := s.ask("nora", `{ role(id: <role `+role+`>) { aclMatrix { edges { editable node { read write create delete administer object { id code } } } } } }`)
+			rows := s.Ask("nora", `{ role(id: <role `+role+`>) { aclMatrix { edges { editable node { read write create delete administer object { id code } } } } } }`)
 			for _, edge := range rows.Get("role.aclMatrix.edges").([]any) {
 				row := edge.(apitest.Vars)["node"].(apitest.Vars)
 				for _, flipped := range []string{"read", "write", "administer"} {

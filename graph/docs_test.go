@@ -12,3 +12,7 @@ func TestTheReadmeAndTheAPIGuideAreTrue(t *testing.T) {
 		s.RunPage("../docs/api.md")
 	})
 }
+
+func TestTheModelPageRuns(t *testing.T) {
+	apitest.Each(t, func(_ *testing.T, s *apitest.Server) { s.RunPage("../docs/model.md") })
+}

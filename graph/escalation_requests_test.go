@@ -102,13 +102,13 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 		}
 		return items
 	}
-	switch definition := servedSchema.Types[of.Name()]; {
+	switch definition := Schema.Types[of.Name()]; {
 	case !of.NonNull && name != "among" && r.percent(8):
 		return nil
 	case definition.Name == "FileInput" && r.percent(25):
-		return csvInputs(r.matrix())[0]
+		return CSVInputs(r.matrix())[0]
 	case definition.Name == "FileInput":
-		return csvInputs(r.table())[0]
+		return CSVInputs(r.table())[0]
 	case definition.Kind == ast.InputObject:
 		return r.input(definition)
 	case definition.Kind == ast.Enum:

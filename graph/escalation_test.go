@@ -43,7 +43,7 @@ var mutationWeights = map[string]int{
 var documentedRight = regexp.MustCompile("Needs\\s+(\\w+)\\s+on\\s+`(\\w+)`(\\.|, and)")
 
 type escalationRun struct {
-	*tenantSite
+	*Site
 	escalationDice
 	state *plainState
 
@@ -57,13 +57,13 @@ type escalationRun struct {
 }
 
 func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
-	skipWhenShort(t)
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
+	SkipWhenShort(t)
+	EachSite(t, func(t *testing.T, s *Site) {
 		// Each engine gets worlds of its own.
 		stream := uint64(len(t.Name()))
-		run := &escalationRun{tenantSite: s, escalationDice: escalationDice{rand.New(rand.NewPCG(*escalationSeed, stream))}, succeeded: map[string]int{}}
+		run := &escalationRun{Site: s, escalationDice: escalationDice{rand.New(rand.NewPCG(*escalationSeed, stream))}, succeeded: map[string]int{}}
 		var fields []*ast.FieldDefinition
-		for _, field := range servedSchema.Mutation.Fields {
+		for _, field := range Schema.Mutation.Fields {
 			weight := cmp.Or(mutationWeights[field.Name], 4)
 			if slices.Contains(neverSucceeding, field.Name) {
 				weight = 1
@@ -80,7 +80,7 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 		}
 
 		// Whether a rare mutation has succeeded must not depend on the seed's luck.
-		for _, field := range servedSchema.Mutation.Fields {
+		for _, field := range Schema.Mutation.Fields {
 			for tries := 0; run.succeeded[field.Name] == 0 && !slices.Contains(neverSucceeding, field.Name); tries++ {
 				if tries == 10 {
 					t.Fatalf("%s never succeeds: teach randomRequest its arguments, or list it in neverSucceeding", field.Name)
@@ -116,22 +116,22 @@ func (run *escalationRun) drawActor(now access.Instant) *access.User {
 
 func (run *escalationRun) send(actor *access.User, field *ast.FieldDefinition, values apitest.Vars) *apitest.Reply {
 	selection := map[string]string{"NewApiToken": "{ apiToken { id } }", "ImportReport": "{ applied }"}[field.Type.Name()]
-	if selection == "" && !servedSchema.Types[field.Type.Name()].IsLeafType() {
+	if selection == "" && !Schema.Types[field.Type.Name()].IsLeafType() {
 		selection = "{ __typename }"
 	}
-	return run.clients[actor.ID.String()].Try(requestWithVariables(field, values, selection), values)
+	return run.Clients[actor.ID.String()].Try(requestWithVariables(field, values, selection), values)
 }
 
 func (run *escalationRun) step(field *ast.FieldDefinition) {
 	now := access.At(run.Now())
 	actor := run.drawActor(now)
-	if run.clients[actor.ID.String()] == nil {
-		run.clients[actor.ID.String()] = run.As(actor.Code)
+	if run.Clients[actor.ID.String()] == nil {
+		run.Clients[actor.ID.String()] = run.As(actor.Code)
 	}
 	values, revision := newRandomRequest(run, actor, field.Name).arguments(field), run.Model().Revision()
 	reply := run.send(actor, field, values)
 	fail := func(findings ...string) {
-		run.t.Fatalf("seed %d, mutation %d: %s sent %s %v\n%s\n%s", *escalationSeed, run.sent, actor.Code, field.Name, values, reply.Body, strings.Join(findings, "\n"))
+		run.T.Fatalf("seed %d, mutation %d: %s sent %s %v\n%s\n%s", *escalationSeed, run.sent, actor.Code, field.Name, values, reply.Body, strings.Join(findings, "\n"))
 	}
 	run.sent++
 	succeeded := len(reply.Errors) == 0 && reply.Get("it.applied") != false && values["dryRun"] != true
@@ -157,9 +157,9 @@ func (run *escalationRun) step(field *ast.FieldDefinition) {
 	case "redeemUpdateToken":
 		answerable = run.state.user(run.issuer)
 	}
-	history, err := run.Store.History(run.t.Context(), db.Scope{Everything: true}, db.HistoryFilter{Revision: model.Revision()}, db.HistoryPlace{}, 1000)
+	history, err := run.Store.History(run.T.Context(), db.Scope{Everything: true}, db.HistoryFilter{Revision: model.Revision()}, db.HistoryPlace{}, 1000)
 	if err != nil {
-		run.t.Fatal(err)
+		run.T.Fatal(err)
 	}
 	audit := newEscalationAudit(run.state, copyState(model), answerable, now)
 	if right := documentedRight.FindStringSubmatch(field.Description); right != nil {
@@ -170,7 +170,7 @@ func (run *escalationRun) step(field *ast.FieldDefinition) {
 	}
 	for _, entry := range history {
 		if entry.EntityType == string(access.KindToken) {
-			delete(run.clients, entry.EntityID.String()) // its token may have been revoked
+			delete(run.Clients, entry.EntityID.String()) // its token may have been revoked
 		}
 	}
 	run.state = audit.after

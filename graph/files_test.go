@@ -1,37 +1,22 @@
 package graph_test
 
 import (
-	"encoding/base64"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-const importFilesMutation = `mutation($files: [FileInput!]!, $dryRun: Boolean, $createMissing: Boolean) {
-	importFiles(files: $files, dryRun: $dryRun, createMissing: $createMissing) {
-		applied created updated unchanged errors { file row column } warnings { file row column }
-		impact { changes(first: 1) { nodes { user object gained lost } } }
-	}
-}`
-
-func fileInput(name, content string) apitest.Vars {
-	return apitest.Vars{"name": name, "contentBase64": base64.StdEncoding.EncodeToString([]byte(content))}
-}
-
 func TestImportAndExportFiles(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		files := []apitest.Vars{
-			fileInput("people.csv", "login;roles;shoe size\nada;clerk;38\n"),
-			fileInput("rights.csv", "role,object,read\nclerk,orders,yes\n"),
+			FileInput("people.csv", "login;roles;shoe size\nada;clerk;38\n"),
+			FileInput("rights.csv", "role,object,read\nclerk,orders,yes\n"),
 		}
-		admin.Do(importFilesMutation, apitest.Vars{"files": append(files[1:], fileInput("empty.csv", ""))}).Expect("importFiles", `{
+		admin.Do(ImportFilesMutation, apitest.Vars{"files": append(files[1:], FileInput("empty.csv", ""))}).Expect("importFiles", `{
 			"applied": false, "created": 0, "updated": 0, "unchanged": 0, "warnings": [], "impact": {"changes": {"nodes": []}},
 			"errors": [
 				{"file": "empty.csv", "row": null, "column": null},
@@ -43,7 +28,7 @@ func TestImportAndExportFiles(t *testing.T) {
 			dryRun  bool
 			applied string
 		}{{true, "false"}, {false, "true"}} {
-			admin.Do(importFilesMutation, apitest.Vars{"files": files, "dryRun": step.dryRun, "createMissing": true}).Expect("importFiles", `{
+			admin.Do(ImportFilesMutation, apitest.Vars{"files": files, "dryRun": step.dryRun, "createMissing": true}).Expect("importFiles", `{
 				"applied": `+step.applied+`, "created": 5, "updated": 0, "unchanged": 0, "errors": [],
 				"warnings": [{"file": "people.csv", "row": 1, "column": "shoe size"}],
 				"impact": {"changes": {"nodes": [{"user": "ada", "object": "orders", "gained": ["read"], "lost": []}]}}}`)
@@ -55,14 +40,14 @@ func TestImportAndExportFiles(t *testing.T) {
 
 		var exported []apitest.Vars
 		for _, file := range admin.Do(`{ exportFiles { name content } }`).Get("exportFiles").([]any) {
-			exported = append(exported, fileInput(file.(map[string]any)["name"].(string), file.(map[string]any)["content"].(string)))
+			exported = append(exported, FileInput(file.(map[string]any)["name"].(string), file.(map[string]any)["content"].(string)))
 		}
-		admin.Do(importFilesMutation, apitest.Vars{"files": exported}).
+		admin.Do(ImportFilesMutation, apitest.Vars{"files": exported}).
 			Expect("importFiles.errors", `[]`).Expect("importFiles.created", `0`).Expect("importFiles.updated", `0`).Expect("importFiles.applied", `true`)
 
-		admin.Fails(access.BadUserInput, importFilesMutation, apitest.Vars{"files": []apitest.Vars{{"name": "a.csv", "contentBase64": "user,name"}}})
+		admin.Fails(access.BadUserInput, ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{{"name": "a.csv", "contentBase64": "user,name"}}})
 		for code, client := range map[access.Code]*apitest.Client{access.Unauthenticated: s.Guest(), access.Forbidden: s.As("ada")} {
-			client.Fails(code, importFilesMutation, apitest.Vars{"files": files})
+			client.Fails(code, ImportFilesMutation, apitest.Vars{"files": files})
 			client.Fails(code, `{ exportFiles { name } }`)
 			client.Fails(code, `{ exportWorkbook { name } }`)
 		}
@@ -78,7 +63,7 @@ const importWithChoices = `mutation($files: [FileInput!]!, $columns: [ColumnInpu
 func TestChoosingColumnsAndDirection(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		files := []apitest.Vars{fileInput("staff.csv", "Badge,Job\nada,North\n"), fileInput("grid.csv", ",Apples,Pears\nNorth,R,RW\nSouth,,R\n")}
+		files := []apitest.Vars{FileInput("staff.csv", "Badge,Job\nada,North\n"), FileInput("grid.csv", ",Apples,Pears\nNorth,R,RW\nSouth,,R\n")}
 		admin.Do(importWithChoices, apitest.Vars{"files": files}).Expect("it.applied", `false`).Expect("it.sheets", `[
 			{"file": "staff.csv", "table": null, "isMatrix": false, "headings": [{"text": "Badge", "column": null}, {"text": "Job", "column": null}]},
 			{"file": "grid.csv", "table": null, "isMatrix": true, "headings": []}]`)
@@ -106,40 +91,11 @@ func TestEachTemplateIsReadAsItsTable(t *testing.T) {
 		}
 		for _, item := range tables {
 			name, template := item.(map[string]any)["name"].(string), item.(map[string]any)["template"].(string)
-			admin.Do(importWithChoices, apitest.Vars{"files": csvInputs(template)}).Expect("it.errors", `[]`).Expect("it.sheets.0.table", `"`+name+`"`)
+			admin.Do(importWithChoices, apitest.Vars{"files": CSVInputs(template)}).Expect("it.errors", `[]`).Expect("it.sheets.0.table", `"`+name+`"`)
 			if name == "user_roles" {
-				admin.Do(importWithChoices, apitest.Vars{"files": csvInputs(template + "ada,clerk\n")})
+				admin.Do(importWithChoices, apitest.Vars{"files": CSVInputs(template + "ada,clerk\n")})
 			}
 		}
 		admin.Do(`{ user(code: "ada") { directRoles { code } } }`).Expect("user.directRoles", `[{"code": "clerk"}]`)
-	})
-}
-
-// cellsOf gives all the text of a workbook.
-func cellsOf(t *testing.T, contentBase64 string) string {
-	t.Helper()
-	book, err := excelize.OpenReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(contentBase64)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var text strings.Builder
-	for _, name := range book.GetSheetList() {
-		rows, err := book.GetRows(name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		fmt.Fprintln(&text, name, rows)
-	}
-	return text.String()
-}
-
-func TestATenantsWorkbookImportsAsNoChange(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		newIsolationProbe(s).addSouth()
-		for _, user := range []string{"admin", "nora"} {
-			workbook := s.client(user).Do(`{ exportWorkbook { name contentBase64 } }`).Get("exportWorkbook")
-			s.client(user).Do(importWithChoices, apitest.Vars{"files": []any{workbook}}).
-				Expect("it.errors", `[]`).Expect("it.created", `0`).Expect("it.updated", `0`).Expect("it.sheets.0.isMatrix", `true`)
-		}
 	})
 }

@@ -1,17 +1,23 @@
 package graph_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"sync"
 	"testing"
 
+	"github.com/jmoiron/sqlx"
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/auth"
 )
 
-const aPassword = "long enough to pass"
+const Password = "long enough to pass"
 
-func makeUser(c *apitest.Client, code string, more ...apitest.Vars) string {
+func MakeUser(c *apitest.Client, code string, more ...apitest.Vars) string {
 	input := apitest.Vars{"code": code, "name": "Name of " + code}
 	for _, fields := range more {
 		for name, value := range fields {
@@ -21,8 +27,8 @@ func makeUser(c *apitest.Client, code string, more ...apitest.Vars) string {
 	return c.Create("User", input)
 }
 
-// makeRole makes a shared role that grants each row, written as the inside of an AclRowInput.
-func makeRole(c *apitest.Client, code string, rows ...string) string {
+// MakeRole makes a shared role that grants each row, written as the inside of an AclRowInput.
+func MakeRole(c *apitest.Client, code string, rows ...string) string {
 	id := c.Create("Role", apitest.Vars{"code": code, "shared": true})
 	for _, row := range rows {
 		c.Do(fmt.Sprintf(`mutation { saveAclMatrix(roleId: %q, rows: [{%s}]) { role { id } } }`, id, row))
@@ -30,29 +36,29 @@ func makeRole(c *apitest.Client, code string, rows ...string) string {
 	return id
 }
 
-func rowOn(object, grants string) string { return fmt.Sprintf("objectId: %q, %s", object, grants) }
+func RowOn(object, grants string) string { return fmt.Sprintf("objectId: %q, %s", object, grants) }
 
-func makeGroup(c *apitest.Client, name string, roles ...string) string {
+func MakeGroup(c *apitest.Client, name string, roles ...string) string {
 	id := c.Create("UserGroup", apitest.Vars{"name": name})
 	c.Do(`mutation($g: ID!, $r: [ID!]!) { saveUserGroupRoles(groupId: $g, roleIds: $r) { userGroup { id } } }`,
 		apitest.Vars{"g": id, "r": append([]string{}, roles...)})
 	return id
 }
 
-func revisionOf(c *apitest.Client) string { return c.Do(`{ revision }`).String("revision") }
+func RevisionOf(c *apitest.Client) string { return c.Do(`{ revision }`).String("revision") }
 
-// writesNothing runs steps that must leave the revision as it is.
-func writesNothing(t *testing.T, admin *apitest.Client, steps func()) {
+// WritesNothing runs steps that must leave the revision as it is.
+func WritesNothing(t *testing.T, admin *apitest.Client, steps func()) {
 	t.Helper()
-	before := revisionOf(admin)
+	before := RevisionOf(admin)
 	steps()
-	if after := revisionOf(admin); after != before {
+	if after := RevisionOf(admin); after != before {
 		t.Errorf("the revision went from %s to %s", before, after)
 	}
 }
 
-// raceRequests sends the queries at once, in turn to each client, and counts the replies by error code.
-func raceRequests(t *testing.T, clients []*apitest.Client, queries ...string) map[access.Code]int {
+// RaceRequests sends the queries at once, in turn to each client, and counts the replies by error code.
+func RaceRequests(t *testing.T, clients []*apitest.Client, queries ...string) map[access.Code]int {
 	t.Helper()
 	var mu sync.Mutex
 	var senders sync.WaitGroup
@@ -73,10 +79,73 @@ func raceRequests(t *testing.T, clients []*apitest.Client, queries ...string) ma
 	return codes
 }
 
-// skipWhenShort keeps long tests of one request at a time out of the race detector's run, where they would cost minutes and find nothing.
-func skipWhenShort(t *testing.T) {
+// SkipWhenShort keeps long tests of one request at a time out of the race detector's run, where they would cost minutes and find nothing.
+func SkipWhenShort(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("runs without -short")
 	}
 }
+
+// ImportFilesMutation imports $files, and asks for the whole report but its messages.
+const ImportFilesMutation = `mutation($files: [FileInput!]!, $dryRun: Boolean, $createMissing: Boolean) {
+	importFiles(files: $files, dryRun: $dryRun, createMissing: $createMissing) {
+		applied created updated unchanged errors { file row column } warnings { file row column }
+		impact { changes(first: 1) { nodes { user object gained lost } } }
+	}
+}`
+
+// FileInput is one of the $files of an import.
+func FileInput(name, content string) apitest.Vars {
+	return apitest.Vars{"name": name, "contentBase64": base64.StdEncoding.EncodeToString([]byte(content))}
+}
+
+// OpenTables connects to a server's database directly.
+func OpenTables(t *testing.T, database string) *sqlx.DB {
+	t.Helper()
+	conn, err := sqlx.Open(string(db.EngineOf(database)), database)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = conn.Close() })
+	return conn
+}
+
+// BcryptOf hashes a password as another system might have.
+func BcryptOf(t *testing.T, password string) auth.PasswordHash {
+	t.Helper()
+	hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return auth.PasswordHash(hash)
+}
+
+// TextsOf converts a list of strings in a reply.
+func TextsOf(value any) (texts []string) {
+	for _, item := range value.([]any) {
+		texts = append(texts, item.(string))
+	}
+	return texts
+}
+
+// LoginAs is the mutation that signs in.
+func LoginAs(code, password string) string {
+	return fmt.Sprintf(`mutation { login(code: %q, password: %q) { accessToken } }`, code, password)
+}
+
+// RefreshWith is the mutation that refreshes a session, as "next".
+func RefreshWith(token string) string {
+	return fmt.Sprintf(`mutation { next: refreshSession(refreshToken: %q) { accessToken refreshToken user { code } } }`, token)
+}
+
+// WhoAmI asks for the caller's code.
+const WhoAmI = `{ me { code } }`
+
+// RedeemMutation sets a password with an update token.
+func RedeemMutation(token string) string {
+	return fmt.Sprintf(`mutation { redeemUpdateToken(token: %q, password: "my own password") }`, token)
+}
+
+// LoginMutation takes the code as $c and the password as $p.
+const LoginMutation = `mutation($c: String!, $p: String!) { login(code: $c, password: $p) { user { id } } }`

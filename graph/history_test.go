@@ -12,7 +12,7 @@ import (
 func TestHistory(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		user, role := makeUser(admin, "ada", apitest.Vars{"password": aPassword}), makeRole(admin, "clerk")
+		user, role := MakeUser(admin, "ada", apitest.Vars{"password": Password}), MakeRole(admin, "clerk")
 		day := time.Date(2999, 1, 1, 0, 0, 0, 0, time.UTC)
 		for _, step := range []string{
 			`assignRole(userId: %[1]q, roleId: %[2]q, expiresAt: "3000-01-01T00:00:00Z") { user { id } }`,
@@ -38,7 +38,7 @@ func TestHistory(t *testing.T) {
 			Expect("history.totalCount", `7`)
 		rest := admin.Do(list, apitest.Vars{"f": apitest.Vars{"entityId": user}, "after": page.Get("history.pageInfo.endCursor")}).
 			Expect("history.nodes.entityType", `["Password", "User", "User"]`).Expect("history.pageInfo.hasNextPage", `false`)
-		if strings.Contains(rest.Body, aPassword) || strings.Contains(rest.Body, "argon2") {
+		if strings.Contains(rest.Body, Password) || strings.Contains(rest.Body, "argon2") {
 			t.Errorf("a secret is in the history: %s", rest.Body)
 		}
 

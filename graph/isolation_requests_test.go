@@ -19,14 +19,14 @@ func fullSelection(definition *ast.Definition, insideRecord bool, selected map[s
 	}
 	var parts []string
 	if definition.IsAbstractType() {
-		for _, possible := range servedSchema.GetPossibleTypes(definition) {
+		for _, possible := range Schema.GetPossibleTypes(definition) {
 			parts = append(parts, "... on "+possible.Name+" "+fullSelection(possible, insideRecord, selected))
 		}
 		return "{ " + strings.Join(parts, " ") + " }"
 	}
 	isRecord := slices.Contains(definition.Interfaces, "Node") && definition.Name != "AclEntry"
 	for _, field := range definition.Fields {
-		result := servedSchema.Types[field.Type.Name()]
+		result := Schema.Types[field.Type.Name()]
 		if isRecord && insideRecord && !result.IsLeafType() {
 			continue
 		}
@@ -58,7 +58,7 @@ func (s inputSlot) name() string { return s.path[len(s.path)-1] }
 func inputSlotsOf(field *ast.FieldDefinition) (slots []inputSlot) {
 	var walk func(path []string, of *ast.Type)
 	walk = func(path []string, of *ast.Type) {
-		definition := servedSchema.Types[of.Name()]
+		definition := Schema.Types[of.Name()]
 		if definition.IsLeafType() {
 			slots = append(slots, inputSlot{field, path, definition.Name})
 		}
@@ -91,7 +91,7 @@ func (s inputSlot) fill(value any, ordinary func(inputSlot) any) apitest.Vars {
 		return values
 	}
 	build = func(path []string, of *ast.Type) any {
-		definition := servedSchema.Types[of.Name()]
+		definition := Schema.Types[of.Name()]
 		switch {
 		case of.Elem != nil:
 			return []any{build(path, of.Elem)}

@@ -1,6 +1,7 @@
 package graph_test
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"log/slog"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
@@ -32,16 +34,16 @@ var (
 )
 
 type isolationProbe struct {
-	*tenantSite
+	*Site
 	selections map[string]string
 	selected   map[string]bool
 	own        map[access.Kind]string
 }
 
 // newIsolationProbe sets up north as the subsidiary of a hidden holding, with a past that involves it.
-func newIsolationProbe(s *tenantSite) *isolationProbe {
+func newIsolationProbe(s *Site) *isolationProbe {
 	s.SetTime(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
-	s.load(
+	s.Load(
 		"organization,parent\nsecret_holding,\nnorth,secret_holding\nbranch,north\nvacant,north\n",
 		"role,organization,shared,with_group\nsales,north,,true\nreader,,true,true\nsecret_board,secret_holding,,\n",
 		"group,organization,shared\nstaff,north,\nteam,north,\nall,,true\n",
@@ -52,21 +54,21 @@ func newIsolationProbe(s *tenantSite) *isolationProbe {
 		"role,object,read\nreader,ledger,x\nsales,own_page,x\nsecret_board,ledger,x\n",
 		"user,object,write\nmover,ledger,x\n", "user,role,expires_at\nnils,inkoper,2031-01-01\n",
 	)
-	s.does("admin", `updateUser(id: <user mover>, input: {organizationId: <org branch>})`)
-	s.does("secret_boss", `updateUser(id: <user nils>, input: {name: "Nils"})`)
+	s.Does("admin", `updateUser(id: <user mover>, input: {organizationId: <org branch>})`)
+	s.Does("secret_boss", `updateUser(id: <user nils>, input: {name: "Nils"})`)
 	for _, actor := range isolatedActors {
-		s.client(actor)
+		s.Client(actor)
 	}
 	return &isolationProbe{s, map[string]string{}, map[string]bool{}, map[access.Kind]string{
-		access.KindOrganization: s.id("org", "vacant"), access.KindUserType: s.id("type", "001"), access.KindUser: s.id("user", "nils"),
-		access.KindRole: s.id("role", "sales"), access.KindGroup: s.id("group", "staff"), access.KindObject: s.id("object", "own_page"),
+		access.KindOrganization: s.ID("org", "vacant"), access.KindUserType: s.ID("type", "001"), access.KindUser: s.ID("user", "nils"),
+		access.KindRole: s.ID("role", "sales"), access.KindGroup: s.ID("group", "staff"), access.KindObject: s.ID("object", "own_page"),
 		access.KindObjectType: s.Model().ObjectTypeByName("Page").ID.String(),
 	}}
 }
 
 // addSouth adds a tenant that uses every shared record in every way, and returns an id of each kind.
 func (p *isolationProbe) addSouth() []string {
-	p.load(
+	p.Load(
 		"organization,parent,type\nsecret_south,,gemeente\nsecret_branch,secret_south,\nsecret_sister,secret_holding,\n",
 		"role,organization,with_group,grantable_roles\nsecret_role,secret_south,true,reader\n",
 		"group,organization\nsecret_group,secret_south\n",
@@ -77,11 +79,11 @@ func (p *isolationProbe) addSouth() []string {
 		"role,object,read\nsecret_role,ledger,x\nsecret_role,secret_page,x\nsecret_role,sUserPage,x\n",
 		"user,object,read\nsecret_sue,ledger,x\n",
 	)
-	p.does("secret_sam", `createUser(input: {code: "secret_gone", name: "secret"})`, `deleteUser(id: <user secret_gone>)`)
+	p.Does("secret_sam", `createUser(input: {code: "secret_gone", name: "secret"})`, `deleteUser(id: <user secret_gone>)`)
 	return []string{
-		p.id("org", "secret_south"), p.id("user", "secret_sam"), p.id("role", "secret_role"), p.id("group", "secret_group"), p.id("object", "secret_page"),
-		p.does("secret_sam", `createApiToken(userId: <user secret_sam>, name: "secret") { apiToken { id } }`).String("it.apiToken.id"),
-		p.ask("admin", `{ role(code: "secret_role") { aclEntries { nodes { id } } } }`).String("role.aclEntries.nodes.0.id"),
+		p.ID("org", "secret_south"), p.ID("user", "secret_sam"), p.ID("role", "secret_role"), p.ID("group", "secret_group"), p.ID("object", "secret_page"),
+		p.Does("secret_sam", `createApiToken(userId: <user secret_sam>, name: "secret") { apiToken { id } }`).String("it.apiToken.id"),
+		p.Ask("admin", `{ role(code: "secret_role") { aclEntries { nodes { id } } } }`).String("role.aclEntries.nodes.0.id"),
 	}
 }
 
@@ -101,25 +103,25 @@ func (p *isolationProbe) ordinary(slot inputSlot) any {
 
 // answer is a reply as text, with its errors, which come in any order, sorted.
 func (p *isolationProbe) answer(actor string, slot inputSlot, value any) (string, *apitest.Reply) {
-	p.t.Helper()
+	p.T.Helper()
 	result := slot.field.Type.Name()
 	if _, known := p.selections[result]; !known {
-		p.selections[result] = fullSelection(servedSchema.Types[result], false, p.selected)
+		p.selections[result] = fullSelection(Schema.Types[result], false, p.selected)
 	}
 	values := slot.fill(value, p.ordinary)
-	reply := p.client(actor).Try(requestWithVariables(slot.field, values, p.selections[result]), values)
+	reply := p.Client(actor).Try(requestWithVariables(slot.field, values, p.selections[result]), values)
 	data, err := json.Marshal(reply.Data)
 	var lines []string
 	for _, problem := range reply.Errors {
 		if err != nil || reply.Status != 200 || problem.Path == nil || problem.Extensions.Code == access.Internal {
-			p.t.Fatalf("%s %v was not understood: %s", slot.field.Name, values, reply.Body)
+			p.T.Fatalf("%s %v was not understood: %s", slot.field.Name, values, reply.Body)
 		}
 		lines = append(lines, fmt.Sprint(problem))
 	}
 	slices.Sort(lines)
 	text := groupVersion.ReplaceAllString(string(data), "")
 	if encoded := workbookContent.FindStringSubmatch(text); encoded != nil {
-		text = stampedRevision.ReplaceAllString(cellsOf(p.t, encoded[1]), "")
+		text = stampedRevision.ReplaceAllString(cellsOf(p.T, encoded[1]), "")
 	}
 	return text + strings.Join(lines, "\n"), reply
 }
@@ -135,7 +137,7 @@ type isolationQuestion struct {
 
 // questions are every query, plain and with each argument varied, and every dry run.
 func (p *isolationProbe) questions() (questions []isolationQuestion) {
-	for _, field := range rootFieldsOf(servedSchema.Query) {
+	for _, field := range rootFieldsOf(Schema.Query) {
 		// The revision counts the changes of all tenants; see docs/model.md.
 		if field.Name != "revision" {
 			questions = append(questions, isolationQuestion{inputSlot{field: field}, nil})
@@ -161,7 +163,7 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 			}
 		}
 	}
-	for _, field := range servedSchema.Mutation.Fields {
+	for _, field := range Schema.Mutation.Fields {
 		if field.Arguments.ForName("dryRun") != nil {
 			questions = append(questions, isolationQuestion{inputSlot{field, []string{"dryRun"}, "Boolean"}, true})
 		}
@@ -170,8 +172,8 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 }
 
 func TestAnotherTenantLeavesNoTrace(t *testing.T) {
-	skipWhenShort(t)
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
+	SkipWhenShort(t)
+	EachSite(t, func(t *testing.T, s *Site) {
 		p := newIsolationProbe(s)
 		questions, earlier := p.questions(), map[string]string{}
 		askAll := func(check func(label, answer string)) {
@@ -196,7 +198,7 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 		p.checkHiddenIDs(hidden)
 		p.checkHiddenNamesInMatrices()
 		p.checkThatItCouldFail(questions)
-		p.ask("nora", `{ history(filter: {entityId: <user nils>}, first: 2) { nodes { actor } } }`).Expect("history.nodes.1.actor", `"(operator)"`)
+		p.Ask("nora", `{ history(filter: {entityId: <user nils>}, first: 2) { nodes { actor } } }`).Expect("history.nodes.1.actor", `"(operator)"`)
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
 }
 
@@ -218,7 +220,7 @@ func excerptAround(text string, at int) string {
 // checkHiddenIDs puts each id of the other tenant into every place that takes one.
 func (p *isolationProbe) checkHiddenIDs(hidden []string) {
 	unknown, revision := access.NewID().String(), p.Model().Revision()
-	for _, field := range slices.Concat(rootFieldsOf(servedSchema.Query), rootFieldsOf(servedSchema.Mutation)) {
+	for _, field := range slices.Concat(rootFieldsOf(Schema.Query), rootFieldsOf(Schema.Mutation)) {
 		for _, slot := range inputSlotsOf(field) {
 			if slot.scalar != "ID" {
 				continue
@@ -228,16 +230,16 @@ func (p *isolationProbe) checkHiddenIDs(hidden []string) {
 				// Any other outcome would mean that the request failed before it came to the id.
 				reachesID := reply.Code() == access.NotFound || reply.Code() == "" || actor != "nora" || strings.HasPrefix(field.Name, "acl")
 				if !reachesID {
-					p.t.Errorf("%s%v with an unknown id: %s", field.Name, slot.path, reply.Body)
+					p.T.Errorf("%s%v with an unknown id: %s", field.Name, slot.path, reply.Body)
 				}
 				for _, id := range hidden {
 					if got, _ := p.answer(actor, slot, id); got != want {
-						p.t.Errorf("%s: %s%v tells a hidden id from an unknown one:\n%.300s\n%.300s", actor, field.Name, slot.path, got, want)
+						p.T.Errorf("%s: %s%v tells a hidden id from an unknown one:\n%.300s\n%.300s", actor, field.Name, slot.path, got, want)
 					}
 				}
 			}
 			if p.Model().Revision() != revision {
-				p.t.Fatalf("%s%v changed something", field.Name, slot.path)
+				p.T.Fatalf("%s%v changed something", field.Name, slot.path)
 			}
 		}
 	}
@@ -247,29 +249,58 @@ func (p *isolationProbe) checkHiddenIDs(hidden []string) {
 func (p *isolationProbe) checkHiddenNamesInMatrices() {
 	const request = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { errors { message } warnings { message } sheets { table note } } }`
 	for _, grid := range []string{",secret_role,secret_board\na,R,\nb,,RW\n", ",a,b\nsecret_page,R,\n", ",a,b\nsecret_sam,X,\nsecret_sue,,X\n", "user,secret_role,sales\nnils,X,X\n"} {
-		hidden := p.client("nora").Do(request, apitest.Vars{"files": csvInputs(grid)}).Data
-		unknown := p.client("nora").Do(request, apitest.Vars{"files": csvInputs(strings.ReplaceAll(grid, isolationMarker, "nobody"))}).Data
+		hidden := p.Client("nora").Do(request, apitest.Vars{"files": CSVInputs(grid)}).Data
+		unknown := p.Client("nora").Do(request, apitest.Vars{"files": CSVInputs(strings.ReplaceAll(grid, isolationMarker, "nobody"))}).Data
 		if got, want := strings.ReplaceAll(fmt.Sprint(hidden), isolationMarker, "nobody"), fmt.Sprint(unknown); got != want {
-			p.t.Errorf("%q tells a hidden key from an unknown one:\n%s\n%s", grid, got, want)
+			p.T.Errorf("%q tells a hidden key from an unknown one:\n%s\n%s", grid, got, want)
 		}
 	}
 }
 
 // checkThatItCouldFail requires that the requests cover the schema, and that they show the marker to the operator.
 func (p *isolationProbe) checkThatItCouldFail(questions []isolationQuestion) {
-	for _, definition := range servedSchema.Types {
+	for _, definition := range Schema.Types {
 		// Sessions come from signing in and change sets from the feed; both lead only to types that are covered.
 		exempt := definition.BuiltIn || slices.Contains(strings.Fields("Query Mutation Subscription Session ChangeSet"), definition.Name)
 		for _, field := range definition.Fields {
 			if definition.Kind == ast.Object && !exempt && !p.selected[definition.Name+"."+field.Name] {
-				p.t.Errorf("no request selects %s.%s", definition.Name, field.Name)
+				p.T.Errorf("no request selects %s.%s", definition.Name, field.Name)
 			}
 		}
 	}
 	for _, name := range strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history exportFiles exportWorkbook") {
 		plain := questions[slices.IndexFunc(questions, func(q isolationQuestion) bool { return q.field.Name == name })]
 		if answer, _ := p.answer("admin", plain.inputSlot, nil); !strings.Contains(answer, isolationMarker) {
-			p.t.Errorf("%s does not show the marker even to the operator", name)
+			p.T.Errorf("%s does not show the marker even to the operator", name)
 		}
 	}
+}
+
+func TestATenantsWorkbookImportsAsNoChange(t *testing.T) {
+	EachSite(t, func(t *testing.T, s *Site) {
+		newIsolationProbe(s).addSouth()
+		for _, user := range []string{"admin", "nora"} {
+			workbook := s.Client(user).Do(`{ exportWorkbook { name contentBase64 } }`).Get("exportWorkbook")
+			s.Client(user).Do(importWithChoices, apitest.Vars{"files": []any{workbook}}).
+				Expect("it.errors", `[]`).Expect("it.created", `0`).Expect("it.updated", `0`).Expect("it.sheets.0.isMatrix", `true`)
+		}
+	})
+}
+
+// cellsOf gives all the text of a workbook.
+func cellsOf(t *testing.T, contentBase64 string) string {
+	t.Helper()
+	book, err := excelize.OpenReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(contentBase64)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var text strings.Builder
+	for _, name := range book.GetSheetList() {
+		rows, err := book.GetRows(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		fmt.Fprintln(&text, name, rows)
+	}
+	return text.String()
 }

@@ -12,11 +12,11 @@ import (
 )
 
 func TestTheLastGlobalSupervisorStays(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		stepDown := `unassignRole(userId: <user admin>, roleId: <role global_supervisor>)`
 		// None of these could take over for good.
-		s.load(
+		s.Load(
 			"user,locked,valid_to,roles\nlocked,true,,global_supervisor\nleaving,,2031-01-01,global_supervisor\nguest,,,global_supervisor\nsupervisor,,,global_supervisor\n",
 			"user,role,expires_at\nnils,global_supervisor,2031-01-01\n",
 		)
@@ -25,47 +25,47 @@ func TestTheLastGlobalSupervisorStays(t *testing.T) {
 			`assignRole(userId: <user admin>, roleId: <role global_supervisor>, expiresAt: "2031-01-01T00:00:00Z")`,
 			`updateUser(id: <user admin>, input: {accountLocked: true})`, `updateUser(id: <user admin>, input: {validTo: "2031-01-01T00:00:00Z"})`,
 		} {
-			s.cannot("admin", access.LastAdmin, change, "global_supervisor")
+			s.Cannot("admin", access.LastAdmin, change, "global_supervisor")
 		}
 
-		s.load("group,organization\nroot,north\n", "group,role\nroot,global_supervisor\n", "group,subgroup,organization\nroot,finance,north\n", "group,user\nfinance,tess\n")
-		s.does("admin", stepDown)
+		s.Load("group,organization\nroot,north\n", "group,role\nroot,global_supervisor\n", "group,subgroup,organization\nroot,finance,north\n", "group,user\nfinance,tess\n")
+		s.Does("admin", stepDown)
 		for _, change := range []string{
 			`deleteUser(id: <user tess>)`, `deleteUserGroup(id: <group finance>)`, `deleteUserGroup(id: <group root>)`,
 			`removeGroupMembers(groupId: <group finance>, userIds: [<user tess>])`, `saveSubgroups(groupId: <group root>, subgroupIds: [])`,
 			`saveUserGroupRoles(groupId: <group root>, roleIds: [])`, `updateUser(id: <user tess>, input: {organizationId: <org south>})`,
 		} {
-			s.cannot("tess", access.LastAdmin, change, "global_supervisor")
+			s.Cannot("tess", access.LastAdmin, change, "global_supervisor")
 		}
 	})
 }
 
 func TestAnOrganizationKeepsAnAdministrator(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.does("admin", `assignRole(userId: <user nils>, roleId: <role beheerder>, expiresAt: "2031-01-01T00:00:00Z")`)
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Does("admin", `assignRole(userId: <user nils>, roleId: <role beheerder>, expiresAt: "2031-01-01T00:00:00Z")`)
 		for _, actor := range []string{"nora", "admin"} {
 			for _, change := range []string{
 				`unassignRole(userId: <user nora>, roleId: <role beheerder>)`, `saveUserRoles(userId: <user nora>, roleIds: [])`, `deleteUser(id: <user nora>)`,
 				`assignRole(userId: <user nora>, roleId: <role beheerder>, expiresAt: "2031-01-01T00:00:00Z")`,
 				`updateUser(id: <user nora>, input: {organizationId: <org branch>})`,
 			} {
-				s.cannot(actor, access.LastAdmin, change, "nora", "beheerder")
+				s.Cannot(actor, access.LastAdmin, change, "nora", "beheerder")
 			}
 		}
-		s.does("admin", `unassignRole(userId: <user nils>, roleId: <role beheerder>)`, `updateUser(id: <user nora>, input: {accountLocked: true})`)
+		s.Does("admin", `unassignRole(userId: <user nils>, roleId: <role beheerder>)`, `updateUser(id: <user nora>, input: {accountLocked: true})`)
 		// Sam leaves nobody behind.
-		s.does("admin", `deleteUser(id: <user sam>)`, `deleteOrganization(id: <org south>)`)
+		s.Does("admin", `deleteUser(id: <user sam>)`, `deleteOrganization(id: <org south>)`)
 	})
 }
 
 func TestRivalsOnTwoServersCannotBothWin(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		other := apitest.Start(t, s.Database)
 		other.SetTime(s.Now())
 		pair := func(a, b string) []*apitest.Client {
-			return []*apitest.Client{s.client(a), apitest.NewClient(t, other.URL, s.client(b).Token)}
+			return []*apitest.Client{s.Client(a), apitest.NewClient(t, other.URL, s.Client(b).Token)}
 		}
 		for _, c := range []struct {
 			role, a, b string
@@ -83,26 +83,26 @@ func TestRivalsOnTwoServersCannotBothWin(t *testing.T) {
 				take := func(user string) string {
 					return fmt.Sprintf(`unassignRole(userId: <user %s>, roleId: <role %s>)`, user, c.role)
 				}
-				requests := []string{s.mutation(take(c.b)), s.mutation(take(c.a))}
+				requests := []string{s.Mutation(take(c.b)), s.Mutation(take(c.a))}
 				if c.themselves {
 					slices.Reverse(requests)
 				}
-				if codes := raceRequests(t, pair(c.a, c.b), requests...); codes[""] != 1 || codes[c.refusal] != 1 {
+				if codes := RaceRequests(t, pair(c.a, c.b), requests...); codes[""] != 1 || codes[c.refusal] != 1 {
 					t.Fatalf("%+v ended with %v", c, codes)
 				}
 			}
 		}
 
 		s.Write(func(tx *directory.Tx) error { return onlyHolders(tx, "global_supervisor", "admin") })
-		sameContact := s.mutation(`upsertContact(input: {contactDataId: "1", organizationId: <org south>, firstName: "Jane", lastName: "Doe", roles: []})`)
+		sameContact := s.Mutation(`upsertContact(input: {contactDataId: "1", organizationId: <org south>, firstName: "Jane", lastName: "Doe", roles: []})`)
 		requests := slices.Repeat([]string{sameContact}, 8)
 		for i := range 8 {
-			requests = append(requests, s.mutation(newUserIn("branch", fmt.Sprint("first", i), "")))
+			requests = append(requests, s.Mutation(newUserIn("branch", fmt.Sprint("first", i), "")))
 		}
-		if codes := raceRequests(t, pair("admin", "admin"), requests...); codes[""] != len(requests) {
+		if codes := RaceRequests(t, pair("admin", "admin"), requests...); codes[""] != len(requests) {
 			t.Fatalf("some failed: %v", codes)
 		}
-		reply := s.ask("admin", `{ organization(code: "branch") { administrators { code } } users(filter: {search: "jane"}) { nodes { code } } }`).
+		reply := s.Ask("admin", `{ organization(code: "branch") { administrators { code } } users(filter: {search: "jane"}) { nodes { code } } }`).
 			Expect("users.nodes.code", `["jane.doe"]`)
 		if len(reply.Get("organization.administrators").([]any)) != 1 {
 			t.Errorf("not exactly one first user was promoted: %s", reply.Body)

@@ -10,11 +10,11 @@ import (
 )
 
 // walk reads a list two at a time. The query names it "list", somewhere along the path, and leaves a %s for its paging.
-func (s *tenantSite) walk(query, path string) (labels []string) {
-	s.t.Helper()
+func walk(s *Site, query, path string) (labels []string) {
+	s.T.Helper()
 	for after := ""; ; {
-		reply := s.ask("admin", fmt.Sprintf(query, fmt.Sprintf(`first: 2, after: %q) { pageInfo { hasNextPage endCursor } nodes`, after)))
-		labels = append(labels, textsOf(reply.Get(path+".nodes.label"))...)
+		reply := s.Ask("admin", fmt.Sprintf(query, fmt.Sprintf(`first: 2, after: %q) { pageInfo { hasNextPage endCursor } nodes`, after)))
+		labels = append(labels, TextsOf(reply.Get(path+".nodes.label"))...)
 		if reply.Get(path+".pageInfo.hasNextPage") != true {
 			return labels
 		}
@@ -23,14 +23,14 @@ func (s *tenantSite) walk(query, path string) (labels []string) {
 }
 
 func TestEveryListHasTheThreeOrders(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
+	EachSite(t, func(t *testing.T, s *Site) {
 		created := []string{"u10 zq", "Buchhaltung zq", "zoë zq", "Ärzte zq", "u2 zq", "Arzte zq", "anna zq"}
-		s.load("role,with_group\nall,true\n")
+		s.Load("role,with_group\nall,true\n")
 		for _, name := range created {
-			s.does("admin", fmt.Sprintf(`createUser(input: {code: %q, name: %[1]q, roleIds: [<role all>]})`, name), fmt.Sprintf(`createRole(input: {code: %q})`, name),
+			s.Does("admin", fmt.Sprintf(`createUser(input: {code: %q, name: %[1]q, roleIds: [<role all>]})`, name), fmt.Sprintf(`createRole(input: {code: %q})`, name),
 				fmt.Sprintf(`createUserGroup(input: {name: %q})`, name), fmt.Sprintf(`createOrganization(input: {code: %q, name: %[1]q})`, name))
 		}
-		s.does("admin", `createUser(input: {code: "unsought", name: "-", roleIds: [<role all>]})`)
+		s.Does("admin", `createUser(input: {code: "unsought", name: "-", roleIds: [<role all>]})`)
 		newest := slices.Clone(created)
 		slices.Reverse(newest)
 		for order, want := range map[string][]string{
@@ -53,27 +53,27 @@ func TestEveryListHasTheThreeOrders(t *testing.T) {
 				if list[0] != "" {
 					query, path = "{ parent: "+list[0]+" "+query+" }", "parent.list"
 				}
-				if got := s.walk(query, path); !slices.Equal(got, want) {
+				if got := walk(s, query, path); !slices.Equal(got, want) {
 					t.Errorf("%s: %q", query, got)
 				}
 			}
 			// Several parents are read in one statement.
-			s.ask("admin", `{ roles(search: "a") { nodes { code users(search: "zq", directOnly: true, orderBy: `+order+`, first: 1) { nodes { code } totalCount } } } }`).
+			s.Ask("admin", `{ roles(search: "a") { nodes { code users(search: "zq", directOnly: true, orderBy: `+order+`, first: 1) { nodes { code } totalCount } } } }`).
 				Expect("roles.nodes.1.users", fmt.Sprintf(`{"nodes": [{"code": %q}], "totalCount": 7}`, want[0]))
 		}
-		s.ask("admin", `{ organization(code: "default") { users(orderBy: NEWEST, first: 1) { nodes { code } } } }`).Expect("organization.users.nodes.code", `["unsought"]`)
+		s.Ask("admin", `{ organization(code: "default") { users(orderBy: NEWEST, first: 1) { nodes { code } } } }`).Expect("organization.users.nodes.code", `["unsought"]`)
 
-		byName := s.ask("admin", `{ users(orderBy: NAME, first: 1) { pageInfo { endCursor } } }`).String("users.pageInfo.endCursor")
+		byName := s.Ask("admin", `{ users(orderBy: NAME, first: 1) { pageInfo { endCursor } } }`).String("users.pageInfo.endCursor")
 		for _, other := range []string{"KEY", "NEWEST"} {
-			s.client("admin").Fails(access.BadUserInput, fmt.Sprintf(`{ users(orderBy: %s, after: %q) { totalCount } }`, other, byName))
+			s.Client("admin").Fails(access.BadUserInput, fmt.Sprintf(`{ users(orderBy: %s, after: %q) { totalCount } }`, other, byName))
 		}
 	})
 }
 
 func TestUsersAreFoundByWordsEmailRoleAndGroup(t *testing.T) {
-	eachTenantSite(t, func(_ *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("user,name,email,organization,roles,groups\nrn,Renée Dufresne,Renée@Example.org,north,sales,\nto,Tamsin J. Orrel,t@example.org,north,,shop\nso,Renée,renée@example.org,south,,\n",
+	EachSite(t, func(_ *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("user,name,email,organization,roles,groups\nrn,Renée Dufresne,Renée@Example.org,north,sales,\nto,Tamsin J. Orrel,t@example.org,north,,shop\nso,Renée,renée@example.org,south,,\n",
 			"user,role,expires_at\nnils,sales,2030-02-01\n")
 		s.SetTime(s.Now().AddDate(0, 2, 0))
 		for filter, want := range map[string]string{
@@ -84,22 +84,22 @@ func TestUsersAreFoundByWordsEmailRoleAndGroup(t *testing.T) {
 			`groupId: <group beheerder>`: `["nora"]`, `groupId: <group south>`: `[]`, `groupId: <group everyone>, search: "renee"`: `["rn"]`,
 			`roleId: <user nils>`: `[]`, `groupId: <user nils>`: `[]`,
 		} {
-			s.ask("nora", `{ users(filter: {`+filter+`}) { nodes { code } } }`).Expect("users.nodes.code", want)
+			s.Ask("nora", `{ users(filter: {`+filter+`}) { nodes { code } } }`).Expect("users.nodes.code", want)
 		}
-		s.client("nora").Fails(access.BadUserInput, `{ users(filter: {email: ""}) { totalCount } }`)
+		s.Client("nora").Fails(access.BadUserInput, `{ users(filter: {email: ""}) { totalCount } }`)
 	})
 }
 
 func TestNamesCannotBeLearntThroughAGroupsMembers(t *testing.T) {
-	eachTenantSite(t, func(_ *testing.T, s *tenantSite) {
-		s.load("role,object,read\n"+access.GlobalCheckerRole+",sUserGroupPage,x\n", "user,roles\ngrouper,"+access.GlobalCheckerRole+"\n")
+	EachSite(t, func(_ *testing.T, s *Site) {
+		s.Load("role,object,read\n"+access.GlobalCheckerRole+",sUserGroupPage,x\n", "user,roles\ngrouper,"+access.GlobalCheckerRole+"\n")
 		for _, nested := range []bool{false, true} {
 			members := func(arguments string) string {
 				return fmt.Sprintf(`{ userGroup(name: "001") { members(includeSubgroups: %v, %s) { nodes { code } } } }`, nested, arguments)
 			}
-			s.ask("grouper", members("orderBy: NEWEST")).Expect("userGroup.members.nodes.code", `["admin"]`)
-			s.client("grouper").Fails(access.Forbidden, members(`search: "Administrator"`))
-			s.client("grouper").Fails(access.Forbidden, members("orderBy: NAME"))
+			s.Ask("grouper", members("orderBy: NEWEST")).Expect("userGroup.members.nodes.code", `["admin"]`)
+			s.Client("grouper").Fails(access.Forbidden, members(`search: "Administrator"`))
+			s.Client("grouper").Fails(access.Forbidden, members("orderBy: NAME"))
 		}
 	})
 }

@@ -9,8 +9,6 @@ import (
 	"testing"
 
 	"github.com/jmoiron/sqlx"
-
-	"github.com/rolegraph/rolegraph/db"
 )
 
 // naiveWorld is a second evaluator. It shares no code with the product: it reads the tables whole and follows the rules by brute force.
@@ -34,16 +32,6 @@ func (r naiveRow) instant(column string, none int64) int64 {
 }
 
 var naiveFlags = []string{"read", "write", "create", "delete", "administer"}
-
-func openTables(t *testing.T, database string) *sqlx.DB {
-	t.Helper()
-	conn, err := sqlx.Open(string(db.EngineOf(database)), database)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = conn.Close() })
-	return conn
-}
 
 func readNaiveWorld(t *testing.T, conn *sqlx.DB, now int64) *naiveWorld {
 	t.Helper()

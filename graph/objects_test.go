@@ -14,10 +14,10 @@ func TestActionsKeepTheirOrderAndLoseTheirGrants(t *testing.T) {
 		admin := s.Admin()
 		const design = "BtnBsOperation.BtnDesignFunction"
 		object := admin.Create("AclObject", apitest.Vars{"code": "Orders", "actions": []apitest.Vars{{"key": "BtnAdd"}, {"key": "BtnExport"}, {"key": design}}})
-		role := makeRole(admin, "clerk", rowOn(object, `actions: ["`+design+`", "BtnAdd"]`))
-		makeRole(admin, "adder", rowOn(object, `actions: ["BtnAdd"]`))
-		makeUser(admin, "ada", apitest.Vars{"roleIds": []string{role}})
-		admin.Do(fmt.Sprintf(`mutation { setUserOverride(userId: %q, row: {%s}) { user { id } } }`, makeUser(admin, "bob"), rowOn(object, `actions: ["BtnAdd"]`)))
+		role := MakeRole(admin, "clerk", RowOn(object, `actions: ["`+design+`", "BtnAdd"]`))
+		MakeRole(admin, "adder", RowOn(object, `actions: ["BtnAdd"]`))
+		MakeUser(admin, "ada", apitest.Vars{"roleIds": []string{role}})
+		admin.Do(fmt.Sprintf(`mutation { setUserOverride(userId: %q, row: {%s}) { user { id } } }`, MakeUser(admin, "bob"), RowOn(object, `actions: ["BtnAdd"]`)))
 		ada := s.As("ada")
 		catalogue := func(want string, keys ...string) {
 			var actions []apitest.Vars
@@ -61,7 +61,7 @@ func TestTheObjectTreeIsOnlyForDisplay(t *testing.T) {
 		sales := admin.Create("AclObject", apitest.Vars{"code": "Sales"})
 		orders := admin.Create("AclObject", apitest.Vars{"code": "Orders", "parentId": sales})
 		lines := admin.Create("AclObject", apitest.Vars{"code": "Lines", "parentId": orders})
-		makeUser(admin, "ada", apitest.Vars{"roleIds": []string{makeRole(admin, "clerk", rowOn(sales, "read: true"))}})
+		MakeUser(admin, "ada", apitest.Vars{"roleIds": []string{MakeRole(admin, "clerk", RowOn(sales, "read: true"))}})
 		if admin.Can("ada", "read", "Orders") {
 			t.Error("a permission was inherited along the tree")
 		}
@@ -89,8 +89,8 @@ func TestImportingAndValidatingObjects(t *testing.T) {
 			Expect("made.objects.status", `["DRAFT", "DRAFT", "DRAFT"]`)
 
 		operator := admin.Do(`{ role(code: "sys_ope") { id } }`).String("role.id")
-		admin.Do(fmt.Sprintf(`mutation { saveAclMatrix(roleId: %q, rows: [{%s}]) { role { id } } }`, operator, rowOn(made.String("made.objects.1.id"), "read: true")))
-		writesNothing(t, admin, func() {
+		admin.Do(fmt.Sprintf(`mutation { saveAclMatrix(roleId: %q, rows: [{%s}]) { role { id } } }`, operator, RowOn(made.String("made.objects.1.id"), "read: true")))
+		WritesNothing(t, admin, func() {
 			admin.Do(importObjects).Expect("made.count", `0`)
 			publish("SHOP", "com.shopping.OtherPage", "com.shop.b.OrderPage", "com.shop.a.OrderPage", "com.shop."+long).Expect("publishClasses", `4`)
 			if publish("rolegraph", "x").Code() != access.BadUserInput || publish("shop", "").Code() != access.BadUserInput {
@@ -142,7 +142,7 @@ func TestOneRequestTellsAnERPWhichButtonsToShow(t *testing.T) {
 			}
 			return nil
 		})
-		makeUser(s.Admin(), "ada", apitest.Vars{"roleIds": held[:3]})
+		MakeUser(s.Admin(), "ada", apitest.Vars{"roleIds": held[:3]})
 		ada := s.As("ada")
 		ada.Do(`{ me { id } }`)
 		before := s.Directory.Statements()

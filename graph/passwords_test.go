@@ -5,96 +5,78 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/crypto/bcrypt"
-
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-const signIn = `mutation($c: String!, $p: String!) { login(code: $c, password: $p) { user { id } } }`
-
-func (s *tenantSite) storeHash(user string, hash auth.PasswordHash) {
-	s.t.Helper()
-	s.Write(func(tx *directory.Tx) error { return tx.SetPassword(tx.Model().UserByCode(user).ID, hash) })
-}
-
-func bcryptOf(t *testing.T, password string) auth.PasswordHash {
-	t.Helper()
-	hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return auth.PasswordHash(hash)
-}
-
 func TestPasswordsAndTokensWorkHoweverTheyWerePasted(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.does("admin", `createUser(input: {code: "ada", name: "-", password: "cafe\u0301’s open\n"})`)
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.Does("admin", `createUser(input: {code: "ada", name: "-", password: "cafe\u0301’s open\n"})`)
 		for _, password := range []string{"café's open", "\ufeffcafé’s\u00a0open ", "cafe\u0301’s open\n"} {
 			s.Guest().Login("ada\u200b", password)
 		}
 		for _, password := range []string{"cafe's open", "Café's open", "café's  open"} {
-			s.Guest().Fails(access.Unauthenticated, signIn, apitest.Vars{"c": "ada", "p": password})
+			s.Guest().Fails(access.Unauthenticated, LoginMutation, apitest.Vars{"c": "ada", "p": password})
 		}
-		s.cannot("admin", access.BadUserInput, `updateUser(id: <user ada>, input: {password: "short\u200b\u200b\u200b   "})`, "8")
+		s.Cannot("admin", access.BadUserInput, `updateUser(id: <user ada>, input: {password: "short\u200b\u200b\u200b   "})`, "8")
 
 		session, refresh := s.Guest().Login("ada", "café's open")
 		s.Guest().Do(`mutation($t: String!) { refreshSession(refreshToken: $t) { accessToken } }`, apitest.Vars{"t": refresh + "\n"})
 		for _, token := range []string{session.Token, s.As("ada").Token} {
-			apitest.NewClient(t, s.URL, token+"\u200b").Do(whoAmI).Expect("me.code", `"ada"`)
+			apitest.NewClient(t, s.URL, token+"\u200b").Do(WhoAmI).Expect("me.code", `"ada"`)
 		}
-		update := s.does("admin", `issueUpdateToken(userId: <user ada>)`).String("it")
+		update := s.Does("admin", `issueUpdateToken(userId: <user ada>)`).String("it")
 		s.Guest().Do(`mutation($t: String!) { redeemUpdateToken(token: $t, password: "another password") }`, apitest.Vars{"t": " " + update + "\r\n"})
 	})
 }
 
 func TestNoSpellingOfTheDefaultPasswordWorksFromElsewhere(t *testing.T) {
-	eachTenantSite(t, func(_ *testing.T, s *tenantSite) {
-		s.storeHash("admin", auth.HashPassword(directory.DefaultAdminPassword))
+	EachSite(t, func(_ *testing.T, s *Site) {
+		s.StoreHash("admin", auth.HashPassword(directory.DefaultAdminPassword))
 		remote := s.Guest()
 		remote.Header.Set("X-Forwarded-For", "192.0.2.1")
 		for _, typed := range [][2]string{{"admin", "admin "}, {"ａｄｍｉｎ", "admin"}, {"admin\u200b", "ad\u00admin"}} {
-			remote.Fails(access.Unauthenticated, signIn, apitest.Vars{"c": typed[0], "p": typed[1]})
+			remote.Fails(access.Unauthenticated, LoginMutation, apitest.Vars{"c": typed[0], "p": typed[1]})
 			s.Guest().Login(typed[0], typed[1])
 		}
 	})
 }
 
 func TestABcryptHashIsNotReplacedByAPasswordThatItCannotTellFromTheRightOne(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.load("user\nada\nbob\n")
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.Load("user\nada\nbob\n")
 		start := strings.Repeat("x", 72)
-		s.storeHash("ada", bcryptOf(t, start))
+		s.StoreHash("ada", BcryptOf(t, start))
 		for _, password := range []string{start + "mistyped", start, start + "right"} {
 			s.Guest().Login("ada", password)
 		}
-		s.storeHash("bob", bcryptOf(t, "bob's own"))
+		s.StoreHash("bob", BcryptOf(t, "bob's own"))
 		s.Guest().Login("bob", "bob's own\x00bob's own")
 		s.Guest().Login("bob", "bob's own")
 	})
 }
 
 func TestANewPasswordLiftsTheThrottleOnEveryServer(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
+	EachSite(t, func(t *testing.T, s *Site) {
 		start := time.Now()
 		s.SetTime(start)
-		s.does("admin", `createUser(input: {code: "ada", name: "-", password: "forgotten password"})`)
+		s.Does("admin", `createUser(input: {code: "ada", name: "-", password: "forgotten password"})`)
 		for _, code := range []string{"ada", "ADA", "ada\u200b", "ａｄａ", "a\u00adda"} {
-			s.Guest().Fails(access.Unauthenticated, signIn, apitest.Vars{"c": code, "p": "a wrong guess"})
+			s.Guest().Fails(access.Unauthenticated, LoginMutation, apitest.Vars{"c": code, "p": "a wrong guess"})
 		}
 		for range 40 {
-			s.Guest().Fails(access.RateLimited, loginAs("ada", "forgotten password"))
+			s.Guest().Fails(access.RateLimited, LoginAs("ada", "forgotten password"))
 		}
-		s.does("admin", `revokeSessions(userId: <user ada>)`)
+		s.Does("admin", `revokeSessions(userId: <user ada>)`)
 		s.SetTime(start.Add(11 * time.Second))
-		s.Guest().Fails(access.RateLimited, loginAs("ada", "forgotten password"))
+		s.Guest().Fails(access.RateLimited, LoginAs("ada", "forgotten password"))
 		if log := s.Log(); strings.Count(log, `msg="sign-in throttled" user=ada client=127.0.0.1`) != 6 || !strings.Contains(log, "unlogged=35") {
 			t.Errorf("the log:\n%s", log)
 		}
 
-		apitest.Start(t, s.Database).Admin().Do(s.mutation(`updateUser(id: <user ada>, input: {password: "a new password"})`))
+		apitest.Start(t, s.Database).Admin().Do(s.Mutation(`updateUser(id: <user ada>, input: {password: "a new password"})`))
 		s.Guest().Login("ada", "a new password")
 	})
 }

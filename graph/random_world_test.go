@@ -30,7 +30,7 @@ type worldTrial struct {
 }
 
 func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
-	skipWhenShort(t)
+	SkipWhenShort(t)
 	t.Parallel()
 	for seed := range uint64(*worldCount) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -40,7 +40,7 @@ func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 }
 
 func tryWorld(t *testing.T, database string, seed uint64) {
-	s, follower, tables := apitest.Start(t, database), apitest.Start(t, database), openTables(t, database)
+	s, follower, tables := apitest.Start(t, database), apitest.Start(t, database), OpenTables(t, database)
 	now := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
 	w := &worldTrial{t: t, admin: s.Admin(), dice: &worldDice{Rand: rand.New(rand.NewPCG(seed, 1))}, seen: map[string]int{}}
 	reread := func() *naiveWorld {
@@ -104,13 +104,6 @@ func itemsOf(value any) (items []map[string]any) {
 	return items
 }
 
-func textsOf(value any) (texts []string) {
-	for _, item := range value.([]any) {
-		texts = append(texts, item.(string))
-	}
-	return texts
-}
-
 func without(all, removed []string) []string {
 	return slices.DeleteFunc(slices.Clone(all), func(item string) bool {
 		_, found := slices.BinarySearch(removed, item)
@@ -124,7 +117,7 @@ func (w *worldTrial) tryChange(reread func() *naiveWorld) {
 	query := `mutation($dry: Boolean) { done: ` + call + `, dryRun: $dry) {
 		impact { usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } } } } }`
 	var dry *apitest.Reply
-	writesNothing(w.t, w.admin, func() { dry = w.admin.Try(query, apitest.Vars{"dry": true}) })
+	WritesNothing(w.t, w.admin, func() { dry = w.admin.Try(query, apitest.Vars{"dry": true}) })
 	actual := w.admin.Try(query, apitest.Vars{"dry": false})
 	if dry.Body != actual.Body || strings.Contains(actual.Body, "INTERNAL") {
 		w.t.Errorf("%s\ndry:  %s\nreal: %s", call, dry.Body, actual.Body)
@@ -140,7 +133,7 @@ func (w *worldTrial) tryChange(reread func() *naiveWorld) {
 		var got []string
 		for _, change := range changes {
 			users[change["user"]] = true
-			for _, permission := range textsOf(change[direction]) {
+			for _, permission := range TextsOf(change[direction]) {
 				got = append(got, fmt.Sprint(change["user"], " ", change["object"], " ", permission))
 			}
 		}
@@ -160,23 +153,23 @@ func (w *worldTrial) compareAnswers() {
 	for i, user := range itemsOf(reply.Get("users.nodes")) {
 		row := world.byID("users", user["id"].(string))
 		roles := slices.Collect(maps.Keys(world.roles(row, false)))
-		w.same("roles of "+row["code"], roles, textsOf(reply.Get(fmt.Sprintf("users.nodes.%d.effectiveRoles.id", i))))
-		w.same("groups of "+row["code"], world.ownGroups(row, false), textsOf(reply.Get(fmt.Sprintf("users.nodes.%d.groups.id", i))))
+		w.same("roles of "+row["code"], roles, TextsOf(reply.Get(fmt.Sprintf("users.nodes.%d.effectiveRoles.id", i))))
+		w.same("groups of "+row["code"], world.ownGroups(row, false), TextsOf(reply.Get(fmt.Sprintf("users.nodes.%d.groups.id", i))))
 		for _, role := range roles {
 			holders[role] = append(holders[role], row["code"])
 		}
 		for _, granted := range itemsOf(user["permissions"]) {
 			names := slices.DeleteFunc(slices.Clone(naiveFlags), func(flag string) bool { return granted[flag] == false })
-			for _, permission := range append(names, textsOf(granted["actions"])...) {
+			for _, permission := range append(names, TextsOf(granted["actions"])...) {
 				listed = append(listed, fmt.Sprint(row["code"], " ", granted["object"].(map[string]any)["code"], " ", permission))
 			}
 		}
 	}
 	allowed := withoutIDs(world.allowed())
 	w.same("permissions", allowed, listed)
-	for i, role := range textsOf(reply.Get("roles.nodes.id")) {
+	for i, role := range TextsOf(reply.Get("roles.nodes.id")) {
 		supervisor := []string{"supervisor"}
-		w.same("holders", without(holders[role], supervisor), without(textsOf(reply.Get(fmt.Sprintf("roles.nodes.%d.users.nodes.code", i))), supervisor))
+		w.same("holders", without(holders[role], supervisor), without(TextsOf(reply.Get(fmt.Sprintf("roles.nodes.%d.users.nodes.code", i))), supervisor))
 	}
 	w.compareChecks(allowed)
 	w.compareFilters(holders)
@@ -185,7 +178,7 @@ func (w *worldTrial) compareAnswers() {
 func (w *worldTrial) compareFilters(holders map[string][]string) {
 	world := w.dice.world
 	filtered := func(field, id string) []string {
-		return textsOf(w.admin.Do(fmt.Sprintf(`{ users(filter: {%s: %q}, first: 1000) { nodes { code } } }`, field, id)).Get("users.nodes.code"))
+		return TextsOf(w.admin.Do(fmt.Sprintf(`{ users(filter: {%s: %q}, first: 1000) { nodes { code } } }`, field, id)).Get("users.nodes.code"))
 	}
 	role, group := w.dice.pick("roles")["id"], w.dice.pick("user_groups")["id"]
 	supervisor := []string{"supervisor"}
@@ -231,8 +224,8 @@ func (w *worldTrial) compareExplanation(check apitest.Vars, reason string, paths
 	w.seen[reason]++
 
 	lengths := map[string]int{}
-	for i, role := range textsOf(reply.Get("explain.paths.role.id")) {
-		groups := textsOf(reply.Get(fmt.Sprintf("explain.paths.%d.groups.id", i)))
+	for i, role := range TextsOf(reply.Get("explain.paths.role.id")) {
+		groups := TextsOf(reply.Get(fmt.Sprintf("explain.paths.%d.groups.id", i)))
 		lengths[role] = len(groups)
 		for j, group := range groups {
 			w.seen["through a group"]++
@@ -254,5 +247,5 @@ func (w *worldTrial) compareExplanation(check apitest.Vars, reason string, paths
 		}
 	}
 	able = slices.Compact(able)
-	w.same(fmt.Sprint("whoCan ", check), able, textsOf(reply.Expect("whoCan.totalCount", fmt.Sprint(len(able))).Get("whoCan.nodes.code")))
+	w.same(fmt.Sprint("whoCan ", check), able, TextsOf(reply.Expect("whoCan.totalCount", fmt.Sprint(len(able))).Get("whoCan.nodes.code")))
 }

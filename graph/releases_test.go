@@ -50,7 +50,7 @@ func TestReleasedMigrationsAreNeverEdited(t *testing.T) {
 
 func loadRelease(t *testing.T, release, database string) (err error) {
 	if db.EngineOf(database) == db.Postgres {
-		_, err = openTables(t, database).ExecContext(t.Context(), string(contentOf(t, release, "postgres.sql")))
+		_, err = OpenTables(t, database).ExecContext(t.Context(), string(contentOf(t, release, "postgres.sql")))
 		return err
 	}
 	unpacking, err := gzip.NewReader(bytes.NewReader(contentOf(t, release, "sqlite.db.gz")))
@@ -88,8 +88,8 @@ func TestTheDatabasesOfEveryReleaseOpenWhole(t *testing.T) {
 			}
 
 			session := recorded.Reply.Data.Login
-			apitest.NewClient(t, s.URL, session.AccessToken).Do(whoAmI)
-			s.Guest().Do(refreshWith(session.RefreshToken))
+			apitest.NewClient(t, s.URL, session.AccessToken).Do(WhoAmI)
+			s.Guest().Do(RefreshWith(session.RefreshToken))
 			s.Guest().Login("admin", apitest.AdminPassword)
 			admin.Do(`mutation($t: ID!) { aclImportObjects(objectTypeId: $t) { objects { code } } }`, apitest.Vars{"t": s.Model().ObjectTypeByName("Page").ID}).
 				Expect("aclImportObjects.objects.code", `["RecordedPage"]`)
@@ -100,7 +100,7 @@ func TestTheDatabasesOfEveryReleaseOpenWhole(t *testing.T) {
 
 func TestADatabaseFromALaterReleaseIsRefused(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		if _, err := openTables(t, s.Database).ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, TRUE)`); err != nil {
+		if _, err := OpenTables(t, s.Database).ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, TRUE)`); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := db.Open(t.Context(), s.Database); !errors.Is(err, db.ErrNewerSchema) || !strings.Contains(err.Error(), "version 9999") {

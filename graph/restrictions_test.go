@@ -9,31 +9,31 @@ import (
 )
 
 func TestARestrictionPromotesNobody(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.load("user,organization,user_type,roles,contact_data_id\nstayer,branch,,,\nroot,branch,ADMIN,,\nbuyer,branch,,inkoper,c1\n")
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Load("user,organization,user_type,roles,contact_data_id\nstayer,branch,,,\nroot,branch,ADMIN,,\nbuyer,branch,,inkoper,c1\n")
 		for i, restriction := range []string{
 			`accountLocked: true`, `active: false`, `validated: false`, `archived: true`, `overridesOnly: true`, `allowMultiLogin: false`,
 			`validTo: "2029-01-01T00:00:00Z"`, `validTo: "2031-01-01T00:00:00Z"`, `validFrom: "2031-01-01T00:00:00Z"`,
 		} {
-			s.load(fmt.Sprintf("user,organization\nleaver%d,branch\n", i))
+			s.Load(fmt.Sprintf("user,organization\nleaver%d,branch\n", i))
 			restrict := fmt.Sprintf(`updateUser(id: <user leaver%d>, input: {name: "Gone", %s}) { directRoles { code } }`, i, restriction)
-			s.does("admin", restrict, restrict).Expect("it.directRoles", `[]`)
+			s.Does("admin", restrict, restrict).Expect("it.directRoles", `[]`)
 		}
-		s.does("admin", `updateUser(id: <user leaver0>, input: {description: "left in March"})`, `deleteUser(id: <user leaver0>)`,
+		s.Does("admin", `updateUser(id: <user leaver0>, input: {description: "left in March"})`, `deleteUser(id: <user leaver0>)`,
 			`updateUser(id: <user root>, input: {userTypeId: <type 001>})`, newUserIn("branch", "late", "accountLocked: true"),
 			`upsertContact(input: {organizationId: <org branch>, contactDataId: "c1", lastName: "Buyer", roles: []})`)
-		s.expectAdministrators("branch", `[]`)
-		s.does("admin", `updateUser(id: <user late>, input: {accountLocked: false})`)
-		s.expectAdministrators("branch", `["late"]`)
+		expectAdministrators(s, "branch", `[]`)
+		s.Does("admin", `updateUser(id: <user late>, input: {accountLocked: false})`)
+		expectAdministrators(s, "branch", `["late"]`)
 	})
 }
 
 func TestAnUpdateTokenDiesWithTheAddressThatItWasFor(t *testing.T) {
-	eachTenantSite(t, func(t *testing.T, s *tenantSite) {
-		s.loadNorth()
+	EachSite(t, func(t *testing.T, s *Site) {
+		s.LoadNorth()
 		update := func(input string) func(string) {
-			return func(user string) { s.does("admin", `updateUser(id: <user `+user+`>, input: {`+input+`})`) }
+			return func(user string) { s.Does("admin", `updateUser(id: <user `+user+`>, input: {`+input+`})`) }
 		}
 		for i, c := range []struct {
 			change func(user string)
@@ -46,14 +46,14 @@ func TestAnUpdateTokenDiesWithTheAddressThatItWasFor(t *testing.T) {
 			{update(`organizationId: <org south>`), access.Unauthenticated},
 			{update(`accountLocked: true`), access.Unauthenticated},
 			{update(`contactDataId: "somebody else"`), access.Unauthenticated},
-			{func(user string) { s.load("user,email\n" + user + ",right@example.org\n") }, access.Unauthenticated},
+			{func(user string) { s.Load("user,email\n" + user + ",right@example.org\n") }, access.Unauthenticated},
 			{func(user string) {
-				s.does("admin", `upsertContact(input: {organizationId: <org north>, contactDataId: "`+user+`", firstName: "A", email: "right@example.org", roles: []})`)
+				s.Does("admin", `upsertContact(input: {organizationId: <org north>, contactDataId: "`+user+`", firstName: "A", email: "right@example.org", roles: []})`)
 			}, access.Unauthenticated},
 		} {
 			user := fmt.Sprint("invited", i)
-			s.does("admin", newUserIn("north", user, `email: "wrong@example.org", validated: false, contactDataId: "`+user+`"`))
-			token := s.does("admin", `issueUpdateToken(userId: <user `+user+`>)`).String("it")
+			s.Does("admin", newUserIn("north", user, `email: "wrong@example.org", validated: false, contactDataId: "`+user+`"`))
+			token := s.Does("admin", `issueUpdateToken(userId: <user `+user+`>)`).String("it")
 			c.change(user)
 			reply := s.Guest().Try(`mutation($t: String!) { redeemUpdateToken(token: $t, password: "chosen by the holder") }`, apitest.Vars{"t": token})
 			if reply.Code() != c.want {
@@ -64,22 +64,22 @@ func TestAnUpdateTokenDiesWithTheAddressThatItWasFor(t *testing.T) {
 }
 
 func TestALeaverGoesBesideSomeoneWhoHasBeenDeleted(t *testing.T) {
-	eachTenantSite(t, func(_ *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.does("nora", `addGroupMembers(groupId: <group shop>, userIds: [<user nils>, <user hanna>])`)
-		deleted := `"` + s.does("nora", `deleteUser(id: <user robot>) { id }`).String("it.id") + `"`
-		s.cannot("nora", access.NotFound, `removeGroupMembers(groupId: <group shop>, userIds: [`+deleted+`, <user sam>])`)
-		s.does("nora", `removeGroupMembers(groupId: <group shop>, userIds: [`+deleted+`, <user sam>, <user nils>])`)
-		s.expectMembers("shop", `["hanna"]`)
+	EachSite(t, func(_ *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Does("nora", `addGroupMembers(groupId: <group shop>, userIds: [<user nils>, <user hanna>])`)
+		deleted := `"` + s.Does("nora", `deleteUser(id: <user robot>) { id }`).String("it.id") + `"`
+		s.Cannot("nora", access.NotFound, `removeGroupMembers(groupId: <group shop>, userIds: [`+deleted+`, <user sam>])`)
+		s.Does("nora", `removeGroupMembers(groupId: <group shop>, userIds: [`+deleted+`, <user sam>, <user nils>])`)
+		expectMembers(s, "shop", `["hanna"]`)
 	})
 }
 
 func TestAnAccountCanBeEndedBeforeItBegins(t *testing.T) {
-	eachTenantSite(t, func(_ *testing.T, s *tenantSite) {
-		s.loadNorth()
-		s.does("nora", newUserIn("north", "hired", `validFrom: "2030-03-01T00:00:00Z"`))
-		s.cannot("nora", access.BadUserInput, `updateUser(id: <user hired>, input: {validTo: "2030-02-01T00:00:00Z"})`, "after validFrom")
-		s.does("nora", `updateUser(id: <user hired>, input: {validTo: "2030-01-01T00:00:00Z"}) { validFrom validTo enabled }`).
+	EachSite(t, func(_ *testing.T, s *Site) {
+		s.LoadNorth()
+		s.Does("nora", newUserIn("north", "hired", `validFrom: "2030-03-01T00:00:00Z"`))
+		s.Cannot("nora", access.BadUserInput, `updateUser(id: <user hired>, input: {validTo: "2030-02-01T00:00:00Z"})`, "after validFrom")
+		s.Does("nora", `updateUser(id: <user hired>, input: {validTo: "2030-01-01T00:00:00Z"}) { validFrom validTo enabled }`).
 			Expect("it", `{"validFrom": "2030-03-01T00:00:00Z", "validTo": "2030-01-01T00:00:00Z", "enabled": false}`)
 	})
 }

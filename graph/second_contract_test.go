@@ -13,15 +13,15 @@ func TestASecondContractDoesNotReviveTheTokensOfTheFirst(t *testing.T) {
 	apitest.Each(t, func(_ *testing.T, s *apitest.Server) {
 		admin, start := s.Admin(), s.Now()
 		day := func(n int) time.Time { return start.AddDate(0, 0, n) }
-		id := makeUser(admin, "ada", apitest.Vars{"password": aPassword, "validTo": day(1).Format(time.RFC3339)})
+		id := MakeUser(admin, "ada", apitest.Vars{"password": Password, "validTo": day(1).Format(time.RFC3339)})
 		withAPIToken := s.As("ada")
-		_, refreshToken := s.Guest().Login("ada", aPassword)
+		_, refreshToken := s.Guest().Login("ada", Password)
 
 		s.SetTime(day(2))
 		admin.Do(fmt.Sprintf(`mutation { updateUser(id: %q, input: {validFrom: %q, validTo: %q}) { id } }`, id, day(3).Format(time.RFC3339), day(9).Format(time.RFC3339)))
 		s.SetTime(day(4))
-		s.Guest().Login("ada", aPassword)
-		withAPIToken.Fails(access.Unauthenticated, whoAmI)
-		s.Guest().Fails(access.Unauthenticated, refreshWith(refreshToken))
+		s.Guest().Login("ada", Password)
+		withAPIToken.Fails(access.Unauthenticated, WhoAmI)
+		s.Guest().Fails(access.Unauthenticated, RefreshWith(refreshToken))
 	})
 }

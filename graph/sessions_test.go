@@ -20,19 +20,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-const whoAmI = `{ me { code } }`
-
-func loginAs(code, password string) string {
-	return fmt.Sprintf(`mutation { login(code: %q, password: %q) { accessToken } }`, code, password)
-}
-
-func refreshWith(token string) string {
-	return fmt.Sprintf(`mutation { next: refreshSession(refreshToken: %q) { accessToken refreshToken user { code } } }`, token)
-}
-
 func TestTheAccessTokenCarriesNoRoles(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		id := makeUser(s.Admin(), "Ada", apitest.Vars{"password": aPassword})
+		id := MakeUser(s.Admin(), "Ada", apitest.Vars{"password": Password})
 		s.Write(func(tx *directory.Tx) error {
 			for i := range 2000 {
 				role, err := tx.CreateRole(access.Role{Code: fmt.Sprint("role", i)})
@@ -47,7 +37,7 @@ func TestTheAccessTokenCarriesNoRoles(t *testing.T) {
 		})
 		start := time.Date(2999, 1, 1, 0, 0, 0, 0, time.UTC)
 		s.SetTime(start)
-		session := s.Guest().Do(`mutation { login(code: " ADA ", password: "`+aPassword+`") { accessToken expiresAt user { name organization { code } } } }`).
+		session := s.Guest().Do(`mutation { login(code: " ADA ", password: "`+Password+`") { accessToken expiresAt user { name organization { code } } } }`).
 			Expect("login.expiresAt", `"2999-01-01T00:15:00Z"`).Expect("login.user", `{"name": "Name of Ada", "organization": {"code": "default"}}`)
 		token := session.String("login.accessToken")
 		parts := strings.Split(token, ".")
@@ -68,16 +58,16 @@ func TestTheAccessTokenCarriesNoRoles(t *testing.T) {
 			encode([]byte(`{"alg":"none"}`)) + "." + parts[1] + ".",
 			parts[0] + "." + encode([]byte(strings.Replace(string(payload), id, adminID, 1))) + "." + parts[2],
 		} {
-			apitest.NewClient(t, s.URL, forged).Fails(access.Unauthenticated, whoAmI)
+			apitest.NewClient(t, s.URL, forged).Fails(access.Unauthenticated, WhoAmI)
 		}
 
 		ada := apitest.NewClient(t, s.URL, token)
 		s.SetTime(start.Add(auth.AccessTokenLifetime - time.Second))
-		ada.Do(whoAmI).Expect("me.code", `"Ada"`)
+		ada.Do(WhoAmI).Expect("me.code", `"Ada"`)
 		s.SetTime(start.Add(auth.AccessTokenLifetime))
-		ada.Fails(access.Unauthenticated, whoAmI)
+		ada.Fails(access.Unauthenticated, WhoAmI)
 		// The expired token does not stand in the way of a new one.
-		ada.Do(loginAs("ada", aPassword))
+		ada.Do(LoginAs("ada", Password))
 	})
 }
 
@@ -87,27 +77,27 @@ func TestRefreshTokensRotateAndReuseEndsTheSession(t *testing.T) {
 		s.SetTime(start)
 		admin, first := guest.Login("admin", apitest.AdminPassword)
 		var second string
-		writesNothing(t, admin, func() {
-			if got := raceRequests(t, []*apitest.Client{guest}, slices.Repeat([]string{refreshWith(first)}, 8)...); got[""] != 8 {
+		WritesNothing(t, admin, func() {
+			if got := RaceRequests(t, []*apitest.Client{guest}, slices.Repeat([]string{RefreshWith(first)}, 8)...); got[""] != 8 {
 				t.Errorf("tabs that refresh together: %v", got)
 			}
-			second = guest.Do(refreshWith(first)).Expect("next.user.code", `"admin"`).String("next.refreshToken")
-			guest.Fails(access.Unauthenticated, refreshWith("rg_refresh_unknown.token"))
+			second = guest.Do(RefreshWith(first)).Expect("next.user.code", `"admin"`).String("next.refreshToken")
+			guest.Fails(access.Unauthenticated, RefreshWith("rg_refresh_unknown.token"))
 			guest.Login("admin", apitest.AdminPassword)
 		})
 		s.SetTime(start.Add(time.Minute))
-		third := guest.Do(refreshWith(second)).String("next.refreshToken")
+		third := guest.Do(RefreshWith(second)).String("next.refreshToken")
 		if first == second || second == third {
 			t.Error("the token did not rotate")
 		}
-		admin.Do(whoAmI)
-		guest.Fails(access.Unauthenticated, refreshWith(first))
-		guest.Fails(access.Unauthenticated, refreshWith(third))
-		admin.Fails(access.Unauthenticated, whoAmI)
+		admin.Do(WhoAmI)
+		guest.Fails(access.Unauthenticated, RefreshWith(first))
+		guest.Fails(access.Unauthenticated, RefreshWith(third))
+		admin.Fails(access.Unauthenticated, WhoAmI)
 
 		_, idle := guest.Login("admin", apitest.AdminPassword)
 		s.SetTime(start.AddDate(0, 0, 31))
-		guest.Fails(access.Unauthenticated, refreshWith(idle))
+		guest.Fails(access.Unauthenticated, RefreshWith(idle))
 	})
 }
 
@@ -135,43 +125,43 @@ func TestEndedSessionsStayEndedEverywhere(t *testing.T) {
 			"reset":    update(`password: "set by someone else"`),
 			"single": func(_ *apitest.Client, id string) {
 				update("allowMultiLogin: false")(nil, id)
-				newer, _ := s.Guest().Login("single", aPassword)
-				newer.Do(whoAmI)
+				newer, _ := s.Guest().Login("single", Password)
+				newer.Do(WhoAmI)
 			},
 		} {
-			id := makeUser(admin, code, apitest.Vars{"password": aPassword})
-			here, refreshToken := s.Guest().Login(code, aPassword)
+			id := MakeUser(admin, code, apitest.Vars{"password": Password})
+			here, refreshToken := s.Guest().Login(code, Password)
 			there := apitest.NewClient(t, other.URL, here.Token)
-			there.Do(whoAmI)
+			there.Do(WhoAmI)
 			end(here, id)
-			there.Fails(access.Unauthenticated, whoAmI)
-			here.Fails(access.Unauthenticated, whoAmI)
-			other.Guest().Fails(access.Unauthenticated, refreshWith(refreshToken))
+			there.Fails(access.Unauthenticated, WhoAmI)
+			here.Fails(access.Unauthenticated, WhoAmI)
+			other.Guest().Fails(access.Unauthenticated, RefreshWith(refreshToken))
 			ended = append(ended, there)
 		}
 		restarted := apitest.Start(t, s.Database)
 		for _, client := range ended {
 			client.URL = restarted.URL
-			client.Fails(access.Unauthenticated, whoAmI)
+			client.Fails(access.Unauthenticated, WhoAmI)
 		}
 	})
 }
 
 func TestChangingAPasswordEndsTheOtherSessions(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		makeUser(s.Admin(), "ada", apitest.Vars{"password": aPassword})
-		laptop, _ := s.Guest().Login("ada", aPassword)
-		phone, _ := s.Guest().Login("ada", aPassword)
+		MakeUser(s.Admin(), "ada", apitest.Vars{"password": Password})
+		laptop, _ := s.Guest().Login("ada", Password)
+		phone, _ := s.Guest().Login("ada", Password)
 		const change = `mutation { changePassword(current: %q, new: %q) }`
 		laptop.Fails(access.BadUserInput, fmt.Sprintf(change, "not the password", "a new password"))
-		laptop.Fails(access.BadUserInput, fmt.Sprintf(change, aPassword, "short"))
-		phone.Do(whoAmI)
-		laptop.Do(fmt.Sprintf(change, aPassword, "a new password"))
-		laptop.Do(whoAmI)
-		phone.Fails(access.Unauthenticated, whoAmI)
-		s.Guest().Fails(access.Unauthenticated, loginAs("ada", aPassword))
+		laptop.Fails(access.BadUserInput, fmt.Sprintf(change, Password, "short"))
+		phone.Do(WhoAmI)
+		laptop.Do(fmt.Sprintf(change, Password, "a new password"))
+		laptop.Do(WhoAmI)
+		phone.Fails(access.Unauthenticated, WhoAmI)
+		s.Guest().Fails(access.Unauthenticated, LoginAs("ada", Password))
 		s.Guest().Login("ada", "a new password")
-		if strings.Contains(s.Log(), aPassword) || strings.Contains(s.Log(), "a new password") {
+		if strings.Contains(s.Log(), Password) || strings.Contains(s.Log(), "a new password") {
 			t.Error("a password was logged")
 		}
 	})
@@ -181,7 +171,7 @@ func TestAPIAndUpdateTokens(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin, guest, start := s.Admin(), s.Guest(), time.Date(2999, 1, 1, 0, 0, 0, 0, time.UTC)
 		s.SetTime(start)
-		service := makeUser(admin, "service", apitest.Vars{"technical": true})
+		service := MakeUser(admin, "service", apitest.Vars{"technical": true})
 		create := func(until string) string {
 			return fmt.Sprintf(`mutation { made: createApiToken(userId: %q, name: "ci", expiresAt: %s) { token apiToken { id } } }`, service, until)
 		}
@@ -189,35 +179,35 @@ func TestAPIAndUpdateTokens(t *testing.T) {
 		dated.Do(`{ me { apiTokens { name expiresAt } } }`).Expect("me.apiTokens.expiresAt", `[null, "2999-01-02T00:00:00Z"]`)
 		dated.Fails(access.Forbidden, create("null"))
 		revoked := apitest.NewClient(t, s.URL, lasting.String("made.token"))
-		revoked.Do(whoAmI)
+		revoked.Do(WhoAmI)
 		dated.Do(fmt.Sprintf(`mutation { revokeApiToken(id: %q) }`, lasting.String("made.apiToken.id")))
-		revoked.Fails(access.Unauthenticated, whoAmI)
+		revoked.Fails(access.Unauthenticated, WhoAmI)
 
-		issue := fmt.Sprintf(`mutation { token: issueUpdateToken(userId: %q) }`, makeUser(admin, "ada"))
+		issue := fmt.Sprintf(`mutation { token: issueUpdateToken(userId: %q) }`, MakeUser(admin, "ada"))
 		redeem := func(token, password string) string {
 			return fmt.Sprintf(`mutation { redeemUpdateToken(token: %q, password: %q) }`, token, password)
 		}
 		replaced, token := admin.Do(issue).String("token"), admin.Do(issue).String("token")
-		guest.Fails(access.Unauthenticated, redeem(replaced, aPassword))
+		guest.Fails(access.Unauthenticated, redeem(replaced, Password))
 		guest.Fails(access.BadUserInput, redeem(token, "short"))
-		if got := raceRequests(t, []*apitest.Client{guest}, redeem(token, aPassword), redeem(token, aPassword)); got[""] != 1 {
+		if got := RaceRequests(t, []*apitest.Client{guest}, redeem(token, Password), redeem(token, Password)); got[""] != 1 {
 			t.Errorf("one token redeemed twice at once: %v", got)
 		}
-		guest.Login("ada", aPassword)
+		guest.Login("ada", Password)
 
 		late := admin.Do(issue).String("token")
 		s.SetTime(start.Add(72 * time.Hour))
 		guest.Fails(access.Unauthenticated, redeem(late, "another password"))
-		dated.Fails(access.Unauthenticated, whoAmI)
+		dated.Fails(access.Unauthenticated, WhoAmI)
 	})
 }
 
 func TestRefusedSignInsAllReadAlike(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		makeUser(s.Admin(), "locked", apitest.Vars{"password": aPassword, "accountLocked": true})
-		want := s.Guest().Fails(access.Unauthenticated, loginAs("admin", "wrong password")).Errors[0].Message
-		for _, attempt := range [][2]string{{"my secret in the wrong box", aPassword}, {"locked", aPassword}, {"supervisor", ""}, {"guest", ""}} {
-			if got := s.Guest().Fails(access.Unauthenticated, loginAs(attempt[0], attempt[1])).Errors[0].Message; got != want {
+		MakeUser(s.Admin(), "locked", apitest.Vars{"password": Password, "accountLocked": true})
+		want := s.Guest().Fails(access.Unauthenticated, LoginAs("admin", "wrong password")).Errors[0].Message
+		for _, attempt := range [][2]string{{"my secret in the wrong box", Password}, {"locked", Password}, {"supervisor", ""}, {"guest", ""}} {
+			if got := s.Guest().Fails(access.Unauthenticated, LoginAs(attempt[0], attempt[1])).Errors[0].Message; got != want {
 				t.Errorf("%s is told %q", attempt[0], got)
 			}
 		}
@@ -243,7 +233,7 @@ func TestGuessingIsThrottledWithoutLockingTheOwnerOut(t *testing.T) {
 		if body := from("192.0.2.1").Try("mutation { " + aliases.String() + "}").Body; strings.Count(body, "UNAUTHENTICATED") != 5 || strings.Count(body, "RATE_LIMITED") != 15 {
 			t.Errorf("guesses under aliases: %s", body)
 		}
-		right := loginAs("admin", apitest.AdminPassword)
+		right := LoginAs("admin", apitest.AdminPassword)
 		// The left-hand address is the client's own claim; the right-hand one is what the proxy saw.
 		from("192.0.2.77, 192.0.2.1").Fails(access.RateLimited, right)
 		from("192.0.2.2").Do(right)
@@ -263,7 +253,7 @@ func TestTheDefaultPasswordWorksOnlyOnTheMachineItself(t *testing.T) {
 		for name, value := range map[string]string{"Host": "rolegraph.example.org", "X-Forwarded-For": "127.0.0.1", "Forwarded": "for=192.0.2.1", "X-Real-IP": "192.0.2.1"} {
 			remote := s.Guest()
 			remote.Header.Set(name, value)
-			remote.Fails(access.Unauthenticated, loginAs(" Admin", "admin"))
+			remote.Fails(access.Unauthenticated, LoginAs(" Admin", "admin"))
 			remote.Do(warning).Expect("serverInfo.defaultAdminPassword", `false`)
 		}
 		s.Guest().Do(warning).Expect("serverInfo.defaultAdminPassword", `true`)
@@ -273,7 +263,7 @@ func TestTheDefaultPasswordWorksOnlyOnTheMachineItself(t *testing.T) {
 
 func TestABcryptHashIsUpgradedAtSignIn(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		makeUser(s.Admin(), "ada")
+		MakeUser(s.Admin(), "ada")
 		ada := s.Model().UserByCode("ada").ID
 		old, _ := bcrypt.GenerateFromPassword([]byte("old"), bcrypt.MinCost)
 		s.Write(func(tx *directory.Tx) error {
@@ -283,9 +273,9 @@ func TestABcryptHashIsUpgradedAtSignIn(t *testing.T) {
 			}
 			return tx.SetPassword(ada, hash)
 		})
-		s.Guest().Fails(access.Unauthenticated, loginAs("ada", "other"))
+		s.Guest().Fails(access.Unauthenticated, LoginAs("ada", "other"))
 		// Each of these proves the old hash, which the first to finish replaces.
-		if got := raceRequests(t, []*apitest.Client{s.Guest()}, slices.Repeat([]string{loginAs("ada", "old")}, 4)...); got[""] != 4 {
+		if got := RaceRequests(t, []*apitest.Client{s.Guest()}, slices.Repeat([]string{LoginAs("ada", "old")}, 4)...); got[""] != 4 {
 			t.Errorf("first sign-ins at once: %v", got)
 		}
 		if stored, err := s.Store.PasswordHash(context.Background(), ada); err != nil || !strings.HasPrefix(stored, "$argon2id$") {
@@ -299,7 +289,7 @@ func TestHousekeepingRunsAsTheBatchUser(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		admin.Do(`{ batchJobUser { code technical } }`).Expect("batchJobUser", `{"code": "jobs", "technical": true}`)
-		user, role := makeUser(admin, "ada"), makeRole(admin, "clerk")
+		user, role := MakeUser(admin, "ada"), MakeRole(admin, "clerk")
 		housekeep := func(server *apitest.Server, year int, wantActor string) {
 			admin.Do(fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q, expiresAt: "%d-01-01T00:00:00Z") { user { id } } }`, user, role, year))
 			server.SetTime(time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC))
@@ -317,6 +307,6 @@ func TestHousekeepingRunsAsTheBatchUser(t *testing.T) {
 			t.Errorf("housekeeping did not really sign in: %v", err)
 		}
 	}, func(setup *apitest.Setup) {
-		setup.Config.BatchUser, setup.Config.BatchPassword = " jobs\n", " "+aPassword+" "
+		setup.Config.BatchUser, setup.Config.BatchPassword = " jobs\n", " "+Password+" "
 	})
 }

@@ -43,16 +43,16 @@ func TestNoTokenOutlivesItsKey(t *testing.T) {
 		s.SetTime(rotated)
 		admin, _ := s.Guest().Login("admin", apitest.AdminPassword)
 		seenBefore, seenAfter := prolonged(t, s, admin, 1), prolonged(t, s, admin, 2)
-		seenBefore.Do(whoAmI)
+		seenBefore.Do(WhoAmI)
 		s.Write(func(tx *directory.Tx) error {
 			_, err := tx.RotateSigningKey()
 			return err
 		})
 		s.SetTime(rotated.Add(10 * time.Minute))
-		seenAfter.Do(whoAmI)
+		seenAfter.Do(WhoAmI)
 
 		s.SetTime(rotated.Add(16 * time.Minute))
-		seenBefore.Fails(access.Unauthenticated, whoAmI)
-		seenAfter.Fails(access.Unauthenticated, whoAmI)
+		seenBefore.Fails(access.Unauthenticated, WhoAmI)
+		seenAfter.Fails(access.Unauthenticated, WhoAmI)
 	})
 }

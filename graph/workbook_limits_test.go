@@ -46,14 +46,14 @@ func stuffedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
 	if err := archive.Close(); err != nil {
 		t.Fatal(err)
 	}
-	return fileInput("book.xlsx", stuffed.String())
+	return FileInput("book.xlsx", stuffed.String())
 }
 
 func TestASmallWorkbookCannotExhaustTheServer(t *testing.T) {
-	skipWhenShort(t)
+	SkipWhenShort(t)
 	t.Parallel()
 	s := apitest.Start(t, testdb.SQLite(t))
-	s.Admin().Do(importFilesMutation, apitest.Vars{"files": []apitest.Vars{fileInput("users.csv", "user,roles\nhanna,account_management\n")}})
+	s.Admin().Do(ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{FileInput("users.csv", "user,roles\nhanna,account_management\n")}})
 	const mutation = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { created errors { message } } }`
 	hanna, half := s.As("hanna"), stuffedWorkbook(t, map[string]string{"</sst>": strings.Repeat(" ", 9<<20)})
 
