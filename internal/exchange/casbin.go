@@ -119,8 +119,8 @@ func (p *casbinPolicy) tables(ctx context.Context, found *problems) (tables []*t
 			if l == aclLayout {
 				columns = []column{colRole, colObject, colActions}
 			}
-			t = derived(l, &table{file: rule.at.file}, columns...)
-			t.implies, t.combines, t.wording = columns, true, noLevels
+			t = derivedTable(l, &table{file: rule.at.file}, columns...)
+			t.implies, t.combines, t.syntax = columns, true, noLevels
 			started[key{l, rule.at.file}], tables = t, append(tables, t)
 		}
 		for i, name := range names {
@@ -206,7 +206,7 @@ func (p *casbinPolicy) checkDepth(ctx context.Context, isRole map[string]bool, i
 			continue
 		}
 		checked[link.subject] = true
-		// Users with the same roles reach the same.
+		// Users with the same direct roles need only one walk.
 		held := strings.Join(inherits[link.subject], "\x00")
 		if walked[held] {
 			continue

@@ -22,7 +22,7 @@ type sheetChoices map[string]string
 func newChoices(given []ColumnChoice, found *problems) choices {
 	c, seen := choices{used: map[string]bool{}}, map[[2]string]string{}
 	for _, choice := range given {
-		key, word := [2]string{choice.File, access.Canonical(choice.Heading)}, bare(choice.Column)
+		key, word := [2]string{choice.File, access.Canonical(choice.Heading)}, alphanumeric(choice.Column)
 		switch earlier, twice := seen[key]; {
 		case strings.TrimSpace(choice.Column) != "" && !isKnownHeading(word):
 			found.fail(place{}, "the heading %s cannot be read as %s, which is no column of any table; write one such as user, name, email, role, group, object or actions, or nothing to skip it",
@@ -42,7 +42,7 @@ func (c choices) forSheet(file, name string) sheetChoices {
 	for _, scope := range []string{"", file, name} {
 		for _, choice := range c.given {
 			if choice.File == scope {
-				words[access.Canonical(choice.Heading)] = bare(choice.Column)
+				words[access.Canonical(choice.Heading)] = alphanumeric(choice.Column)
 			}
 		}
 	}
@@ -75,7 +75,7 @@ func (c choices) use(h heading) {
 // reportUnused fails on a mistyped heading, whose column would otherwise go unread. One that is to be skipped may be absent.
 func (c choices) reportUnused(found *problems) {
 	for _, choice := range c.given {
-		if !c.used[access.Canonical(choice.Heading)] && bare(choice.Column) != "" {
+		if !c.used[access.Canonical(choice.Heading)] && alphanumeric(choice.Column) != "" {
 			found.fail(place{file: choice.File}, "there is no heading %s to read as %s", sheet.Quote(choice.Heading), sheet.Quote(choice.Column))
 		}
 	}
@@ -92,12 +92,12 @@ func columnFlag(heading string, c column) string {
 }
 
 // quoteSome lists the first texts.
-func quoteSome(texts []string, most int) string {
-	quoted := make([]string, min(len(texts), most))
+func quoteSome(texts []string, limit int) string {
+	quoted := make([]string, min(len(texts), limit))
 	for i := range quoted {
 		quoted[i] = sheet.Quote(texts[i])
 	}
-	if len(texts) > most {
+	if len(texts) > limit {
 		quoted = append(quoted, "…")
 	}
 	return cmp.Or(strings.Join(quoted, ", "), "none")

@@ -165,7 +165,7 @@ func (e exporter) keyOf(kind access.Kind, id access.ID) string {
 }
 
 // entityRows fills out for each entity of the scope, and calls emit.
-func entityRows[E access.Entity](e exporter, out *line, emit func(), plain fields[E], more func(E)) {
+func entityRows[E access.Entity](e exporter, out *line, emit func(), plainFields fields[E], more func(E)) {
 	for entity := range access.All[E](e.model) {
 		if !e.model.Covers(e.scope, entity.Owner()) {
 			continue
@@ -173,7 +173,7 @@ func entityRows[E access.Entity](e exporter, out *line, emit func(), plain field
 		out.set(out.columns[0], entity.Key())
 		out.set(colOrganization, e.keyOf(access.KindOrganization, entity.Owner()))
 		out.set(colShared, strconv.FormatBool(entity.Owner().IsZero()))
-		if plain.write(entity, out); more != nil {
+		if plainFields.write(entity, out); more != nil {
 			more(entity)
 		}
 		emit()
@@ -194,7 +194,7 @@ func (e exporter) rows(l *layout, out *line, emit func()) {
 	case usersLayout:
 		entityRows(e, out, emit, userFields, func(u *access.User) {
 			out.set(colUserType, e.keyOf(access.KindUserType, u.UserTypeID))
-			// It was ended before it began, and no new account can have such dates.
+			// The account ends before it starts, which an import would refuse for a new one.
 			if u.ValidTo.Passed(u.ValidFrom) {
 				out.set(colValidFrom, "")
 			}
@@ -218,7 +218,7 @@ func (e exporter) rows(l *layout, out *line, emit func()) {
 			out.set(colObjectType, e.keyOf(access.KindObjectType, o.ObjectTypeID))
 			out.set(colParent, e.keyOf(access.KindObject, o.ParentID))
 			out.set(colActions, sheet.JoinList(actionKeys(o)))
-			if e.names.hasNamesake(e.model, o) {
+			if e.names.isShadowed(e.model, o) {
 				out.cells[slices.Index(out.columns, colOrganization)] = sheet.None
 			}
 		})

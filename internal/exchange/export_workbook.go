@@ -37,8 +37,8 @@ func ExportWorkbook(ctx context.Context, d *directory.Directory, caller director
 		return File{}, err
 	}
 	content, err := sheet.WriteBook(func(book *sheet.Book) error {
-		for page := range actual.pages(baseline) {
-			if err := cmp.Or(ctx.Err(), book.Add(page)); err != nil {
+		for worksheet := range actual.worksheets(baseline) {
+			if err := cmp.Or(ctx.Err(), book.Add(worksheet)); err != nil {
 				return err
 			}
 		}
@@ -50,21 +50,21 @@ func ExportWorkbook(ctx context.Context, d *directory.Directory, caller director
 	return File{"rolegraph.xlsx", content}, err
 }
 
-func (e exporter) pages(baseline exporter) func(yield func(sheet.Page) bool) {
-	return func(yield func(sheet.Page) bool) {
+func (e exporter) worksheets(baseline exporter) func(yield func(sheet.Worksheet) bool) {
+	return func(yield func(sheet.Worksheet) bool) {
 		roles, objects := sortedByOwner[*access.Role](e), sortedByOwner[*access.Object](e)
 		users := slices.SortedFunc(e.model.SubjectsIn(e.scope), func(a, b access.Subject) int { return strings.Compare(a.SortKey(), b.SortKey()) })
-		for _, matrix := range []func(roleColumns) sheet.Page{
-			func(columns roleColumns) sheet.Page { return e.permissionsPage(columns, objects) },
-			func(columns roleColumns) sheet.Page { return e.usersPage(columns, users) },
+		for _, matrix := range []func(roleColumns) sheet.Worksheet{
+			func(columns roleColumns) sheet.Worksheet { return e.permissionsSheet(columns, objects) },
+			func(columns roleColumns) sheet.Worksheet { return e.usersSheet(columns, users) },
 		} {
 			for i, part := range slices.Collect(slices.Chunk(roles, rolesPerSheet)) {
-				page := matrix(e.columnsFor(part))
-				page.Banner[0] += fmt.Sprintf(stampFormat, e.now.Time().Format("2 January 2006 15:04 MST"), e.model.Revision())
+				worksheet := matrix(e.columnsFor(part))
+				worksheet.Banner[0] += fmt.Sprintf(stampFormat, e.now.Time().Format("2 January 2006 15:04 MST"), e.model.Revision())
 				if i > 0 {
-					page.Name += fmt.Sprint(" ", i+1)
+					worksheet.Name += fmt.Sprint(" ", i+1)
 				}
-				if !yield(page) {
+				if !yield(worksheet) {
 					return
 				}
 			}
@@ -74,7 +74,7 @@ func (e exporter) pages(baseline exporter) func(yield func(sheet.Page) bool) {
 				continue
 			}
 			rows := tableRows(l, e, baseline, slices.Clone[[]string])
-			if !yield(sheet.Page{Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows)}) {
+			if !yield(sheet.Worksheet{Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows)}) {
 				return
 			}
 		}
@@ -112,10 +112,10 @@ func (e exporter) columnsFor(roles []*access.Role) roleColumns {
 	return columns
 }
 
-func (columns roleColumns) page(name, caption string, labels []string) sheet.Page {
+func (columns roleColumns) worksheet(name, caption string, labels []string) sheet.Worksheet {
 	banner := make([]string, len(labels))
 	banner[0], banner[len(labels)-1] = caption, ownersLabel
-	return sheet.Page{Name: name, Banner: append(banner, columns.organizations...), Headings: slices.Concat(labels, columns.codes), Labels: len(labels)}
+	return sheet.Worksheet{Name: name, Banner: append(banner, columns.organizations...), Headings: slices.Concat(labels, columns.codes), Labels: len(labels)}
 }
 
 // A matrixRow grows as far as its last cell, since most of a large matrix is empty.
@@ -133,15 +133,15 @@ func (r *matrixRow) set(position int, cell string) {
 	(*r)[position] = cell
 }
 
-func (e exporter) permissionsPage(columns roleColumns, objects []*access.Object) sheet.Page {
-	page := columns.page("Roles by permissions", "X: the role has the permission. Empty: it has not. Roles and objects without an organization are shared.", permissionLabels)
+func (e exporter) permissionsSheet(columns roleColumns, objects []*access.Object) sheet.Worksheet {
+	worksheet := columns.worksheet("Roles by permissions", "X: the role has the permission. Empty: it has not. Roles and objects without an organization are shared.", permissionLabels)
 	entries := map[access.ID][]*access.Link{}
 	for role := range columns.positions {
 		for _, entry := range e.model.LinksFrom(access.KindEntry, role) {
 			entries[entry.To] = append(entries[entry.To], entry)
 		}
 	}
-	page.Rows = func(yield func([]string) bool) {
+	worksheet.Rows = func(yield func([]string) bool) {
 		for _, object := range objects {
 			if !object.OrganizationID.IsZero() && !columns.owners[object.OrganizationID] {
 				continue
@@ -156,7 +156,7 @@ func (e exporter) permissionsPage(columns roleColumns, objects []*access.Object)
 			for _, permission := range slices.Concat(access.FlagNames[:], actionKeys(object)) {
 				cells := labelled(objectType, e.keyOf(access.KindObject, object.ID), owner, permission)
 				for _, position := range holders[permission] {
-					cells.set(page.Labels+position, mark)
+					cells.set(worksheet.Labels+position, mark)
 				}
 				if !yield(cells) {
 					return
@@ -164,12 +164,12 @@ func (e exporter) permissionsPage(columns roleColumns, objects []*access.Object)
 			}
 		}
 	}
-	return page
+	return worksheet
 }
 
-func (e exporter) usersPage(columns roleColumns, users []access.Subject) sheet.Page {
-	page := columns.page("Users by roles", "X: the user was given the role. A time: they have it until then. Empty: they were not given it. Roles without an organization are shared.", userLabels)
-	page.Rows = func(yield func([]string) bool) {
+func (e exporter) usersSheet(columns roleColumns, users []access.Subject) sheet.Worksheet {
+	worksheet := columns.worksheet("Users by roles", "X: the user was given the role. A time: they have it until then. Empty: they were not given it. Roles without an organization are shared.", userLabels)
+	worksheet.Rows = func(yield func([]string) bool) {
 		for _, user := range users {
 			if !columns.owners[access.ID{}] && !columns.owners[user.OrganizationID()] {
 				continue
@@ -183,16 +183,16 @@ func (e exporter) usersPage(columns roleColumns, users []access.Subject) sheet.P
 				case link == nil || link.ExpiresAt.Passed(e.now):
 					inherited = append(inherited, role.Code)
 				case link.ExpiresAt.IsZero():
-					cells.set(page.Labels+position, mark)
+					cells.set(worksheet.Labels+position, mark)
 				default:
-					cells.set(page.Labels+position, link.ExpiresAt.String())
+					cells.set(worksheet.Labels+position, link.ExpiresAt.String())
 				}
 			}
-			cells[page.Labels-1] = sheet.Escape(access.Shorten(strings.Join(inherited, ", "), access.MaxTextLength))
+			cells[worksheet.Labels-1] = sheet.Escape(access.Shorten(strings.Join(inherited, ", "), access.MaxTextLength))
 			if !yield(cells) {
 				return
 			}
 		}
 	}
-	return page
+	return worksheet
 }

@@ -87,21 +87,21 @@ func (fs fields[E]) fill(found *problems, rec *record, entity E) {
 		}
 		switch target := f.of(entity).(type) {
 		case *string:
-			settleText(found, rec, f.column, target)
+			setTextFromRows(found, rec, f.column, target)
 		case *access.Optional:
-			settleText(found, rec, f.column, (*string)(target))
+			setTextFromRows(found, rec, f.column, (*string)(target))
 		case *bool:
-			settle(found, rec, f.column, found.flag, target)
+			setFromRows(found, rec, f.column, found.flag, target)
 		case *access.Instant:
-			settle(found, rec, f.column, found.instant, target)
+			setFromRows(found, rec, f.column, found.instant, target)
 		}
 	}
 }
 
-// settleText keeps a text that differs only by what a spreadsheet does to it.
-func settleText(found *problems, rec *record, c column, target *string) {
+// setTextFromRows keeps a text that differs only by what a spreadsheet does to it.
+func setTextFromRows(found *problems, rec *record, c column, target *string) {
 	stored := *target
-	if settle(found, rec, c, found.text, target) && *target != stored && *target == sheet.Storable(stored) {
+	if setFromRows(found, rec, c, found.text, target) && *target != stored && *target == sheet.Storable(stored) {
 		*target = stored
 	}
 }
@@ -133,7 +133,7 @@ func (p *problems) text(r row, c column) (string, bool) {
 // flag and instant take the cell that allows least, where a column comes twice.
 
 func (p *problems) flag(r row, c column) (value, given bool) {
-	closing := c != colActive && c != colAllowed
+	restrictive := c != colActive && c != colAllowed
 	for i, cell := range r.filled(c) {
 		var answer bool
 		if cell != sheet.None {
@@ -143,7 +143,7 @@ func (p *problems) flag(r row, c column) (value, given bool) {
 				continue
 			}
 		}
-		if !given || answer == closing {
+		if !given || answer == restrictive {
 			value, given = answer, true
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// derived starts one of our tables for the rows of another system's, whose headings its problems go by.
-func derived(l *layout, source *table, columns ...column) *table {
+// derivedTable starts one of our tables for the rows of another system's, whose headings its problems go by.
+func derivedTable(l *layout, source *table, columns ...column) *table {
 	t := &table{layout: l, file: source.file, columns: columns, own: source.own}
 	for _, c := range columns {
 		t.headings = append(t.headings, source.heading(c))
@@ -35,10 +35,10 @@ var odooLayout = &layout{
 
 func convertOdoo(source *table, found *problems) []*table {
 	flags := []column{colRead, colWrite, colCreate, colDelete}
-	acl := derived(aclLayout, source, slices.Concat([]column{colRole, colObject, colObjectType}, flags)...)
+	acl := derivedTable(aclLayout, source, slices.Concat([]column{colRole, colObject, colObjectType}, flags)...)
 	acl.headings[0], acl.headings[1] = source.heading(colOdooGroup), source.heading(colOdooModel)
 	acl.implies, acl.combines = []column{colRole, colObject, colObjectType}, true
-	roles, groupRoles := derived(rolesLayout, source, colRole, colShared), derived(groupRolesLayout, source, colGroup, colRole)
+	roles, groupRoles := derivedTable(rolesLayout, source, colRole, colShared), derivedTable(groupRolesLayout, source, colGroup, colRole)
 	for r := range source.rows {
 		if active, given := found.flag(r, colActive); given && !active {
 			continue

@@ -157,16 +157,16 @@ func (s site) allows(user, permission, objectType, object string) bool {
 }
 
 // decides checks lines of the form "ada can read orders" and "ada cannot write Model:orders".
-func (s site) decides(claims ...string) {
+func (s site) decides(expectations ...string) {
 	s.t.Helper()
-	for _, claim := range claims {
-		words := strings.Fields(claim)
+	for _, expectation := range expectations {
+		words := strings.Fields(expectation)
 		objectType, object, typed := strings.Cut(words[3], ":")
 		if !typed {
 			objectType, object = access.PageType, words[3]
 		}
 		if s.allows(words[0], words[2], objectType, object) != (words[1] == "can") {
-			s.t.Errorf("it is not so that %s", claim)
+			s.t.Errorf("it is not so that %s", expectation)
 		}
 	}
 }

@@ -29,7 +29,7 @@ var vocabularies = sync.OnceValue(func() map[*layout]map[string]meaning {
 	for _, l := range layouts {
 		words := map[string]meaning{}
 		for _, c := range slices.Concat(l.exported(), l.importOnly) {
-			for rank, heading := range strings.Fields(plain(string(c)) + " " + synonyms[c]) {
+			for rank, heading := range strings.Fields(normalizeHeading(string(c)) + " " + synonyms[c]) {
 				words[heading] = meaning{c, rank}
 			}
 			for rank, heading := range strings.Fields(looseHeadings[c]) {
@@ -50,26 +50,26 @@ func isKnownHeading(word string) bool {
 	return slices.ContainsFunc(layouts, func(l *layout) bool { return vocabularies()[l][word].column != "" })
 }
 
-// wrapper is the start of a dotted heading that says nothing. That of manager.email does.
-var wrapper = regexp.MustCompile(`(?i)^((user|profile|name|attributes|properties|fields|data)\.)+`)
+// headingPrefix is the start of a dotted heading that says nothing. That of manager.email does.
+var headingPrefix = regexp.MustCompile(`(?i)^((user|profile|name|attributes|properties|fields|data)\.)+`)
 
 // wordOf is the form of a heading in which it is looked up.
 func wordOf(heading string) string {
-	word := plain(heading)
+	word := normalizeHeading(heading)
 	if strings.Contains(heading, ".") && !isKnownHeading(word) {
-		word = plain(wrapper.ReplaceAllString(heading, ""))
+		word = normalizeHeading(headingPrefix.ReplaceAllString(heading, ""))
 	}
 	// "Delete (own only)" is less than delete, and "Enabled (MFA)" is about something else.
 	if _, note, _ := strings.Cut(heading, "("); flagOfVerb[word] != "" && narrowingHeadings.MatchString(phraseOf(heading)) ||
-		note != "" && restrictionOf(word, usersLayout) > unrelated && changesSense(note) {
-		return bare(heading)
+		note != "" && restrictionOf(word, usersLayout) > unrelated && changesMeaning(note) {
+		return alphanumeric(heading)
 	}
 	return word
 }
 
 var zeroIsYes = regexp.MustCompile(`(?i)0 *[=:] *(yes|true)`)
 
-func changesSense(note string) bool {
+func changesMeaning(note string) bool {
 	phrase := strings.ReplaceAll(phraseOf(note), "read only", "")
 	return narrowingHeadings.MatchString(phrase) || otherSubjects.MatchString(phrase) || zeroIsYes.MatchString(note)
 }
@@ -91,8 +91,8 @@ type header struct {
 	// positions says which cell holds each column, and more which others are read too.
 	positions map[column]int
 	more      map[int]column
-	// rival is a layout that fits just as well.
-	rival *layout
+	// tiedLayout is a layout that fits just as well.
+	tiedLayout *layout
 }
 
 func (h *header) has(c column) bool {
@@ -128,8 +128,8 @@ func (h *header) keyedByEmail() bool {
 	return h.layout == usersLayout && h.has(colEmail) && h.positions[colUser] == h.positions[colEmail]
 }
 
-// tally counts the headings that are read and pass a test.
-func (h *header) tally(test func(position int) bool) (count int) {
+// countRead counts the headings that are read and pass a test.
+func (h *header) countRead(test func(position int) bool) (count int) {
 	for c, position := range h.positions {
 		if test(position) && (c != colUser || !h.keyedByEmail()) {
 			count++
@@ -143,10 +143,10 @@ func (h *header) tally(test func(position int) bool) (count int) {
 	return count
 }
 
-func (h *header) understood() int { return h.tally(func(int) bool { return true }) }
+func (h *header) understood() int { return h.countRead(func(int) bool { return true }) }
 
 func (h *header) compare(other *header) int {
-	chosen := func(h *header) int { return h.tally(func(i int) bool { return h.headings[i].chosen }) }
+	chosen := func(h *header) int { return h.countRead(func(i int) bool { return h.headings[i].chosen }) }
 	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(), len(h.layout.required)-len(other.layout.required))
 }
 
@@ -158,7 +158,7 @@ func (h *header) isOwn() bool {
 			if heading.text == string(c) || c == colActions && (heading.text == "action" || heading.text == "permission") {
 				spelled++
 			}
-			if heading.word == plain(string(c)) && slices.Contains(h.layout.exported(), c) {
+			if heading.word == normalizeHeading(string(c)) && slices.Contains(h.layout.exported(), c) {
 				named++
 			}
 		}
@@ -209,7 +209,7 @@ func recognise(row int, headings []heading) (best *header) {
 		case best == nil || h.compare(best) > 0:
 			best = h
 		case h.compare(best) == 0:
-			best.rival = l
+			best.tiedLayout = l
 		}
 	}
 	return best
@@ -260,9 +260,9 @@ func headerIn(rows sheet.Rows, choices sheetChoices) (best *header) {
 		if h == nil {
 			continue
 		}
-		outdoes := best != nil && h.compare(best) > 0 && (h.complete() || len(h.headings) > len(best.headings))
+		fitsBetter := best != nil && h.compare(best) > 0 && (h.complete() || len(h.headings) > len(best.headings))
 		followsTitle := best != nil && len(best.headings) == 1 && seen == bestSeen+1 && h.row > best.row+1
-		if best == nil || outdoes || followsTitle {
+		if best == nil || fitsBetter || followsTitle {
 			best, bestSeen = h, seen
 		}
 	}

@@ -1,4 +1,4 @@
-// Package exchange brings tables into a directory and writes it out as tables. Besides its own it reads
+// Package exchange imports and exports the directory as CSV files and Excel workbooks. Besides its own tables it reads
 // permission matrices, and the exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin.
 package exchange
 
@@ -23,10 +23,10 @@ type Options struct {
 	Columns []ColumnChoice
 	// Matrix, if set, says which way the matrices run. Those that ExportWorkbook wrote need none, and ignore it.
 	Matrix Direction
-	// Progress, if set, hears how far each stage is. A total of 0 is not known.
+	// Progress, if set, is told how far each stage is. A total of 0 is not known.
 	Progress func(stage string, done, total int)
 
-	allowed allowance
+	limits importLimits
 }
 
 // A ColumnChoice says what a heading means.
@@ -100,7 +100,7 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 	if err != nil {
 		return nil, err
 	}
-	// Someone who can import no table should not set the server to read files.
+	// A caller who can import no table must not make the server parse files.
 	if !slices.ContainsFunc(ownLayouts, func(l *layout) bool { return view.Need(l.page, access.Read) == nil }) {
 		return nil, view.Need(access.UserPage, access.Read)
 	}
@@ -108,14 +108,14 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 		options.Progress = func(string, int, int) {}
 	}
 	found := &problems{}
-	if options.allowed = fullAllowance; !view.IsGlobal() {
+	if options.limits = fullLimits; !view.IsGlobal() {
 		select {
-		case delegatedTurn <- struct{}{}:
-			defer func() { <-delegatedTurn }()
+		case delegatedImportSlot <- struct{}{}:
+			defer func() { <-delegatedImportSlot }()
 		case <-ctx.Done():
 			return nil, access.Errorf(access.RateLimited, "Another import is taking long. Try again shortly.")
 		}
-		options.allowed = delegatedAllowance()
+		options.limits = delegatedLimits()
 	}
 	tables, sheets, err := readFiles(ctx, view, files, found, options)
 
@@ -165,9 +165,9 @@ type importer struct {
 	tables map[*layout][]*table
 	counts map[*layout]*Count
 	names  names
-	// claims are the links that the files ask for, which wait until their ends exist.
-	claims   map[*linkTable][]claim
-	granters []granter
+	// linkRequests are the links that the files ask for, which wait until their ends exist.
+	linkRequests  map[*linkTable][]linkRequest
+	grantingRoles []grantingRole
 	// afterUsers and afterLinks are steps that the rules allow only then.
 	afterUsers, afterLinks []func()
 
@@ -181,7 +181,7 @@ type importer struct {
 func newImporter(ctx context.Context, tx *directory.Tx, config directory.Config, tables []*table, found *problems, options Options) *importer {
 	im := &importer{
 		problems: found, ctx: ctx, tx: tx, config: config, options: options, before: tx.View().Model(), model: tx.Model(),
-		tables: map[*layout][]*table{}, counts: map[*layout]*Count{}, claims: map[*linkTable][]claim{}, names: newNames(),
+		tables: map[*layout][]*table{}, counts: map[*layout]*Count{}, linkRequests: map[*linkTable][]linkRequest{}, names: newNames(),
 	}
 	for _, l := range countedLayouts {
 		im.counts[l] = &Count{}
@@ -204,20 +204,20 @@ func (im *importer) run() error {
 	var groups []ownedRecord
 	links := func(table *linkTable) func() { return func() { im.importLinks(table) } }
 	for _, step := range []func(){
-		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects, im.withholdGroups, im.importRoles,
+		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects, im.dropRemovedGroups, im.importRoles,
 		func() { groups = im.importGroups() },
 		func() { users = im.importUsers() },
 		func() { runAll(im.afterUsers) },
 		im.readImplyingLinks, im.importLabels, links(entryLinks), im.importGrantableRoles, links(groupRoleLinks),
-		func() { im.claimParents(groups) },
+		func() { im.requestParentLinks(groups) },
 		links(subgroupLinks),
-		func() { im.claimListed(users) },
+		func() { im.requestListedLinks(users) },
 		links(memberLinks), links(userRoleLinks), links(overrideLinks),
 		func() { runAll(im.afterLinks) },
 		func() { im.warnOfUnadministered(users) },
 	} {
 		step()
-		// Each step counts on all the records of those before it.
+		// Each step depends on all the records of those before it.
 		if im.stopped != nil {
 			return im.stopped
 		}
@@ -235,7 +235,7 @@ func runAll(steps []func()) {
 	}
 }
 
-// checkEvery is how many rows pass between looks at the context.
+// checkEvery is how many rows pass between checks of the context.
 const checkEvery = 1024
 
 // advance counts rows as done, and reports whether to go on.

@@ -21,7 +21,7 @@ func hasAction(object *access.Object) func(string) bool {
 
 // fillActions puts the listed actions first. Those that are not listed stay, since their grants would go with them.
 func (im *importer) fillActions(rec *record, object *access.Object) {
-	source, given := rec.giver(colActions)
+	source, given := rec.sourceRow(colActions)
 	if !given {
 		return
 	}
@@ -83,10 +83,10 @@ func (im *importer) importLabels() {
 		if !named && first.cell(colOrganization) != "" {
 			continue
 		}
-		id, _ := im.namedIn(organization, access.KindObject, first.ref(colObject))
+		id, _ := im.resolve(organization, access.KindObject, first.ref(colObject))
 		if !id.IsZero() && im.ensureAction(id, first.ref(colAction)) {
 			label := access.Label{Locale: strings.Clone(first.text(colLocale))}
-			settle(im.problems, rec, colLabel, im.text, &label.Text)
+			setFromRows(im.problems, rec, colLabel, im.text, &label.Text)
 			im.setLabel(rec, im.model.Object(id), label)
 		}
 	}

@@ -13,14 +13,14 @@ import (
 type grant struct {
 	// denies wins over allows.
 	allows, denies access.Rights
-	// A partial grant speaks of covers alone, and leaves the rest as it is stored. Any other replaces the whole.
+	// A partial grant sets only the rights in covers, and leaves the rest as it is stored. Any other replaces the whole.
 	partial bool
 	covers  access.Rights
 	// combines is set where another row may add to it.
 	combines bool
 }
 
-// over gives the rights that result from those that are stored.
+// over applies the grant to the stored rights.
 func (g *grant) over(stored access.Rights) access.Rights {
 	if !g.partial {
 		stored = access.Rights{}
@@ -28,7 +28,7 @@ func (g *grant) over(stored access.Rights) access.Rights {
 	return stored.Without(g.covers).Union(g.allows).Without(g.denies)
 }
 
-// within keeps the rights of which the grant speaks.
+// within keeps the rights that the grant sets.
 func (g *grant) within(rights access.Rights) access.Rights {
 	if !g.partial {
 		return rights
@@ -47,31 +47,31 @@ func (g *grant) joined(other *grant) *grant {
 	}
 }
 
-// A wording says which words for permissions are understood. The key of an action that the object has always means that action.
-type wording uint8
+// A permissionSyntax says which words for permissions are understood. The key of an action that the object has always means that action.
+type permissionSyntax uint8
 
 const (
-	allLevels wording = iota
+	allLevels permissionSyntax = iota
 	// noVerbs leaves a single word such as "update" the key of an action.
 	noVerbs
 	noLevels
 )
 
 // permissionsOf turns one item of a cell into flags and keys of actions. isLevel is false when it is such a key itself.
-func (im *importer) permissionsOf(objectID access.ID, text string, w wording) (keys []string, isLevel bool) {
+func (im *importer) permissionsOf(objectID access.ID, text string, w permissionSyntax) (keys []string, isLevel bool) {
 	if access.IsFlagName(text) || hasAction(im.model.Object(objectID))(text) {
 		return []string{text}, false
 	}
 	return levelIn(text, w)
 }
 
-func levelIn(text string, w wording) (keys []string, isLevel bool) {
+func levelIn(text string, w permissionSyntax) (keys []string, isLevel bool) {
 	if w == noLevels {
 		return []string{text}, false
 	}
-	kind, permissions := kindOf(text)
+	kind, permissions := cellKindOf(text)
 	switch isWord := len(wordsOf(text)) == 1; {
-	case kind == textCell, kind == levelCell && isWord && actionVerbs[bare(text)]:
+	case kind == textCell, kind == levelCell && isWord && actionVerbs[alphanumeric(text)]:
 	case w == noVerbs && isWord && isKey(text, kind):
 	case kind == markCell || kind == yesCell:
 		return []string{access.Read.String()}, true
@@ -83,7 +83,7 @@ func levelIn(text string, w wording) (keys []string, isLevel bool) {
 
 // isKey spots the words that an application may well have for an action: update, hidden or x, but not R, None or Allow.
 func isKey(text string, kind cellKind) bool {
-	word := bare(text)
+	word := alphanumeric(text)
 	if kind == levelCell {
 		return len(word) > 1 && isVerb(word) || word == "all" || word == "full"
 	}
@@ -93,9 +93,9 @@ func isKey(text string, kind cellKind) bool {
 var deniedPermission = regexp.MustCompile(`(?i)^(deny|no|not|cannot) (read|view|write|edit|modify|create|delete|full)\b`)
 
 // rightsNamed reads one item of a cell. An action that is missing is created where that is allowed, and otherwise reported.
-func (im *importer) rightsNamed(objectID access.ID, ref reference, w wording) (rights access.Rights) {
+func (im *importer) rightsNamed(objectID access.ID, ref reference, w permissionSyntax) (rights access.Rights) {
 	keys, isLevel := im.permissionsOf(objectID, ref.key, w)
-	switch kind, _ := kindOf(ref.key); {
+	switch kind, _ := cellKindOf(ref.key); {
 	case isLevel && (kind == markCell || kind == yesCell):
 		im.warnOfBareMark(ref.row.table.file)
 	case isLevel:
@@ -161,9 +161,9 @@ func (im *importer) readGrant(r row, objectID access.ID) *grant {
 	if r.cell(colActions) != "" {
 		known := func(key string) bool { return access.IsFlagName(key) || hasAction(im.model.Object(objectID))(key) }
 		for _, key := range im.list(r, colActions, known) {
-			rights := im.rightsNamed(objectID, reference{r, colActions, key}, t.wording)
+			rights := im.rightsNamed(objectID, reference{r, colActions, key}, t.syntax)
 			// No other row may add to one that says None.
-			if keys, _ := im.permissionsOf(objectID, key, t.wording); len(keys) == 0 {
+			if keys, _ := im.permissionsOf(objectID, key, t.syntax); len(keys) == 0 {
 				g.combines = false
 			}
 			g.allows = g.allows.Union(rights)

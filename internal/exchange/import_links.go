@@ -16,7 +16,7 @@ type linkTable struct {
 	kind   access.Kind
 	// from and to hold the link's two ends.
 	from, to column
-	// matrix is how the gate edits the link. Entries and overrides have none.
+	// matrix is how directory.Tx edits the link. Entries and overrides have none.
 	matrix directory.Matrix
 }
 
@@ -33,8 +33,8 @@ var (
 
 type ends struct{ from, to access.ID }
 
-// A claim is what a row says about one link.
-type claim struct {
+// A linkRequest is what a row says about one link.
+type linkRequest struct {
 	ends
 	row       row
 	grant     *grant
@@ -43,9 +43,9 @@ type claim struct {
 	setsExpiry, removed bool
 }
 
-// rowsOf is 0 for a claim from a list, whose row has been counted as done.
-func (c *claim) rowsOf(links *linkTable) int {
-	if c.row.table.layout == links.layout {
+// rowsOf is 0 for a request from a list, whose row has been counted as done.
+func (req *linkRequest) rowsOf(links *linkTable) int {
+	if req.row.table.layout == links.layout {
 		return 1
 	}
 	return 0
@@ -53,8 +53,8 @@ func (c *claim) rowsOf(links *linkTable) int {
 
 func (im *importer) importLinks(links *linkTable) {
 	im.readLinks(links, false)
-	im.claimMatrices(links)
-	im.applyClaims(links)
+	im.requestMatrixLinks(links)
+	im.applyLinkRequests(links)
 }
 
 // readImplyingLinks goes early: other systems' files declare records only by linking them, and our own tables may refer to those.
@@ -64,7 +64,7 @@ func (im *importer) readImplyingLinks() {
 	}
 }
 
-// readLinks makes claims of the tables that imply records, or of the others.
+// readLinks makes link requests from the tables that imply records, or of the others.
 func (im *importer) readLinks(links *linkTable, implying bool) {
 	// Creating what is missing is the one step where the order of rows could show, so then they are sorted.
 	// Rows that name an organization go first, and the others find what those have made.
@@ -82,23 +82,23 @@ func (im *importer) readLinks(links *linkTable, implying bool) {
 	if sorted {
 		slices.SortFunc(rows, func(a, b keyedRow) int { return strings.Compare(a.key, b.key) })
 	}
-	im.claims[links] = slices.Grow(im.claims[links], len(rows))
+	im.linkRequests[links] = slices.Grow(im.linkRequests[links], len(rows))
 	for i, r := range rows {
 		if im.stopped != nil || i%checkEvery == 0 && !im.advance(0) {
 			return
 		}
-		if c, ok := im.readClaim(links, r.row); ok {
-			im.claim(links, c)
+		if req, ok := im.readLinkRequest(links, r.row); ok {
+			im.requestLink(links, req)
 		}
 	}
 }
 
-func (im *importer) readClaim(links *linkTable, r row) (claim, bool) {
-	c := claim{row: r, removed: im.removes(r) || !links.kind.Shape().Grants && !im.allows(r)}
-	c.expiresAt, c.setsExpiry = im.instant(r, colExpiresAt)
+func (im *importer) readLinkRequest(links *linkTable, r row) (linkRequest, bool) {
+	req := linkRequest{row: r, removed: im.removes(r) || !links.kind.Shape().Grants && !im.allows(r)}
+	req.expiresAt, req.setsExpiry = im.instant(r, colExpiresAt)
 	named, ok := im.organization(r, colOrganization)
 	if !ok && r.cell(colOrganization) != "" {
-		return c, false
+		return req, false
 	}
 	// Another system's file cannot say whose roles it means, so they are the caller's organization's.
 	if r.table.implies != nil {
@@ -106,88 +106,90 @@ func (im *importer) readClaim(links *linkTable, r row) (claim, bool) {
 	}
 	shape := links.kind.Shape()
 	var owner access.ID
-	c.from, owner = im.firstEnd(links, r, named)
+	req.from, owner = im.firstEnd(links, r, named)
 	to := r.ref(links.to)
-	if !c.from.IsZero() || !named.IsZero() {
-		c.to, _ = im.within(cmp.Or(named, owner), shape.To, to)
+	if !req.from.IsZero() || !named.IsZero() {
+		req.to, _ = im.resolveIn(cmp.Or(named, owner), shape.To, to)
 	} else if n, ok := im.nameIn(to, shape.To); ok && len(im.ownersOf(n)) == 0 {
 		// The row has failed, and this reports its other end too.
-		c.to, _ = im.within(im.tx.Home(), shape.To, to)
+		req.to, _ = im.resolveIn(im.tx.Home(), shape.To, to)
 	}
 	if shape.Grants {
-		c.grant = im.readGrant(r, c.to)
-	} else if named.IsZero() && (c.removed || c.expiresAt.Passed(im.tx.View().Now())) {
-		c.to = im.endToTake(links, c, to)
+		req.grant = im.readGrant(r, req.to)
+	} else if named.IsZero() && (req.removed || req.expiresAt.Passed(im.tx.View().Now())) {
+		req.to = im.endToRemove(links, req, to)
 	}
-	return c, !c.from.IsZero() && !c.to.IsZero()
+	return req, !req.from.IsZero() && !req.to.IsZero()
 }
 
 // firstEnd finds the user, role or group that a row is about, given what its column organization names.
 func (im *importer) firstEnd(links *linkTable, r row, named access.ID) (id, owner access.ID) {
 	if kind := links.kind.Shape().From; kind != access.KindUser {
-		return im.namedIn(named, kind, r.ref(links.from))
+		return im.resolve(named, kind, r.ref(links.from))
 	}
 	return im.user(r.ref(links.from), named)
 }
 
-// endToTake lets a row that takes a link away reach the shared record, where that is linked.
+// endToRemove lets a row that takes a link away reach the shared record, where that is linked.
 // Otherwise an organization could keep a shared role from being taken by having one of the same code.
-func (im *importer) endToTake(links *linkTable, c claim, to reference) access.ID {
+func (im *importer) endToRemove(links *linkTable, req linkRequest, to reference) access.ID {
 	shared := im.sharedOne(access.Name{Kind: links.kind.Shape().To, Key: to.key})
 	switch {
-	case c.to.IsZero() || shared == nil || shared.Head().ID == c.to || im.model.Link(links.kind, c.from, shared.Head().ID) == nil:
-		return c.to
-	case im.model.Link(links.kind, c.from, c.to) == nil:
+	case req.to.IsZero() || shared == nil || shared.Head().ID == req.to || im.model.Link(links.kind, req.from, shared.Head().ID) == nil:
+		return req.to
+	case im.model.Link(links.kind, req.from, req.to) == nil:
 		return shared.Head().ID
 	}
-	both := c
+	both := req
 	both.to = shared.Head().ID
-	im.claim(links, both)
+	im.requestLink(links, both)
 	im.warn(to.row.at(to.column), "this takes away both the organization's own %s and the shared one; name the organization to take only its own", sheet.Quote(to.key))
-	return c.to
+	return req.to
 }
 
-func (im *importer) claim(links *linkTable, c claim) { im.claims[links] = append(im.claims[links], c) }
+func (im *importer) requestLink(links *linkTable, req linkRequest) {
+	im.linkRequests[links] = append(im.linkRequests[links], req)
+}
 
-// merged returns one claim for each link, in the order of the ends' ids, which is the order that indexes take fastest.
-func (im *importer) merged(links *linkTable) []claim {
-	all := im.claims[links]
-	delete(im.claims, links)
-	slices.SortFunc(all, func(a, b claim) int {
+// merged returns one request for each link, in the order of the ends' ids, which is the order that indexes take fastest.
+func (im *importer) merged(links *linkTable) []linkRequest {
+	all := im.linkRequests[links]
+	delete(im.linkRequests, links)
+	slices.SortFunc(all, func(a, b linkRequest) int {
 		if order := cmp.Or(a.from.Compare(b.from), a.to.Compare(b.to)); order != 0 {
 			return order
 		}
 		return a.row.compare(b.row)
 	})
 	merged := all[:0]
-	for _, c := range all {
-		if last := len(merged) - 1; last >= 0 && merged[last].ends == c.ends {
-			im.merge(links, &merged[last], c)
-			im.advance(c.rowsOf(links))
+	for _, req := range all {
+		if last := len(merged) - 1; last >= 0 && merged[last].ends == req.ends {
+			im.merge(links, &merged[last], req)
+			im.advance(req.rowsOf(links))
 		} else {
-			merged = append(merged, c)
+			merged = append(merged, req)
 		}
 	}
 	return merged
 }
 
-func (im *importer) merge(links *linkTable, first *claim, c claim) {
+func (im *importer) merge(links *linkTable, first *linkRequest, req linkRequest) {
 	switch {
-	case c.removed != first.removed && c.row.table.has(colRemoved) && first.row.table.has(colRemoved):
-		im.disagree(c.row, first.row, colRemoved)
-	case c.removed != first.removed:
-		im.fail(c.row.at(""), "the row and %s disagree on whether %s has %s; keep one", first.row.at(""), im.quoteEnd(links.kind.Shape().From, c.from), im.quoteEnd(links.kind.Shape().To, c.to))
-	case c.expiresAt != first.expiresAt && c.row.table.has(colExpiresAt) && first.row.table.has(colExpiresAt):
-		im.disagree(c.row, first.row, colExpiresAt)
-	case c.grant == nil:
-		if c.setsExpiry || c.row.table.has(colExpiresAt) && !first.setsExpiry {
-			*first = c
+	case req.removed != first.removed && req.row.table.has(colRemoved) && first.row.table.has(colRemoved):
+		im.disagree(req.row, first.row, colRemoved)
+	case req.removed != first.removed:
+		im.fail(req.row.at(""), "the row and %s disagree on whether %s has %s; keep one", first.row.at(""), im.quoteEnd(links.kind.Shape().From, req.from), im.quoteEnd(links.kind.Shape().To, req.to))
+	case req.expiresAt != first.expiresAt && req.row.table.has(colExpiresAt) && first.row.table.has(colExpiresAt):
+		im.disagree(req.row, first.row, colExpiresAt)
+	case req.grant == nil:
+		if req.setsExpiry || req.row.table.has(colExpiresAt) && !first.setsExpiry {
+			*first = req
 		}
-	case first.grant.agreesWith(c.grant):
-		first.grant = first.grant.joined(c.grant)
+	case first.grant.agreesWith(req.grant):
+		first.grant = first.grant.joined(req.grant)
 	default:
-		im.fail(c.row.at(""), "the row allows other things than %s, which is also about the %s %s and the object %s; keep one",
-			first.row.at(""), links.from, im.quoteEnd(links.kind.Shape().From, c.from), im.quoteEnd(access.KindObject, c.to))
+		im.fail(req.row.at(""), "the row allows other things than %s, which is also about the %s %s and the object %s; keep one",
+			first.row.at(""), links.from, im.quoteEnd(links.kind.Shape().From, req.from), im.quoteEnd(access.KindObject, req.to))
 	}
 }
 
@@ -196,24 +198,24 @@ func (im *importer) quoteEnd(kind access.Kind, id access.ID) string {
 	return sheet.Quote(key)
 }
 
-// applyClaims takes links away first, so that turning a nesting round never passes through a cycle.
-func (im *importer) applyClaims(links *linkTable) {
+// applyLinkRequests takes links away first, so that turning a nesting round never passes through a cycle.
+func (im *importer) applyLinkRequests(links *linkTable) {
 	all := im.merged(links)
 	for _, removals := range []bool{true, false} {
 		for i := range all {
-			c := &all[i]
-			if c.removed != removals || !im.advance(c.rowsOf(links)) {
+			req := &all[i]
+			if req.removed != removals || !im.advance(req.rowsOf(links)) {
 				continue
 			}
 			apply, changes := im.applyLink, im.tx.ChangeCount()
-			if c.grant != nil {
+			if req.grant != nil {
 				apply = im.applyGrant
 			}
-			present, err := apply(links, c)
+			present, err := apply(links, req)
 			if err != nil {
-				im.refused(c.row.at(links.columnIn(c.row)), err)
+				im.refused(req.row.at(links.columnIn(req.row)), err)
 			}
-			im.count(links.layout, !present || im.before.Link(links.kind, c.from, c.to) != nil, im.tx.ChangeCount() > changes)
+			im.count(links.layout, !present || im.before.Link(links.kind, req.from, req.to) != nil, im.tx.ChangeCount() > changes)
 		}
 	}
 }
@@ -230,30 +232,30 @@ func (links *linkTable) columnIn(r row) column {
 }
 
 // applyLink and applyGrant report whether the link is there afterwards.
-func (im *importer) applyLink(links *linkTable, c *claim) (present bool, err error) {
-	matrix, holder, box := links.matrix, c.from, c.to
-	if c.row.table.layout == usersLayout && links == memberLinks {
+func (im *importer) applyLink(links *linkTable, req *linkRequest) (present bool, err error) {
+	matrix, holder, target := links.matrix, req.from, req.to
+	if req.row.table.layout == usersLayout && links == memberLinks {
 		matrix = directory.UserGroups
 	} else if links == memberLinks || links == subgroupLinks {
-		holder, box = c.to, c.from
+		holder, target = req.to, req.from
 	}
-	now, stored := im.tx.View().Now(), im.model.Link(links.kind, c.from, c.to)
+	now, stored := im.tx.View().Now(), im.model.Link(links.kind, req.from, req.to)
 	live := stored != nil && !stored.ExpiresAt.Passed(now)
-	ended := !c.removed && c.expiresAt.Passed(now)
+	ended := !req.removed && req.expiresAt.Passed(now)
 	if ended {
-		im.warn(c.row.at(colExpiresAt), "%s has passed, so this gives nothing", c.expiresAt)
+		im.warn(req.row.at(colExpiresAt), "%s has passed, so this gives nothing", req.expiresAt)
 	}
 	switch {
-	case c.removed && links == memberLinks, (c.removed || ended) && live:
-		return false, im.tx.Unlink(matrix, holder, box)
-	case c.removed || ended:
+	case req.removed && links == memberLinks, (req.removed || ended) && live:
+		return false, im.tx.Unlink(matrix, holder, target)
+	case req.removed || ended:
 		return false, nil
-	case live && (!c.setsExpiry || stored.ExpiresAt == c.expiresAt):
+	case live && (!req.setsExpiry || stored.ExpiresAt == req.expiresAt):
 		return true, nil
-	case links == memberLinks && !c.setsExpiry && im.isDerivedMember(c.from, c.to):
+	case links == memberLinks && !req.setsExpiry && im.isDerivedMember(req.from, req.to):
 		return false, nil
 	}
-	return true, im.tx.Link(matrix, holder, c.expiresAt, box)
+	return true, im.tx.Link(matrix, holder, req.expiresAt, target)
 }
 
 // isDerivedMember lets a file say what is so anyway: that a user is in everyone, or in their organization's group.
@@ -268,19 +270,19 @@ func (im *importer) isDerivedMember(userID, groupID access.ID) bool {
 	return false
 }
 
-func (im *importer) applyGrant(links *linkTable, c *claim) (present bool, err error) {
-	had, exists := im.model.Granted(links.kind, c.from, c.to)
-	rights := c.grant.over(had)
-	row := directory.Row{ObjectID: c.to, Grant: im.model.GrantOf(c.to, rights)}
+func (im *importer) applyGrant(links *linkTable, req *linkRequest) (present bool, err error) {
+	had, exists := im.model.Granted(links.kind, req.from, req.to)
+	rights := req.grant.over(had)
+	row := directory.Row{ObjectID: req.to, Grant: im.model.GrantOf(req.to, rights)}
 	switch {
 	case links == entryLinks && had == rights:
 		return exists, nil
 	case links == entryLinks:
-		return !rights.IsEmpty(), im.tx.SaveEntries(c.from, row)
-	case c.removed && exists:
-		return false, im.tx.ClearOverride(c.from, c.to)
-	case c.removed || exists && had == rights:
+		return !rights.IsEmpty(), im.tx.SaveEntries(req.from, row)
+	case req.removed && exists:
+		return false, im.tx.ClearOverride(req.from, req.to)
+	case req.removed || exists && had == rights:
 		return exists, nil
 	}
-	return true, im.tx.SetOverride(c.from, row)
+	return true, im.tx.SetOverride(req.from, row)
 }

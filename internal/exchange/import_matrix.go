@@ -7,39 +7,39 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// A matrix is a sheet of links. Only the cells that give something are kept: an empty one takes away what it finds.
+// A matrix is a sheet of links. Only the cells that give something are kept: an empty one removes the link, if there is one.
 type matrix struct {
 	links *linkTable
 	// holders and targets have a row for each record at the links' first and second ends.
 	holders, targets *table
 	holdersDown      bool
 	cells            []matrixCell
-	phrases          []phrase
-	phraseIndexes    map[phrase]int32
-	// A partial matrix has a row or column for each action, and speaks of those alone: covers for each target, and coversAll for all.
+	cellValues       []cellValue
+	cellValueIndexes map[cellValue]int32
+	// A partial matrix has a row or column for each action, and sets only those. covers lists them for each target, and coversAll for all targets.
 	partial      bool
 	covers       [][]int32
 	coversAll    []int32
 	hasBareMarks bool
 }
 
-type matrixCell struct{ holder, target, phrase int32 }
+type matrixCell struct{ holder, target, value int32 }
 
-// A phrase is what a cell gives: a permission or level, nothing, or a role until some time.
-type phrase struct {
+// A cellValue is what a cell gives: a permission or level, nothing, or a role until some time.
+type cellValue struct {
 	text      string
-	wording   wording
+	syntax    permissionSyntax
 	expiresAt access.Instant
 }
 
-func (m *matrix) add(p phrase) int32 {
-	index, known := m.phraseIndexes[p]
+func (m *matrix) add(p cellValue) int32 {
+	index, known := m.cellValueIndexes[p]
 	if !known {
-		if m.phraseIndexes == nil {
-			m.phraseIndexes = map[phrase]int32{}
+		if m.cellValueIndexes == nil {
+			m.cellValueIndexes = map[cellValue]int32{}
 		}
-		index = int32(len(m.phrases))
-		m.phrases, m.phraseIndexes[p] = append(m.phrases, p), index
+		index = int32(len(m.cellValues))
+		m.cellValues, m.cellValueIndexes[p] = append(m.cellValues, p), index
 	}
 	return index
 }
@@ -53,14 +53,14 @@ var matrixLayouts = func() map[*linkTable]*layout {
 	return layouts
 }()
 
-// A matrixImport follows the references of one matrix.
+// A matrixImport resolves the references of one matrix.
 type matrixImport struct {
 	*importer
 	*matrix
 	// holderIDs and owners are by holder, and zero for one that was not found.
 	holderIDs, owners []access.ID
 	targetIDs         map[ownedTarget]access.ID
-	rights            map[objectPhrase]access.Rights
+	rights            map[objectValue]access.Rights
 	found             map[access.ID]map[access.ID]foundTarget
 }
 
@@ -70,24 +70,24 @@ type ownedTarget struct {
 	target       int32
 }
 
-type objectPhrase struct {
+type objectValue struct {
 	object access.ID
-	phrase int32
+	value  int32
 }
 
-// A foundTarget is the target that means a record. A mark there goes to marked, which may be the record's namesake.
+// A foundTarget is the target that means a record. A mark there goes to marked, which may be an organization's own record with the same key.
 type foundTarget struct {
 	target int32
 	marked access.ID
 }
 
-// claimMatrices comes after the lists, so that an empty cell also meets what those give.
-func (im *importer) claimMatrices(links *linkTable) {
+// requestMatrixLinks comes after the lists, so that an empty cell is also compared with the links that they request.
+func (im *importer) requestMatrixLinks(links *linkTable) {
 	var all []*matrixImport
 	for _, t := range im.tables[matrixLayouts[links]] {
 		all = append(all, &matrixImport{
 			importer: im, matrix: t.matrix,
-			targetIDs: map[ownedTarget]access.ID{}, rights: map[objectPhrase]access.Rights{}, found: map[access.ID]map[access.ID]foundTarget{},
+			targetIDs: map[ownedTarget]access.ID{}, rights: map[objectValue]access.Rights{}, found: map[access.ID]map[access.ID]foundTarget{},
 		})
 	}
 	if all == nil {
@@ -95,17 +95,17 @@ func (im *importer) claimMatrices(links *linkTable) {
 	}
 	slices.SortFunc(all, func(a, b *matrixImport) int { return cmp.Compare(a.holders.file, b.holders.file) })
 	for _, mi := range all {
-		mi.claimMarks()
+		mi.requestMarkedLinks()
 		mi.checkUnmarked()
 	}
-	given := im.claims[links]
-	slices.SortFunc(given, func(a, b claim) int { return a.from.Compare(b.from) })
+	given := im.linkRequests[links]
+	slices.SortFunc(given, func(a, b linkRequest) int { return a.from.Compare(b.from) })
 	for _, mi := range all {
-		mi.claimBlanks(given)
+		mi.requestRemovals(given)
 	}
 }
 
-func (mi *matrixImport) claimMarks() {
+func (mi *matrixImport) requestMarkedLinks() {
 	for r := range mi.holders.rows {
 		if !mi.advance(1) {
 			return
@@ -119,7 +119,7 @@ func (mi *matrixImport) claimMarks() {
 	slices.SortFunc(mi.cells, func(a, b matrixCell) int {
 		return cmp.Or(cmp.Compare(a.holder, b.holder), cmp.Compare(a.target, b.target))
 	})
-	var c claim
+	var req linkRequest
 	for i, cell := range mi.cells {
 		if i%checkEvery == 0 && !mi.advance(0) {
 			return
@@ -129,39 +129,39 @@ func (mi *matrixImport) claimMarks() {
 		}
 		// The cells of one pair add up in its grant.
 		if i == 0 || cell.holder != mi.cells[i-1].holder || cell.target != mi.cells[i-1].target {
-			if c = mi.newClaim(cell.holder, cell.target, mi.targetOf(mi.owners[cell.holder], cell.target)); !c.to.IsZero() {
-				c.expiresAt, c.setsExpiry = mi.phrases[cell.phrase].expiresAt, mi.holders.own
-				mi.claim(mi.links, c)
+			if req = mi.newLinkRequest(cell.holder, cell.target, mi.targetOf(mi.owners[cell.holder], cell.target)); !req.to.IsZero() {
+				req.expiresAt, req.setsExpiry = mi.cellValues[cell.value].expiresAt, mi.holders.own
+				mi.requestLink(mi.links, req)
 			}
 		}
-		if c.grant != nil {
-			c.grant.allows = c.grant.allows.Union(mi.rightsFor(c.to, cell.target, cell.phrase))
+		if req.grant != nil {
+			req.grant.allows = req.grant.allows.Union(mi.rightsFor(req.to, cell.target, cell.value))
 		}
 	}
 }
 
-// newClaim allows nothing yet.
-func (mi *matrixImport) newClaim(holder, target int32, to access.ID) claim {
-	c := claim{ends: ends{mi.holderIDs[holder], to}, row: row{mi.targets, int(target)}}
+// newLinkRequest starts with an empty grant.
+func (mi *matrixImport) newLinkRequest(holder, target int32, to access.ID) linkRequest {
+	req := linkRequest{ends: ends{mi.holderIDs[holder], to}, row: row{mi.targets, int(target)}}
 	if mi.holdersDown {
-		c.row = row{mi.holders, int(holder)}
+		req.row = row{mi.holders, int(holder)}
 	}
 	if !mi.links.kind.Shape().Grants || to.IsZero() {
-		return c
+		return req
 	}
-	c.grant = &grant{partial: mi.partial}
+	req.grant = &grant{partial: mi.partial}
 	if mi.partial {
-		c.grant.covers = mi.covered(to, target)
+		req.grant.covers = mi.covered(to, target)
 	}
-	return c
+	return req
 }
 
-// allPhrases stands for all that a target covers.
-const allPhrases = -1
+// allValues stands for all that a target covers.
+const allValues = -1
 
-// covered needs no action to exist that only the holders' side names, since few objects have them all.
+// covered gives the rights that the matrix sets on an object. An action that only the holders' side names need not exist, since few objects have them all.
 func (mi *matrixImport) covered(object access.ID, target int32) access.Rights {
-	rights, known := mi.rights[objectPhrase{object, allPhrases}]
+	rights, known := mi.rights[objectValue{object, allValues}]
 	if known {
 		return rights
 	}
@@ -169,25 +169,25 @@ func (mi *matrixImport) covered(object access.ID, target int32) access.Rights {
 		rights = rights.Union(mi.rightsFor(object, target, index))
 	}
 	for _, index := range mi.coversAll {
-		keys, _ := mi.permissionsOf(object, mi.phrases[index].text, mi.phrases[index].wording)
+		keys, _ := mi.permissionsOf(object, mi.cellValues[index].text, mi.cellValues[index].syntax)
 		rights = rights.Union(mi.rightsOf(object, keys...))
 	}
-	mi.charge(row{mi.targets, int(target)}, len(mi.coversAll))
-	mi.rights[objectPhrase{object, allPhrases}] = rights
+	mi.countLookups(row{mi.targets, int(target)}, len(mi.coversAll))
+	mi.rights[objectValue{object, allValues}] = rights
 	return rights
 }
 
 func (mi *matrixImport) rightsFor(object access.ID, target, index int32) access.Rights {
-	rights, known := mi.rights[objectPhrase{object, index}]
-	if p := mi.phrases[index]; !known && p.text != "" {
-		rights = mi.rightsNamed(object, reference{row{mi.targets, int(target)}, colAction, p.text}, p.wording)
-		mi.rights[objectPhrase{object, index}] = rights
+	rights, known := mi.rights[objectValue{object, index}]
+	if p := mi.cellValues[index]; !known && p.text != "" {
+		rights = mi.rightsNamed(object, reference{row{mi.targets, int(target)}, colAction, p.text}, p.syntax)
+		mi.rights[objectValue{object, index}] = rights
 	}
 	return rights
 }
 
-// seenBy is the organization in which a target is looked for: its own, or else the holder's. Our own matrices leave it empty only for a shared one.
-func (mi *matrixImport) seenBy(owner access.ID, r row) (organization access.ID, ok bool) {
+// lookupOrganization is the organization in which a target is looked for: its own, or else the holder's. Our own matrices leave it empty only for a shared one.
+func (mi *matrixImport) lookupOrganization(owner access.ID, r row) (organization access.ID, ok bool) {
 	if r.cell(colOrganization) != "" {
 		return mi.organization(r, colOrganization)
 	}
@@ -200,10 +200,10 @@ func (mi *matrixImport) seenBy(owner access.ID, r row) (organization access.ID, 
 // targetOf creates or reports a target that is missing.
 func (mi *matrixImport) targetOf(owner access.ID, target int32) access.ID {
 	r := row{mi.targets, int(target)}
-	organization, ok := mi.seenBy(owner, r)
+	organization, ok := mi.lookupOrganization(owner, r)
 	id, known := mi.targetIDs[ownedTarget{organization, target}]
 	if ok && !known {
-		id, _ = mi.within(organization, mi.links.kind.Shape().To, r.ref(mi.links.to))
+		id, _ = mi.resolveIn(organization, mi.links.kind.Shape().To, r.ref(mi.links.to))
 		mi.targetIDs[ownedTarget{organization, target}] = id
 	}
 	return id
@@ -219,9 +219,9 @@ func (mi *matrixImport) targetsOf(owner access.ID) map[access.ID]foundTarget {
 	}
 	found := map[access.ID]foundTarget{}
 	for r := range mi.targets.rows {
-		organization, ok := mi.seenBy(owner, r)
+		organization, ok := mi.lookupOrganization(owner, r)
 		n, typed := mi.nameIn(r.ref(mi.links.to), mi.links.kind.Shape().To)
-		if mi.charge(r, 1); !ok || !typed || mi.stopped != nil {
+		if mi.countLookups(r, 1); !ok || !typed || mi.stopped != nil {
 			continue
 		}
 		if entity := mi.find(n, organization); entity != nil {
@@ -236,7 +236,7 @@ func (mi *matrixImport) targetsOf(owner access.ID) map[access.ID]foundTarget {
 	return found
 }
 
-// checkUnmarked follows the targets without a mark too, or a mistyped one would pass for access that was taken away.
+// checkUnmarked resolves the targets without a mark too, or a mistyped one would pass for access that was taken away.
 func (mi *matrixImport) checkUnmarked() {
 	seen, owners := make([]bool, len(mi.targets.numbers)), map[access.ID]bool{}
 	var first access.ID
@@ -270,34 +270,34 @@ func (mi *matrixImport) checkUnmarked() {
 	clear(mi.found)
 }
 
-// claimBlanks takes away what an empty cell finds, in the directory or among the claims that are given in the order of their first ends.
-func (mi *matrixImport) claimBlanks(given []claim) {
+// requestRemovals removes the links whose cell is empty, whether they are stored or requested. given is sorted by first end.
+func (mi *matrixImport) requestRemovals(given []linkRequest) {
 	for holder, from := range mi.holderIDs {
 		if from.IsZero() || !mi.advance(0) {
 			continue
 		}
 		marked, others := map[access.ID]bool{}, []access.ID{}
-		start, _ := slices.BinarySearchFunc(given, from, func(c claim, from access.ID) int { return c.from.Compare(from) })
-		for _, c := range given[start:] {
-			if c.from != from {
+		start, _ := slices.BinarySearchFunc(given, from, func(req linkRequest, from access.ID) int { return req.from.Compare(from) })
+		for _, req := range given[start:] {
+			if req.from != from {
 				break
 			}
-			if c.row.table == mi.holders || c.row.table == mi.targets {
-				marked[c.to] = true
+			if req.row.table == mi.holders || req.row.table == mi.targets {
+				marked[req.to] = true
 			} else {
-				others = append(others, c.to)
+				others = append(others, req.to)
 			}
 		}
 		for _, link := range mi.model.LinksFrom(mi.links.kind, from) {
 			others = append(others, link.To)
 		}
-		mi.charge(row{mi.holders, holder}, len(others))
+		mi.countLookups(row{mi.holders, holder}, len(others))
 		targets := mi.targetsOf(mi.owners[holder])
 		for _, to := range others {
 			if found, shown := targets[to]; shown && !marked[found.marked] {
-				c := mi.newClaim(int32(holder), found.target, to)
-				c.removed = c.grant == nil
-				mi.claim(mi.links, c)
+				req := mi.newLinkRequest(int32(holder), found.target, to)
+				req.removed = req.grant == nil
+				mi.requestLink(mi.links, req)
 			}
 		}
 	}
@@ -306,10 +306,10 @@ func (mi *matrixImport) claimBlanks(given []claim) {
 // lookupsPerRow is how many look-ups cost about as much as a row.
 const lookupsPerRow = 20
 
-// charge keeps many small matrices from walking the same links without end.
-func (mi *matrixImport) charge(r row, lookups int) {
-	if mi.lookups += lookups; mi.lookups > lookupsPerRow*mi.options.allowed.rows && mi.stopped == nil {
-		mi.fail(r.at(""), "the matrices meet more than %d records and links, which is the limit; import them in parts", lookupsPerRow*mi.options.allowed.rows)
+// countLookups keeps many small matrices from walking the same links without end.
+func (mi *matrixImport) countLookups(r row, lookups int) {
+	if mi.lookups += lookups; mi.lookups > lookupsPerRow*mi.options.limits.rows && mi.stopped == nil {
+		mi.fail(r.at(""), "the matrices meet more than %d records and links, which is the limit; import them in parts", lookupsPerRow*mi.options.limits.rows)
 		mi.stopped = errTooLarge
 	}
 }

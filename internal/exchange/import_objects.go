@@ -22,13 +22,13 @@ func (im *importer) importObjectTypes() {
 	}
 }
 
-// An objectPlace is an object's name with its owner, which is zero for a shared one.
-type objectPlace struct {
+// An ownedName is an object's name with its owner, which is zero for a shared one.
+type ownedName struct {
 	access.Name
 	owner access.ID
 }
 
-func (im *importer) objectKey(p objectPlace) string {
+func (im *importer) objectKey(p ownedName) string {
 	if p.Key == "" {
 		return ""
 	}
@@ -39,26 +39,26 @@ func (im *importer) objectKey(p objectPlace) string {
 
 // locateObject says which object a row of their table defines. With no organization that is the caller's own or the shared one,
 // else the one that another row defines, else a new shared one.
-func (im *importer) locateObject(r row) (objectPlace, bool) {
+func (im *importer) locateObject(r row) (ownedName, bool) {
 	n, typed := im.nameIn(r.ref(colObject), access.KindObject)
 	owner, named := im.organization(r, colOrganization)
 	if !typed || !named && r.cell(colOrganization) != "" {
-		im.names.giveUp(access.KindObject, n.Key)
-		return objectPlace{}, false
+		im.names.markFailed(access.KindObject, n.Key)
+		return ownedName{}, false
 	}
 	if named {
-		return objectPlace{n, owner}, true
+		return ownedName{n, owner}, true
 	}
 	if own := im.model.Named(n, im.tx.Home()); own != nil {
 		owner = own.Owner()
-	} else if others := im.someDefining(n); len(others) == 1 {
+	} else if others := im.definingOwners(n); len(others) == 1 {
 		owner = others[0]
 	}
-	return objectPlace{n, owner}, true
+	return ownedName{n, owner}, true
 }
 
 func (im *importer) importObjects() {
-	// In order of spelling, which settles that of a type that is created here.
+	// Sorted, so that the spelling of a type that is created here does not depend on the order of the rows.
 	for _, rec := range im.records(objectsLayout, func(r row) string { return keySeparator + objectTypeIn(r) }) {
 		im.objectType(rec.rows[0].row)
 	}
@@ -67,31 +67,31 @@ func (im *importer) importObjects() {
 			im.define(p.Name, p.owner)
 		}
 	}
-	places := map[string]objectPlace{}
+	ownedNames := map[string]ownedName{}
 	records := im.records(objectsLayout, func(r row) string {
 		p, _ := im.locateObject(r)
 		key := im.objectKey(p)
-		places[key] = p
+		ownedNames[key] = p
 		return key
 	})
 	for i := range records {
-		p := places[records[i].rows[0].key]
+		p := ownedNames[records[i].rows[0].key]
 		im.define(p.Name, p.owner)
 	}
 	parent := func(key string, rec *record) string {
-		above := im.parentOf(places[key], rec)
+		above := im.parentOf(ownedNames[key], rec)
 		key = im.objectKey(above)
-		places[key] = above
+		ownedNames[key] = above
 		return key
 	}
-	im.parentsFirst(records, parent, func(rec *record) { im.importObject(rec, places[rec.rows[0].key]) })
+	im.parentsFirst(records, parent, func(rec *record) { im.importObject(rec, ownedNames[rec.rows[0].key]) })
 	delete(im.names.owners, access.KindObject)
 }
 
 // parentOf gives the object that will be above one: as its rows say, if it has any, or else as it is stored.
-func (im *importer) parentOf(p objectPlace, rec *record) objectPlace {
+func (im *importer) parentOf(p ownedName, rec *record) ownedName {
 	if rec != nil && rec.mentions(colParent) {
-		r, _ := rec.giver(colParent)
+		r, _ := rec.sourceRow(colParent)
 		p.Key = r.text(colParent)
 		if !im.defines(p.Name, p.owner) && im.owned(p.Name, p.owner) == nil {
 			p.Key, p.owner = withoutSharedMark(p.Key), access.ID{}
@@ -100,28 +100,28 @@ func (im *importer) parentOf(p objectPlace, rec *record) objectPlace {
 	}
 	if stored, found := im.owned(p.Name, p.owner).(*access.Object); found && !stored.ParentID.IsZero() {
 		above := im.model.Object(stored.ParentID)
-		return objectPlace{access.NameOf(above), above.OrganizationID}
+		return ownedName{access.NameOf(above), above.OrganizationID}
 	}
-	return objectPlace{}
+	return ownedName{}
 }
 
-func (im *importer) importObject(rec *record, p objectPlace) {
+func (im *importer) importObject(rec *record, p ownedName) {
 	existing, _ := im.owned(p.Name, p.owner).(*access.Object)
 	if existing == nil && p.owner.IsZero() && !rec.mentions(colOrganization) {
-		im.warnOfNamesakes(rec.at(colObject), p.Name, im.ownersOf(p.Name))
+		im.warnOfSameKey(rec.at(colObject), p.Name, im.ownersOf(p.Name))
 	}
 	parent := func(r row, c column) (access.ID, bool) {
 		if r.text(c) == "" {
 			return access.ID{}, r.cell(c) != ""
 		}
-		id, _ := im.within(p.owner, access.KindObject, r.ref(c))
-		return given(id)
+		id, _ := im.resolveIn(p.owner, access.KindObject, r.ref(c))
+		return nonZero(id)
 	}
 	save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner}, store[*access.Object]{
 		fill: func(o *access.Object) {
 			objectFields.fill(im.problems, rec, o)
 			o.Status = access.ObjectStatus(strings.ToUpper(string(o.Status)))
-			settle(im.problems, rec, colParent, parent, &o.ParentID)
+			setFromRows(im.problems, rec, colParent, parent, &o.ParentID)
 			im.fillActions(rec, o)
 		},
 		create: func(o *access.Object) (*access.Object, error) { return im.tx.CreateObject(*o) },

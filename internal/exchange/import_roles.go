@@ -42,7 +42,7 @@ func (im *importer) ownedRecords(l *layout, kind access.Kind) (records []ownedRe
 			shared = meant != nil && meant.Owner().IsZero() || declaredShared[fold(key)]
 		}
 		if !ok && r.cell(colOrganization) != "" {
-			im.names.giveUp(kind, key)
+			im.names.markFailed(kind, key)
 			return o, false
 		}
 		return ownedRecord{organization: cmp.Or(named, im.tx.Home()), shared: shared}, true
@@ -56,7 +56,7 @@ func (im *importer) ownedRecords(l *layout, kind access.Kind) (records []ownedRe
 		return fold(code) + keySeparator + fold(r.text(l.required[0]))
 	})
 	for i := range gathered {
-		source, _ := gathered[i].giver(colOrganization)
+		source, _ := gathered[i].sourceRow(colOrganization)
 		o, _ := locate(source)
 		o.record = &gathered[i]
 		records = append(records, o)
@@ -67,7 +67,7 @@ func (im *importer) ownedRecords(l *layout, kind access.Kind) (records []ownedRe
 	return records
 }
 
-// rowsByOrganization goes in order of spelling, which settles that of an organization that is created on the way.
+// rowsByOrganization sorts the rows, so that the spelling of an organization that is created here does not depend on their order.
 func (im *importer) rowsByOrganization(l *layout) (rows []keyedRow) {
 	for _, rec := range im.records(l, func(r row) string { return keySeparator + r.cell(colOrganization) }) {
 		im.organization(rec.rows[0].row, colOrganization)
@@ -119,7 +119,7 @@ func (im *importer) importRoles() {
 			im.define(access.NameOf(im.model.RoleGroup(role.ID)), role.OrganizationID)
 		}
 		if role != nil && rec.mentions(colGrantableRoles) {
-			im.granters = append(im.granters, granter{rec.record, role})
+			im.grantingRoles = append(im.grantingRoles, grantingRole{rec.record, role})
 		}
 	}
 }
@@ -127,7 +127,7 @@ func (im *importer) importRoles() {
 // setRoleGroup reports whether it changed anything.
 func (im *importer) setRoleGroup(rec *record, role *access.Role) bool {
 	var wanted bool
-	if !settle(im.problems, rec, colWithGroup, im.flag, &wanted) || wanted == (im.model.RoleGroup(role.ID) != nil) {
+	if !setFromRows(im.problems, rec, colWithGroup, im.flag, &wanted) || wanted == (im.model.RoleGroup(role.ID) != nil) {
 		return false
 	}
 	if !wanted && im.before.RoleGroup(role.ID) != nil {
@@ -135,7 +135,7 @@ func (im *importer) setRoleGroup(rec *record, role *access.Role) bool {
 		return false
 	}
 	var err error
-	// A group that has just come with the organization gives way.
+	// A group of that name that this import created with the organization is replaced.
 	other := im.owned(access.Name{Kind: access.KindGroup, Key: role.Code}, role.OrganizationID)
 	if wanted && other != nil && !im.before.Has(access.KindGroup, other.Head().ID) {
 		err = im.tx.DeleteGroup(other.Head().ID)
@@ -146,18 +146,18 @@ func (im *importer) setRoleGroup(rec *record, role *access.Role) bool {
 	return true
 }
 
-// A granter is a role whose row lists the roles that it may give.
-type granter struct {
+// A grantingRole is a role whose row lists the roles that it may give.
+type grantingRole struct {
 	*record
 	role *access.Role
 }
 
 // importGrantableRoles replaces each list, which is a value of its role.
 func (im *importer) importGrantableRoles() {
-	for _, g := range im.granters {
-		source, _ := g.giver(colGrantableRoles)
+	for _, g := range im.grantingRoles {
+		source, _ := g.sourceRow(colGrantableRoles)
 		read := func(r row) []access.ID {
-			ids := im.listWithin(g.role.OrganizationID, access.KindRole, r, colGrantableRoles)
+			ids := im.resolveListIn(g.role.OrganizationID, access.KindRole, r, colGrantableRoles)
 			slices.SortFunc(ids, access.ID.Compare)
 			return slices.Compact(ids)
 		}
@@ -169,14 +169,14 @@ func (im *importer) importGrantableRoles() {
 		}
 		for _, link := range im.model.LinksFrom(access.KindGrantableRole, g.role.ID) {
 			if _, stays := slices.BinarySearchFunc(wanted, link.To, access.ID.Compare); !stays {
-				im.claim(grantableLinks, claim{ends: ends{link.From, link.To}, row: source, removed: true})
+				im.requestLink(grantableLinks, linkRequest{ends: ends{link.From, link.To}, row: source, removed: true})
 			}
 		}
 		for _, id := range wanted {
-			im.claim(grantableLinks, claim{ends: ends{g.role.ID, id}, row: source})
+			im.requestLink(grantableLinks, linkRequest{ends: ends{g.role.ID, id}, row: source})
 		}
 	}
-	im.applyClaims(grantableLinks)
+	im.applyLinkRequests(grantableLinks)
 }
 
 // grantableLayout is no table of its own, but has a line in the report.
@@ -191,7 +191,7 @@ func (im *importer) importGroups() []ownedRecord {
 			break
 		}
 		var removed bool
-		if settle(im.problems, rec.record, colRemoved, im.flag, &removed); removed {
+		if setFromRows(im.problems, rec.record, colRemoved, im.flag, &removed); removed {
 			im.count(groupsLayout, true, false)
 			continue
 		}
@@ -219,24 +219,24 @@ func (im *importer) importGroups() []ownedRecord {
 	return records
 }
 
-// claimParents takes the groups that the table of groups lists under member_of.
-func (im *importer) claimParents(groups []ownedRecord) {
+// requestParentLinks takes the groups that the table of groups lists under member_of.
+func (im *importer) requestParentLinks(groups []ownedRecord) {
 	for _, rec := range groups {
 		group := im.owned(access.Name{Kind: access.KindGroup, Key: rec.key()}, rec.owner())
 		if group == nil || !im.advance(0) {
 			continue
 		}
 		for _, r := range rec.rows {
-			for _, parent := range im.listWithin(group.Owner(), access.KindGroup, r.row, colMemberOf) {
-				im.claim(subgroupLinks, claim{ends: ends{group.Head().ID, parent}, row: r.row})
+			for _, parent := range im.resolveListIn(group.Owner(), access.KindGroup, r.row, colMemberOf) {
+				im.requestLink(subgroupLinks, linkRequest{ends: ends{group.Head().ID, parent}, row: r.row})
 			}
 		}
 	}
 }
 
-// withholdGroups drops the groups that came with an organization of this import, and that the exported directory no longer had.
+// dropRemovedGroups drops the groups that came with an organization of this import, and that the exported directory no longer had.
 // It goes before roles and groups are made, which may have taken the name.
-func (im *importer) withholdGroups() {
+func (im *importer) dropRemovedGroups() {
 	for _, t := range im.tables[groupsLayout] {
 		for r := range t.rows {
 			if !im.removes(r) {

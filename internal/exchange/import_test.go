@@ -254,7 +254,7 @@ func FuzzImport(f *testing.F) {
 // endsInAReport imports into an empty draft, twice.
 func (s site) endsInAReport(texts ...string) (accepted bool) {
 	t, found, options := s.t, &problems{}, s.options
-	options.allowed, options.Progress = fullAllowance, func(string, int, int) {}
+	options.limits, options.Progress = fullLimits, func(string, int, int) {}
 	view, err := s.d.View(t.Context(), s.caller)
 	must(t, err)
 	tables, _, err := readFiles(t.Context(), view, filesOf(texts...), found, options)

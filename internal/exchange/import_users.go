@@ -21,7 +21,7 @@ func (im *importer) importOrganizations() {
 	records := im.records(organizationsLayout, firstKey)
 	keys := map[string]string{}
 	for _, rec := range records {
-		source, _ := rec.giver(colName)
+		source, _ := rec.sourceRow(colName)
 		keys[fold(source.text(colName))] = rec.rows[0].key
 	}
 	for _, rec := range records {
@@ -29,7 +29,7 @@ func (im *importer) importOrganizations() {
 	}
 	parent := func(key string, rec *record) string {
 		if rec != nil && rec.mentions(colParent) {
-			r, _ := rec.giver(colParent)
+			r, _ := rec.sourceRow(colParent)
 			if key = fold(r.text(colParent)); key == "" || visible(im, im.model.OrganizationByCode(key)) != nil {
 				return key
 			}
@@ -48,9 +48,9 @@ func (im *importer) importOrganizations() {
 		saved := save(im, rec, existing, im.newOrganization(rec.key()), store[*access.Organization]{
 			fill: func(o *access.Organization) {
 				organizationFields.fill(im.problems, rec, o)
-				settle(im.problems, rec, colParent, im.organization, &o.ParentID)
+				setFromRows(im.problems, rec, colParent, im.organization, &o.ParentID)
 				group = ""
-				settle(im.problems, rec, colOrganizationGroup, im.text, &group)
+				setFromRows(im.problems, rec, colOrganizationGroup, im.text, &group)
 			},
 			create: func(o *access.Organization) (*access.Organization, error) { return im.tx.CreateOrganization(*o, group) },
 			update: im.tx.UpdateOrganization,
@@ -103,7 +103,7 @@ func (im *importer) importUserTypes() {
 func (im *importer) importUsers() []record {
 	blank := im.tx.NewUser()
 	key := func(r row) string {
-		if im.sparesBuiltIn(r.ref(colUser)) {
+		if im.skipsBuiltIn(r.ref(colUser)) {
 			return ""
 		}
 		return fold(r.text(colUser))
@@ -124,9 +124,9 @@ func (im *importer) importUsers() []record {
 	})
 }
 
-// sparesBuiltIn reports whether a row of another system's table names one of our built-in accounts, and is left out for that.
+// skipsBuiltIn reports whether a row of another system's table names one of our built-in accounts, and is left out for that.
 // Its admin is another person, and its Guest is not everyone without a token.
-func (im *importer) sparesBuiltIn(ref reference) bool {
+func (im *importer) skipsBuiltIn(ref reference) bool {
 	if ref.row.table.own {
 		return false
 	}
@@ -142,8 +142,8 @@ func (im *importer) sparesBuiltIn(ref reference) bool {
 func (im *importer) fillUser(rec *record, user *access.User) {
 	follows := user.HasDerivedName()
 	var status string
-	settle(im.problems, rec, colStatus, im.status, &status)
-	// Where the status and another column disagree, the one that closes the account comes last.
+	setFromRows(im.problems, rec, colStatus, im.status, &status)
+	// Where the status and another column disagree, the one that disables the account is applied last.
 	if status == activeStatus {
 		statuses[status](&user.Standing)
 	}
@@ -155,8 +155,8 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 		user.Name = user.DerivedName()
 	}
 	user.Locale, user.TimeZone = cmp.Or(user.Locale, im.config.DefaultLocale), cmp.Or(user.TimeZone, im.config.DefaultTimeZone)
-	settle(im.problems, rec, colUserType, im.userType, &user.UserTypeID)
-	settle(im.problems, rec, colOrganization, im.organization, &user.OrganizationID)
+	setFromRows(im.problems, rec, colUserType, im.userType, &user.UserTypeID)
+	setFromRows(im.problems, rec, colOrganization, im.organization, &user.OrganizationID)
 	user.OrganizationID = cmp.Or(user.OrganizationID, im.tx.Home())
 }
 
@@ -182,7 +182,7 @@ var (
 
 // statusOf is empty for a cell that is none.
 func statusOf(cell string) string {
-	word := bare(cell)
+	word := alphanumeric(cell)
 	if statuses[word] != nil {
 		return word
 	}
@@ -204,7 +204,7 @@ func (im *importer) status(r row, c column) (status string, given bool) {
 // importPassword reports whether the user gets one. A password that is there stays, or importing a file again would undo its change.
 func (im *importer) importPassword(rec *record, user *access.User) bool {
 	var text string
-	source, given := rec.giver(colPasswordHash)
+	source, given := rec.sourceRow(colPasswordHash)
 	for _, r := range rec.rows {
 		// The usual message about rows that disagree would show the hashes.
 		if cell := r.text(colPasswordHash); text != "" && cell != "" && cell != text {
@@ -234,8 +234,8 @@ func (im *importer) importPassword(rec *record, user *access.User) bool {
 	return true
 }
 
-// claimListed takes the roles and groups that the table of users lists.
-func (im *importer) claimListed(users []record) {
+// requestListedLinks takes the roles and groups that the table of users lists.
+func (im *importer) requestListedLinks(users []record) {
 	for i := range users {
 		rec := &users[i]
 		if !rec.mentions(colRoles) && !rec.mentions(colGroups) || !im.advance(0) {
@@ -246,11 +246,11 @@ func (im *importer) claimListed(users []record) {
 			continue
 		}
 		for _, r := range rec.rows {
-			for _, role := range im.listWithin(user.OrganizationID(), access.KindRole, r.row, colRoles) {
-				im.claim(userRoleLinks, claim{ends: ends{user.ID(), role}, row: r.row})
+			for _, role := range im.resolveListIn(user.OrganizationID(), access.KindRole, r.row, colRoles) {
+				im.requestLink(userRoleLinks, linkRequest{ends: ends{user.ID(), role}, row: r.row})
 			}
-			for _, group := range im.listWithin(user.OrganizationID(), access.KindGroup, r.row, colGroups) {
-				im.claim(memberLinks, claim{ends: ends{user.ID(), group}, row: r.row})
+			for _, group := range im.resolveListIn(user.OrganizationID(), access.KindGroup, r.row, colGroups) {
+				im.requestLink(memberLinks, linkRequest{ends: ends{user.ID(), group}, row: r.row})
 			}
 		}
 	}

@@ -63,26 +63,26 @@ const (
 	textCell
 )
 
-// longestLevel keeps long texts from being taken apart.
-const longestLevel = 80
+// maxLevelLength keeps long texts from being taken apart.
+const maxLevelLength = 80
 
-// kindOf also gives the permissions that a level names.
-func kindOf(cell string) (cellKind, []string) {
+// cellKindOf also gives the permissions that a level names.
+func cellKindOf(cell string) (cellKind, []string) {
 	switch {
 	case cell == "":
 		return blankCell, nil
-	case len(cell) > longestLevel || strings.ContainsAny(cell, "@*?"):
+	case len(cell) > maxLevelLength || strings.ContainsAny(cell, "@*?"):
 		// The last two point to a footnote or a doubt.
 		return textCell, nil
 	case width.Fold.String(cell) != cell:
-		return kindOf(width.Fold.String(cell))
+		return cellKindOf(width.Fold.String(cell))
 	case isMark(cell):
 		return markCell, nil
 	case strings.EqualFold(cell, "f") || strings.EqualFold(cell, "t"):
 		return textCell, nil // F is false to some, and full to others.
 	}
 	yes, isAnswer := sheet.YesOrNo(cell)
-	switch word := bare(cell); {
+	switch word := alphanumeric(cell); {
 	case yes:
 		return yesCell, nil
 	case isAnswer || noAccess[word] || strings.Trim(cell, "-") == "":
@@ -108,7 +108,7 @@ func mayQualify(r rune) bool {
 }
 
 // isPartial spots a cell that gives a part of something, which no entry can.
-func isPartial(cell string) bool { return partialLevels[bare(cell)] }
+func isPartial(cell string) bool { return partialLevels[alphanumeric(cell)] }
 
 // permissionsIn reads "Read/Write", "view and approve" or "CRUD". It is nil when any word is not understood.
 func permissionsIn(cell string) (permissions []string) {
@@ -159,7 +159,7 @@ func uniqueIn(items []string) (unique []string) {
 
 // verbOf is the one verb that a text consists of, as in "Edit" or "Can approve", or empty.
 func verbOf(text string) string {
-	if len(text) > longestLevel {
+	if len(text) > maxLevelLength {
 		return ""
 	}
 	words := wordsOf(width.Fold.String(text))

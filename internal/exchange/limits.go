@@ -26,19 +26,19 @@ func CheckSize(bytes int64) error {
 	return nil
 }
 
-// An allowance is what one import may keep in memory. A small file can hold far more than its size: a workbook by repeating a text, a list by short keys.
-type allowance struct {
+// importLimits bound what one import may keep in memory. A small file can hold far more than its size: a workbook by repeating a text, a list by short keys.
+type importLimits struct {
 	rows, textBytes int
 	// workbooks is nil where each workbook has a limit of its own.
-	workbooks *sheet.Ration
+	workbooks *sheet.Budget
 }
 
-var fullAllowance = allowance{rows: MaxRows, textBytes: MaxBytes}
+var fullLimits = importLimits{rows: MaxRows, textBytes: MaxBytes}
 
-// delegatedAllowance is for a caller without every right, who must not be able to exhaust a server that others share.
-func delegatedAllowance() allowance {
-	return allowance{rows: 500_000, textBytes: 32 << 20, workbooks: &sheet.Ration{Bytes: 16 << 20}}
+// delegatedLimits is for a caller without every right, who must not be able to exhaust a server that others share.
+func delegatedLimits() importLimits {
+	return importLimits{rows: 500_000, textBytes: 32 << 20, workbooks: &sheet.Budget{Bytes: 16 << 20}}
 }
 
-// delegatedTurn keeps those callers to one import at a time.
-var delegatedTurn = make(chan struct{}, 1)
+// delegatedImportSlot keeps those callers to one import at a time.
+var delegatedImportSlot = make(chan struct{}, 1)

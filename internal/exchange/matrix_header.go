@@ -10,7 +10,7 @@ import (
 
 // This file finds the rows of a matrix: its headings, the groups above them, and its body without totals and legend.
 
-// sampledRows is how far down a matrix has to show itself.
+// sampledRows is how many rows are examined to recognise a matrix.
 const sampledRows = maxTitleRows + 100
 
 // matrixHeader finds the row of headings by the cells below it, since the headings can be any words. upper is the row of

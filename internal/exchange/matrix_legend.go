@@ -20,19 +20,19 @@ type legendEntry struct {
 type legend []legendEntry
 
 const (
-	mostLegendEntries = 500
-	longestLegendCell = 500
-	longestSign       = 4
+	maxLegendEntries    = 500
+	maxLegendCellLength = 500
+	maxSignLength       = 4
 )
 
 var (
 	// These are names of worksheets that may look like a matrix of access, and are none.
 	legendSheets = regexp.MustCompile(`(?i)^(legend[ae]?|légende|leyenda|key|图例|notes|read ?me|instructions|cover)$`)
-	asideSheets  = regexp.MustCompile(legendSheets.String() + `|^(change ?log|(version |revision )?history)$|\bsod\b|conflict|segregation`)
+	noteSheets   = regexp.MustCompile(legendSheets.String() + `|^(change ?log|(version |revision )?history)$|\bsod\b|conflict|segregation`)
 	// definition starts "X = has access" or "X marks what is allowed".
 	definition = regexp.MustCompile(`(?i)([^\s=:]+)(\s*[=:]|\s+[-–]\s|\s+(means|marks|indicates|shows|is)\b)`)
-	// withheld is in the meaning of a sign that gives less than all, or nothing.
-	withheld = regexp.MustCompile(`\b(no|not|none|never|without|own|geen|niet|nicht|sin|pas|non)\b|\bden[iy]|forbid|block|restrict|prohibit|unauth|disallow|condition|\blimited|partial|` +
+	// denialWords is in the meaning of a sign that gives less than all, or nothing.
+	denialWords = regexp.MustCompile(`\b(no|not|none|never|without|own|geen|niet|nicht|sin|pas|non)\b|\bden[iy]|forbid|block|restrict|prohibit|unauth|disallow|condition|\blimited|partial|` +
 		`kein|verbot|verbod|weiger|aucun|interdit|refus|deneg|无|禁`)
 )
 
@@ -40,17 +40,17 @@ var (
 func (l *legend) add(at place, cells []string) {
 	var texts []string
 	for _, cell := range cells {
-		if cell != "" && len(texts) < longestLegendCell {
-			texts = append(texts, access.Shorten(cell, longestLegendCell))
+		if cell != "" && len(texts) < maxLegendCellLength {
+			texts = append(texts, access.Shorten(cell, maxLegendCellLength))
 		}
 	}
-	isSign := func(i int) bool { return len([]rune(texts[i])) <= longestSign }
+	isSign := func(i int) bool { return len([]rune(texts[i])) <= maxSignLength }
 	define := func(sign, meaning string) {
-		if len(*l) < mostLegendEntries {
+		if len(*l) < maxLegendEntries {
 			*l = append(*l, legendEntry{strings.Clone(strings.Trim(sign, `"'“”‘’`)), strings.Clone(meaning), at})
 		}
 	}
-	for i := 0; i < len(texts) && len(*l) < mostLegendEntries; i++ {
+	for i := 0; i < len(texts) && len(*l) < maxLegendEntries; i++ {
 		switch {
 		case !isSign(i):
 		case i+1 < len(texts) && len(texts[i+1]) > 2:
@@ -98,8 +98,8 @@ func (e legendEntry) differs() bool {
 	flag, words := e.flag(), wordsOf(e.meaning)
 	if flag == "" {
 		// A level may well be explained as "view without changing".
-		kind, _ := kindOf(e.sign)
-		return withheld.MatchString(strings.Join(words, " ")) && (kind != levelCell || !slices.ContainsFunc(words, isVerb))
+		kind, _ := cellKindOf(e.sign)
+		return denialWords.MatchString(strings.Join(words, " ")) && (kind != levelCell || !slices.ContainsFunc(words, isVerb))
 	}
 	return !slices.ContainsFunc(strings.Fields(string(flag)+" "+flagVerbs[flag]), func(verb string) bool {
 		stem := strings.TrimSuffix(verb, "e")
@@ -110,7 +110,7 @@ func (e legendEntry) differs() bool {
 func (mr *matrixReader) checkLegend() {
 	var giving []string
 	for i, text := range mr.texts {
-		if mr.kinds[i] != noCell && len(giving) < mostLegendEntries {
+		if mr.kinds[i] != noCell && len(giving) < maxLegendEntries {
 			giving = append(giving, strings.ToLower(text))
 		}
 	}
@@ -122,14 +122,14 @@ func (mr *matrixReader) checkLegend() {
 	}
 }
 
-// settleX deals with the matrices in which a cross may be the no.
-func (mr *matrixReader) settleX() {
+// resolveAmbiguousX deals with the matrices in which a cross may be the no.
+func (mr *matrixReader) resolveAmbiguousX() {
 	var hasX, hasCheck, hasYes, hasLevel, hasCross bool
 	saysNo, whole := mr.hasGaps, place{file: mr.file}
 	for i, text := range mr.texts {
 		switch kind := mr.kinds[i]; {
 		case kind == noCell:
-			saysNo, hasCross = saysNo || bare(text) != "na", hasCross || sheet.IsCross(text)
+			saysNo, hasCross = saysNo || alphanumeric(text) != "na", hasCross || sheet.IsCross(text)
 		case sheet.IsCheckMark(text):
 			hasCheck = true
 		case kind == markCell:
@@ -151,7 +151,7 @@ func (mr *matrixReader) settleX() {
 				mr.kinds[i] = noCell
 			}
 		}
-	// Where many hands have each used their own mark, X is one more.
+	// With several signs for yes and a clear no, X is taken as one more yes.
 	case !saysNo || hasCheck && !hasYes:
 		mr.refuse(whole, "beside the matrix's other cells, X may mean yes or no; use one sign for yes, and - or an empty cell for no")
 	}
@@ -159,7 +159,7 @@ func (mr *matrixReader) settleX() {
 
 // deniesAll spots a heading such as "No access" or "Not allowed", under which a mark takes away.
 func deniesAll(heading string) bool {
-	word := bare(heading)
+	word := alphanumeric(heading)
 	return noAccess[word] && word != "na" || word == "prohibited"
 }
 

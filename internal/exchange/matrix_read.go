@@ -30,8 +30,8 @@ type rawCell struct{ down, across, text int32 }
 // A matrixReader gathers the rows of a matrix.
 type matrixReader struct {
 	*reader
-	*shape
-	reading
+	*matrixShape
+	orientation
 	// parts are the labels that make an item's parts.
 	parts        []label
 	down, across []item
@@ -48,9 +48,9 @@ type matrixReader struct {
 	failed                bool
 }
 
-func (rd *reader) readMatrix(sh *shape) error {
-	r, doubt := rd.readingOf(sh)
-	mr := &matrixReader{reader: rd, shape: sh, reading: r, indexes: map[string]int32{}}
+func (rd *reader) readMatrix(sh *matrixShape) error {
+	r, doubt := rd.orientationOf(sh)
+	mr := &matrixReader{reader: rd, matrixShape: sh, orientation: r, indexes: map[string]int32{}}
 	if doubt != "" {
 		mr.describeLabels("")
 		rd.fail(place{file: sh.file, row: sh.row}, "this is a matrix, but %s", doubt)
@@ -80,7 +80,7 @@ func (rd *reader) readMatrix(sh *shape) error {
 		return err
 	}
 	if !sh.own {
-		mr.settleX()
+		mr.resolveAmbiguousX()
 		mr.checkLegend()
 	}
 	if mr.failed {
@@ -100,13 +100,13 @@ func below(rows sheet.Rows, headerRow int) sheet.Rows {
 }
 
 func (mr *matrixReader) readBody(rows sheet.Rows) error {
-	if mr.people != nil {
-		rv := &review{reader: mr.reader, header: mr.people, file: mr.file, profile: mr.profile, taken: mr.values}
-		if mr.failed = !rv.run(); mr.failed {
+	if mr.userHeader != nil {
+		hc := &headerCheck{reader: mr.reader, header: mr.userHeader, file: mr.file, profile: mr.profile, taken: mr.values}
+		if mr.failed = !hc.run(); mr.failed {
 			return nil
 		}
-		lr := newListReader(rv)
-		lr.grid = mr
+		lr := newListReader(hc)
+		lr.matrix = mr
 		return lr.read(rows)
 	}
 	for row, err := range rows {
@@ -144,7 +144,7 @@ func (mr *matrixReader) refuse(at place, format string, args ...any) {
 	mr.failed = true
 }
 
-var fineness = map[column]int{colObject: 1}
+var labelOrder = map[column]int{colObject: 1}
 
 // chooseParts picks the labels that name the rows, with the action last. The others only group or describe them.
 func (mr *matrixReader) chooseParts() {
@@ -163,7 +163,7 @@ func (mr *matrixReader) chooseParts() {
 	}
 	var actions []label
 	for _, l := range mr.labels {
-		isVerbs := l.column == "" && len(mr.parts) > 0 && share(mr.profile.at(l.position).samples, hasVerb) >= 0.5 && !mr.hasLabel(colAction)
+		isVerbs := l.column == "" && len(mr.parts) > 0 && fraction(mr.profile.at(l.position).samples, hasVerb) >= 0.5 && !mr.hasLabel(colAction)
 		switch {
 		case l.column == colOrganization || l.column == colObjectType:
 		case (l.column == colAction || isVerbs) && slices.Contains(wanted, colAction) && len(mr.labels) > 1:
@@ -173,11 +173,11 @@ func (mr *matrixReader) chooseParts() {
 		case !isSingle && (slices.Contains(wanted, l.column) || !isNamed || !mr.hasLabel(colObject) || mr.headings[l.position].text == ""):
 			mr.parts = append(mr.parts, l)
 		default:
-			mr.watched = append(mr.watched, watchedColumn{position: l.position})
+			mr.unreadColumns = append(mr.unreadColumns, unreadColumn{position: l.position})
 			mr.warn(place{mr.file, mr.row, mr.headings[l.position].text}, "the column is skipped, since another names the rows")
 		}
 	}
-	slices.SortStableFunc(mr.parts, func(a, b label) int { return cmp.Compare(fineness[a.column], fineness[b.column]) })
+	slices.SortStableFunc(mr.parts, func(a, b label) int { return cmp.Compare(labelOrder[a.column], labelOrder[b.column]) })
 	mr.parts = append(mr.parts, actions...)
 }
 
@@ -209,8 +209,8 @@ func (mr *matrixReader) describeLabels(table string) {
 		headings = nil
 	}
 	mr.describe(mr.file, table, true, headings, func(position int) column {
-		if mr.people != nil {
-			return mr.people.columnAt(position)
+		if mr.userHeader != nil {
+			return mr.userHeader.columnAt(position)
 		}
 		return read[position]
 	})
@@ -285,12 +285,12 @@ func (mr *matrixReader) readRow(row sheet.Row) {
 		case isValue:
 			it.filled++
 			mr.readCell(cell, mr.acrossAt[position], at(position))
-		case at(position).column == "" && mr.people == nil:
+		case at(position).column == "" && mr.userHeader == nil:
 			mr.checkUnheaded(cell, position, at(position))
 		}
 	}
 	mr.hasGaps = mr.hasGaps || it.filled > 0 && it.filled < len(mr.across)
-	mr.watched = slices.DeleteFunc(mr.watched, func(w watchedColumn) bool {
+	mr.unreadColumns = slices.DeleteFunc(mr.unreadColumns, func(w unreadColumn) bool {
 		restricts := it.filled > 0 && w.restricts(cellAt(row, w.position), mr.view.Now())
 		if restricts {
 			mr.failRestricted(at(w.position), cellAt(row, w.position), adviceToSkip(at(w.position).column))
@@ -324,7 +324,7 @@ func (mr *matrixReader) itemOf(row sheet.Row) item {
 
 // checkUnheaded allows for a legend beside the matrix.
 func (mr *matrixReader) checkUnheaded(cell string, position int, at place) {
-	if kind, _ := kindOf(cell); kind != textCell && kind != noCell && (mr.own || position <= slices.Max(append(mr.values, 0))+1) {
+	if kind, _ := cellKindOf(cell); kind != textCell && kind != noCell && (mr.own || position <= slices.Max(append(mr.values, 0))+1) {
 		mr.refuse(at, "column %d has no heading, so nothing says whose %s this is", position+1, sheet.Quote(cell))
 	}
 }
@@ -333,7 +333,7 @@ func (mr *matrixReader) readCell(cell string, across int32, at place) {
 	index, seen := mr.indexes[cell]
 	if !seen {
 		cell, index = strings.Clone(cell), int32(len(mr.texts))
-		kind, _ := kindOf(cell)
+		kind, _ := cellKindOf(cell)
 		// Our own matrix of users has the time at which a role ends.
 		if _, isDate := yearIn(cell); kind == textCell && (!isDate || !mr.own || mr.links != userRoleLinks) || kind == levelCell && !mr.links.kind.Shape().Grants {
 			mr.refuse(at, "%s is not understood; write %s, or skip the column with %s", sheet.Quote(cell), mr.cellsWanted(), columnFlag(at.column, ""))

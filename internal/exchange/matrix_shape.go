@@ -12,8 +12,8 @@ import (
 
 // This file tells a matrix from a list, and its labels from its cells.
 
-// A shape is the columns of a sheet that is a matrix.
-type shape struct {
+// A matrixShape is the columns of a sheet that is a matrix.
+type matrixShape struct {
 	file string
 	rows sheet.Rows
 	// titles are the rows above the headings.
@@ -26,13 +26,13 @@ type shape struct {
 	// own is set for what ExportWorkbook wrote, and damaged when that has lost a label.
 	own, damaged bool
 
-	labels  []label
-	values  []int
-	watched []watchedColumn
+	labels        []label
+	values        []int
+	unreadColumns []unreadColumn
 	// attributes have marks, but are no role or object.
 	attributes []int
-	// people is set when the labels are a list of users, which is read as any other.
-	people *header
+	// userHeader is set when the labels are a list of users, which is read as any other.
+	userHeader *header
 }
 
 // A label is a column that says what each row is about. Its column is empty when the heading does not tell.
@@ -84,11 +84,11 @@ func labelColumn(word string) column {
 }
 
 // findMatrix is nil for a sheet that is none. list is the header that the sheet would have as a list, if any.
-func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices sheetChoices) *shape {
-	var best *shape
+func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices sheetChoices) *matrixShape {
+	var best *matrixShape
 	for _, rows := range s.Readings {
 		sample, _ := sampleOf(rows, sampledRows)
-		if own := ownShape(sample); own != nil {
+		if own := ownMatrixShape(sample); own != nil {
 			own.file, own.rows = file, rows
 			return own
 		}
@@ -96,7 +96,7 @@ func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices s
 		if !found || best != nil && len(top.Cells) <= len(best.headings) || list != nil && list.outweighs(top, upper) {
 			continue
 		}
-		best = &shape{file: file, rows: rows, row: top.Number}
+		best = &matrixShape{file: file, rows: rows, row: top.Number}
 		best.titles = slices.DeleteFunc(sample, func(row sheet.Row) bool { return row.Number >= top.Number })
 		for i := range max(len(top.Cells), len(upper.Cells)) {
 			text, above := cellAt(top, i), shortLabel(cellAt(upper, i))
@@ -113,7 +113,7 @@ func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices s
 		return nil
 	}
 	best.profile = rd.profileOf(best.rows, best.row, len(best.headings))
-	if !rd.sortColumns(best) {
+	if !rd.classifyColumns(best) {
 		return nil
 	}
 	return best
@@ -123,19 +123,19 @@ func (rd *reader) findMatrix(file string, s sheet.Sheet, list *header, choices s
 func (h *header) outweighs(top, upper sheet.Row) bool {
 	if h.row == upper.Number {
 		key := h.positions[h.layout.required[0]]
-		return cellAt(top, key) != "" && labelColumn(plain(cellAt(top, key))) == ""
+		return cellAt(top, key) != "" && labelColumn(normalizeHeading(cellAt(top, key))) == ""
 	}
 	return h.row < top.Number && len(h.headings) >= len(top.Cells)
 }
 
-// ownShape recognises what ExportWorkbook writes, by the caption or the last label of its banner.
-func ownShape(sample []sheet.Row) *shape {
+// ownMatrixShape recognises what ExportWorkbook writes, by the caption or the last label of its banner.
+func ownMatrixShape(sample []sheet.Row) *matrixShape {
 	for i := 1; i < min(len(sample), maxTitleRows); i++ {
 		banner, top := sample[i-1], sample[i]
 		if !slices.Contains(banner.Cells, ownersLabel) && !ownCaption.MatchString(cmp.Or(banner.Cells...)) {
 			continue
 		}
-		sh := &shape{titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
+		sh := &matrixShape{titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
 		first := max(slices.IndexFunc(top.Cells, func(cell string) bool { return cell == permissionLabels[0] || cell == userLabels[0] }), 0)
 		end := min(first+len(permissionLabels), len(top.Cells))
 		switch {
@@ -160,15 +160,15 @@ func ownShape(sample []sheet.Row) *shape {
 	return nil
 }
 
-// sortColumns finds the labels and the columns of cells. It is false when the sheet is a list after all.
-func (rd *reader) sortColumns(sh *shape) bool {
+// classifyColumns finds the labels and the columns of cells. It is false when the sheet is a list after all.
+func (rd *reader) classifyColumns(sh *matrixShape) bool {
 	list := recognise(sh.row, sh.headings)
 	rd.splitLabels(sh)
 	// In "Page, Admin, User, Guest" the user is a role. But a list may well have the role admin, or the role 1.
 	isCells := func(c column) bool {
 		cells := sh.profile.at(list.positions[c])
 		return slices.Contains(sh.values, list.positions[c]) && cells.values() >= 3*cells.counts[textCell] &&
-			(cells.filled() == 0 || len(sh.values) > 2 || slices.ContainsFunc(cells.samples, func(cell string) bool { return cell != "1" && bare(cell) != "admin" }))
+			(cells.filled() == 0 || len(sh.values) > 2 || slices.ContainsFunc(cells.samples, func(cell string) bool { return cell != "1" && alphanumeric(cell) != "admin" }))
 	}
 	namesPermissions := list != nil && list.has(colActions) && slices.Contains(sh.values, list.positions[colActions])
 	if list != nil && len(sh.values) > 1 && !namesPermissions && slices.ContainsFunc(list.layout.required, isCells) {
@@ -178,13 +178,13 @@ func (rd *reader) sortColumns(sh *shape) bool {
 		return false
 	}
 	if list == nil || list.layout != usersLayout || rd.direction == RolesDown || rd.direction == UsersAcross {
-		sh.people = rd.peopleIn(sh)
+		sh.userHeader = rd.userHeaderIn(sh)
 	} else {
-		sh.people = list
+		sh.userHeader = list
 	}
-	if sh.people != nil {
-		list = sh.people
-		rd.takeColumnsOfPeople(sh)
+	if sh.userHeader != nil {
+		list = sh.userHeader
+		rd.takeUserColumns(sh)
 	}
 	unread := slices.DeleteFunc(slices.Clone(sh.values), func(i int) bool {
 		return sh.profile.at(i).filled() == 0 || list != nil && list.columnAt(i) != ""
@@ -193,25 +193,25 @@ func (rd *reader) sortColumns(sh *shape) bool {
 }
 
 // splitLabels ends the labels at the first column of cells.
-func (rd *reader) splitLabels(sh *shape) {
+func (rd *reader) splitLabels(sh *matrixShape) {
 	for i, h := range sh.headings {
 		cells, c := sh.profile.at(i), labelColumn(h.word)
 		if rows, _, isCorner := strings.Cut(h.text, `\`); isCorner && !h.chosen {
-			c = labelColumn(plain(rows))
+			c = labelColumn(normalizeHeading(rows))
 		}
-		w := watch(i, h, cells, usersLayout)
+		w := newUnreadColumn(i, h, cells, usersLayout)
 		// "Blocked" is about the row, but "Blocked users" may be a page.
 		restricts := w.restriction > unrelated && c == "" && !namesPermission(h.text) && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
-		isAside := asideHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
+		isDescriptive := descriptiveHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
 		switch {
 		case h.skipped(), h.text == "" && (cells.filled() == 0 || sh.values != nil):
-		case !h.chosen && (restricts || isAside), h.text == "" && isNumbering(cells):
+		case !h.chosen && (restricts || isDescriptive), h.text == "" && isNumbering(cells):
 			if !restricts {
 				w.restriction = byWords
 			}
-			sh.watched = append(sh.watched, w)
+			sh.unreadColumns = append(sh.unreadColumns, w)
 		case !h.chosen && rd.describesRow(h):
-			sh.watched, sh.attributes = append(sh.watched, watchedColumn{position: i}), append(sh.attributes, i)
+			sh.unreadColumns, sh.attributes = append(sh.unreadColumns, unreadColumn{position: i}), append(sh.attributes, i)
 		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
@@ -230,10 +230,10 @@ func (rd *reader) describesRow(h heading) bool {
 func isLetter(cell string) bool { return len(cell) == 1 && cell >= "A" }
 
 func isNumbering(cells *columnProfile) bool {
-	return share(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789.") == "" }) == 1
+	return fraction(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789.") == "" }) == 1
 }
 
-func (sh *shape) isLabel(position int, c column) bool {
+func (sh *matrixShape) isLabel(position int, c column) bool {
 	cells, text := sh.profile.at(position), sh.headings[position].text
 	switch {
 	case sh.labels == nil && sh.values == nil:
@@ -252,15 +252,15 @@ func (sh *shape) isLabel(position int, c column) bool {
 	return cells.counts[textCell] > cells.values()
 }
 
-// peopleIn reads the labels as a list of users when one of them names users under a heading that lists do not know.
-func (rd *reader) peopleIn(sh *shape) *header {
+// userHeaderIn reads the labels as a list of users when one of them names users under a heading that lists do not know.
+func (rd *reader) userHeaderIn(sh *matrixShape) *header {
 	if len(sh.labels) == 0 || rd.direction == RolesDown || rd.direction == UsersAcross {
 		return nil
 	}
 	key := slices.IndexFunc(sh.labels, func(l label) bool {
-		return l.column == colUser || l.column == "" && share(sh.profile.at(l.position).samples, rd.isUserLike) > 0.5
+		return l.column == colUser || l.column == "" && fraction(sh.profile.at(l.position).samples, rd.isUserLike) > 0.5
 	})
-	if key < 0 && (rd.direction == UsersDown || sh.cornerNames(colUser) && share(sh.acrossNames(), rd.isRole) >= 0.5) {
+	if key < 0 && (rd.direction == UsersDown || sh.cornerNames(colUser) && fraction(sh.acrossNames(), rd.isRole) >= 0.5) {
 		key = 0
 	}
 	if key < 0 {
@@ -271,17 +271,17 @@ func (rd *reader) peopleIn(sh *shape) *header {
 	return fit(usersLayout, sh.row, headings)
 }
 
-// takeColumnsOfPeople leaves to the list of users all that it reads, any text, and anything that could close an account.
-func (rd *reader) takeColumnsOfPeople(sh *shape) {
-	sh.labels, sh.values, sh.watched, sh.attributes = []label{{sh.people.positions[colUser], colUser}}, nil, nil, nil
+// takeUserColumns gives the list of users every column that it reads, any text, and anything that could disable an account.
+func (rd *reader) takeUserColumns(sh *matrixShape) {
+	sh.labels, sh.values, sh.unreadColumns, sh.attributes = []label{{sh.userHeader.positions[colUser], colUser}}, nil, nil, nil
 	for i, h := range sh.headings {
 		cells := sh.profile.at(i)
 		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)
 		switch {
-		case h.text == "" || h.chosen || sh.people.meaningAt(i).column != "" || asideHeadings[h.word] || grantingHeadings.MatchString(h.word):
+		case h.text == "" || h.chosen || sh.userHeader.meaningAt(i).column != "" || descriptiveHeadings[h.word] || grantingHeadings.MatchString(h.word):
 		case !isRole && restrictionOf(h.text, usersLayout) > unrelated, rd.describesRow(h):
 		// An unknown letter among the marks is to be reported.
-		case (isRole || sh.values != nil && !isAttribute(h, usersLayout)) && share(cells.samples, isLetter) == 1:
+		case (isRole || sh.values != nil && !isAttribute(h, usersLayout)) && fraction(cells.samples, isLetter) == 1:
 			sh.values = append(sh.values, i)
 		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h, usersLayout)):
 			sh.values = append(sh.values, i)
@@ -290,7 +290,7 @@ func (rd *reader) takeColumnsOfPeople(sh *shape) {
 }
 
 // holdsAccess tells the cells of a matrix from a list's further columns of yes and no, such as "Newsletter".
-func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
+func (rd *reader) holdsAccess(sh *matrixShape, positions []int, list *header) bool {
 	var names, cells []string
 	attributes, texts, typed, rows := 0, 0, false, rolesLayout
 	if list != nil {
@@ -312,8 +312,8 @@ func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
 	isBoolean := func(cell string) bool { return strings.EqualFold(cell, "true") || strings.EqualFold(cell, "false") }
 	// others counts the columns that are neither cells nor understood.
 	others := len(sh.headings) - len(sh.values) - len(sh.labels)
-	if sh.people != nil {
-		others = len(sh.headings) - len(sh.values) - sh.people.understood()
+	if sh.userHeader != nil {
+		others = len(sh.headings) - len(sh.values) - sh.userHeader.understood()
 	}
 	switch {
 	case len(names) == attributes:
@@ -322,17 +322,17 @@ func (rd *reader) holdsAccess(sh *shape, positions []int, list *header) bool {
 		return len(names) > 1 || len(sh.values) > 1+texts || typed || isRoleLike(names[0]) || isKnown(names[0])
 	case 2*attributes >= len(names) && !typed:
 		return false
-	case slices.ContainsFunc(names, isKnown) && sh.people != nil && others == 0:
+	case slices.ContainsFunc(names, isKnown) && sh.userHeader != nil && others == 0:
 		return true
 	case len(names) == 1:
 		hasUnknownLabel := slices.ContainsFunc(sh.labels, func(l label) bool { return l.column == "" })
-		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.people == nil) && !hasUnknownLabel &&
-			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) && vocabularies()[aclLayout][plain(names[0])].column != colActions
+		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.userHeader == nil) && !hasUnknownLabel &&
+			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) && vocabularies()[aclLayout][normalizeHeading(names[0])].column != colActions
 	}
 	// A list may well have two further columns of yes and no.
 	if !typed && len(names) == 2 && list.understood() > 1 && !slices.ContainsFunc(names, func(name string) bool { return isKnown(name) || isRoleLike(name) }) {
 		return false
 	}
 	// Programs write true and false for a person's many settings.
-	return typed || others == 0 || share(cells, isBoolean) < 0.5 || share(names, rd.isRole) >= 0.5
+	return typed || others == 0 || fraction(cells, isBoolean) < 0.5 || fraction(names, rd.isRole) >= 0.5
 }

@@ -96,12 +96,12 @@ func (mr *matrixReader) hasActionsDown() bool {
 	}
 	last := mr.parts[len(mr.parts)-1]
 	switch {
-	case mr.own || mr.holdersDown || share(names, namesPermission) >= 0.5 || last.column == colAction && mr.headings[last.position].chosen:
+	case mr.own || mr.holdersDown || fraction(names, namesPermission) >= 0.5 || last.column == colAction && mr.headings[last.position].chosen:
 		return true
 	case slices.Contains(mr.kinds, levelCell) || last.column == colObject && mr.headings[last.position].chosen:
 		return false
 	}
-	return last.column == colAction || share(names, hasVerb) >= 0.5 || last.column == "" && repeats(names)
+	return last.column == colAction || fraction(names, hasVerb) >= 0.5 || last.column == "" && repeats(names)
 }
 
 // fillDown repeats a group's label in the rows below it that leave it out.
@@ -116,7 +116,7 @@ func fillDown(items []item) {
 
 // takeSections empties the labels of rows that only head others. Where the others are actions it makes the heading their object, and says so.
 func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
-	if len(mr.parts) != 1 || mr.people != nil {
+	if len(mr.parts) != 1 || mr.userHeader != nil {
 		return false
 	}
 	kind := mr.links.kind.Shape().To
@@ -130,7 +130,7 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 			names, used[fold(it.last())] = append(names, it.last()), true
 		}
 	}
-	areVerbs := share(names, namesPermission) >= 0.5
+	areVerbs := fraction(names, namesPermission) >= 0.5
 	// Where each cell says yes or no, an empty row is no record, unless there is one of that name whose cells were cleared.
 	isExplicit := !mr.hasGaps && slices.Contains(mr.kinds, noCell)
 	grouped := mayHaveActions && (areVerbs || repeats(names)) && mr.down[0].filled == 0
@@ -214,29 +214,29 @@ func (mr *matrixReader) sideOf(items []item, c column, hasActions bool, heading 
 	return s
 }
 
-// fill says for each cell what it gives, and for each object of which permissions the matrix speaks.
+// fill says for each cell what it gives, and for each object which permissions the matrix sets.
 func (mr *matrixReader) fill(m *matrix, down, across side) {
 	holders, targets := across, down
 	if mr.holdersDown {
 		holders, targets = down, across
 	}
-	holderPhrases, targetPhrases := mr.phrasesOf(m, holders, false), mr.phrasesOf(m, targets, true)
+	holderValues, targetValues := mr.actionValues(m, holders, false), mr.actionValues(m, targets, true)
 	targetsHaveActions := targets.hasActions()
 	if holders.hasActions() || targetsHaveActions {
 		m.partial, m.covers = true, make([][]int32, len(m.targets.numbers))
 	}
-	for i, phrase := range targetPhrases {
+	for i, value := range targetValues {
 		if record := targets.records[i]; record >= 0 && targetsHaveActions {
-			m.covers[record] = append(m.covers[record], phrase)
+			m.covers[record] = append(m.covers[record], value)
 		}
 	}
 	if holders.hasActions() {
-		m.coversAll = slices.Compact(slices.Sorted(slices.Values(holderPhrases)))
+		m.coversAll = slices.Compact(slices.Sorted(slices.Values(holderValues)))
 	}
-	textPhrases := mr.phrasesOfTexts(m)
+	textValues := mr.valuesOfTexts(m)
 	m.cells = make([]matrixCell, 0, len(mr.cells))
 	for _, cell := range mr.cells {
-		h, t, phrase := cell.across, cell.down, textPhrases[cell.text]
+		h, t, value := cell.across, cell.down, textValues[cell.text]
 		if mr.holdersDown {
 			h, t = t, h
 		}
@@ -245,30 +245,30 @@ func (mr *matrixReader) fill(m *matrix, down, across side) {
 			continue
 		case kind == noCell:
 		case m.partial:
-			if phrase = targetPhrases[t]; m.coversAll != nil {
-				phrase = holderPhrases[h]
+			if value = targetValues[t]; m.coversAll != nil {
+				value = holderValues[h]
 			}
-			if kind == levelCell && !levelMeansYes(mr.texts[cell.text], m.phrases[phrase].text) {
+			if kind == levelCell && !levelMeansYes(mr.texts[cell.text], m.cellValues[value].text) {
 				mr.refuse(place{mr.file, mr.down[cell.down].at.row, mr.across[cell.across].at.column},
-					"%s is a level, but this cell is about %s alone; write X or leave it empty", sheet.Quote(mr.texts[cell.text]), sheet.Quote(m.phrases[phrase].text))
+					"%s is a level, but this cell is about %s alone; write X or leave it empty", sheet.Quote(mr.texts[cell.text]), sheet.Quote(m.cellValues[value].text))
 			}
 		case kind != levelCell && mr.links.kind.Shape().Grants && !m.hasBareMarks:
 			m.hasBareMarks = true
 			mr.warnOfBareMark(mr.file)
 		}
-		m.cells = append(m.cells, matrixCell{holders.records[h], targets.records[t], phrase})
+		m.cells = append(m.cells, matrixCell{holders.records[h], targets.records[t], value})
 	}
 }
 
 // levelMeansYes allows for an R in the row Read, and for Full in any.
 func levelMeansYes(level, action string) bool {
-	_, given := kindOf(level)
-	_, named := kindOf(action)
+	_, given := cellKindOf(level)
+	_, named := cellKindOf(action)
 	return len(given) >= len(access.FlagNames) || len(named) > 0 && !slices.ContainsFunc(named, func(p string) bool { return !slices.Contains(given, p) })
 }
 
-// phrasesOf gives each item's action. Two verbs for one flag, such as View and See, stay actions, or one would give the other.
-func (mr *matrixReader) phrasesOf(m *matrix, s side, ofObjects bool) []int32 {
+// actionValues gives each item's action. Two verbs for one flag, such as View and See, stay actions, or one would give the other.
+func (mr *matrixReader) actionValues(m *matrix, s side, ofObjects bool) []int32 {
 	type flagOf struct {
 		record int32
 		flag   column
@@ -292,35 +292,35 @@ func (mr *matrixReader) phrasesOf(m *matrix, s side, ofObjects bool) []int32 {
 			verbs[key][fold(texts[i])] = true
 		}
 	}
-	phrases := make([]int32, len(texts))
+	cellValues := make([]int32, len(texts))
 	for i, text := range texts {
-		p := phrase{text: text}
+		p := cellValue{text: text}
 		if mr.own || len(verbs[keyOf(i)]) > 1 {
-			p.wording = noLevels
+			p.syntax = noLevels
 		}
-		phrases[i] = m.add(p)
+		cellValues[i] = m.add(p)
 	}
-	return phrases
+	return cellValues
 }
 
 // withoutObject makes "View orders" on Orders the action View.
 func withoutObject(action, object string) string {
 	verb, rest, _ := strings.Cut(action, " ")
-	if isVerb(bare(verb)) && rest != "" && strings.TrimSuffix(bare(rest), "s") == strings.TrimSuffix(bare(object), "s") {
+	if isVerb(alphanumeric(verb)) && rest != "" && strings.TrimSuffix(alphanumeric(rest), "s") == strings.TrimSuffix(alphanumeric(object), "s") {
 		return verb
 	}
 	return action
 }
 
-// phrasesOfTexts gives what each distinct cell says where no label names an action.
-func (mr *matrixReader) phrasesOfTexts(m *matrix) []int32 {
+// valuesOfTexts gives what each distinct cell says where no label names an action.
+func (mr *matrixReader) valuesOfTexts(m *matrix) []int32 {
 	var dates sheet.Dates
 	for _, text := range mr.texts {
 		dates.Observe(text)
 	}
-	phrases := make([]int32, len(mr.texts))
+	cellValues := make([]int32, len(mr.texts))
 	for i, text := range mr.texts {
-		var p phrase
+		var p cellValue
 		switch mr.kinds[i] {
 		case levelCell:
 			p.text = text
@@ -332,7 +332,7 @@ func (mr *matrixReader) phrasesOfTexts(m *matrix) []int32 {
 				mr.refuse(place{file: mr.file}, "%s", err)
 			}
 		}
-		phrases[i] = m.add(p)
+		cellValues[i] = m.add(p)
 	}
-	return phrases
+	return cellValues
 }

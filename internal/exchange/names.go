@@ -19,7 +19,7 @@ type name struct {
 	key  string
 }
 
-// names is what an importer remembers for following references.
+// names is what an importer remembers for resolving references.
 type names struct {
 	// failed records have been reported once, and are not reported again by each row that refers to them.
 	failed map[name]bool
@@ -29,10 +29,10 @@ type names struct {
 	defined map[access.Name]map[access.ID]bool
 	// organizations lists those of the scope by their canonical name, once a cell needs that.
 	organizations map[string][]access.ID
-	// spellings, suggestions and effort serve nearest.
-	spellings   map[access.Kind][][2]string
-	suggestions map[name]string
-	effort      int
+	// spellings, suggestions and suggestionCost are the state of suggestionFor.
+	spellings      map[access.Kind][][2]string
+	suggestions    map[name]string
+	suggestionCost int
 }
 
 func newNames() names {
@@ -42,7 +42,7 @@ func newNames() names {
 	}
 }
 
-func (n *names) giveUp(kind access.Kind, key string) { n.failed[name{kind, fold(key)}] = true }
+func (n *names) markFailed(kind access.Kind, key string) { n.failed[name{kind, fold(key)}] = true }
 
 // A reference is a key in a cell.
 type reference struct {
@@ -63,8 +63,8 @@ func (im *importer) removes(r row) bool {
 	return removed
 }
 
-// missing creates what a reference names if it may, and otherwise reports it. It returns zero when there is nothing to use.
-func (im *importer) missing(ref reference, l *layout, kind access.Kind, create func(key string) (access.Entity, error)) access.ID {
+// createOrReport creates what a reference names if it may, and otherwise reports it. It returns zero when there is nothing to use.
+func (im *importer) createOrReport(ref reference, l *layout, kind access.Kind, create func(key string) (access.Entity, error)) access.ID {
 	if im.names.failed[name{kind, fold(ref.key)}] {
 		return access.ID{}
 	}
@@ -73,29 +73,29 @@ func (im *importer) missing(ref reference, l *layout, kind access.Kind, create f
 		if im.removes(ref.row) {
 			advice = ", so this row takes nothing away; correct it or leave it out"
 		}
-		im.fail(ref.row.at(ref.column), "there is no %s %s%s", kind.Noun(), sheet.Quote(ref.key), cmp.Or(im.nearest(kind, ref.key), advice))
+		im.fail(ref.row.at(ref.column), "there is no %s %s%s", kind.Noun(), sheet.Quote(ref.key), cmp.Or(im.suggestionFor(kind, ref.key), advice))
 		return access.ID{}
 	}
 	entity, err := create(strings.Clone(ref.key))
 	if err != nil {
 		im.refused(ref.row.at(ref.column), err)
-		im.names.giveUp(kind, ref.key)
+		im.names.markFailed(kind, ref.key)
 		return access.ID{}
 	}
 	im.count(l, false, true)
 	return entity.Head().ID
 }
 
-// maxEffort counts the pairs of letters that are compared. It keeps a file full of unknown keys from holding up all other changes in a large directory.
-const maxEffort = 500_000_000
+// maxSuggestionCost counts the pairs of letters that are compared. It keeps a file full of unknown keys from holding up all other changes in a large directory.
+const maxSuggestionCost = 500_000_000
 
-// nearest ends the message about an unknown key, or is empty. It suggests only what the caller can read.
-func (im *importer) nearest(kind access.Kind, key string) string {
+// suggestionFor ends the message about an unknown key, or is empty. It suggests only what the caller can read.
+func (im *importer) suggestionFor(kind access.Kind, key string) string {
 	n, wanted := &im.names, fold(key)
 	if im.errors.full() || len(wanted) > 4*access.MaxKeyLength || im.tx.View().Need(directory.PageOf(kind), access.Read) != nil {
 		return ""
 	}
-	if known, asked := n.suggestions[name{kind, wanted}]; asked || n.effort > maxEffort {
+	if known, asked := n.suggestions[name{kind, wanted}]; asked || n.suggestionCost > maxSuggestionCost {
 		return known
 	}
 	if len(n.spellings[kind]) == 0 {
@@ -109,10 +109,10 @@ func (im *importer) nearest(kind access.Kind, key string) string {
 	best, least := "", min((length+1)/3, 4)
 	for _, spelling := range n.spellings[kind] {
 		other := utf8.RuneCountInString(spelling[0])
-		if n.effort += other; max(length-other, other-length) > least {
+		if n.suggestionCost += other; max(length-other, other-length) > least {
 			continue
 		}
-		if n.effort += length * other; n.effort > maxEffort {
+		if n.suggestionCost += length * other; n.suggestionCost > maxSuggestionCost {
 			break
 		}
 		if distance := levenshtein.ComputeDistance(wanted, spelling[0]); distance > 0 && (distance < least || distance == least && (best == "" || spelling[1] < best)) {
@@ -156,7 +156,7 @@ func (im *importer) organization(r row, c column) (access.ID, bool) {
 		im.fail(r.at(c), "%s are all named %s; write the code of the one that is meant", im.codesOf(named), sheet.Quote(ref.key))
 		return access.ID{}, false
 	}
-	return given(im.missing(ref, organizationsLayout, access.KindOrganization, func(key string) (access.Entity, error) {
+	return nonZero(im.createOrReport(ref, organizationsLayout, access.KindOrganization, func(key string) (access.Entity, error) {
 		return im.tx.CreateOrganization(im.newOrganization(key), "")
 	}))
 }
@@ -183,7 +183,7 @@ func (n *names) noteOrganization(o *access.Organization) {
 	}
 }
 
-func given(id access.ID) (access.ID, bool) { return id, !id.IsZero() }
+func nonZero(id access.ID) (access.ID, bool) { return id, !id.IsZero() }
 
 func (im *importer) userType(r row, c column) (access.ID, bool) {
 	if r.cell(c) == "" {
@@ -193,7 +193,7 @@ func (im *importer) userType(r row, c column) (access.ID, bool) {
 	if found := im.model.UserTypeByCode(ref.key); found != nil {
 		return found.ID, true
 	}
-	return given(im.missing(ref, userTypesLayout, access.KindUserType, func(key string) (access.Entity, error) {
+	return nonZero(im.createOrReport(ref, userTypesLayout, access.KindUserType, func(key string) (access.Entity, error) {
 		return im.tx.CreateUserType(access.UserType{Code: key})
 	}))
 }
@@ -205,7 +205,7 @@ func (im *importer) objectType(r row) access.ID {
 	if found := im.model.ObjectTypeByName(ref.key); found != nil {
 		return found.ID
 	}
-	return im.missing(ref, objectTypesLayout, access.KindObjectType, func(key string) (access.Entity, error) {
+	return im.createOrReport(ref, objectTypesLayout, access.KindObjectType, func(key string) (access.Entity, error) {
 		return im.tx.CreateObjectType(access.ObjectType{Name: key})
 	})
 }
@@ -225,7 +225,7 @@ func (im *importer) subject(code string) (access.Subject, bool) {
 
 // user also returns the user's organization. A missing user is created in the named one, or else the caller's.
 func (im *importer) user(ref reference, named access.ID) (id, organization access.ID) {
-	if im.sparesBuiltIn(ref) {
+	if im.skipsBuiltIn(ref) {
 		return id, cmp.Or(named, im.tx.Home())
 	}
 	if subject, found := im.subject(ref.key); found {
@@ -233,7 +233,7 @@ func (im *importer) user(ref reference, named access.ID) (id, organization acces
 	}
 	user := im.tx.NewUser()
 	user.OrganizationID = cmp.Or(named, user.OrganizationID)
-	return im.missing(ref, usersLayout, access.KindUser, func(key string) (access.Entity, error) {
+	return im.createOrReport(ref, usersLayout, access.KindUser, func(key string) (access.Entity, error) {
 		user.Code, user.Name = key, key
 		return im.tx.CreateUser(user)
 	}), user.OrganizationID
@@ -248,8 +248,8 @@ func (im *importer) list(r row, c column, known func(key string) bool) []string 
 	if err != nil {
 		im.fail(r.at(c), "%s", err)
 	}
-	if im.listed += max(len(keys)-1, 0); im.rows+im.listed > im.options.allowed.rows {
-		im.fail(r.at(c), "with the items of its lists, the import has more than %d rows, which is the limit; import it in parts", im.options.allowed.rows)
+	if im.listed += max(len(keys)-1, 0); im.rows+im.listed > im.options.limits.rows {
+		im.fail(r.at(c), "with the items of its lists, the import has more than %d rows, which is the limit; import it in parts", im.options.limits.rows)
 		im.stopped = errTooLarge
 	}
 	return keys

@@ -8,14 +8,14 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// This file settles whose role, group or object a key means.
+// This file decides whose role, group or object a key means.
 
 func canonical(n access.Name) access.Name {
 	n.Key = access.Canonical(n.Key)
 	return n
 }
 
-// define notes that the import defines a record, which settles whose is meant by rows that do not say.
+// define notes that the import defines a record, which decides whose is meant by rows that do not say.
 func (im *importer) define(n access.Name, owner access.ID) {
 	n = canonical(n)
 	if im.names.defined[n] == nil {
@@ -28,10 +28,10 @@ func (im *importer) defines(n access.Name, owner access.ID) bool {
 	return im.names.defined[canonical(n)][owner]
 }
 
-// someDefining lists the owners for which the import defines a name, as far as a message needs them.
-func (im *importer) someDefining(n access.Name) (owners []access.ID) {
+// definingOwners lists the owners for which the import defines a name, as far as a message needs them.
+func (im *importer) definingOwners(n access.Name) (owners []access.ID) {
 	for owner := range im.names.defined[canonical(n)] {
-		if len(owners) > mostOwnersNamed {
+		if len(owners) > maxOwnersNamed {
 			break
 		}
 		owners = append(owners, owner)
@@ -60,7 +60,7 @@ func (im *importer) owned(n access.Name, owner access.ID) access.Entity {
 	return nil
 }
 
-// ownersOf serves messages. It lists the records of a kind once, and misses those that are defined afterwards.
+// ownersOf is for messages only. It lists the records of a kind once, and misses those that are defined afterwards.
 func (im *importer) ownersOf(n access.Name) []access.ID {
 	if im.names.owners[n.Kind] == nil {
 		owners := map[access.Name][]access.ID{}
@@ -84,8 +84,8 @@ func (im *importer) nameIn(ref reference, kind access.Kind) (access.Name, bool) 
 	return n, !n.ObjectType.IsZero()
 }
 
-// within finds a record as an organization sees it. With no organization it finds only a shared one.
-func (im *importer) within(organization access.ID, kind access.Kind, ref reference) (id, owner access.ID) {
+// resolveIn finds a record as an organization sees it. With no organization it finds only a shared one.
+func (im *importer) resolveIn(organization access.ID, kind access.Kind, ref reference) (id, owner access.ID) {
 	n, ok := im.nameIn(ref, kind)
 	if !ok {
 		return id, owner
@@ -102,33 +102,33 @@ func (im *importer) within(organization access.ID, kind access.Kind, ref referen
 	if !im.mayCreate(ref) && kind == access.KindObject && im.failOtherType(ref, organization) {
 		return id, owner
 	}
-	if id, owner = im.createWithin(organization, n, ref); !id.IsZero() {
-		im.warnOfNamesakes(ref.row.at(ref.column), n, others)
+	if id, owner = im.createIn(organization, n, ref); !id.IsZero() {
+		im.warnOfSameKey(ref.row.at(ref.column), n, others)
 		im.names.owners[kind][canonical(n)] = append(others, owner)
 	}
 	return id, owner
 }
 
-func (im *importer) warnOfNamesakes(at place, n access.Name, others []access.ID) {
+func (im *importer) warnOfSameKey(at place, n access.Name, others []access.ID) {
 	if len(others) > 0 {
 		im.warn(at, "the %s %s is created anew, apart from that of %s; if that one is meant, say so in a column organization",
 			n.Kind.Noun(), sheet.Quote(n.Key), im.codesOf(others))
 	}
 }
 
-// createWithin makes a role or group for the organization, and an object for all.
-func (im *importer) createWithin(organization access.ID, n access.Name, ref reference) (id, owner access.ID) {
+// createIn makes a role or group for the organization, and an object for all.
+func (im *importer) createIn(organization access.ID, n access.Name, ref reference) (id, owner access.ID) {
 	switch n.Kind {
 	case access.KindRole:
-		return im.missing(ref, rolesLayout, n.Kind, func(key string) (access.Entity, error) {
+		return im.createOrReport(ref, rolesLayout, n.Kind, func(key string) (access.Entity, error) {
 			return im.tx.CreateRole(access.Role{Code: key, OrganizationID: organization})
 		}), organization
 	case access.KindGroup:
-		return im.missing(ref, groupsLayout, n.Kind, func(key string) (access.Entity, error) {
+		return im.createOrReport(ref, groupsLayout, n.Kind, func(key string) (access.Entity, error) {
 			return im.tx.CreateGroup(access.Group{Name: key, OrganizationID: organization})
 		}), organization
 	}
-	return im.missing(ref, objectsLayout, n.Kind, func(key string) (access.Entity, error) {
+	return im.createOrReport(ref, objectsLayout, n.Kind, func(key string) (access.Entity, error) {
 		return im.tx.CreateObject(access.Object{ObjectTypeID: n.ObjectType, Code: key})
 	}), owner
 }
@@ -147,9 +147,9 @@ func (im *importer) failOtherType(ref reference, organization access.ID) bool {
 	return false
 }
 
-// unqualified finds a record for a row that does not say whose it is: the caller's own, a shared one, or one that the
+// resolveUnqualified finds a record for a row that does not say whose it is: the caller's own, a shared one, or one that the
 // import defines. Another organization's is never taken, or a tenant could receive what was meant for the operator's by choosing its key.
-func (im *importer) unqualified(kind access.Kind, ref reference) (id, owner access.ID) {
+func (im *importer) resolveUnqualified(kind access.Kind, ref reference) (id, owner access.ID) {
 	n, ok := im.nameIn(ref, kind)
 	if !ok {
 		return id, owner
@@ -159,37 +159,37 @@ func (im *importer) unqualified(kind access.Kind, ref reference) (id, owner acce
 	if own != nil && ref.row.table.has(colOrganization) {
 		return own.Head().ID, own.Owner()
 	}
-	meant := im.someDefining(n)
+	meant := im.definingOwners(n)
 	if own != nil && !im.defines(n, own.Owner()) {
 		meant = append(meant, own.Owner())
 	}
 	at, key := ref.row.at(ref.column), sheet.Quote(ref.key)
 	switch {
 	case len(meant) == 1:
-		return im.within(meant[0], kind, ref)
+		return im.resolveIn(meant[0], kind, ref)
 	case len(meant) > 1:
 		im.fail(at, "%s each have a %s %s; say whose is meant in a column organization", im.codesOf(meant), kind.Noun(), key)
 	case !im.mayCreate(ref) && len(im.ownersOf(n)) > 0:
 		im.fail(at, "the %s %s belongs to %s; say whose is meant in a column organization", kind.Noun(), key, im.codesOf(im.ownersOf(n)))
 	default:
-		return im.within(im.tx.Home(), kind, ref)
+		return im.resolveIn(im.tx.Home(), kind, ref)
 	}
 	return id, owner
 }
 
-// namedIn finds the record that a row is about, given what its column organization names.
-func (im *importer) namedIn(organization access.ID, kind access.Kind, ref reference) (id, owner access.ID) {
+// resolve finds the record that a row is about, given what its column organization names.
+func (im *importer) resolve(organization access.ID, kind access.Kind, ref reference) (id, owner access.ID) {
 	if organization.IsZero() {
-		return im.unqualified(kind, ref)
+		return im.resolveUnqualified(kind, ref)
 	}
-	return im.within(organization, kind, ref)
+	return im.resolveIn(organization, kind, ref)
 }
 
-const mostOwnersNamed = 3
+const maxOwnersNamed = 3
 
 func (im *importer) codesOf(organizations []access.ID) string {
 	var codes []string
-	for _, id := range organizations[:min(mostOwnersNamed, len(organizations))] {
+	for _, id := range organizations[:min(maxOwnersNamed, len(organizations))] {
 		code := "the shared records"
 		if !id.IsZero() {
 			code, _ = im.model.Label(access.KindOrganization, id)
@@ -197,7 +197,7 @@ func (im *importer) codesOf(organizations []access.ID) string {
 		codes = append(codes, code)
 	}
 	slices.Sort(codes)
-	if len(organizations) > mostOwnersNamed {
+	if len(organizations) > maxOwnersNamed {
 		codes = append(codes, "others")
 	}
 	return strings.Join(codes, " and ")
@@ -210,11 +210,11 @@ func (im *importer) orOneOf(organization access.ID) string {
 	return " or one of " + im.model.Organization(organization).Code
 }
 
-// listWithin reads a cell of roles or groups as an organization sees them.
-func (im *importer) listWithin(organization access.ID, kind access.Kind, r row, c column) (ids []access.ID) {
+// resolveListIn reads a cell of roles or groups as an organization sees them.
+func (im *importer) resolveListIn(organization access.ID, kind access.Kind, r row, c column) (ids []access.ID) {
 	known := func(key string) bool { return im.find(access.Name{Kind: kind, Key: key}, organization) != nil }
 	for _, key := range im.list(r, c, known) {
-		if id, _ := im.within(organization, kind, reference{r, c, key}); !id.IsZero() {
+		if id, _ := im.resolveIn(organization, kind, reference{r, c, key}); !id.IsZero() {
 			ids = append(ids, id)
 		}
 	}

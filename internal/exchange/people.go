@@ -45,7 +45,7 @@ func subjectIn(word, cell string) subjectKind {
 	if word == "objectcategory" {
 		cell, _, _ = strings.Cut(strings.TrimPrefix(cell, "CN="), ",")
 	}
-	kind := bare(cell)
+	kind := alphanumeric(cell)
 	yes, _ := sheet.YesOrNo(cell)
 	switch isClass := strings.HasSuffix(word, "objectclass"); {
 	// SharePoint numbers its kinds of group.
@@ -74,8 +74,8 @@ func ranksMembers(c *columnProfile) bool {
 }
 
 var (
-	// lostList is what PowerShell writes for a list that was not joined.
-	lostList = regexp.MustCompile(`^(System\.(Object|String)\[\]|System\.Collections\..*|Microsoft\.ActiveDirectory\.Management\.ADPropertyValueCollection)$`)
+	// unjoinedList is what PowerShell writes for a list that was not joined.
+	unjoinedList = regexp.MustCompile(`^(System\.(Object|String)\[\]|System\.Collections\..*|Microsoft\.ActiveDirectory\.Management\.ADPropertyValueCollection)$`)
 	// nextName finds where a distinguished name follows another: after a separator of lists, or after the domain that ends the first.
 	nextName    = regexp.MustCompile(`(?i)((?:^|[^\\])[;|\n]|,\s*(?:dc|o|c)=[^,;|=\s]+[\s,])[\s"']*cn=`)
 	commonName  = regexp.MustCompile(`(?is)^cn=((?:[^,\\]|\\.)+),`)

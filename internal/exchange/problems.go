@@ -26,11 +26,11 @@ func (p Problem) String() string {
 	if where := (place{p.File, p.Row, p.Column}).String(); where != "" {
 		text = where + ": " + text
 	}
-	return Printable(text)
+	return printable(text)
 }
 
-// Printable replaces what a terminal would act on.
-func Printable(text string) string {
+// printable replaces what a terminal would act on.
+func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '
@@ -62,13 +62,13 @@ type problems struct {
 	notes map[string][]string
 }
 
-const mostNotes = 20
+const maxNotes = 20
 
 func (p *problems) note(file, format string, args ...any) {
 	if p.notes == nil {
 		p.notes = map[string][]string{}
 	}
-	if len(p.notes[file]) < mostNotes {
+	if len(p.notes[file]) < maxNotes {
 		if text := fmt.Sprintf(format, args...); !slices.Contains(p.notes[file], text) {
 			p.notes[file] = append(p.notes[file], text)
 		}

@@ -16,7 +16,7 @@ type columnProfile struct {
 	samples []string
 }
 
-const mostSamples = 50
+const maxSamples = 50
 
 func (p profile) at(position int) *columnProfile {
 	if position < len(p) {
@@ -45,8 +45,8 @@ func (c *columnProfile) holdsValues() bool { return c.values() > 0 && c.values()
 // holdsLevels is not misled by a column that says Full, All or Admin.
 func (c *columnProfile) holdsLevels() bool {
 	return c.holdsValues() && slices.ContainsFunc(c.samples, func(cell string) bool {
-		_, permissions := kindOf(cell)
-		return (slices.Contains(permissions, "read") || slices.Contains(permissions, "write")) && bare(cell) != "full" && bare(cell) != "all"
+		_, permissions := cellKindOf(cell)
+		return (slices.Contains(permissions, "read") || slices.Contains(permissions, "write")) && alphanumeric(cell) != "full" && alphanumeric(cell) != "all"
 	})
 }
 
@@ -59,7 +59,7 @@ func (known cellKinds) of(cell string) cellKind {
 	}
 	kind, found := known[cell]
 	if !found {
-		if kind, _ = kindOf(cell); len(known) < 10_000 && len(cell) <= longestLevel {
+		if kind, _ = cellKindOf(cell); len(known) < 10_000 && len(cell) <= maxLevelLength {
 			known[strings.Clone(cell)] = kind
 		}
 	}
@@ -74,7 +74,7 @@ func (rd *reader) profileOf(rows sheet.Rows, headerRow, width int) profile {
 	}
 	kinds, cost := cellKinds{}, 0
 	for row, err := range bodyOf(rows, headerRow, func(sheet.Row) {}) {
-		if cost += costOf(row); cost > rd.allowed.rows || rd.ctx.Err() != nil {
+		if cost += costOf(row); cost > rd.limits.rows || rd.ctx.Err() != nil {
 			break
 		}
 		if err != nil {
@@ -92,7 +92,7 @@ func (rd *reader) profileOf(rows sheet.Rows, headerRow, width int) profile {
 				continue
 			}
 			c.counts[kinds.of(cell)]++
-			if len(c.samples) < mostSamples && len(cell) <= 4*longestLevel && !slices.Contains(c.samples, cell) {
+			if len(c.samples) < maxSamples && len(cell) <= 4*maxLevelLength && !slices.Contains(c.samples, cell) {
 				c.samples = append(c.samples, strings.Clone(cell))
 			}
 		}
@@ -101,8 +101,8 @@ func (rd *reader) profileOf(rows sheet.Rows, headerRow, width int) profile {
 	return p
 }
 
-// share is the part of the texts that pass a test.
-func share(texts []string, test func(string) bool) float64 {
+// fraction is the proportion of the texts that pass a test.
+func fraction(texts []string, test func(string) bool) float64 {
 	passed := 0
 	for _, text := range texts {
 		if test(text) {

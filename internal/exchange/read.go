@@ -23,10 +23,10 @@ type File struct {
 // A reader turns files into tables.
 type reader struct {
 	*problems
-	ctx     context.Context
-	tables  []*table
-	policy  casbinPolicy
-	allowed allowance
+	ctx    context.Context
+	tables []*table
+	policy casbinPolicy
+	limits importLimits
 	// view and direction help to tell which way a matrix runs.
 	view      *directory.View
 	direction Direction
@@ -42,7 +42,7 @@ type reader struct {
 
 // readFiles fails only when the import cannot go on.
 func readFiles(ctx context.Context, view *directory.View, files []File, found *problems, options Options) ([]*table, []Sheet, error) {
-	rd := &reader{problems: found, ctx: ctx, allowed: options.allowed, view: view, direction: options.Matrix, choices: newChoices(options.Columns, found)}
+	rd := &reader{problems: found, ctx: ctx, limits: options.limits, view: view, direction: options.Matrix, choices: newChoices(options.Columns, found)}
 	total, done := 0, 0
 	for _, file := range files {
 		total += len(file.Content)
@@ -68,12 +68,12 @@ func readFiles(ctx context.Context, view *directory.View, files []File, found *p
 
 // readFile fails only when nothing more should be read.
 func (rd *reader) readFile(file File) error {
-	sheets, err := sheet.Open(file.Content, rd.allowed.workbooks)
+	sheets, err := sheet.Open(file.Content, rd.limits.workbooks)
 	if err != nil {
 		rd.unreadable(file.Name, err)
 		return nil
 	}
-	var strangers []Problem
+	var unrecognized []Problem
 	rd.workbookLegend = legendIn(file.Name, sheets)
 	for _, s := range sheets {
 		name := sheetName(file.Name, s)
@@ -81,20 +81,20 @@ func (rd *reader) readFile(file File) error {
 			rd.fail(place{file: name}, "the import has more than %d files and sheets, which is the limit", MaxTables)
 			return errTooLarge
 		}
-		complaint, err := rd.readSheet(file.Name, name, s)
+		reason, err := rd.readSheet(file.Name, name, s)
 		if err != nil {
 			return err
 		}
-		if complaint != "" {
-			strangers = append(strangers, Problem{File: name, Message: complaint})
+		if reason != "" {
+			unrecognized = append(unrecognized, Problem{File: name, Message: reason})
 		}
 	}
 	// Workbooks have sheets of notes, but a file with no table at all is a mistake.
-	for _, stranger := range strangers {
-		if len(strangers) == len(sheets) {
-			rd.fail(place{file: stranger.File}, "%s", stranger.Message)
-		} else if stranger.Message != emptySheet {
-			rd.warn(place{file: stranger.File}, "skipped: %s", stranger.Message)
+	for _, problem := range unrecognized {
+		if len(unrecognized) == len(sheets) {
+			rd.fail(place{file: problem.File}, "%s", problem.Message)
+		} else if problem.Message != emptySheet {
+			rd.warn(place{file: problem.File}, "skipped: %s", problem.Message)
 		}
 	}
 	return nil
@@ -111,14 +111,14 @@ const emptySheet = "it is empty"
 
 func (rd *reader) unreadable(file string, err error) {
 	at := place{file: file}
-	if fault, ok := errors.AsType[*sheet.Error](err); ok {
-		at.row = fault.Row
+	if rowErr, ok := errors.AsType[*sheet.Error](err); ok {
+		at.row = rowErr.Row
 	}
 	rd.fail(at, "%s", err)
 }
 
-// readSheet says why, when the sheet holds no table.
-func (rd *reader) readSheet(file, name string, s sheet.Sheet) (complaint string, err error) {
+// readSheet returns a reason when the sheet holds no table.
+func (rd *reader) readSheet(file, name string, s sheet.Sheet) (reason string, err error) {
 	if s.Hidden {
 		return "the sheet is hidden", nil
 	}
@@ -134,7 +134,7 @@ func (rd *reader) readSheet(file, name string, s sheet.Sheet) (complaint string,
 	rd.profiles = map[[2]int]profile{}
 	h, rows := findHeader(s.Readings, choices)
 	if h == nil || !h.complete() || !h.isOwn() {
-		if shape := rd.findMatrix(name, s, h, choices); shape != nil && asideSheets.MatchString(s.Name) && !shape.own {
+		if shape := rd.findMatrix(name, s, h, choices); shape != nil && noteSheets.MatchString(s.Name) && !shape.own {
 			return "its name says that it holds notes or conflicts, and no access; rename it to have it read", nil
 		} else if shape != nil {
 			return "", rd.readMatrix(shape)
@@ -185,13 +185,13 @@ func (rd *reader) describeUnknown(name string, s sheet.Sheet, choices sheetChoic
 var wordyHeading = regexp.MustCompile(`^\pL[\pL\pM\p{Zs}_./#:'()\[\]-]*([ _]\d{1,2})?$`)
 
 // sampleOf copies the first rows. It also gives the first error among them.
-func sampleOf(rows sheet.Rows, most int) (sample []sheet.Row, first error) {
+func sampleOf(rows sheet.Rows, limit int) (sample []sheet.Row, first error) {
 	for row, err := range rows {
 		if first = cmp.Or(first, err); err == nil {
 			row.Cells = slices.Clone(row.Cells)
 			sample = append(sample, row)
 		}
-		if most--; most == 0 {
+		if limit--; limit == 0 {
 			break
 		}
 	}
@@ -202,7 +202,7 @@ func sampleOf(rows sheet.Rows, most int) (sample []sheet.Row, first error) {
 func (rd *reader) describe(file, table string, isMatrix bool, headings []heading, columnAt func(int) column) {
 	described := Sheet{File: file, Table: table, IsMatrix: isMatrix}
 	for i, h := range headings {
-		if h.text != "" && len(described.Headings) < mostHeadingsShown {
+		if h.text != "" && len(described.Headings) < maxHeadingsShown {
 			described.Headings = append(described.Headings, Heading{access.Shorten(h.text, access.MaxKeyLength), string(columnAt(i))})
 		}
 		rd.choices.use(h)
@@ -210,7 +210,7 @@ func (rd *reader) describe(file, table string, isMatrix bool, headings []heading
 	rd.described = append(rd.described, described)
 }
 
-const mostHeadingsShown = 200
+const maxHeadingsShown = 200
 
 // firstCell ends at any separator, as the file's own is not known.
 func firstCell(row sheet.Row) string {
@@ -226,10 +226,10 @@ func (rd *reader) count(file string, rows int, cells []string) error {
 	rd.textBytes += sheet.Size(cells)
 	rd.rows += rows
 	switch {
-	case rd.rows > rd.allowed.rows:
-		rd.fail(place{file: file}, "the import has more than %d rows, which is the limit; import it in parts", rd.allowed.rows)
-	case rd.textBytes > rd.allowed.textBytes:
-		rd.fail(place{file: file}, "the import holds more than %d MiB of text, which is the limit; import it in parts", rd.allowed.textBytes>>20)
+	case rd.rows > rd.limits.rows:
+		rd.fail(place{file: file}, "the import has more than %d rows, which is the limit; import it in parts", rd.limits.rows)
+	case rd.textBytes > rd.limits.textBytes:
+		rd.fail(place{file: file}, "the import holds more than %d MiB of text, which is the limit; import it in parts", rd.limits.textBytes>>20)
 	default:
 		return rd.ctx.Err()
 	}

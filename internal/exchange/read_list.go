@@ -10,35 +10,35 @@ import (
 
 // A listReader turns the rows below a header into a table.
 type listReader struct {
-	*review
+	*headerCheck
 	table *table
 	// These are by the table's columns.
 	positions   []int
 	translators []func(string) string
 	cells       []string
 
-	// grid, if set, reads the other columns of each person's row.
-	grid *matrixReader
+	// matrix, if set, reads the other columns of each person's row.
+	matrix *matrixReader
 	// ofGroups holds the rows that are about a group where the table has users.
 	ofGroups map[*layout]*table
 	// distinguished has the full name behind each group's, and qualified what a column first said of each object, role or user.
 	distinguished map[string]string
 	qualified     map[[2]string]string
-	// seen counts the rows of data, and passedOver those of them that are no person.
-	seen, passedOver int
+	// seen counts the rows of data, and nonPersons those of them that are no person.
+	seen, nonPersons int
 }
 
 func (rd *reader) readList(file string, h *header, rows sheet.Rows) error {
 	h, ok := rd.groupsInstead(file, h)
-	rv := &review{reader: rd, header: h, file: file}
+	hc := &headerCheck{reader: rd, header: h, file: file}
 	if !h.complete() || !h.isOwn() {
-		rv.profile = rd.profileOf(rows, h.row, len(h.headings))
+		hc.profile = rd.profileOf(rows, h.row, len(h.headings))
 	}
-	ok = ok && rv.run()
+	ok = ok && hc.run()
 	if rd.describe(file, h.layout.name, false, h.headings, h.shownAt); !ok {
 		return nil
 	}
-	return newListReader(rv).read(rows)
+	return newListReader(hc).read(rows)
 }
 
 func (lr *listReader) read(rows sheet.Rows) error {
@@ -51,7 +51,7 @@ func (lr *listReader) read(rows sheet.Rows) error {
 			lr.cells[i] = cellAt(row, position)
 		}
 		lr.readRow(row)
-		if err := lr.count(lr.file, max(costOf(row), lr.grid.newCells()), lr.cells); err != nil {
+		if err := lr.count(lr.file, max(costOf(row), lr.matrix.newCells()), lr.cells); err != nil {
 			return err
 		}
 	}
@@ -100,39 +100,39 @@ func cellAt(row sheet.Row, position int) string {
 	return ""
 }
 
-func newListReader(rv *review) *listReader {
-	t := &table{layout: rv.layout, file: rv.file, columns: slices.Sorted(maps.Keys(rv.positions)), own: rv.isOwn()}
+func newListReader(hc *headerCheck) *listReader {
+	t := &table{layout: hc.layout, file: hc.file, columns: slices.Sorted(maps.Keys(hc.positions)), own: hc.isOwn()}
 	lr := &listReader{
-		review: rv, table: t,
+		headerCheck: hc, table: t,
 		ofGroups: map[*layout]*table{}, distinguished: map[string]string{}, qualified: map[[2]string]string{},
 	}
 	for _, c := range t.columns {
-		lr.positions = append(lr.positions, rv.positions[c])
+		lr.positions = append(lr.positions, hc.positions[c])
 	}
-	for _, position := range slices.Sorted(maps.Keys(rv.more)) {
-		t.columns, lr.positions = append(t.columns, rv.more[position]), append(lr.positions, position)
+	for _, position := range slices.Sorted(maps.Keys(hc.more)) {
+		t.columns, lr.positions = append(t.columns, hc.more[position]), append(lr.positions, position)
 	}
 	for i, c := range t.columns {
-		t.headings = append(t.headings, rv.headings[lr.positions[i]].text)
+		t.headings = append(t.headings, hc.headings[lr.positions[i]].text)
 		lr.translators = append(lr.translators, translator(c, t.headings[i]))
 		// Such a file cannot declare its groups.
-		if word := plain(t.headings[i]); !t.own && word == "memberof" || c == colMemberType {
+		if word := normalizeHeading(t.headings[i]); !t.own && word == "memberof" || c == colMemberType {
 			t.implies = []column{colGroups, colMemberOf, colGroup, colSubgroup}
 		}
 	}
 	lr.cells = make([]string, len(t.columns))
 
 	// With one permission to a row, a pair needs several rows.
-	word := rv.of(colActions).word
-	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(plain(rv.of(colActions).text), "s") && !slices.ContainsFunc(flagColumns, t.has) || word == "access"
-	if t.own || !rv.of(colActions).chosen && (word == "action" || word == "actions") {
-		t.wording = noVerbs
+	word := hc.of(colActions).word
+	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(normalizeHeading(hc.of(colActions).text), "s") && !slices.ContainsFunc(flagColumns, t.has) || word == "access"
+	if t.own || !hc.of(colActions).chosen && (word == "action" || word == "actions") {
+		t.syntax = noVerbs
 	}
-	if word := rv.of(colRoles).word + rv.of(colGroups).word; (word == "role" || word == "group") && !t.own && rv.has(colStatus) {
-		rv.note(t.file, "%s is read as the status of the whole account", sheet.Quote(t.heading(colStatus)))
+	if word := hc.of(colRoles).word + hc.of(colGroups).word; (word == "role" || word == "group") && !t.own && hc.has(colStatus) {
+		hc.note(t.file, "%s is read as the status of the whole account", sheet.Quote(t.heading(colStatus)))
 	}
-	if rv.layout.grants() && rv.meaningAt(rv.positions[colObject]).rank >= looseRank {
-		rv.note(t.file, "read as the table %s, with %s as the object", t.layout.name, sheet.Quote(t.heading(colObject)))
+	if hc.layout.grants() && hc.meaningAt(hc.positions[colObject]).rank >= looseRank {
+		hc.note(t.file, "read as the table %s, with %s as the object", t.layout.name, sheet.Quote(t.heading(colObject)))
 	}
 	return lr
 }
@@ -173,21 +173,21 @@ func (lr *listReader) readRow(row sheet.Row) {
 		found.fail(atSign, "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(cellAt(row, sign)))
 		return
 	case noPerson:
-		lr.passedOver++
+		lr.nonPersons++
 		found.warn(atSign, "%s says that this is no person, so the row is skipped", sheet.Quote(cellAt(row, sign)))
 		return
 	}
 	lr.translate(at)
 	lr.checkUnread(row)
-	if !lr.sound(at) || !lr.agreesOnAccount(at) {
+	if !lr.checkRequiredCells(at) || !lr.agreesOnAccount(at) {
 		return
 	}
 	if kind == aGroup {
 		lr.addGroup(atSign)
 		return
 	}
-	if lr.table.add(row.Number, lr.cells...); lr.grid != nil {
-		lr.grid.readRow(row)
+	if lr.table.add(row.Number, lr.cells...); lr.matrix != nil {
+		lr.matrix.readRow(row)
 	}
 }
 
@@ -230,8 +230,8 @@ func (lr *listReader) subjectOf(row sheet.Row) (subjectKind, int) {
 	return aPerson, 0
 }
 
-// sound reports whether a row has its required cells. It empties those that a spreadsheet has damaged.
-func (lr *listReader) sound(at place) bool {
+// checkRequiredCells reports whether a row has its required cells. It empties those that a spreadsheet has damaged.
+func (lr *listReader) checkRequiredCells(at place) bool {
 	complete, t := true, lr.table
 	for i, cell := range lr.cells {
 		at.column = t.headings[i]
@@ -250,21 +250,21 @@ func (lr *listReader) sound(at place) bool {
 	return complete
 }
 
-// addGroup files a row whose user is a group.
+// addGroup moves a row whose user is really a group to the matching table of groups.
 func (lr *listReader) addGroup(at place) {
 	add := func(l *layout, columns []column, cells ...string) {
 		if lr.ofGroups[l] == nil {
-			lr.ofGroups[l] = derived(l, lr.table, append(columns, colOrganization, colRemoved)...)
+			lr.ofGroups[l] = derivedTable(l, lr.table, append(columns, colOrganization, colRemoved)...)
 			lr.ofGroups[l].implies = lr.table.implies
 		}
 		removed := ""
-		if l != groupsLayout && lr.closed() {
+		if l != groupsLayout && lr.givesNoAccess() {
 			removed = "true"
 		}
 		lr.ofGroups[l].add(at.row, append(cells, lr.cell(colOrganization), removed)...)
 	}
 	switch group := lr.cell(colUser); {
-	case lr.layout == overridesLayout, lr.grid != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "", lr.layout == usersLayout && lr.closed():
+	case lr.layout == overridesLayout, lr.matrix != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "", lr.layout == usersLayout && lr.givesNoAccess():
 		lr.fail(at, "%s is a group, and this row gives it what only a user can have here; put groups and their roles in a table with the headings group and role", sheet.Quote(group))
 		return
 	case lr.layout == membersLayout:
@@ -279,20 +279,20 @@ func (lr *listReader) addGroup(at place) {
 
 func (lr *listReader) finish() {
 	found, t := lr.problems, lr.table
-	for _, w := range lr.watched {
+	for _, w := range lr.unreadColumns {
 		if h := lr.headings[w.position]; w.restriction > unrelated && !lr.has(lr.meaningAt(w.position).column) {
 			found.warn(lr.at(w.position), "the column %s is skipped, since it holds back nothing that would be given", sheet.Quote(h.text))
 		}
 	}
-	if lr.passedOver > 0 && lr.passedOver == lr.seen {
+	if lr.nonPersons > 0 && lr.nonPersons == lr.seen {
 		found.fail(place{file: t.file}, "no row is a person or a group, so there is nothing to import")
 	}
 	if t.layout.convert != nil {
 		lr.tables = append(lr.tables, t.layout.convert(t, found)...)
 		return
 	}
-	// A grid with nothing but the users' codes only refers to them.
-	if lr.grid == nil || len(t.columns) > 1 {
+	// A matrix with nothing but the users' codes only refers to them.
+	if lr.matrix == nil || len(t.columns) > 1 {
 		lr.tables = append(lr.tables, t)
 	}
 	for _, l := range ownLayouts {

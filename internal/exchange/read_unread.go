@@ -10,8 +10,8 @@ import (
 
 // This file checks each row of a list for what its unread columns would hold back.
 
-// closed reports whether the columns that are read leave the row no access anyway.
-func (lr *listReader) closed() bool {
+// givesNoAccess reports whether the columns that are read leave the row no access anyway.
+func (lr *listReader) givesNoAccess() bool {
 	for i, c := range lr.table.columns {
 		switch yes, given := sheet.YesOrNo(lr.cells[i]); c {
 		case colLocked, colArchived, colRemoved:
@@ -34,9 +34,9 @@ func (lr *listReader) closed() bool {
 // checkUnread refuses each column once, at the first row where skipping it would give more than the file does.
 func (lr *listReader) checkUnread(row sheet.Row) {
 	at := func(position int) place { return place{lr.file, row.Number, lr.headings[position].text} }
-	lr.watched = slices.DeleteFunc(lr.watched, func(w watchedColumn) bool {
+	lr.unreadColumns = slices.DeleteFunc(lr.unreadColumns, func(w unreadColumn) bool {
 		cell := cellAt(row, w.position)
-		if !w.restricts(cell, lr.view.Now()) || lr.closed() {
+		if !w.restricts(cell, lr.view.Now()) || lr.givesNoAccess() {
 			return false
 		}
 		lr.failRestricted(at(w.position), cell, lr.adviceOn(w))
@@ -92,7 +92,7 @@ func (lr *listReader) agreesOnAccount(at place) bool {
 }
 
 // adviceOn names the column of the table that would honour a restriction, if it has one.
-func (lr *listReader) adviceOn(w watchedColumn) string {
+func (lr *listReader) adviceOn(w unreadColumn) string {
 	h := lr.headings[w.position].text
 	if h == "" {
 		return adviceToSkip(h)

@@ -21,11 +21,11 @@ type record struct {
 	rows []keyedRow
 	// refused lists the columns whose value has been reported, and is now left out to see what else is wrong.
 	refused []column
-	// twin is another record whose key looks the same.
-	twin *record
+	// lookalike is another record whose key looks the same.
+	lookalike *record
 }
 
-// records gathers the rows of a layout in the order of their keys, so that the order in the files has no say.
+// records gathers the rows of a layout in the order of their keys, so that the order in the files does not matter.
 // A row with an empty key has been reported, and is left out.
 func (im *importer) records(l *layout, key func(row) string) []record {
 	rows := im.keyed(l, key)
@@ -42,13 +42,13 @@ func (im *importer) records(l *layout, key func(row) string) []record {
 		}
 		records = append(records, record{rows: rows[start:end]})
 	}
-	markTwins(records)
+	markLookalikes(records)
 	return records
 }
 
-// markTwins expects records in the order of their keys.
-func markTwins(records []record) {
-	odd := map[string]*record{}
+// markLookalikes expects records in the order of their keys.
+func markLookalikes(records []record) {
+	byCanonicalKey := map[string]*record{}
 	for i := range records {
 		rec := &records[i]
 		key := access.Canonical(rec.rows[0].key)
@@ -57,12 +57,12 @@ func markTwins(records []record) {
 		}
 		at, found := slices.BinarySearchFunc(records, key, func(r record, key string) int { return strings.Compare(r.rows[0].key, key) })
 		if found {
-			odd[key] = &records[at]
+			byCanonicalKey[key] = &records[at]
 		}
-		if twin := odd[key]; twin != nil {
-			rec.twin, twin.twin = twin, rec
+		if lookalike := byCanonicalKey[key]; lookalike != nil {
+			rec.lookalike, lookalike.lookalike = lookalike, rec
 		}
-		odd[key] = rec
+		byCanonicalKey[key] = rec
 	}
 }
 
@@ -102,8 +102,8 @@ func (rec *record) layout() *layout { return rec.rows[0].table.layout }
 // key is the record's code or name, as it is spelled.
 func (rec *record) key() string { return strings.Clone(rec.rows[0].text(rec.layout().required[0])) }
 
-// giver returns the first row that has a cell in a column.
-func (rec *record) giver(c column) (row, bool) {
+// sourceRow returns the first row that has a cell in a column.
+func (rec *record) sourceRow(c column) (row, bool) {
 	for _, r := range rec.rows {
 		if r.cell(c) != "" && !slices.Contains(rec.refused, c) {
 			return r.row, true
@@ -113,17 +113,17 @@ func (rec *record) giver(c column) (row, bool) {
 }
 
 func (rec *record) mentions(c column) bool {
-	_, given := rec.giver(c)
+	_, given := rec.sourceRow(c)
 	return given
 }
 
 func (rec *record) at(c column) place {
-	r, _ := rec.giver(c)
+	r, _ := rec.sourceRow(c)
 	return r.at(c)
 }
 
-// settle sets target to the value that the rows give for a column, if they give one, and reports rows that disagree.
-func settle[T comparable](found *problems, rec *record, c column, read func(row, column) (T, bool), target *T) (given bool) {
+// setFromRows sets target to the value that the rows give for a column, if they give one, and reports rows that disagree.
+func setFromRows[T comparable](found *problems, rec *record, c column, read func(row, column) (T, bool), target *T) (given bool) {
 	if !rec.mentions(c) {
 		return false
 	}
@@ -145,7 +145,7 @@ func (p *problems) disagree(r, other row, c column) {
 	p.fail(r.at(c), "%s disagrees with %s in %s; keep one", sheet.Quote(r.cell(c)), sheet.Quote(other.cell(c)), other.at(""))
 }
 
-// A store says how the gate keeps one kind of entity.
+// A store has the functions that create and update one kind of entity.
 type store[E access.Entity] struct {
 	// fill writes the record into an entity.
 	fill   func(E)
@@ -156,16 +156,16 @@ type store[E access.Entity] struct {
 }
 
 // save updates the existing entity, or without one creates blank. It returns nil when the record could not be made.
-// An unchanged record is not sent to the gate, so that a file may list what the caller can only read.
+// An unchanged record is not written, so that a file may list what the caller can only read.
 func save[T any, E interface {
 	*T
 	access.Entity
 }](im *importer, rec *record, existing E, blank T, s store[E]) E {
 	// Merging them would give each the other's access. An earlier release may have stored both.
-	if rec.twin != nil && (existing == nil || fold(existing.Key()) != fold(rec.key())) {
+	if rec.lookalike != nil && (existing == nil || fold(existing.Key()) != fold(rec.key())) {
 		c := rec.layout().required[0]
-		im.fail(rec.at(c), "%+.255q looks the same as %+.255q in %s; keep one, or rename one", rec.key(), rec.twin.key(), rec.twin.at(c))
-		im.names.giveUp(existing.Kind(), rec.key())
+		im.fail(rec.at(c), "%+.255q looks the same as %+.255q in %s; keep one, or rename one", rec.key(), rec.lookalike.key(), rec.lookalike.at(c))
+		im.names.markFailed(existing.Kind(), rec.key())
 		return nil
 	}
 	changes := im.tx.ChangeCount()
@@ -189,7 +189,7 @@ func save[T any, E interface {
 		im.refused(rec.at(c), err)
 		if slices.Contains(rec.layout().required, c) || !rec.mentions(c) {
 			if existing == nil {
-				im.names.giveUp(existing.Kind(), rec.key())
+				im.names.markFailed(existing.Kind(), rec.key())
 			}
 			return existing
 		}
@@ -209,9 +209,9 @@ func columnOf(field string, l *layout) column {
 	case field == "text":
 		return colLabel
 	}
-	name := plain(field)
+	name := normalizeHeading(field)
 	for _, c := range slices.Concat(l.exported(), l.importOnly) {
-		if own := plain(string(c)); own == name || own+"id" == name {
+		if own := normalizeHeading(string(c)); own == name || own+"id" == name {
 			return c
 		}
 	}

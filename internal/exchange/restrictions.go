@@ -10,7 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// This file finds the cells that deny, block or end something in a column that is not read. Skipping those would leave open what the file closes.
+// This file finds the cells that deny, block or end something in a column that is not read. Skipping those would give access that the file denies.
 
 // A restriction is the way in which a column could hold access back, going by its heading.
 type restriction uint8
@@ -33,13 +33,13 @@ var (
 	otherSubjects = regexp.MustCompile(`passw|pwd|wachtwoord|kennwort|mfa|2sv|2 sv|2fa|\btfa|otp|factor|strong auth|sync|mail|sms|phone|voice|notif|newsletter|marketing|` +
 		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|(access|api|ssh) key|\bcert\b|` +
 		`(portal|forecast|lockout) enabled|days inactive|inactive days|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
-	remarks = regexp.MustCompile(`\bby$|\breason|\bdays\b`)
+	remarkHeadings = regexp.MustCompile(`\bby$|\breason|\bdays\b`)
 
-	closingHeadings = regexp.MustCompile(`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
+	blockingHeadings = regexp.MustCompile(`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
 		`expired|frozen|forbid|prohibit|disallow|exclude|deprovision|retired|resigned|\bleft\b|leaver|offboard|\bclosed|cancell?ed|restricted|` +
 		`\bdel\b|^remove$|hidden|no access|ausgeschieden|离职|` +
 		`sperr|deaktiv|inaktiv|verweiger|blokk|uitgeschakeld|inactie|geweigerd|uit ?dienst|bloqu|d[ée]sactiv|inactif|refusé|denegad|禁用|停用|锁定|無効`)
-	openingHeadings = regexp.MustCompile(`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
+	enablingHeadings = regexp.MustCompile(`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
 		`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|\bat?tivo|autoris|permitid|habilit|启用|有效|有効`)
 	endingHeadings = regexp.MustCompile(`expir|until|\bend(s|ed|ing)?\b|enddate|(valid|active|effective|allowed) ?(to\b|thr|till)|^to$|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
 		`last (working )?day|\bterm date|separation|sortie|\bbaja\b|` +
@@ -56,14 +56,14 @@ var (
 	// verdictHeadings hold the outcome of a review or a request, in a table of links.
 	verdictHeadings = regexp.MustCompile(`\bstate\b|decision|outcome|verdict|approval`)
 
-	closingCells = setOf("deny denied disabled blocked locked lockedout suspended inactive deactivated deprovisioned terminated revoked expired deleted banned forbidden " +
+	blockingCells = setOf("deny denied disabled blocked locked lockedout suspended inactive deactivated deprovisioned terminated revoked expired deleted banned forbidden " +
 		"notallowed noaccess ldapblocked gesperrt deaktiviert inaktiv verweigern geblokkeerd inactief uitgeschakeld weigeren bloqué désactivé inactif bloqueado inactivo 禁用 停用 " +
 		"remove removed delete revoke reject rejected disable suspend deactivate terminate unassign left leaver resigned baja sorti 离职")
-	// closingWords do so at either end of a short text too, as in "Account disabled".
-	closingWords = setOf("disabled blocked locked suspended deactivated deprovisioned terminated revoked")
+	// blockingWords block at either end of a short text too, as in "Account disabled".
+	blockingWords = setOf("disabled blocked locked suspended deactivated deprovisioned terminated revoked")
 	// partialCells say that a link does not hold yet, or only in part.
 	partialCells = setOf("eligible pending requested own")
-	openCells    = setOf("ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid " +
+	activeCells  = setOf("ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid " +
 		"keep retain approve certify certified alta présent")
 	// unsetCells are how programs write that a column does not apply.
 	unsetCells = setOf("never null none na nil unlimited indefinite permanent")
@@ -72,15 +72,15 @@ var (
 
 func restrictionOf(heading string, l *layout) restriction {
 	phrase := strings.ReplaceAll(phraseOf(heading), "active directory", "directory")
-	closes := closingHeadings.MatchString(phrase)
-	opens := openingHeadings.MatchString(closingHeadings.ReplaceAllString(phrase, " "))
+	blocks := blockingHeadings.MatchString(phrase)
+	enables := enablingHeadings.MatchString(blockingHeadings.ReplaceAllString(phrase, " "))
 	switch {
 	case (l.grants() || l == userRolesLayout || l == groupRolesLayout) && narrowingHeadings.MatchString(phrase),
-		l.grants() && (phrase == "level" || bare(phrase) == "permlevel"):
+		l.grants() && (phrase == "level" || alphanumeric(phrase) == "permlevel"):
 		return narrows
 	case otherSubjects.MatchString(phrase) && !strings.Contains(phrase, "account status"):
 		return unrelated
-	case closes && strings.Contains(phrase, "lock") && endingHeadings.MatchString(phrase):
+	case blocks && strings.Contains(phrase, "lock") && endingHeadings.MatchString(phrase):
 		return fromStart // "Locked until"
 	case endingHeadings.MatchString(phrase) && negations.MatchString(phrase) && phrase != "not after":
 		return whenFilled
@@ -88,12 +88,12 @@ func restrictionOf(heading string, l *layout) restriction {
 		return whenYes
 	case startingHeadings.MatchString(phrase):
 		return fromStart
-	case closes && opens, (closes || opens) && negations.MatchString(phrase):
+	case blocks && enables, (blocks || enables) && negations.MatchString(phrase):
 		return whenFilled
-	case closes:
+	case blocks:
 		return whenYes
-	case remarks.MatchString(phrase):
-	case opens:
+	case remarkHeadings.MatchString(phrase):
+	case enables:
 		return whenNo
 	case statusHeadings.MatchString(phrase), l.links() && verdictHeadings.MatchString(phrase):
 		return byStatus
@@ -101,8 +101,8 @@ func restrictionOf(heading string, l *layout) restriction {
 	return byWords
 }
 
-// A watchedColumn is one that is not read.
-type watchedColumn struct {
+// An unreadColumn is a column that is not imported, but whose cells are checked for restrictions.
+type unreadColumn struct {
 	position int
 	restriction
 	// blankIsNo is set where the other cells are marks, or all say yes.
@@ -111,9 +111,9 @@ type watchedColumn struct {
 	ofLink bool
 }
 
-// watch goes by a column's heading, and by whether its cells are yes and no.
-func watch(position int, h heading, cells *columnProfile, l *layout) watchedColumn {
-	w := watchedColumn{position: position, restriction: restrictionOf(h.text, l), ofLink: l.links()}
+// newUnreadColumn classifies by a column's heading, and by whether its cells are yes and no.
+func newUnreadColumn(position int, h heading, cells *columnProfile, l *layout) unreadColumn {
+	w := unreadColumn{position: position, restriction: restrictionOf(h.text, l), ofLink: l.links()}
 	w.blankIsNo = cells.counts[markCell] > 0 || cells.only(yesCell)
 	if phrase := phraseOf(h.text); w.restriction == byWords && cells.filled() > 0 && cells.onlyAnswers() &&
 		(switchHeadings.MatchString(phrase) || l.links() && (linkSwitchHeadings.MatchString(phrase) || !isAttribute(h, l))) {
@@ -122,34 +122,34 @@ func watch(position int, h heading, cells *columnProfile, l *layout) watchedColu
 	return w
 }
 
-func saysClosed(cell string) bool {
-	if closingCells[bare(cell)] {
+func saysBlocked(cell string) bool {
+	if blockingCells[alphanumeric(cell)] {
 		return true
 	}
 	words := wordsOf(cell)
-	return len(words) > 1 && (closingWords[words[0]] || closingWords[words[len(words)-1]]) && !slices.ContainsFunc(words, func(word string) bool {
+	return len(words) > 1 && (blockingWords[words[0]] || blockingWords[words[len(words)-1]]) && !slices.ContainsFunc(words, func(word string) bool {
 		return negations.MatchString(word) || otherSubjects.MatchString(word)
 	})
 }
 
-// restricts errs towards yes.
-func (w watchedColumn) restricts(cell string, now access.Instant) bool {
+// restricts reports whether a cell may limit access. In doubt it says yes.
+func (w unreadColumn) restricts(cell string, now access.Instant) bool {
 	if cell == "" {
 		return w.restriction == whenNo && w.blankIsNo
 	}
 	if w.restriction == byWords {
-		return len(cell) <= 30 && (saysClosed(cell) || w.ofLink && partialCells[bare(cell)])
+		return len(cell) <= 30 && (saysBlocked(cell) || w.ofLink && partialCells[alphanumeric(cell)])
 	}
-	word := bare(cell)
+	word := alphanumeric(cell)
 	yes, isAnswer := sheet.YesOrNo(cell)
-	open := allowingWords[word] || openCells[word] || statusOf(cell) == activeStatus
+	active := allowingWords[word] || activeCells[word] || statusOf(cell) == activeStatus
 	switch w.restriction {
 	case whenYes:
-		return (yes || !isAnswer) && !open && !unsetCells[word]
+		return (yes || !isAnswer) && !active && !unsetCells[word]
 	case whenNo:
-		return !yes && !open && !hasPassed(cell, now)
+		return !yes && !active && !hasPassed(cell, now)
 	case byStatus:
-		return !open && !isDate(cell)
+		return !active && !isDate(cell)
 	case fromStart:
 		return !hasPassed(cell, now) && cell != "0" && !isUnset(cell)
 	case narrows:

@@ -27,7 +27,7 @@ var (
 	awkwardTexts = append([]string{"", "", "", "two\nlines", "cr\r\nlf", "lone\rcr", "tab\tbed", "a\"\r\"b"}, awkwardKeys...)
 )
 
-// A builder makes a random world through the gate. Steps that the rules refuse are simply not part of it.
+// A builder makes a random world through directory.Tx. Steps that the rules refuse are simply not part of it.
 type builder struct {
 	*rand.Rand
 	tx *directory.Tx

@@ -43,14 +43,14 @@ func namesInScope(view *directory.View) scopedNames {
 	return names
 }
 
-// hasNamesake reports whether a shared record has the key of one that an organization owns.
-func (names scopedNames) hasNamesake(m *access.Model, entity access.Entity) bool {
+// isShadowed reports whether a shared record has the key of one that an organization owns.
+func (names scopedNames) isShadowed(m *access.Model, entity access.Entity) bool {
 	return entity.Owner().IsZero() && names[scopedNameOf(m, access.NameOf(entity))]
 }
 
 // referTo gives the text that means a shared record in every organization.
 func (names scopedNames) referTo(m *access.Model, shared access.Entity) string {
-	if !names.hasNamesake(m, shared) {
+	if !names.isShadowed(m, shared) {
 		return shared.Key()
 	}
 	marked := access.NameOf(shared)

@@ -23,8 +23,8 @@ type table struct {
 	combines bool
 	// own is set for a table that was written for Rolegraph. Only that can mean the built-in accounts.
 	own bool
-	// wording says which words in a cell of permissions are levels, and not the keys of actions.
-	wording wording
+	// syntax says which words in a cell of permissions are levels, and not the keys of actions.
+	syntax permissionSyntax
 	// matrix is set when the rows are one side of a matrix.
 	matrix *matrix
 	dates  map[int]*sheet.Dates

@@ -10,7 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// This file puts other systems' values into ours.
+// This file converts other systems' values to Rolegraph's.
 
 func (lr *listReader) translate(at place) {
 	for i, c := range lr.table.columns {
@@ -20,7 +20,7 @@ func (lr *listReader) translate(at place) {
 			// Among marks, an empty cell is the no.
 			if c == colAllowed || c == colActive && cells.only(markCell) {
 				lr.cells[i] = "false"
-			} else if c == colActive && !lr.table.own && cells.only(yesCell) && !lr.closed() {
+			} else if c == colActive && !lr.table.own && cells.only(yesCell) && !lr.givesNoAccess() {
 				lr.fail(at, "the cell is empty and the others all say yes, so it may mean no; write yes or no")
 			}
 		case c == colAllowed && isDenial(cell):
@@ -48,7 +48,7 @@ func isUnset(cell string) bool {
 
 // groupsIn turns distinguished names into a list of the groups' names.
 func (lr *listReader) groupsIn(cell string, at place) string {
-	if lostList.MatchString(cell) {
+	if unjoinedList.MatchString(cell) {
 		lr.warn(place{file: at.file, column: at.column}, "the export wrote the list's type in place of the groups, so there are none to read; in PowerShell, select @{n='MemberOf';e={$_.MemberOf -join ';'}}")
 		return ""
 	}
@@ -61,7 +61,7 @@ func (lr *listReader) groupsIn(cell string, at place) string {
 		key := access.Canonical(names[i])
 		if other, seen := lr.distinguished[key]; !seen {
 			lr.distinguished[key] = strings.Clone(full)
-		} else if bare(other) != bare(full) {
+		} else if alphanumeric(other) != alphanumeric(full) {
 			lr.fail(at, "%s and %s would be one group here; rename one", sheet.Quote(full), sheet.Quote(other))
 		}
 	}
@@ -89,7 +89,7 @@ func activeByAccountControl(cell string) string {
 	if bits, ok := accountControl(cell); ok {
 		return strconv.FormatBool(bits&(accountDisabled|accountLockout) == 0)
 	}
-	switch names := bare(cell); {
+	switch names := alphanumeric(cell); {
 	case strings.Contains(names, "disable") || strings.Contains(names, "lockout"):
 		return "false"
 	case strings.Contains(names, "normalaccount"):
@@ -103,7 +103,7 @@ func dateByFileTime(cell string) string {
 	const perSecond, secondsBefore1970, year9999 = 10_000_000, 11_644_473_600, 2.65e18
 	// A spreadsheet rounds the largest number, but it stays large.
 	rough, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	if err == nil && (rough == 0 || rough == -1 || rough > year9999) || bare(cell) == "never" {
+	if err == nil && (rough == 0 || rough == -1 || rough > year9999) || alphanumeric(cell) == "never" {
 		return "never"
 	}
 	if count, err := strconv.ParseInt(cell, 10, 64); err == nil && count > secondsBefore1970*perSecond {
@@ -112,18 +112,18 @@ func dateByFileTime(cell string) string {
 	return cell
 }
 
-// answerByStatus reads Enabled, Blocked and the like in a column of yes and no. whenOpen is the answer that leaves access open.
-func answerByStatus(cell string, whenOpen bool) string {
+// answerByStatus reads Enabled, Blocked and the like in a column of yes and no. whenActive is the answer for an active account.
+func answerByStatus(cell string, whenActive bool) string {
 	status := statusOf(cell)
-	if status == "" && !allowingWords[bare(cell)] {
+	if status == "" && !allowingWords[alphanumeric(cell)] {
 		return cell
 	}
-	return strconv.FormatBool((status == "" || status == activeStatus) == whenOpen)
+	return strconv.FormatBool((status == "" || status == activeStatus) == whenActive)
 }
 
 // translator is nil for a column whose cells are read as they are.
 func translator(c column, heading string) func(string) string {
-	switch word := plain(heading); {
+	switch word := normalizeHeading(heading); {
 	case c == colActive && strings.Contains(word, "useraccountcontrol"):
 		return activeByAccountControl
 	case c == colValidTo && word == "accountexpires":
@@ -132,7 +132,7 @@ func translator(c column, heading string) func(string) string {
 		return func(cell string) string { return answerByStatus(cell, c != colLocked) }
 	case slices.Contains(flagColumns, c), strings.HasPrefix(string(c), actionColumn):
 		return func(cell string) string {
-			if allowingWords[bare(cell)] {
+			if allowingWords[alphanumeric(cell)] {
 				return "true"
 			}
 			return cell

@@ -17,19 +17,19 @@ func entraProperty(heading string) string {
 	return strings.Trim(entraBrackets.FindString(strings.ToLower(strings.ReplaceAll(heading, " ", ""))), "[]")
 }
 
-// plain drops a heading's case, spacing and notes. Entra translates its headings, but not the property in brackets.
-func plain(heading string) string {
+// normalizeHeading drops a heading's case, spacing and notes. Entra translates its headings, but not the property in brackets.
+func normalizeHeading(heading string) string {
 	heading = strings.ToLower(heading)
 	if property := entraProperty(heading); property == "accountenabled" {
 		return "blocksignin" // The question above this column is "Block sign in".
 	} else if property != "" {
 		return property
 	}
-	return bare(headingNotes.ReplaceAllString(heading, ""))
+	return alphanumeric(headingNotes.ReplaceAllString(heading, ""))
 }
 
-// bare keeps the letters and digits, in lower case.
-func bare(text string) string {
+// alphanumeric keeps the letters and digits, in lower case.
+func alphanumeric(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)

@@ -23,8 +23,8 @@ type Book struct {
 	heading, banner [2]int
 }
 
-// A Page is a worksheet to write. Its cells have been through Escape.
-type Page struct {
+// A Worksheet is a sheet to write. Its cells have been through Escape.
+type Worksheet struct {
 	Name string
 	// Banner, if set, is a row above the headings. Its first cell is a caption that spans all labels but the last.
 	Banner   []string
@@ -69,23 +69,23 @@ const (
 )
 
 // Add writes a worksheet after the others.
-func (b *Book) Add(page Page) error {
-	out, err := b.newSheet(page.Name)
+func (b *Book) Add(worksheet Worksheet) error {
+	out, err := b.newSheet(worksheet.Name)
 	if err != nil {
 		return err
 	}
 	number := 1
-	if err := b.arrange(out, page); err != nil {
+	if err := b.arrange(out, worksheet); err != nil {
 		return err
 	}
 	write := func(cells []string, styles [2]int, options ...excelize.RowOpts) error {
 		values := make([]any, len(cells))
 		for i, cell := range cells {
 			if len(cell) > excelize.TotalCellChars && len(utf16.Encode([]rune(cell))) > excelize.TotalCellChars {
-				return fmt.Errorf("a cell in row %d of %s is %w", number, page.Name, ErrTooLarge)
+				return fmt.Errorf("a cell in row %d of %s is %w", number, worksheet.Name, ErrTooLarge)
 			}
 			style := styles[0]
-			if page.Banner != nil && i >= page.Labels {
+			if worksheet.Banner != nil && i >= worksheet.Labels {
 				style = styles[1]
 			}
 			if cell != "" || style != 0 {
@@ -93,21 +93,21 @@ func (b *Book) Add(page Page) error {
 			}
 		}
 		if number > excelize.TotalRows {
-			return fmt.Errorf("the rows of %s are %w", page.Name, ErrTooLarge)
+			return fmt.Errorf("the rows of %s are %w", worksheet.Name, ErrTooLarge)
 		}
 		number++
 		return out.SetRow(fmt.Sprint("A", number-1), values, options...)
 	}
-	if page.Banner != nil {
-		captionEnd, _ := excelize.CoordinatesToCellName(page.Labels-1, 1)
-		if err := errors.Join(write(page.Banner, b.banner, excelize.RowOpts{Height: bannerHeight}), out.MergeCell("A1", captionEnd)); err != nil {
+	if worksheet.Banner != nil {
+		captionEnd, _ := excelize.CoordinatesToCellName(worksheet.Labels-1, 1)
+		if err := errors.Join(write(worksheet.Banner, b.banner, excelize.RowOpts{Height: bannerHeight}), out.MergeCell("A1", captionEnd)); err != nil {
 			return err
 		}
 	}
-	if err := write(page.Headings, b.heading, excelize.RowOpts{Height: headingHeight}); err != nil {
+	if err := write(worksheet.Headings, b.heading, excelize.RowOpts{Height: headingHeight}); err != nil {
 		return err
 	}
-	for cells := range page.Rows {
+	for cells := range worksheet.Rows {
 		if err := write(cells, [2]int{}); err != nil {
 			return err
 		}
@@ -130,17 +130,17 @@ func (b *Book) newSheet(name string) (*excelize.StreamWriter, error) {
 }
 
 // arrange sets the columns' widths and formats, and freezes the headings and labels.
-func (b *Book) arrange(out *excelize.StreamWriter, page Page) error {
+func (b *Book) arrange(out *excelize.StreamWriter, worksheet Worksheet) error {
 	const labelWidth, markWidth = 22, 19
-	last, rest, frozenRows := max(len(page.Headings), page.Labels+1), b.text, 1
-	if page.Banner != nil {
+	last, rest, frozenRows := max(len(worksheet.Headings), worksheet.Labels+1), b.text, 1
+	if worksheet.Banner != nil {
 		rest, frozenRows = b.centred, 2
 	}
-	corner, _ := excelize.CoordinatesToCellName(page.Labels+1, frozenRows+1)
+	corner, _ := excelize.CoordinatesToCellName(worksheet.Labels+1, frozenRows+1)
 	return errors.Join(
-		out.SetColWidth(1, page.Labels, labelWidth), out.SetColWidth(page.Labels+1, last, markWidth),
-		out.SetColStyle(1, page.Labels, b.text), out.SetColStyle(page.Labels+1, last, rest),
-		out.SetPanes(&excelize.Panes{Freeze: true, XSplit: page.Labels, YSplit: frozenRows, TopLeftCell: corner, ActivePane: "bottomRight"}),
+		out.SetColWidth(1, worksheet.Labels, labelWidth), out.SetColWidth(worksheet.Labels+1, last, markWidth),
+		out.SetColStyle(1, worksheet.Labels, b.text), out.SetColStyle(worksheet.Labels+1, last, rest),
+		out.SetPanes(&excelize.Panes{Freeze: true, XSplit: worksheet.Labels, YSplit: frozenRows, TopLeftCell: corner, ActivePane: "bottomRight"}),
 	)
 }
 

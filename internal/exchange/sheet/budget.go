@@ -10,26 +10,26 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-var errOverblown = errors.New("the workbook has far more sheets, formats or repeated text than a table needs; save its sheets as CSV")
+var errTooCostly = errors.New("the workbook has far more sheets, formats or repeated text than a table needs; save its sheets as CSV")
 
-// A Ration is what one or more workbooks may cost together. A few kilobytes can unpack to megabytes, of which
-// excelize keeps up to forty times the size, so each workbook is surveyed and charged before excelize sees it.
-type Ration struct {
+// A Budget limits what one or more workbooks may cost together. A few kilobytes can unpack to megabytes, of which
+// excelize keeps up to forty times the size, so each workbook is scanned and charged before excelize sees it.
+type Budget struct {
 	// Bytes is the size that they may unpack to. The other bounds follow from it.
 	Bytes int64
 
-	unpacked, held, repeated, rows int64
+	unpacked, retained, repeated, rows int64
 }
 
 const (
 	// textPerByte bounds the text that cells show, since excelize copies a shared text for each of them.
 	textPerByte = 2
-	// mostRows counts blank rows too, which excelize walks one by one.
-	mostRows = 16 * excelize.TotalRows
+	// maxRows counts blank rows too, which excelize walks one by one.
+	maxRows = 16 * excelize.TotalRows
 )
 
-// admit charges a workbook to the ration, and returns the outline of each of its parts by name.
-func (r *Ration) admit(data []byte) (map[string]*outline, error) {
+// charge counts a workbook against the budget, and returns the partInfo of each of its parts by name.
+func (r *Budget) charge(data []byte) (map[string]*partInfo, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, errNotWorkbook
@@ -40,26 +40,26 @@ func (r *Ration) admit(data []byte) (map[string]*outline, error) {
 			return nil, fmt.Errorf("unpacked, this goes past the limit of %d MiB for workbooks; save its sheets as CSV", r.Bytes>>20)
 		}
 	}
-	found, outlines := newSurvey(r), map[string]*outline{}
+	scan, partInfos := newWorkbookScan(r), map[string]*partInfo{}
 	for _, part := range archive.File {
 		content, err := unpack(part)
 		if err != nil {
 			return nil, errNotWorkbook
 		}
-		if outlines[strings.ReplaceAll(part.Name, `\`, "/")], err = found.read(content); err != nil {
+		if partInfos[strings.ReplaceAll(part.Name, `\`, "/")], err = scan.read(content); err != nil {
 			return nil, err
 		}
 	}
-	if found.highestText >= len(found.textBytes) {
+	if scan.highestText >= len(scan.textBytes) {
 		return nil, errNotWorkbook // excelize would show an empty cell.
 	}
-	for index, size := range found.textBytes {
-		r.repeated += found.uses[index] * size
+	for index, size := range scan.textBytes {
+		r.repeated += scan.uses[index] * size
 	}
 	if r.repeated > textPerByte*r.Bytes {
-		return nil, errOverblown
+		return nil, errTooCostly
 	}
-	return outlines, nil
+	return partInfos, nil
 }
 
 // unpack verifies the checksum, which excelize does not.

@@ -11,8 +11,8 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// stuffed is a workbook with ada in A1, that has more XML before each of the given closing tags. Any other key names a new part.
-func stuffed(t *testing.T, more map[string]string) string {
+// workbookWithExtraXML is a workbook with ada in A1, that has more XML before each of the given closing tags. Any other key names a new part.
+func workbookWithExtraXML(t *testing.T, more map[string]string) string {
 	t.Helper()
 	plain := workbook(t, func(book *excelize.File) []error { return []error{book.SetCellValue(first, "A1", "ada")} })
 	source, err := zip.NewReader(strings.NewReader(plain), int64(len(plain)))
@@ -68,7 +68,7 @@ func TestWorkbookThatCostsFarMoreThanItsSizeIsRefused(t *testing.T) {
 		"blank rows":       farRows,
 		"one text":         {"</sst>": "<si><t>" + strings.Repeat("a", bytes/4) + "</t></si>", "</row>": strings.Repeat(`<c t="s"><v>1</v></c>`, 9)},
 	} {
-		if _, err := Open([]byte(stuffed(t, more)), &Ration{Bytes: bytes}); !errors.Is(err, errOverblown) {
+		if _, err := Open([]byte(workbookWithExtraXML(t, more)), &Budget{Bytes: bytes}); !errors.Is(err, errTooCostly) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -76,11 +76,11 @@ func TestWorkbookThatCostsFarMoreThanItsSizeIsRefused(t *testing.T) {
 		"attributes":    "<row" + strings.Repeat(` a=""`, 40_000) + "/>",
 		"one long cell": "<row><c><is><t>" + strings.Repeat("a", MaxRowBytes) + "</t></is></c></row>",
 	} {
-		if _, err := Open([]byte(stuffed(t, map[string]string{"</sheetData>": row})), nil); !errors.Is(err, errOverblown) {
+		if _, err := Open([]byte(workbookWithExtraXML(t, map[string]string{"</sheetData>": row})), nil); !errors.Is(err, errTooCostly) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
-	if _, err := Open([]byte(stuffed(t, nil)), &Ration{Bytes: bytes}); err != nil {
+	if _, err := Open([]byte(workbookWithExtraXML(t, nil)), &Budget{Bytes: bytes}); err != nil {
 		t.Errorf("a plain workbook: %v", err)
 	}
 }
@@ -91,7 +91,7 @@ func TestWorkbookIsReadWholeOrRefused(t *testing.T) {
 		damaged = "0! this is not a readable"
 	)
 	row := func(cells string) string {
-		return stuffed(t, map[string]string{"</sheetData>": `<row r="2">` + cells + "</row>" + ben})
+		return workbookWithExtraXML(t, map[string]string{"</sheetData>": `<row r="2">` + cells + "</row>" + ben})
 	}
 	for name, c := range map[string]struct{ data, want string }{
 		"a fault between the rows":    {row(`<c t="str"><v>R & D</v></c>`), damaged},
@@ -100,9 +100,9 @@ func TestWorkbookIsReadWholeOrRefused(t *testing.T) {
 		"a formula, style first":      {row(`<c s="0" r="A2"><f>1=1</f></c>`), "2! the formula in cell A2"},
 		"a formula with a prefix":     {row(`<x:c r="A2"><x:f>1=1</x:f><x:v/></x:c>`), "2! the formula in cell A2"},
 		"a formula that gives \"\"":   {row(`<c r="A2" t="str"><f>""</f><v></v></c>`), "1: ada\n3: ben"},
-		"a picture":                   {stuffed(t, map[string]string{"xl/media/a.png": "\x89PNG<\x00<a>"}), "1: ada"},
-		"a logo in a Western charset": {stuffed(t, map[string]string{"xl/media/a.svg": `<?xml version="1.0" encoding="iso-8859-1"?><svg>` + "\xe9</svg>"}), "1: ada"},
-		"a long row": {stuffed(t, map[string]string{
+		"a picture":                   {workbookWithExtraXML(t, map[string]string{"xl/media/a.png": "\x89PNG<\x00<a>"}), "1: ada"},
+		"a logo in a Western charset": {workbookWithExtraXML(t, map[string]string{"xl/media/a.svg": `<?xml version="1.0" encoding="iso-8859-1"?><svg>` + "\xe9</svg>"}), "1: ada"},
+		"a long row": {workbookWithExtraXML(t, map[string]string{
 			"</sst>": "<si><t>" + strings.Repeat("a", MaxRowBytes/64) + "</t></si>", "</row>": strings.Repeat(`<c t="s"><v>1</v></c>`, 64),
 		}), "1! the row is longer than the limit"},
 	} {

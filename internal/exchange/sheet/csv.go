@@ -54,13 +54,13 @@ func newReader(source io.Reader, separator rune) *csv.Reader {
 	return reader
 }
 
-// rationed stops one row from taking all memory.
-type rationed struct {
+// rowLimiter stops one row from taking all memory.
+type rowLimiter struct {
 	source io.Reader
 	left   int
 }
 
-func (r *rationed) Read(p []byte) (int, error) {
+func (r *rowLimiter) Read(p []byte) (int, error) {
 	if r.left <= 0 {
 		return 0, errLongRow
 	}
@@ -71,7 +71,7 @@ func (r *rationed) Read(p []byte) (int, error) {
 
 func csvRows(text []byte, separator rune) Rows {
 	return func(yield func(Row, error) bool) {
-		source := &rationed{source: bytes.NewReader(text)}
+		source := &rowLimiter{source: bytes.NewReader(text)}
 		reader := newReader(source, separator)
 		for {
 			source.left = MaxRowBytes
@@ -88,11 +88,11 @@ func csvRows(text []byte, separator rune) Rows {
 				return
 			case errors.As(err, &parse):
 				number = parse.StartLine
-				cells, err = mendQuotes(text[start:reader.InputOffset()], separator, parse)
+				cells, err = repairQuotes(text[start:reader.InputOffset()], separator, parse)
 			default:
 				number, _ = reader.FieldPos(0)
 			}
-			if cells = tidy(cells); len(cells) > MaxColumns {
+			if cells = trimCells(cells); len(cells) > MaxColumns {
 				yield(Row{}, tooWide(number))
 				return
 			}
@@ -110,19 +110,19 @@ func isCodeFence(cells []string) bool {
 
 var paddedQuote = regexp.MustCompile(`" +([,;\t|]|\r?\n|\z)`)
 
-// mendQuotes reads a typed line with a quote inside a cell, or with spaces after a closing quote.
+// repairQuotes reads a typed line with a quote inside a cell, or with spaces after a closing quote.
 // Reading the whole file with LazyQuotes would let one unclosed quote swallow the rows below it unnoticed.
-func mendQuotes(line []byte, separator rune, fault *csv.ParseError) ([]string, error) {
-	if fault.StartLine == fault.Line {
+func repairQuotes(line []byte, separator rune, parseErr *csv.ParseError) ([]string, error) {
+	if parseErr.StartLine == parseErr.Line {
 		line = append(paddedQuote.ReplaceAll(line, []byte(`"$1`)), '\n')
 		reader := newReader(bytes.NewReader(line), separator)
-		reader.LazyQuotes = errors.Is(fault, csv.ErrBareQuote)
+		reader.LazyQuotes = errors.Is(parseErr, csv.ErrBareQuote)
 		cells, err := reader.Read()
 		if err == nil && !slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, "\n") }) {
 			return cells, nil
 		}
 	}
-	return nil, errorAt(fault.StartLine, `a cell starts with a quote but does not end with one; inside quotes, write a quote as ""`)
+	return nil, errorAt(parseErr.StartLine, `a cell starts with a quote but does not end with one; inside quotes, write a quote as ""`)
 }
 
 // A Writer makes lines of CSV that Open reads back cell for cell.

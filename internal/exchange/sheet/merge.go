@@ -22,21 +22,21 @@ func mergeOf(cells string) (span merge, ok bool) {
 	return merge{column: left - 1, lastColumn: right - 1, top: top, bottom: bottom}, topErr == nil && bottomErr == nil && bottom >= top
 }
 
-// merges follows the merged cells through one walk of the rows.
-type merges struct {
+// mergeTracker tracks the merged cells through one walk of the rows.
+type mergeTracker struct {
 	waiting []merge
 	open    map[int]merge
 	// spans are those of the row that was filled last.
 	spans []Span
 }
 
-func follow(spans []merge) *merges {
+func newMergeTracker(spans []merge) *mergeTracker {
 	slices.SortFunc(spans, func(a, b merge) int { return a.top - b.top })
-	return &merges{waiting: spans, open: map[int]merge{}}
+	return &mergeTracker{waiting: spans, open: map[int]merge{}}
 }
 
 // fill repeats a merged cell in each row that it spans and that is not blank.
-func (m *merges) fill(row int, cells []string) []string {
+func (m *mergeTracker) fill(row int, cells []string) []string {
 	for ; len(m.waiting) > 0 && m.waiting[0].top <= row; m.waiting = m.waiting[1:] {
 		if next := m.waiting[0]; next.column < len(cells) && cells[next.column] != "" {
 			next.value = cells[next.column]

@@ -14,21 +14,21 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 )
 
-// heldWeights names the root of each part that excelize keeps whole, with the bytes of a ration that each of its elements takes.
+// retainedCosts names the root of each part that excelize keeps whole, with the bytes of a budget that each of its elements takes.
 // Any other part it leaves alone, or reads row by row.
-var heldWeights = map[string]int64{
+var retainedCosts = map[string]int64{
 	"sst": 24, "calcChain": 24, "styleSheet": 128, "workbook": 128, "theme": 128, "Relationships": 128, "Types": 128,
 }
 
-// mostElements bounds what excelize searches through again for each sheet or cell.
-var mostElements = map[string]int{"sheet": 1000, "numFmt": 1000, "xf": 1 << 16}
+// maxElements bounds what excelize searches through again for each sheet or cell.
+var maxElements = map[string]int{"sheet": 1000, "numFmt": 1000, "xf": 1 << 16}
 
-const mostDepth = 64
+const maxDepth = 64
 
-// A survey reads the XML of one workbook, for what it will cost and for what excelize would pass over in silence.
+// A workbookScan reads the XML of one workbook, to measure its cost and to find the errors that excelize would ignore.
 // It goes by the names of elements, since a workbook chooses the names of its parts.
-type survey struct {
-	ration   *Ration
+type workbookScan struct {
+	budget   *Budget
 	elements map[string]int
 	// textBytes and uses are by the index of a shared text.
 	textBytes   []int64
@@ -36,21 +36,21 @@ type survey struct {
 	highestText int
 }
 
-func newSurvey(ration *Ration) *survey {
-	return &survey{ration: ration, elements: map[string]int{}, uses: map[int]int64{}, highestText: -1}
+func newWorkbookScan(budget *Budget) *workbookScan {
+	return &workbookScan{budget: budget, elements: map[string]int{}, uses: map[int]int64{}, highestText: -1}
 }
 
-// An outline is what the rows of a worksheet do not tell.
-type outline struct {
+// A partInfo is what the scan finds in a worksheet and excelize's row reader does not report.
+type partInfo struct {
 	merges []merge
-	// fault is the first formula that a program wrote but no spreadsheet has computed.
-	fault error
+	// formulaErr is the first formula that a program wrote but no spreadsheet has computed.
+	formulaErr error
 }
 
-// A partReader surveys one part.
-type partReader struct {
-	*survey
-	outline
+// A partScan scans one part.
+type partScan struct {
+	*workbookScan
+	partInfo
 	decoder *xml.Decoder
 	root    string
 	depth   int
@@ -60,36 +60,36 @@ type partReader struct {
 	textStart                int64
 }
 
-func (s *survey) read(content []byte) (*outline, error) {
+func (s *workbookScan) read(content []byte) (*partInfo, error) {
 	// The decoder gathers all the attributes of a tag before it returns any. No cell has a text this long.
 	for tag := range bytes.SplitSeq(content, []byte("<")) {
 		if bytes.Count(tag, []byte("=")) > excelize.TotalCellChars {
-			return nil, errOverblown
+			return nil, errTooCostly
 		}
 	}
-	p := &partReader{survey: s, decoder: xml.NewDecoder(bytes.NewReader(content))}
-	p.decoder.CharsetReader = westernOnly
+	p := &partScan{workbookScan: s, decoder: xml.NewDecoder(bytes.NewReader(content))}
+	p.decoder.CharsetReader = windows1252Only
 	err := p.walk()
 	_, isSyntax := errors.AsType[*xml.SyntaxError](err)
-	switch s.ration.rows += int64(p.lastRow); {
-	case errors.Is(err, errOverblown), s.ration.rows > mostRows:
-		return nil, errOverblown
+	switch s.budget.rows += int64(p.lastRow); {
+	case errors.Is(err, errTooCostly), s.budget.rows > maxRows:
+		return nil, errTooCostly
 	// What is no XML, such as a picture, stops excelize at the same place. In a worksheet it would take that for the last row.
 	case errors.Is(err, io.EOF), isSyntax && p.root != "worksheet":
-		return &outline{p.merges, p.fault}, nil
+		return &partInfo{p.merges, p.formulaErr}, nil
 	}
 	return nil, errNotWorkbook
 }
 
-// westernOnly reads the one other encoding that parts such as an SVG logo declare. In a wider one, read could not count the attributes.
-func westernOnly(label string, source io.Reader) (io.Reader, error) {
+// windows1252Only reads the one other encoding that parts such as an SVG logo declare. In a multi-byte one, read could not count the attributes.
+func windows1252Only(label string, source io.Reader) (io.Reader, error) {
 	if encoding, err := htmlindex.Get(label); err != nil || encoding != charmap.Windows1252 {
 		return nil, errNotWorkbook
 	}
 	return charmap.Windows1252.NewDecoder().Reader(source), nil
 }
 
-func (p *partReader) walk() error {
+func (p *partScan) walk() error {
 	for {
 		token, err := p.decoder.Token()
 		switch element := token.(type) {
@@ -106,21 +106,21 @@ func (p *partReader) walk() error {
 	}
 }
 
-// enter charges an element.
-func (p *partReader) enter(name string) error {
+// enter counts an element against the budget.
+func (p *partScan) enter(name string) error {
 	if p.depth++; p.root == "" {
 		p.root = name
 	}
-	if mostElements[name] > 0 {
+	if maxElements[name] > 0 {
 		p.elements[name]++
 	}
-	if p.ration.held += heldWeights[p.root]; p.ration.held > p.ration.Bytes || p.depth > mostDepth || p.elements[name] > mostElements[name] {
-		return errOverblown
+	if p.budget.retained += retainedCosts[p.root]; p.budget.retained > p.budget.Bytes || p.depth > maxDepth || p.elements[name] > maxElements[name] {
+		return errTooCostly
 	}
 	return nil
 }
 
-func (p *partReader) start(element xml.StartElement) error {
+func (p *partScan) start(element xml.StartElement) error {
 	if err := p.enter(element.Name.Local); err != nil {
 		return err
 	}
@@ -136,7 +136,7 @@ func (p *partReader) start(element xml.StartElement) error {
 		p.lastRow, p.cellsInRow = max(p.lastRow, p.row), 0
 	case "c":
 		if p.cellsInRow++; p.cellsInRow > excelize.MaxColumns && p.root != "calcChain" {
-			return errOverblown
+			return errTooCostly
 		}
 		return p.readCell(element)
 	case "mergeCell":
@@ -157,7 +157,7 @@ func attribute(element xml.StartElement, name string) (value string) {
 	return value
 }
 
-func (p *partReader) endText() {
+func (p *partScan) endText() {
 	if p.texts == len(p.textBytes) {
 		p.textBytes = append(p.textBytes, 0)
 	}
@@ -166,7 +166,7 @@ func (p *partReader) endText() {
 }
 
 // readCell goes to the end of a cell.
-func (p *partReader) readCell(cell xml.StartElement) error {
+func (p *partScan) readCell(cell xml.StartElement) error {
 	var value []byte
 	var inValue, hasValue, hasFormula, hasInline bool
 	for start, depth := p.decoder.InputOffset(), p.depth; p.depth >= depth; {
@@ -191,7 +191,7 @@ func (p *partReader) readCell(cell xml.StartElement) error {
 			return err
 		}
 		if p.decoder.InputOffset()-start > MaxRowBytes {
-			return errOverblown
+			return errTooCostly
 		}
 	}
 	switch kind := attribute(cell, "t"); {
@@ -203,8 +203,8 @@ func (p *partReader) readCell(cell xml.StartElement) error {
 		p.uses[index]++
 		p.highestText = max(p.highestText, index)
 	case len(value) > 0, hasInline, hasValue && kind == "str":
-	case hasFormula && p.fault == nil:
-		p.fault = errorAt(p.row, "the formula in cell %.10s has no stored result; open the workbook in a spreadsheet and save it", attribute(cell, "r"))
+	case hasFormula && p.formulaErr == nil:
+		p.formulaErr = errorAt(p.row, "the formula in cell %.10s has no stored result; open the workbook in a spreadsheet and save it", attribute(cell, "r"))
 	}
 	return nil
 }

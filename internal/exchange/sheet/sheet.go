@@ -56,13 +56,13 @@ func errorAt(row int, format string, args ...any) error {
 }
 
 // Open tells a workbook from text by its content, and returns its sheets. Errors are fit to show to the file's owner.
-// A workbook is charged to the ration; without one it may unpack to MaxUnpackedBytes.
-func Open(data []byte, ration *Ration) ([]Sheet, error) {
+// A workbook is charged to the budget; without one it may unpack to MaxUnpackedBytes.
+func Open(data []byte, budget *Budget) ([]Sheet, error) {
 	if err := otherBinaryFormat(data); err != nil {
 		return nil, err
 	}
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
-		return openWorkbook(data, cmp.Or(ration, &Ration{Bytes: MaxUnpackedBytes}))
+		return openWorkbook(data, cmp.Or(budget, &Budget{Bytes: MaxUnpackedBytes}))
 	}
 	text, guess, err := decode(data)
 	if err := cmp.Or(err, otherTextFormat(text)); err != nil {
@@ -79,8 +79,8 @@ func Size(cells []string) (size int) {
 	return size
 }
 
-// tidy trims the cells in place and drops the empty ones at the end.
-func tidy(cells []string) []string {
+// trimCells trims the cells in place and drops the empty ones at the end.
+func trimCells(cells []string) []string {
 	used := 0
 	for i, cell := range cells {
 		if cells[i] = Trim(cell); cells[i] != "" {

@@ -13,32 +13,32 @@ import (
 
 var errNotWorkbook = errors.New("this is not a readable .xlsx workbook; save it again as .xlsx or CSV")
 
-func openWorkbook(data []byte, ration *Ration) (sheets []Sheet, err error) {
+func openWorkbook(data []byte, budget *Budget) (sheets []Sheet, err error) {
 	defer func() {
 		// excelize trusts the indexes in a file.
 		if recover() != nil {
 			sheets, err = nil, errNotWorkbook
 		}
 	}()
-	outlines, err := ration.admit(data)
+	partInfos, err := budget.charge(data)
 	if err != nil {
 		return nil, err
 	}
 	// With equal limits nothing goes to temporary files, so there is nothing to close.
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpackedBytes, UnzipXMLSizeLimit: MaxUnpackedBytes})
-	if err != nil || len(book.GetSheetList()) == 0 || plainFormats(book) != nil {
+	if err != nil || len(book.GetSheetList()) == 0 || normalizeFormats(book) != nil {
 		return nil, errNotWorkbook
 	}
 	parts, taken := partNames(book), map[string]bool{}
 	for _, entry := range book.WorkBook.Sheets.Sheet {
 		// A part that two sheets share would get round the limit on size.
 		part := parts[entry.ID]
-		if outlines[part] == nil || taken[part] {
+		if partInfos[part] == nil || taken[part] {
 			return nil, errNotWorkbook
 		}
 		taken[part] = true
 		hidden := entry.State != "" && entry.State != "visible"
-		sheets = append(sheets, Sheet{Name: entry.Name, Hidden: hidden, Readings: []Rows{sheetRows(book, entry.Name, outlines[part])}})
+		sheets = append(sheets, Sheet{Name: entry.Name, Hidden: hidden, Readings: []Rows{sheetRows(book, entry.Name, partInfos[part])}})
 	}
 	return sheets, nil
 }
@@ -72,9 +72,9 @@ var (
 	zeroPadded    = regexp.MustCompile(`^("[^"]{0,20}"|\\.|-){0,20}0{1,30}((\\?[- ])0{1,30}){0,10}$`)
 )
 
-// plainFormats restyles the open workbook, so that a date reads as ISO 8601 whatever the sheet shows and a number reads
+// normalizeFormats restyles the open workbook, so that a date reads as ISO 8601 whatever the sheet shows and a number reads
 // in full. Formats such as 000 stay: they are how a sheet keeps the code 001.
-func plainFormats(book *excelize.File) error {
+func normalizeFormats(book *excelize.File) error {
 	if book.Styles == nil || book.Styles.CellXfs == nil {
 		return nil
 	}
@@ -110,17 +110,17 @@ func isBuiltInDate(id int) bool {
 	return 14 <= id && id <= 17 || id == 22 || 27 <= id && id <= 31 || id == 36 || 50 <= id && id <= 58
 }
 
-func sheetRows(book *excelize.File, name string, outline *outline) Rows {
+func sheetRows(book *excelize.File, name string, info *partInfo) Rows {
 	return func(yield func(Row, error) bool) {
-		if outline.fault != nil {
-			yield(Row{}, outline.fault)
+		if info.formulaErr != nil {
+			yield(Row{}, info.formulaErr)
 			return
 		}
 		rows, err := book.Rows(name)
 		if err != nil {
 			return // A chart has no rows.
 		}
-		merged := follow(outline.merges)
+		merged := newMergeTracker(info.merges)
 		for number := 1; rows.Next(); number++ {
 			cells, err := columnsOf(rows)
 			if err != nil {
@@ -131,7 +131,7 @@ func sheetRows(book *excelize.File, name string, outline *outline) Rows {
 				yield(Row{}, tooWide(number))
 				return
 			}
-			if cells = merged.fill(number, tidy(cells)); Size(cells) > MaxRowBytes {
+			if cells = merged.fill(number, trimCells(cells)); Size(cells) > MaxRowBytes {
 				yield(Row{}, errorAt(number, "the row is longer than the limit of %d MiB", MaxRowBytes>>20))
 				return
 			}
