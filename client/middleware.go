@@ -24,7 +24,7 @@ func (c Client) Require(permission, object string, options ...Option) func(http.
 	}
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			caller, status, err := g.admit(r)
+			caller, status, err := g.authorize(r)
 			if caller == nil {
 				g.refuse(w, r, status, err)
 				return
@@ -51,7 +51,7 @@ func OfType(objectType string) Option {
 }
 
 // OwnedBy fills in [Check.Owner] for each request. The owner must come from the record that the
-// handler will act on, never from a claim that the sender is free to make.
+// handler will act on, never from a value that the sender is free to choose.
 func OwnedBy(owner func(*http.Request) string) Option {
 	return func(g *guard) { g.owner = owner }
 }
@@ -84,15 +84,15 @@ type guard struct {
 	refuse func(http.ResponseWriter, *http.Request, int, error)
 }
 
-const admitQuery = `query($checks: [CheckInput!]!) { canAll(checks: $checks) me { id code name } }`
+const authorizeQuery = `query($checks: [CheckInput!]!) { canAll(checks: $checks) me { id code name } }`
 
-// admit returns a caller only on a clear yes, and otherwise the status to refuse with.
-func (g guard) admit(r *http.Request) (*Identity, int, error) {
+// authorize returns a caller only on a clear yes, and otherwise the status to refuse with.
+func (g guard) authorize(r *http.Request) (*Identity, int, error) {
 	check, token := g.check, g.token(r)
 	if g.owner != nil {
 		check.Owner = g.owner(r)
 	}
-	answer, err := g.client.WithToken(token).decide(r.Context(), admitQuery, []Check{check})
+	answer, err := g.client.WithToken(token).decide(r.Context(), authorizeQuery, []Check{check})
 	switch {
 	case ErrorCode(err) == CodeUnauthenticated:
 		return nil, http.StatusUnauthorized, err

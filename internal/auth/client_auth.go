@@ -24,39 +24,39 @@ const (
 )
 
 // authMethods lists those that both sides know, the usual one first.
-func (p *Provider) authMethods(found *discovery) ([]string, error) {
+func (p *Provider) authMethods(metadata *providerMetadata) ([]string, error) {
 	switch {
-	case found.AuthURL == "" || found.TokenURL == "":
+	case metadata.AuthURL == "" || metadata.TokenURL == "":
 		return nil, misconfigured("the provider's discovery document lacks authorization_endpoint or token_endpoint")
 	case p.config.ClientSecret == "":
 		// Many providers have public clients without advertising it.
 		return []string{noSecret}, nil
-	case len(found.AuthMethods) == 0:
+	case len(metadata.AuthMethods) == 0:
 		return []string{secretBasic, secretPost}, nil
 	}
-	unadvertised := func(method string) bool { return !slices.Contains(found.AuthMethods, method) }
+	unadvertised := func(method string) bool { return !slices.Contains(metadata.AuthMethods, method) }
 	if methods := slices.DeleteFunc([]string{secretBasic, secretPost, secretJWT}, unadvertised); len(methods) > 0 {
 		return methods, nil
 	}
 	if unadvertised(noSecret) {
-		return nil, misconfigured("the provider authenticates clients only by %.40q, and none of those uses a client secret", found.AuthMethods)
+		return nil, misconfigured("the provider authenticates clients only by %.40q, and none of those uses a client secret", metadata.AuthMethods)
 	}
 	return []string{noSecret}, nil
 }
 
 // clientAt is this server as the provider's client, without its secret.
-func (p *Provider) clientAt(found *discovery) *oauth2.Config {
+func (p *Provider) clientAt(metadata *providerMetadata) *oauth2.Config {
 	return &oauth2.Config{
 		ClientID: p.config.ClientID, RedirectURL: p.config.RedirectURL, Scopes: p.config.Scopes,
 		// Without a style, oauth2 would send a code again in the other one, whatever it was refused for.
-		Endpoint: oauth2.Endpoint{AuthURL: found.AuthURL, TokenURL: found.TokenURL, AuthStyle: oauth2.AuthStyleInParams},
+		Endpoint: oauth2.Endpoint{AuthURL: metadata.AuthURL, TokenURL: metadata.TokenURL, AuthStyle: oauth2.AuthStyleInParams},
 	}
 }
 
 // redeem exchanges a code for tokens. A provider may hold a client to one of the methods that it advertises, so the next is tried when
 // the client is refused. It is remembered even if that fails, since some providers spend the code on the first try.
-func (p *Provider) redeem(ctx context.Context, found *discovery, code, verifier string) (*oauth2.Token, error) {
-	methods, err := p.authMethods(found)
+func (p *Provider) redeem(ctx context.Context, metadata *providerMetadata, code, verifier string) (*oauth2.Token, error) {
+	methods, err := p.authMethods(metadata)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (p *Provider) redeem(ctx context.Context, found *discovery, code, verifier 
 	first := int(p.authMethod.Load())
 	for i := range methods {
 		method := methods[(first+i)%len(methods)]
-		tokens, err := p.redeemBy(ctx, found, method, code, verifier)
+		tokens, err := p.redeemBy(ctx, metadata, method, code, verifier)
 		refusal, refused := errors.AsType[*oauth2.RetrieveError](err)
 		if !refused {
 			return tokens, err
@@ -85,8 +85,8 @@ func refusesClient(refusal *oauth2.RetrieveError) bool {
 		slices.Contains([]string{"invalid_client", "unauthorized_client", "invalid_request"}, refusal.ErrorCode)
 }
 
-func (p *Provider) redeemBy(ctx context.Context, found *discovery, method, code, verifier string) (*oauth2.Token, error) {
-	client, options := p.clientAt(found), []oauth2.AuthCodeOption{oauth2.VerifierOption(verifier)}
+func (p *Provider) redeemBy(ctx context.Context, metadata *providerMetadata, method, code, verifier string) (*oauth2.Token, error) {
+	client, options := p.clientAt(metadata), []oauth2.AuthCodeOption{oauth2.VerifierOption(verifier)}
 	switch method {
 	case secretBasic:
 		client.ClientSecret, client.Endpoint.AuthStyle = p.config.ClientSecret, oauth2.AuthStyleInHeader
@@ -94,7 +94,7 @@ func (p *Provider) redeemBy(ctx context.Context, found *discovery, method, code,
 		client.ClientSecret = p.config.ClientSecret
 	case secretJWT:
 		assertion, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{
-			"iss": client.ClientID, "sub": client.ClientID, "aud": found.TokenURL,
+			"iss": client.ClientID, "sub": client.ClientID, "aud": metadata.TokenURL,
 			"jti": rand.Text(), "iat": p.now().Unix(), "exp": p.now().Add(time.Minute).Unix(),
 		}).SignedString([]byte(p.config.ClientSecret))
 		if err != nil {

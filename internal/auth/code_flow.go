@@ -9,14 +9,14 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// Attempt is the secret of one browser's trip to the provider. The state, the nonce and the PKCE verifier all
+// Attempt is the secret of one browser's sign-in at the provider. The state, the nonce and the PKCE verifier all
 // follow from it, so the browser can hold it and any server can finish what another began.
 type Attempt string
 
-// NewAttempt starts a trip.
+// NewAttempt starts a sign-in.
 func NewAttempt() Attempt { return Attempt(NewSecret("")) }
 
-// State names the attempt in public.
+// State is the OAuth state parameter, which does not reveal the secret.
 func (a Attempt) State() string { return HashSecret("state " + string(a)) }
 
 func (a Attempt) nonce() string    { return HashSecret("nonce " + string(a)) }
@@ -24,32 +24,32 @@ func (a Attempt) verifier() string { return HashSecret("verifier " + string(a)) 
 
 // AuthorizationURL is where to send the browser. The hint, which may be empty, tells the provider whom to expect.
 func (p *Provider) AuthorizationURL(attempt Attempt, loginHint string) (string, error) {
-	found, err := p.discover()
+	metadata, err := p.discover()
 	if err != nil {
 		return "", err
 	}
-	if _, err := p.authMethods(found); err != nil {
+	if _, err := p.authMethods(metadata); err != nil {
 		return "", err
 	}
 	options := []oauth2.AuthCodeOption{oidc.Nonce(attempt.nonce()), oauth2.S256ChallengeOption(attempt.verifier())}
 	if loginHint != "" {
 		options = append(options, oauth2.SetAuthURLParam("login_hint", loginHint))
 	}
-	return p.clientAt(found).AuthCodeURL(attempt.State(), options...), nil
+	return p.clientAt(metadata).AuthCodeURL(attempt.State(), options...), nil
 }
 
 // Exchange redeems the code that the browser came back with.
 func (p *Provider) Exchange(ctx context.Context, attempt Attempt, code string) (*Person, error) {
-	found, err := p.discover()
+	metadata, err := p.discover()
 	if err != nil {
 		return nil, err
 	}
-	tokens, err := p.redeem(ctx, found, code, attempt.verifier())
+	tokens, err := p.redeem(ctx, metadata, code, attempt.verifier())
 	if err != nil {
 		return nil, err
 	}
 	raw, _ := tokens.Extra("id_token").(string)
-	person, token, err := p.verify(ctx, found, raw, []string{p.config.ClientID})
+	person, token, err := p.verify(ctx, metadata, raw, []string{p.config.ClientID})
 	if errors.Is(err, ErrOtherIssuer) {
 		return nil, misconfigured("%s", err)
 	} else if err != nil {
@@ -58,15 +58,17 @@ func (p *Provider) Exchange(ctx context.Context, attempt Attempt, code string) (
 	if token.Nonce != attempt.nonce() {
 		return nil, errors.New("the ID token's nonce is not that of this sign-in")
 	}
-	if found.UserInfoURL != "" {
-		person.userinfo = func(ctx context.Context) (*Person, error) { return p.readUserinfo(ctx, found, tokens, token.Subject) }
+	if metadata.UserInfoURL != "" {
+		person.userinfo = func(ctx context.Context) (*Person, error) {
+			return p.readUserinfo(ctx, metadata, tokens, token.Subject)
+		}
 	}
 	return person, nil
 }
 
-func (p *Provider) readUserinfo(ctx context.Context, found *discovery, tokens *oauth2.Token, subject string) (*Person, error) {
+func (p *Provider) readUserinfo(ctx context.Context, metadata *providerMetadata, tokens *oauth2.Token, subject string) (*Person, error) {
 	ctx = oidc.ClientContext(ctx, p.client)
-	info, err := found.NewProvider(ctx).UserInfo(ctx, oauth2.StaticTokenSource(tokens))
+	info, err := metadata.NewProvider(ctx).UserInfo(ctx, oauth2.StaticTokenSource(tokens))
 	if err != nil {
 		return nil, fmt.Errorf("reading userinfo: %w", err)
 	}
@@ -87,7 +89,7 @@ func (p *Provider) CompleteClaims(ctx context.Context, person *Person) error {
 	profile, err := person.userinfo(ctx)
 	switch {
 	case err != nil && person.Unverified(name) && person.claims["email_verified"] != nil:
-		return nil // the token's own answer stands
+		return nil // The ID token already says that the email is not verified.
 	case err == nil && profile.claims[name] != nil:
 		// Replaced and not merged, so that one source's email_verified never vouches for the other's address.
 		person.claims = profile.claims

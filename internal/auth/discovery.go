@@ -21,8 +21,8 @@ func misconfigured(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrMisconfigured, fmt.Sprintf(format, args...))
 }
 
-// discovery is what the provider has said about itself.
-type discovery struct {
+// providerMetadata is the provider's discovery document, with its keys.
+type providerMetadata struct {
 	oidc.ProviderConfig
 	AuthMethods []string `json:"token_endpoint_auth_methods_supported"`
 
@@ -31,32 +31,32 @@ type discovery struct {
 
 // Check reports what would keep a browser from signing in now. It remembers nothing, so a provider may start after this server.
 func (p *Provider) Check(ctx context.Context) error {
-	found, err := p.fetchDiscovery(ctx)
+	metadata, err := p.fetchDiscovery(ctx)
 	if err != nil {
 		return err
 	}
-	_, err = p.authMethods(found)
+	_, err = p.authMethods(metadata)
 	return err
 }
 
-func (p *Provider) discover() (*discovery, error) {
-	return p.discovered.get(p.now, discoveryLifetime, func() (*discovery, error) {
+func (p *Provider) discover() (*providerMetadata, error) {
+	return p.discovered.get(p.now, discoveryLifetime, func() (*providerMetadata, error) {
 		// The result is shared, so it must not depend on one request's context.
 		ctx := context.Background()
-		found, err := p.fetchDiscovery(ctx)
+		metadata, err := p.fetchDiscovery(ctx)
 		if err != nil {
 			return nil, err
 		}
-		keysClient := &http.Client{Timeout: providerPatience, Transport: &keysTransport{now: p.now}}
-		found.keys = oidc.NewRemoteKeySet(oidc.ClientContext(ctx, keysClient), found.JWKSURL)
-		return found, nil
+		keysClient := &http.Client{Timeout: providerTimeout, Transport: &keysTransport{now: p.now}}
+		metadata.keys = oidc.NewRemoteKeySet(oidc.ClientContext(ctx, keysClient), metadata.JWKSURL)
+		return metadata, nil
 	})
 }
 
 // fetchDiscovery stands in for oidc.NewProvider, whose errors mostly differ only in their text and can hold a whole web page.
-func (p *Provider) fetchDiscovery(ctx context.Context) (*discovery, error) {
+func (p *Provider) fetchDiscovery(ctx context.Context) (*providerMetadata, error) {
 	issuer := p.config.Issuer
-	if before, _, found := strings.Cut(issuer, "/.well-known/"); found {
+	if before, _, ok := strings.Cut(issuer, "/.well-known/"); ok {
 		return nil, misconfigured("--oidc-issuer is %q, the address of a discovery document; give the issuer that it names, probably %q", issuer, before)
 	}
 	address := strings.TrimSuffix(issuer, "/") + discoveryPath
@@ -73,19 +73,19 @@ func (p *Provider) fetchDiscovery(ctx context.Context) (*discovery, error) {
 		return nil, fmt.Errorf("%w: %w", ErrProviderUnavailable, err)
 	}
 	defer response.Body.Close()
-	var found discovery
-	err = json.NewDecoder(response.Body).Decode(&found)
+	var metadata providerMetadata
+	err = json.NewDecoder(response.Body).Decode(&metadata)
 	switch {
 	case response.StatusCode != http.StatusOK:
 		return nil, misconfigured("%s answers with the status %d; check the path of --oidc-issuer", address, response.StatusCode)
-	case err != nil || found.IssuerURL == "":
+	case err != nil || metadata.IssuerURL == "":
 		return nil, misconfigured("%s is not the JSON of a discovery document (its type is %.60q); check the path of --oidc-issuer", address, response.Header.Get("Content-Type"))
-	case found.IssuerURL != issuer:
-		return nil, misconfigured("the provider's discovery document %s", p.otherIssuer(found.IssuerURL))
-	case found.JWKSURL == "":
+	case metadata.IssuerURL != issuer:
+		return nil, misconfigured("the provider's discovery document %s", p.otherIssuer(metadata.IssuerURL))
+	case metadata.JWKSURL == "":
 		return nil, misconfigured("%s has no jwks_uri", address)
 	}
-	return &found, nil
+	return &metadata, nil
 }
 
 // ErrOtherIssuer marks a token or request that names an issuer other than the configured one.

@@ -13,7 +13,7 @@ type HashLimiter struct{ running, admitted chan struct{} }
 
 const (
 	waitingPerSlot = 64
-	longestWait    = 10 * time.Second
+	maxWait        = 10 * time.Second
 )
 
 // NewHashLimiter allows hashing on half of the cores.
@@ -31,7 +31,7 @@ func (l *HashLimiter) Do(ctx context.Context, hash func() error) error {
 	default:
 		return busy
 	}
-	ctx, cancel := context.WithTimeout(ctx, longestWait)
+	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
 	select {
 	case l.running <- struct{}{}:

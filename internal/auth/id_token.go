@@ -55,32 +55,32 @@ func (p *Person) Unverified(name string) bool {
 
 // VerifyIDToken checks a token that an application has obtained by itself.
 func (p *Provider) VerifyIDToken(ctx context.Context, raw string) (*Person, error) {
-	found, err := p.discover()
+	metadata, err := p.discover()
 	if err != nil {
 		return nil, err
 	}
-	person, _, err := p.verify(ctx, found, raw, append([]string{p.config.ClientID}, p.config.Audiences...))
+	person, _, err := p.verify(ctx, metadata, raw, append([]string{p.config.ClientID}, p.config.Audiences...))
 	return person, err
 }
 
-// watchedKeys keeps the cause of a failure, of which go-oidc passes on only the text.
-type watchedKeys struct {
+// errorKeepingKeySet keeps the cause of a failure, of which go-oidc passes on only the text.
+type errorKeepingKeySet struct {
 	oidc.KeySet
 	err error
 }
 
-func (k *watchedKeys) VerifySignature(ctx context.Context, token string) (payload []byte, err error) {
+func (k *errorKeepingKeySet) VerifySignature(ctx context.Context, token string) (payload []byte, err error) {
 	payload, k.err = k.KeySet.VerifySignature(ctx, token)
 	return payload, k.err
 }
 
-func (p *Provider) verify(ctx context.Context, found *discovery, raw string, clients []string) (*Person, *oidc.IDToken, error) {
-	keys := &watchedKeys{KeySet: found.keys}
+func (p *Provider) verify(ctx context.Context, metadata *providerMetadata, raw string, clients []string) (*Person, *oidc.IDToken, error) {
+	keys := &errorKeepingKeySet{KeySet: metadata.keys}
 	// go-oidc knows one audience only; checkAudience takes its place.
 	config := &oidc.Config{SkipClientIDCheck: true, SupportedSigningAlgs: signingAlgorithms, Now: p.now}
 	token, err := oidc.NewVerifier(p.config.Issuer, keys, config).Verify(ctx, raw)
 	if err != nil {
-		return nil, nil, cmp.Or(p.blameIssuer(raw), keys.err, err)
+		return nil, nil, cmp.Or(p.issuerMismatch(raw), keys.err, err)
 	}
 	person := &Person{TokenUntil: token.IssuedAt.Add(maxIDTokenAge + clockSkew)}
 	var payload json.RawMessage
@@ -101,10 +101,10 @@ func (p *Provider) verify(ctx context.Context, found *discovery, raw string, cli
 	return person, token, nil
 }
 
-// blameIssuer explains a refused token that names another issuer, which would else be reported as a bad signature.
-func (p *Provider) blameIssuer(raw string) error {
+// issuerMismatch explains a refused token that names another issuer, which would else be reported as a bad signature.
+func (p *Provider) issuerMismatch(raw string) error {
 	var claims jwt.RegisteredClaims
-	_, _, _ = jwt.NewParser().ParseUnverified(raw, &claims) // what cannot be read names nobody
+	_, _, _ = jwt.NewParser().ParseUnverified(raw, &claims) // an unreadable token leaves the issuer empty
 	// Google may leave out the scheme, and go-oidc allows for that.
 	if claims.Issuer == "" || p.CheckIssuer(claims.Issuer) == nil || p.CheckIssuer("https://"+claims.Issuer) == nil {
 		return nil

@@ -1,4 +1,4 @@
-// Package auth holds the primitives of signing in: password hashes, secrets, JWTs and throttling. It stores nothing.
+// Package auth holds the primitives of signing in: password hashes, secrets, JWTs, throttling and the OpenID Connect client. It stores nothing.
 package auth
 
 import (
@@ -27,11 +27,11 @@ type PasswordHash string
 
 type argonCost struct {
 	memoryKiB, passes uint32
-	lanes             uint8
+	parallelism       uint8
 }
 
 // currentCost trades memory for passes, so that a burst of sign-ins stays small beside the model.
-var currentCost = argonCost{memoryKiB: 12 * 1024, passes: 3, lanes: 1}
+var currentCost = argonCost{memoryKiB: 12 * 1024, passes: 3, parallelism: 1}
 
 const (
 	argonFormat   = "$argon2id$v=19$m=%d,t=%d,p=%d"
@@ -65,10 +65,12 @@ func HashPassword(password string) PasswordHash {
 	return PasswordHash(currentCost.prefix() + "$" + encode(salt) + "$" + encode(currentCost.digest(hashedForm(password), salt)))
 }
 
-func (c argonCost) prefix() string { return fmt.Sprintf(argonFormat, c.memoryKiB, c.passes, c.lanes) }
+func (c argonCost) prefix() string {
+	return fmt.Sprintf(argonFormat, c.memoryKiB, c.passes, c.parallelism)
+}
 
 func (c argonCost) digest(password string, salt []byte) []byte {
-	return argon2.IDKey([]byte(password), salt, c.passes, c.memoryKiB, c.lanes, digestLength)
+	return argon2.IDKey([]byte(password), salt, c.passes, c.memoryKiB, c.parallelism, digestLength)
 }
 
 // ImportedHash accepts another system's bcrypt hash, also with Spring's {bcrypt} prefix.
@@ -91,7 +93,7 @@ func (h PasswordHash) Verify(password string) (matches, outdated bool) {
 	// Earlier releases and other systems hashed a password as it was typed.
 	for _, form := range slices.Compact([]string{access.Normalize(password), password}) {
 		if h.isOf(form) {
-			return true, h.provesAllOf(form) && hashedForm(form) == hashedForm(password) && (!h.hasCurrentCost() || form != hashedForm(form))
+			return true, h.coversAllOf(form) && hashedForm(form) == hashedForm(password) && (!h.hasCurrentCost() || form != hashedForm(form))
 		}
 	}
 	return false, false
@@ -105,9 +107,9 @@ func (h PasswordHash) Matches(password string) bool {
 
 func (h PasswordHash) isBcrypt() bool { return strings.HasPrefix(string(h), "$2") }
 
-// provesAllOf is false where other passwords match too, and the owner's could be one of those.
+// coversAllOf is false where other passwords match too, and the owner's could be one of those.
 // bcrypt repeats a password and a NUL until it has 72 bytes, and reads no more than that.
-func (h PasswordHash) provesAllOf(password string) bool {
+func (h PasswordHash) coversAllOf(password string) bool {
 	const bcryptReads = 72
 	return !h.isBcrypt() || len(password) < bcryptReads && !strings.Contains(password, "\x00")
 }
@@ -122,7 +124,7 @@ func (h PasswordHash) isOf(password string) bool {
 
 func (h PasswordHash) parse() (cost argonCost, salt, digest []byte) {
 	parts := strings.Split(string(h), "$")
-	if _, err := fmt.Sscanf(string(h), argonFormat, &cost.memoryKiB, &cost.passes, &cost.lanes); err == nil && len(parts) == 6 {
+	if _, err := fmt.Sscanf(string(h), argonFormat, &cost.memoryKiB, &cost.passes, &cost.parallelism); err == nil && len(parts) == 6 {
 		salt, saltErr := base64.RawStdEncoding.DecodeString(parts[4])
 		digest, digestErr := base64.RawStdEncoding.DecodeString(parts[5])
 		if saltErr == nil && digestErr == nil {

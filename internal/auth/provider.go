@@ -12,12 +12,12 @@ import (
 )
 
 const (
-	providerPatience = 10 * time.Second
-	// discoveryLifetime also bounds how long a key that the provider has withdrawn is still believed.
+	providerTimeout = 10 * time.Second
+	// discoveryLifetime also bounds how long a key that the provider has withdrawn is still trusted.
 	discoveryLifetime = time.Hour
-	// refetchPause keeps strangers, who can send any token, from making the server flood the provider.
-	refetchPause      = 5 * time.Second
-	maxProviderAnswer = 1 << 20
+	// minRefetchInterval keeps anonymous callers, who can send any token, from making the server flood the provider.
+	minRefetchInterval = 5 * time.Second
+	maxResponseBytes   = 1 << 20
 )
 
 // ErrProviderUnavailable marks a failure that says nothing about the person who is signing in.
@@ -32,7 +32,7 @@ type ProviderConfig struct {
 	Scopes       []string
 	// Audiences are the other clients of the provider whose ID tokens may be traded for a session.
 	Audiences []string
-	// SubjectClaim identifies a person for good. NameClaim finds their account the first time.
+	// SubjectClaim identifies a person permanently. NameClaim finds their account the first time.
 	SubjectClaim, NameClaim string
 }
 
@@ -41,33 +41,33 @@ type Provider struct {
 	config     ProviderConfig
 	now        func() time.Time
 	client     *http.Client
-	discovered remembered[*discovery]
+	discovered cached[*providerMetadata]
 	// authMethod is the place, among authMethods, of the one to try first.
 	authMethod atomic.Int64
 }
 
-// NewProvider contacts nobody.
+// NewProvider makes no request.
 func NewProvider(config ProviderConfig, clock func() time.Time) *Provider {
-	return &Provider{config: config, now: clock, client: &http.Client{Timeout: providerPatience, Transport: providerTransport{}}}
+	return &Provider{config: config, now: clock, client: &http.Client{Timeout: providerTimeout, Transport: providerTransport{}}}
 }
 
 // Config returns what the provider was made with.
 func (p *Provider) Config() ProviderConfig { return p.config }
 
-// remembered is the result of a slow call, shared by all who ask while it is fresh. A failure is kept for refetchPause.
-type remembered[T any] struct {
+// cached is the result of a slow call, shared by all who ask while it is fresh. A failure is kept for minRefetchInterval.
+type cached[T any] struct {
 	mu    sync.Mutex
 	value T
 	err   error
 	until time.Time
 }
 
-func (r *remembered[T]) get(now func() time.Time, lifetime time.Duration, fetch func() (T, error)) (T, error) {
+func (r *cached[T]) get(now func() time.Time, lifetime time.Duration, fetch func() (T, error)) (T, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if !now().Before(r.until) {
 		if r.value, r.err = fetch(); r.err != nil {
-			lifetime = refetchPause
+			lifetime = minRefetchInterval
 		}
 		r.until = now().Add(lifetime)
 	}
@@ -78,22 +78,22 @@ func (r *remembered[T]) get(now func() time.Time, lifetime time.Duration, fetch 
 type providerTransport struct{}
 
 func (providerTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	answer, err := fetchAnswer(request)
+	buffered, err := fetchBuffered(request)
 	if err != nil {
 		return nil, err
 	}
-	return answer.response(), nil
+	return buffered.response(), nil
 }
 
 // keysTransport repeats its last answer for a moment, because go-oidc asks for the keys again at every bad signature.
 type keysTransport struct {
 	now  func() time.Time
-	last remembered[*providerAnswer]
+	last cached[*bufferedResponse]
 }
 
 func (t *keysTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	answer, err := t.last.get(t.now, refetchPause, func() (*providerAnswer, error) {
-		// The one remembered answer has to be the final one, so redirects are followed here.
+	buffered, err := t.last.get(t.now, minRefetchInterval, func() (*bufferedResponse, error) {
+		// The one cached response has to be the final one, so redirects are followed here.
 		followed, err := (&http.Client{Transport: providerTransport{}}).Do(request)
 		if err != nil {
 			return nil, err
@@ -102,20 +102,20 @@ func (t *keysTransport) RoundTrip(request *http.Request) (*http.Response, error)
 		if followed.StatusCode != http.StatusOK {
 			return nil, fmt.Errorf("%w: its keys: %s", ErrProviderUnavailable, followed.Status)
 		}
-		return readAnswer(followed)
+		return bufferResponse(followed)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return answer.response(), nil
+	return buffered.response(), nil
 }
 
-type providerAnswer struct {
+type bufferedResponse struct {
 	head http.Response
 	body []byte
 }
 
-func fetchAnswer(request *http.Request) (*providerAnswer, error) {
+func fetchBuffered(request *http.Request) (*bufferedResponse, error) {
 	response, err := http.DefaultTransport.RoundTrip(request)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrProviderUnavailable, err)
@@ -124,18 +124,18 @@ func fetchAnswer(request *http.Request) (*providerAnswer, error) {
 	if response.StatusCode >= http.StatusInternalServerError || response.StatusCode == http.StatusTooManyRequests {
 		return nil, fmt.Errorf("%w: %s", ErrProviderUnavailable, response.Status)
 	}
-	return readAnswer(response)
+	return bufferResponse(response)
 }
 
-func readAnswer(response *http.Response) (*providerAnswer, error) {
-	body, err := io.ReadAll(http.MaxBytesReader(nil, response.Body, maxProviderAnswer))
+func bufferResponse(response *http.Response) (*bufferedResponse, error) {
+	body, err := io.ReadAll(http.MaxBytesReader(nil, response.Body, maxResponseBytes))
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrProviderUnavailable, err)
 	}
-	return &providerAnswer{*response, body}, nil
+	return &bufferedResponse{*response, body}, nil
 }
 
-func (a *providerAnswer) response() *http.Response {
+func (a *bufferedResponse) response() *http.Response {
 	response := a.head
 	response.Body = io.NopCloser(bytes.NewReader(a.body))
 	return &response

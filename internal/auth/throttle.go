@@ -13,7 +13,7 @@ import (
 )
 
 // Throttle slows down guessing, by failures for each client, each account, and each pair of the two.
-// An account under attack still admits a client that has not failed on it, so strangers cannot lock its owner out.
+// An account under attack still admits a client that has not failed on it, so attackers cannot lock its owner out.
 type Throttle struct {
 	mu      sync.Mutex
 	buckets *simplelru.LRU[bucketKey, *rate.Limiter]
@@ -26,18 +26,18 @@ type bucketKey struct {
 	// account is hashed, since what people type as their code may be long, or be their password.
 	account [sha256.Size]byte
 	client  netip.Prefix
-	kind    allowance
+	kind    failureLimit
 }
 
-type allowance struct {
-	failures int
-	oneMore  time.Duration
+type failureLimit struct {
+	failures    int
+	refillEvery time.Duration
 }
 
 var (
-	perPair    = allowance{5, time.Minute}
-	perClient  = allowance{30, 5 * time.Second}
-	perAccount = allowance{20, 30 * time.Second}
+	perPair    = failureLimit{5, time.Minute}
+	perClient  = failureLimit{30, 5 * time.Second}
+	perAccount = failureLimit{20, 30 * time.Second}
 )
 
 // NewThrottle remembers a bounded number of recent failures.
@@ -46,7 +46,7 @@ func NewThrottle() *Throttle {
 	return &Throttle{buckets: buckets, logLines: rate.NewLimiter(rate.Every(10*time.Second), 5)}
 }
 
-func keysOf(account string, address netip.Addr) (pair, client, whole bucketKey) {
+func keysOf(account string, address netip.Addr) (pairKey, clientKey, accountKey bucketKey) {
 	// One IPv6 subscriber has a whole /64.
 	address = address.Unmap()
 	network, _ := address.Prefix(min(address.BitLen(), 64))
@@ -63,11 +63,11 @@ func (t *Throttle) left(key bucketKey, now time.Time) float64 {
 
 // Check refuses an attempt that follows too many failures.
 func (t *Throttle) Check(account string, address netip.Addr, now time.Time) error {
-	pair, client, whole := keysOf(account, address)
+	pairKey, clientKey, accountKey := keysOf(account, address)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	hasFailed := t.left(pair, now) < float64(perPair.failures)
-	if t.left(pair, now) < 1 || t.left(client, now) < 1 || hasFailed && t.left(whole, now) < 1 {
+	hasFailed := t.left(pairKey, now) < float64(perPair.failures)
+	if t.left(pairKey, now) < 1 || t.left(clientKey, now) < 1 || hasFailed && t.left(accountKey, now) < 1 {
 		return access.Errorf(access.RateLimited, "Too many failed sign-ins. Wait a minute and try again.")
 	}
 	return nil
@@ -87,23 +87,23 @@ func (t *Throttle) MayLog(now time.Time) (unlogged int, allowed bool) {
 
 // Failed counts a wrong guess.
 func (t *Throttle) Failed(account string, address netip.Addr, now time.Time) {
-	pair, client, whole := keysOf(account, address)
+	pairKey, clientKey, accountKey := keysOf(account, address)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, key := range []bucketKey{pair, client, whole} {
+	for _, key := range []bucketKey{pairKey, clientKey, accountKey} {
 		bucket, found := t.buckets.Get(key)
 		if !found {
-			bucket = rate.NewLimiter(rate.Every(key.kind.oneMore), key.kind.failures)
+			bucket = rate.NewLimiter(rate.Every(key.kind.refillEvery), key.kind.failures)
 			t.buckets.Add(key, bucket)
 		}
 		bucket.AllowN(now, 1)
 	}
 }
 
-// Succeeded forgives the client's failures on that account.
+// Succeeded clears the client's failures on that account.
 func (t *Throttle) Succeeded(account string, address netip.Addr) {
-	pair, _, _ := keysOf(account, address)
+	pairKey, _, _ := keysOf(account, address)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.buckets.Remove(pair)
+	t.buckets.Remove(pairKey)
 }

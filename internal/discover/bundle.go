@@ -112,12 +112,12 @@ func (s *scanner) scanEntries(entries []entry, depth int) error {
 		case path.Ext(base) == ".class":
 			err = file.scan(s.scanClass)
 		case path.Ext(base) == ".java":
-			s.passedJava = true
-		case isArchiveName(base) && s.libraries.fits(base):
+			s.skippedJava = true
+		case isArchiveName(base) && s.libraries.matches(base):
 			s.librariesRead++
 			err = file.scan(func(data []byte) error { return s.scanArchive(data, depth+1) })
 		case isArchiveName(base):
-			s.passedLibrary = base
+			s.skippedLibrary = base
 		}
 		if err != nil {
 			return err

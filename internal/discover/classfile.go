@@ -49,7 +49,7 @@ func (s *scanner) scanClass(data []byte) error {
 	return nil
 }
 
-var errCutShort = errors.New("it is cut short")
+var errTruncated = errors.New("it is cut short")
 
 // parseClass walks the whole file, though the name comes early, to notice one that is incomplete.
 func parseClass(data []byte) (class, error) {
@@ -63,7 +63,7 @@ func parseClass(data []byte) (class, error) {
 	for index, count := 1, in.short(); index < count; index++ {
 		switch tag := int(in.number(1)); {
 		case in.overrun:
-			return class{}, errCutShort
+			return class{}, errTruncated
 		case tag == tagText:
 			texts[index] = in.take(in.number(2))
 		case tag == tagClass:
@@ -89,7 +89,7 @@ func parseClass(data []byte) (class, error) {
 	}
 	in.skipAttributes()
 	if in.overrun {
-		return class{}, errCutShort
+		return class{}, errTruncated
 	}
 
 	name, ok := decodeModifiedUTF8(texts[classes[self]])

@@ -1,4 +1,4 @@
-// Package discover finds the names of the classes that an application contains.
+// Package discover finds the names of the classes that an application contains, so that they can be published and imported as objects.
 //
 // What it finds replaces what the application published before, so a source that cannot be read in
 // full is an error and never a shorter list.
@@ -60,7 +60,7 @@ func Scan(paths []string, options Options) (selected []string, found int, err er
 	all := slices.Compact(s.names)
 	match := compilePatterns(options.Match)
 	for _, name := range all {
-		if match.fits(name) || match.fits(access.SimpleName(name)) {
+		if match.matches(name) || match.matches(access.SimpleName(name)) {
 			selected = append(selected, name)
 		}
 	}
@@ -82,8 +82,8 @@ type scanner struct {
 	sources       int // class files, Go files and lines read, whether or not they gave a name
 	librariesRead int
 
-	passedLibrary string // an example, for the advice
-	passedJava    bool
+	skippedLibrary string // an example, for the advice
+	skippedJava    bool
 }
 
 func (s *scanner) scanPath(path string) error {
@@ -120,7 +120,7 @@ func (s *scanner) scanFile(path string, data []byte) error {
 	case extension == ".go":
 		return s.scanGo(path, data)
 	case extension == ".java":
-		s.passedJava = true
+		s.skippedJava = true
 		return nil
 	}
 	names, err := parseList(data)
@@ -132,9 +132,9 @@ func (s *scanner) scanFile(path string, data []byte) error {
 // advice names what was passed over, for when nothing was found.
 func (s *scanner) advice() string {
 	switch {
-	case s.passedLibrary != "":
-		return "; to look into bundled archives such as " + s.passedLibrary + ", name them with --library"
-	case s.passedJava:
+	case s.skippedLibrary != "":
+		return "; to look into bundled archives such as " + s.skippedLibrary + ", name them with --library"
+	case s.skippedJava:
 		return "; Java source is not read, so scan what the build makes of it"
 	}
 	return ""
@@ -162,7 +162,7 @@ func compilePatterns(globs []string) patterns {
 	return compiled
 }
 
-func (p patterns) fits(name string) bool {
+func (p patterns) matches(name string) bool {
 	return slices.ContainsFunc(p, func(pattern *regexp.Regexp) bool { return pattern.MatchString(name) })
 }
 

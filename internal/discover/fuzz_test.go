@@ -72,8 +72,8 @@ func FuzzPattern(f *testing.F) {
 	f.Add(`App\*[?`)
 	f.Add(`\\*(`)
 	f.Fuzz(func(t *testing.T, glob string) {
-		fits := compilePatterns([]string{glob}).fits(glob)
-		if !fits && utf8.ValidString(glob) {
+		matches := compilePatterns([]string{glob}).matches(glob)
+		if !matches && utf8.ValidString(glob) {
 			t.Errorf("%q does not match itself", glob)
 		}
 	})

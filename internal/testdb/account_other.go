@@ -9,6 +9,6 @@ type account struct{}
 
 func serverAccount() (account, error) { return account{}, errNotInstalled }
 
-func (account) own(string) error { return errNotInstalled }
+func (account) chown(string) error { return errNotInstalled }
 
 func (account) apply(*exec.Cmd) {}

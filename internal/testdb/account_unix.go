@@ -33,14 +33,14 @@ func serverAccount() (account, error) {
 	return account{&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}}, errors.Join(uidErr, gidErr)
 }
 
-func (a account) own(path string) error {
+func (a account) chown(path string) error {
 	if a.credential == nil {
 		return nil
 	}
 	return os.Chown(path, int(a.credential.Uid), int(a.credential.Gid))
 }
 
-// apply also gives the command a process group of its own, so that the janitor survives a Ctrl-C.
+// apply also gives the command a process group of its own, so that the cleanup script survives a Ctrl-C.
 func (a account) apply(command *exec.Cmd) {
 	command.SysProcAttr = &syscall.SysProcAttr{Credential: a.credential, Setpgid: true}
 }

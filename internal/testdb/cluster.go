@@ -44,8 +44,8 @@ type Cluster struct {
 	exited     chan struct{} // closed once postmaster has ended
 	frozen     []string      // the ids of the stopped processes
 
-	janitor  *exec.Cmd
-	lifeline io.Closer // the janitor's input
+	cleanup      *exec.Cmd
+	cleanupStdin io.Closer // closing it runs the cleanup
 }
 
 // StartCluster starts a server that the test may stop or crash, and removes it afterwards.
@@ -137,7 +137,7 @@ func newCluster(options Options, password string, fill func(*Cluster) error) (*C
 	if c.folder, err = os.MkdirTemp(options.Parent, "rolegraph-postgres-"); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(c.account.own(c.folder), c.startJanitor()); err != nil {
+	if err := errors.Join(c.account.chown(c.folder), c.startCleanup()); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(c.folder))
 	}
 	if err = fill(c); err == nil {
@@ -149,24 +149,24 @@ func newCluster(options Options, password string, fill func(*Cluster) error) (*C
 	return c, nil
 }
 
-// The janitor's input closes however the test binary ends, so cleaning up relies on no deferred call.
+// The cleanup script's input closes however the test binary ends, so cleaning up relies on no deferred call.
 // A second removal catches what an interrupted initdb was still writing.
-const janitorScript = `read -r line
+const cleanupScript = `read -r line
 kill -s CONT $(cat "$2/frozen")
 "$1/pg_ctl" stop --mode=immediate --timeout=10 --pgdata="$2/data"
 rm -rf "$2" || { sleep 5; rm -rf "$2"; }`
 
-func (c *Cluster) startJanitor() (err error) {
-	c.janitor = c.command("/bin/sh", "-c", janitorScript, "janitor", c.programs, c.folder)
-	if c.lifeline, err = c.janitor.StdinPipe(); err != nil {
+func (c *Cluster) startCleanup() (err error) {
+	c.cleanup = c.command("/bin/sh", "-c", cleanupScript, "cleanup", c.programs, c.folder)
+	if c.cleanupStdin, err = c.cleanup.StdinPipe(); err != nil {
 		return err
 	}
-	return c.janitor.Start()
+	return c.cleanup.Start()
 }
 
 // Remove ends the server and deletes its data.
 func (c *Cluster) Remove() error {
-	if err := errors.Join(c.Thaw(), c.Crash(), c.lifeline.Close(), c.janitor.Wait()); err != nil {
+	if err := errors.Join(c.Thaw(), c.Crash(), c.cleanupStdin.Close(), c.cleanup.Wait()); err != nil {
 		return fmt.Errorf("remove the cluster in %s: %w", c.folder, err)
 	}
 	return nil
@@ -175,7 +175,7 @@ func (c *Cluster) Remove() error {
 func (c *Cluster) initialize() error {
 	// Without a password, any local user could run programs as the server's account.
 	passwordFile := filepath.Join(c.folder, "password")
-	if err := errors.Join(os.WriteFile(passwordFile, []byte(c.password), 0o600), c.account.own(passwordFile)); err != nil {
+	if err := errors.Join(os.WriteFile(passwordFile, []byte(c.password), 0o600), c.account.chown(passwordFile)); err != nil {
 		return err
 	}
 	initdb := func(locale ...string) error {
@@ -258,7 +258,7 @@ func (c *Cluster) start() error {
 }
 
 func awaitAnswer(url string, exited <-chan struct{}) error {
-	deadline := time.After(patience)
+	deadline := time.After(stepTimeout)
 	for {
 		err := execute(url+"&connect_timeout=5", "SELECT 1")
 		if err == nil {
@@ -284,8 +284,8 @@ func (c *Cluster) end(signal os.Signal) error {
 	select {
 	case <-c.exited:
 		return nil
-	case <-time.After(patience):
-		return errors.Join(fmt.Errorf("PostgreSQL did not stop within %s", patience), c.postmaster.Kill())
+	case <-time.After(stepTimeout):
+		return errors.Join(fmt.Errorf("PostgreSQL did not stop within %s", stepTimeout), c.postmaster.Kill())
 	}
 }
 

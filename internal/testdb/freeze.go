@@ -29,11 +29,11 @@ func (c *Cluster) Freeze() error {
 	return c.freeze(children...)
 }
 
-// freeze first leaves a note for the janitor, which could not end stopped processes.
+// freeze first records the ids for the cleanup script, which must resume stopped processes to end them.
 func (c *Cluster) freeze(ids ...string) error {
 	c.frozen = append(c.frozen, ids...)
 	note := filepath.Join(c.folder, "frozen")
-	if err := errors.Join(os.WriteFile(note, []byte(strings.Join(c.frozen, " ")), 0o600), c.account.own(note)); err != nil {
+	if err := errors.Join(os.WriteFile(note, []byte(strings.Join(c.frozen, " ")), 0o600), c.account.chown(note)); err != nil {
 		return err
 	}
 	return c.signal("STOP", ids)

@@ -23,7 +23,7 @@ default_pool_size = 20
 server_login_retry = 1
 `
 
-// Like the janitor, PgBouncer ends when its input closes, however the test binary ends.
+// Like the cleanup script, PgBouncer ends when its input closes, however the test binary ends.
 const bouncerScript = `"$0" pgbouncer.ini & read -r line; kill -s KILL $!; wait`
 
 // StartPgBouncer puts PgBouncer in transaction mode before the server until the test ends, and returns URL's counterpart.
@@ -43,15 +43,15 @@ func (c *Cluster) StartPgBouncer(t testing.TB) string {
 		"pgbouncer-users": fmt.Sprintf("%q %q\n", "rolegraph", c.password),
 	} {
 		path := filepath.Join(c.folder, name)
-		must(errors.Join(os.WriteFile(path, []byte(content), 0o600), c.account.own(path)))
+		must(errors.Join(os.WriteFile(path, []byte(content), 0o600), c.account.chown(path)))
 	}
 	var log strings.Builder
 	command.Stderr = &log
-	lifeline, err := command.StdinPipe()
+	stdin, err := command.StdinPipe()
 	must(err)
 	must(command.Start())
 	t.Cleanup(func() {
-		if err := errors.Join(lifeline.Close(), command.Wait()); err != nil || t.Failed() {
+		if err := errors.Join(stdin.Close(), command.Wait()); err != nil || t.Failed() {
 			t.Logf("PgBouncer ended (%v) with:\n%s", err, log.String()[max(0, log.Len()-2000):])
 		}
 	})

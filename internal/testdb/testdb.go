@@ -27,7 +27,7 @@ import (
 
 const (
 	serverVariable = "ROLEGRAPH_TEST_POSTGRES"
-	patience       = time.Minute // for one step of PostgreSQL on a busy machine
+	stepTimeout    = time.Minute // for one step of PostgreSQL on a busy machine
 )
 
 // Each runs test as the subtests "sqlite" and "postgres". Its database is a value for --database.
@@ -105,11 +105,11 @@ func Main(m Runner) { os.Exit(Wrap(m).Run()) }
 // Wrap is [Main] for a TestMain that leaves exiting to another package:
 //
 //	testscript.Main(testdb.Wrap(m), commands)
-func Wrap(m Runner) Runner { return tidyRunner{m} }
+func Wrap(m Runner) Runner { return cleanupRunner{m} }
 
-type tidyRunner struct{ tests Runner }
+type cleanupRunner struct{ tests Runner }
 
-func (r tidyRunner) Run() int {
+func (r cleanupRunner) Run() int {
 	code := r.tests.Run()
 	if cluster := started.Load(); cluster != nil {
 		if err := cluster.Remove(); err != nil {
@@ -126,7 +126,7 @@ func execute(server, statement string) error {
 		return err
 	}
 	db := sql.OpenDB(connector)
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	ctx, cancel := context.WithTimeout(context.Background(), stepTimeout)
 	defer cancel()
 	_, err = db.ExecContext(ctx, statement)
 	return errors.Join(err, db.Close())
