@@ -15,19 +15,19 @@ const (
 // checksFor draws enough checks to reach all over the world, so that neither a cache nor the processor holds them all.
 func checksFor(w *workload.World) []workload.Check { return w.Checks(max(len(w.Users), 100_000)) }
 
-func (b *benchmark) checker(ctx context.Context, s site, batch int) (contender, error) {
-	server, err := b.server(ctx, s)
+func (b *benchmark) checker(ctx context.Context, d deployment, batch int) (contender, error) {
+	server, err := b.server(ctx, d)
 	if err != nil {
 		return contender{}, err
 	}
-	return server.checker(ctx, checksFor(s.world), batch)
+	return server.checker(ctx, checksFor(d.world), batch)
 }
 
 // checkers are Rolegraph on PostgreSQL, Rolegraph on SQLite and SpiceDB, all asking the same checks of the large workload.
 func (b *benchmark) checkers(ctx context.Context, batch int) ([]contender, error) {
 	var contenders []contender
 	for _, e := range []engine{postgres, sqlite} {
-		c, err := b.checker(ctx, site{b.large, e}, batch)
+		c, err := b.checker(ctx, deployment{b.large, e}, batch)
 		if err != nil {
 			return nil, err
 		}

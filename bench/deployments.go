@@ -8,62 +8,62 @@ import (
 	"github.com/rolegraph/rolegraph/bench/workload"
 )
 
-// A site is a workload in one of Rolegraph's databases.
-type site struct {
+// A deployment is a workload in one of Rolegraph's databases.
+type deployment struct {
 	world  *workload.World
 	engine engine
 }
 
 type imported struct {
 	database string
-	// seconds holds the time of each import of the site. The database is that of the last.
+	// seconds holds the time of each import of the deployment. The database is that of the last.
 	seconds []float64
 }
 
-func (b *benchmark) importSite(ctx context.Context, s site) error {
-	database, elapsed, err := b.importWorld(ctx, s.world, s.engine)
+func (b *benchmark) importDeployment(ctx context.Context, d deployment) error {
+	database, elapsed, err := b.importWorld(ctx, d.world, d.engine)
 	if err != nil {
 		return err
 	}
-	if b.imported[s] == nil {
-		b.imported[s] = &imported{}
+	if b.imported[d] == nil {
+		b.imported[d] = &imported{}
 	}
-	b.imported[s].database = database
-	b.imported[s].seconds = append(b.imported[s].seconds, elapsed.Seconds())
-	if s.engine == postgres {
-		return settle(ctx, database)
+	b.imported[d].database = database
+	b.imported[d].seconds = append(b.imported[d].seconds, elapsed.Seconds())
+	if d.engine == postgres {
+		return vacuumAndCheckpoint(ctx, database)
 	}
 	return nil
 }
 
-func (b *benchmark) database(ctx context.Context, s site) (string, error) {
-	if b.imported[s] == nil {
-		if err := b.importSite(ctx, s); err != nil {
+func (b *benchmark) database(ctx context.Context, d deployment) (string, error) {
+	if b.imported[d] == nil {
+		if err := b.importDeployment(ctx, d); err != nil {
 			return "", err
 		}
 	}
-	return b.imported[s].database, nil
+	return b.imported[d].database, nil
 }
 
-// anotherServer starts a server of its own on the site's database.
-func (b *benchmark) anotherServer(ctx context.Context, s site) (*rolegraph, error) {
-	database, err := b.database(ctx, s)
+// anotherServer starts a server of its own on the deployment's database.
+func (b *benchmark) anotherServer(ctx context.Context, d deployment) (*rolegraph, error) {
+	database, err := b.database(ctx, d)
 	if err != nil {
 		return nil, err
 	}
-	return b.serve(ctx, s, database)
+	return b.serve(ctx, d, database)
 }
 
 // server is the one that the measures share.
-func (b *benchmark) server(ctx context.Context, s site) (*rolegraph, error) {
-	if b.servers[s] == nil {
-		server, err := b.anotherServer(ctx, s)
+func (b *benchmark) server(ctx context.Context, d deployment) (*rolegraph, error) {
+	if b.servers[d] == nil {
+		server, err := b.anotherServer(ctx, d)
 		if err != nil {
 			return nil, err
 		}
-		b.servers[s] = server
+		b.servers[d] = server
 	}
-	return b.servers[s], nil
+	return b.servers[d], nil
 }
 
 // importSpiceDB replaces SpiceDB by a new one that has been loaded with the large workload.
@@ -75,7 +75,7 @@ func (b *benchmark) importSpiceDB(ctx context.Context) (elapsed time.Duration, e
 	if elapsed, err = b.spice.importLinks(ctx, b.large); err != nil {
 		return 0, err
 	}
-	return elapsed, settle(ctx, b.spice.database)
+	return elapsed, vacuumAndCheckpoint(ctx, b.spice.database)
 }
 
 func (b *benchmark) stopSpiceDB() {
@@ -89,7 +89,7 @@ func (b *benchmark) stopSpiceDB() {
 func (b *benchmark) slowRounds() int { return min(b.rounds, 3) }
 
 func (b *benchmark) measureImport(ctx context.Context) error {
-	onPostgres, onSQLite := site{b.large, postgres}, site{b.large, sqlite}
+	onPostgres, onSQLite := deployment{b.large, postgres}, deployment{b.large, sqlite}
 	theirs := report.Series{Name: spiceName}
 	for range b.slowRounds() {
 		elapsed, err := b.importSpiceDB(ctx)
@@ -97,8 +97,8 @@ func (b *benchmark) measureImport(ctx context.Context) error {
 			return err
 		}
 		theirs.Samples = append(theirs.Samples, elapsed.Seconds())
-		for _, s := range []site{onPostgres, onSQLite} {
-			if err := b.importSite(ctx, s); err != nil {
+		for _, d := range []deployment{onPostgres, onSQLite} {
+			if err := b.importDeployment(ctx, d); err != nil {
 				return err
 			}
 		}
@@ -109,8 +109,8 @@ func (b *benchmark) measureImport(ctx context.Context) error {
 	return nil
 }
 
-func (b *benchmark) importTimes(name string, s site) report.Series {
-	return report.Series{Name: name, Ours: true, Samples: b.imported[s].seconds}
+func (b *benchmark) importTimes(name string, d deployment) report.Series {
+	return report.Series{Name: name, Ours: true, Samples: b.imported[d].seconds}
 }
 
-func (s site) name() string { return "Rolegraph, " + string(s.engine) }
+func (d deployment) name() string { return "Rolegraph, " + string(d.engine) }

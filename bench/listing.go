@@ -18,16 +18,16 @@ import (
 const listingQuery = `{ users(first: 100) { nodes { code groups { name roles { code } } } } }`
 
 func (b *benchmark) measureListing(ctx context.Context) error {
-	large := site{b.large, postgres}
-	tap, err := b.startTap(ctx, large)
+	large := deployment{b.large, postgres}
+	recorder, err := b.startSQLRecorder(ctx, large)
 	if err != nil {
 		return err
 	}
-	statements, err := tap.record(ctx, listingQuery)
+	statements, err := recorder.record(ctx, listingQuery)
 	if err != nil {
 		return err
 	}
-	tap.stop()
+	recorder.stop()
 	if b.verbose {
 		for _, s := range statements {
 			log.Println(" ", s.sql)
@@ -39,8 +39,8 @@ func (b *benchmark) measureListing(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// The reply is judged once, and every timed one must equal it.
-	request, err := server.judgedRequest(ctx, tap.token, listingQuery, func(reply []byte) error { return judgeListing(b.large, reply) })
+	// The reply is verified once, and every timed one must equal it.
+	request, err := server.verifiedRequest(ctx, recorder.token, listingQuery, func(reply []byte) error { return verifyListing(b.large, reply) })
 	if err != nil {
 		return err
 	}
@@ -56,17 +56,17 @@ func (b *benchmark) measureListing(ctx context.Context) error {
 	})
 }
 
-func (r *rolegraph) judgedRequest(ctx context.Context, token, query string, judge func(reply []byte) error) (load.Request, error) {
+func (r *rolegraph) verifiedRequest(ctx context.Context, token, query string, verify func(reply []byte) error) (load.Request, error) {
 	body := graphQLBody(query, nil)
 	reply, err := r.post(ctx, token, body)
 	if err == nil {
-		err = judge(reply)
+		err = verify(reply)
 	}
 	return load.Request{Token: token, Body: string(body), Want: strings.TrimSpace(string(reply))}, err
 }
 
-// judgeListing compares a page of users with the world. Built-in records, which the world lacks, are passed over.
-func judgeListing(w *workload.World, reply []byte) error {
+// verifyListing compares a page of users with the world. Built-in records, which the world lacks, are passed over.
+func verifyListing(w *workload.World, reply []byte) error {
 	var response struct {
 		Errors []any
 		Data   struct {
@@ -75,7 +75,7 @@ func judgeListing(w *workload.World, reply []byte) error {
 					Code   string
 					Groups []struct {
 						Name  string
-						Roles []coded
+						Roles []codeOnly
 					}
 				}
 			}

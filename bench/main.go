@@ -59,8 +59,8 @@ type benchmark struct {
 
 	cluster   *testdb.Cluster
 	databases int
-	imported  map[site]*imported
-	servers   map[site]*rolegraph
+	imported  map[deployment]*imported
+	servers   map[deployment]*rolegraph
 	spice     *spiceDB
 }
 
@@ -119,7 +119,7 @@ func run(o options) error {
 	}
 	b := &benchmark{
 		options: o, dir: dir, password: rand.Text(), large: workload.Flat("large", o.users), erp: workload.ERP(),
-		imported: map[site]*imported{}, servers: map[site]*rolegraph{},
+		imported: map[deployment]*imported{}, servers: map[deployment]*rolegraph{},
 	}
 	defer b.cleanUp()
 	if err := errors.Join(b.buildRolegraph(ctx), b.startPostgres(ctx)); err != nil {

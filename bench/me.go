@@ -35,22 +35,22 @@ func (b *benchmark) signIn(ctx context.Context, server *rolegraph, n int) ([]str
 	return tokens, group.Wait()
 }
 
-type coded struct {
+type codeOnly struct {
 	Code string `json:"code"`
 }
 
 // rolesByCode lists roles as the API orders them.
-func rolesByCode(roles []int) []coded {
-	list := make([]coded, len(roles))
+func rolesByCode(roles []int) []codeOnly {
+	list := make([]codeOnly, len(roles))
 	for i, role := range roles {
 		list[i].Code = workload.RoleCode(role)
 	}
-	slices.SortFunc(list, func(a, b coded) int { return strings.Compare(a.Code, b.Code) })
+	slices.SortFunc(list, func(a, b codeOnly) int { return strings.Compare(a.Code, b.Code) })
 	return list
 }
 
 func (b *benchmark) measureSessions(ctx context.Context) error {
-	erp := site{b.erp, postgres}
+	erp := deployment{b.erp, postgres}
 	server, err := b.server(ctx, erp)
 	if err != nil {
 		return err
@@ -90,7 +90,7 @@ type permissionsReply struct {
 }
 
 type authorization struct {
-	Object     coded    `json:"object"`
+	Object     codeOnly `json:"object"`
 	Read       bool     `json:"read"`
 	Write      bool     `json:"write"`
 	Create     bool     `json:"create"`
@@ -100,7 +100,7 @@ type authorization struct {
 }
 
 func (b *benchmark) measurePermissions(ctx context.Context) error {
-	server, err := b.server(ctx, site{b.erp, postgres})
+	server, err := b.server(ctx, deployment{b.erp, postgres})
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func (b *benchmark) measurePermissions(ctx context.Context) error {
 	}
 	var everything []authorization
 	for i, page := range b.erp.Objects {
-		everything = append(everything, authorization{coded{workload.ObjectCode(i)}, true, true, true, true, true, append([]string{}, page.Actions...)})
+		everything = append(everything, authorization{codeOnly{workload.ObjectCode(i)}, true, true, true, true, true, append([]string{}, page.Actions...)})
 	}
 	slices.SortFunc(everything, func(a, b authorization) int { return strings.Compare(a.Object.Code, b.Object.Code) })
 	var reply permissionsReply

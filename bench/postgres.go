@@ -47,8 +47,8 @@ func (b *benchmark) newPostgres(ctx context.Context) (string, error) {
 	return address.String(), execute(ctx, b.cluster.URL(), "CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
 }
 
-// settle does now what PostgreSQL would do after an import anyway, in the middle of someone's round.
-func settle(ctx context.Context, database string) error {
+// vacuumAndCheckpoint runs now, or PostgreSQL would do the same after an import in the middle of a round.
+func vacuumAndCheckpoint(ctx context.Context, database string) error {
 	return execute(ctx, database, "VACUUM ANALYZE", "CHECKPOINT")
 }
 

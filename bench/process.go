@@ -35,8 +35,8 @@ func command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// finish runs a command to its end, and puts its output in the error if it fails.
-func finish(cmd *exec.Cmd) error {
+// runCommand runs a command to its end, and puts its output in the error if it fails.
+func runCommand(cmd *exec.Cmd) error {
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("%s: %w\n%.2000s", cmd, err, output)
 	}
@@ -79,7 +79,7 @@ func (b *benchmark) start(ctx context.Context, readyPath string, launch func(add
 	}}
 	b.cleanups = append(b.cleanups, p.stop)
 
-	for !answers(ctx, "http://"+address+readyPath) {
+	for !isReady(ctx, "http://"+address+readyPath) {
 		select {
 		case <-exited:
 			output, err := os.ReadFile(log.Name())
@@ -94,7 +94,7 @@ func (b *benchmark) start(ctx context.Context, readyPath string, launch func(add
 	return p, nil
 }
 
-func answers(ctx context.Context, url string) bool {
+func isReady(ctx context.Context, url string) bool {
 	_, err := send(ctx, http.MethodGet, url, "", nil)
 	return err == nil
 }

@@ -35,7 +35,7 @@ const (
 // A rolegraph is the product's binary, serving a workload with its default settings.
 type rolegraph struct {
 	*process
-	site
+	deployment
 	database string
 	password string
 }
@@ -46,7 +46,7 @@ func (b *benchmark) buildRolegraph(ctx context.Context) error {
 	}
 	// Built in its own module, the binary has the product's versions of the libraries that SpiceDB uses too.
 	b.binary = filepath.Join(b.dir, "rolegraph")
-	return finish(command(ctx, "go", "build", "-C", "..", "-o", b.binary, "."))
+	return runCommand(command(ctx, "go", "build", "-C", "..", "-o", b.binary, "."))
 }
 
 func (b *benchmark) rolegraphCommand(ctx context.Context, database string, args ...string) *exec.Cmd {
@@ -79,7 +79,7 @@ func (b *benchmark) importWorld(ctx context.Context, w *workload.World, e engine
 		return "", 0, err
 	}
 	start := time.Now()
-	err = finish(b.rolegraphCommand(ctx, database, "import", tables))
+	err = runCommand(b.rolegraphCommand(ctx, database, "import", tables))
 	return database, time.Since(start), err
 }
 
@@ -97,14 +97,14 @@ func (b *benchmark) importAccounts(ctx context.Context, database string, users [
 	if err := workload.WriteCSV(file, rows); err != nil {
 		return err
 	}
-	return finish(b.rolegraphCommand(ctx, database, "import", file))
+	return runCommand(b.rolegraphCommand(ctx, database, "import", file))
 }
 
-func (b *benchmark) serve(ctx context.Context, s site, database string) (*rolegraph, error) {
+func (b *benchmark) serve(ctx context.Context, d deployment, database string) (*rolegraph, error) {
 	server, err := b.start(ctx, "/readyz", func(address string) *exec.Cmd {
 		return b.rolegraphCommand(ctx, database, "serve", "--listen", address)
 	})
-	return &rolegraph{process: server, site: s, database: database, password: b.password}, err
+	return &rolegraph{process: server, deployment: d, database: database, password: b.password}, err
 }
 
 func (r *rolegraph) post(ctx context.Context, token string, body []byte) ([]byte, error) {

@@ -19,8 +19,8 @@ type contender struct {
 	ours   bool
 	server *process
 	target *load.Target
-	// alongside, if set, runs during each of the contender's rounds, until done is closed.
-	alongside func(ctx context.Context, done <-chan struct{}) error
+	// background, if set, runs during each of the contender's rounds, until done is closed.
+	background func(ctx context.Context, done <-chan struct{}) error
 }
 
 func (c contender) named(name string) contender {
@@ -35,7 +35,7 @@ type trial struct {
 	round func(ctx context.Context) (sample float64, latencies []time.Duration, err error)
 }
 
-// alternate warms each trial up with one round, and then takes turns, so that a slow spell of the machine hits all of them.
+// alternate warms each trial up with one round, and then takes turns, so that a slow period of the machine affects them all.
 func (b *benchmark) alternate(ctx context.Context, title string, unit report.Unit, trials ...trial) ([]report.Series, error) {
 	series := make([]report.Series, len(trials))
 	latencies := make([][]time.Duration, len(trials))
@@ -103,10 +103,10 @@ func (b *benchmark) runLoad(ctx context.Context, c contender, connections int, d
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(max(1, runtime.NumCPU()/2)))
 
 	done, problem := make(chan struct{}), make(chan error, 1)
-	if c.alongside == nil {
+	if c.background == nil {
 		problem <- nil
 	} else {
-		go func() { problem <- c.alongside(ctx, done) }()
+		go func() { problem <- c.background(ctx, done) }()
 	}
 	used := c.server.processorTime()
 	result, err := c.target.Run(ctx, connections, duration)

@@ -14,8 +14,8 @@ import (
 
 // measureScale compares the large workload with one of ten times its size.
 func (b *benchmark) measureScale(ctx context.Context) error {
-	large, tenfold := site{b.large, postgres}, site{workload.Flat("10×", 10*b.users), postgres}
-	for _, step := range []func(ctx context.Context, large, tenfold site) error{
+	large, tenfold := deployment{b.large, postgres}, deployment{workload.Flat("10×", 10*b.users), postgres}
+	for _, step := range []func(ctx context.Context, large, tenfold deployment) error{
 		b.scaleImport, b.scaleStartup, b.scaleCan, b.scaleWrite, b.scaleLists, b.scaleMemory,
 	} {
 		if err := step(ctx, large, tenfold); err != nil {
@@ -25,24 +25,24 @@ func (b *benchmark) measureScale(ctx context.Context) error {
 	return nil
 }
 
-func (b *benchmark) scaleImport(ctx context.Context, large, tenfold site) error {
+func (b *benchmark) scaleImport(ctx context.Context, large, tenfold deployment) error {
 	var series []report.Series
-	for _, s := range []site{large, tenfold} {
-		if _, err := b.database(ctx, s); err != nil {
+	for _, d := range []deployment{large, tenfold} {
+		if _, err := b.database(ctx, d); err != nil {
 			return err
 		}
-		series = append(series, b.importTimes(s.world.Name, s))
+		series = append(series, b.importTimes(d.world.Name, d))
 	}
 	b.report.Add("Import, by size", report.Seconds, series...)
 	b.report.AtMost("At 10×: import, against its time on large", report.Times, 12, series[1].Over(series[0]))
 	return nil
 }
 
-func (b *benchmark) scaleStartup(ctx context.Context, large, tenfold site) error {
+func (b *benchmark) scaleStartup(ctx context.Context, large, tenfold deployment) error {
 	series := []report.Series{{Name: large.world.Name, Ours: true}, {Name: tenfold.world.Name, Ours: true}}
 	for range b.slowRounds() {
-		for i, s := range []site{large, tenfold} {
-			server, err := b.anotherServer(ctx, s)
+		for i, d := range []deployment{large, tenfold} {
+			server, err := b.anotherServer(ctx, d)
 			if err != nil {
 				return err
 			}
@@ -55,14 +55,14 @@ func (b *benchmark) scaleStartup(ctx context.Context, large, tenfold site) error
 	return nil
 }
 
-func (b *benchmark) scaleCan(ctx context.Context, large, tenfold site) error {
+func (b *benchmark) scaleCan(ctx context.Context, large, tenfold deployment) error {
 	var contenders []contender
-	for _, s := range []site{large, tenfold} {
-		c, err := b.checker(ctx, s, 1)
+	for _, d := range []deployment{large, tenfold} {
+		c, err := b.checker(ctx, d, 1)
 		if err != nil {
 			return err
 		}
-		contenders = append(contenders, c.named(s.world.Name))
+		contenders = append(contenders, c.named(d.world.Name))
 	}
 	series, err := b.compareRates(ctx, "`can`, by size", contenders...)
 	if err == nil {
@@ -71,14 +71,14 @@ func (b *benchmark) scaleCan(ctx context.Context, large, tenfold site) error {
 	return err
 }
 
-func (b *benchmark) scaleWrite(ctx context.Context, large, tenfold site) error {
+func (b *benchmark) scaleWrite(ctx context.Context, large, tenfold deployment) error {
 	var trials []trial
-	for _, s := range []site{large, tenfold} {
-		w, err := newWriter(ctx, b.servers[s])
+	for _, d := range []deployment{large, tenfold} {
+		w, err := newWriter(ctx, b.servers[d])
 		if err != nil {
 			return err
 		}
-		trials = append(trials, b.callTrial(s.world.Name, true, w.write))
+		trials = append(trials, b.callTrial(d.world.Name, true, w.write))
 	}
 	series, err := b.alternate(ctx, "One small write, by size", report.Seconds, trials...)
 	if err == nil {
@@ -88,7 +88,7 @@ func (b *benchmark) scaleWrite(ctx context.Context, large, tenfold site) error {
 }
 
 // scaleLists times the queries that PostgreSQL answers, and with -v logs their plans.
-func (b *benchmark) scaleLists(ctx context.Context, _, tenfold site) error {
+func (b *benchmark) scaleLists(ctx context.Context, _, tenfold deployment) error {
 	server := b.servers[tenfold]
 	token, err := server.login(ctx, "admin")
 	if err != nil {
@@ -98,9 +98,9 @@ func (b *benchmark) scaleLists(ctx context.Context, _, tenfold site) error {
 	users := len(tenfold.world.Users)
 	last := workload.UserCode(users - 1)
 	page := func(codes ...string) string {
-		var nodes []coded
+		var nodes []codeOnly
 		for _, code := range codes {
-			nodes = append(nodes, coded{code})
+			nodes = append(nodes, codeOnly{code})
 		}
 		return dataReply(object{"users": object{"nodes": nodes}})
 	}
@@ -121,15 +121,15 @@ func (b *benchmark) scaleLists(ctx context.Context, _, tenfold site) error {
 	return b.logPlans(ctx, tenfold, queries)
 }
 
-func (b *benchmark) logPlans(ctx context.Context, s site, queries []string) error {
-	tap, err := b.startTap(ctx, s)
+func (b *benchmark) logPlans(ctx context.Context, d deployment, queries []string) error {
+	recorder, err := b.startSQLRecorder(ctx, d)
 	if err != nil {
 		return err
 	}
-	defer tap.stop()
-	return withDatabase(b.imported[s].database, func(db *sql.DB) error {
+	defer recorder.stop()
+	return withDatabase(b.imported[d].database, func(db *sql.DB) error {
 		for _, query := range queries {
-			statements, err := tap.record(ctx, query)
+			statements, err := recorder.record(ctx, query)
 			if err != nil {
 				return err
 			}
@@ -153,16 +153,16 @@ func logRow(rows *sql.Rows) error {
 }
 
 // scaleMemory comes last, so that the peaks cover everything that the servers were asked.
-func (b *benchmark) scaleMemory(_ context.Context, large, tenfold site) error {
+func (b *benchmark) scaleMemory(_ context.Context, large, tenfold deployment) error {
 	if runtime.GOOS != "linux" {
 		log.Println("memory is measured only on Linux")
 		return nil
 	}
 	for _, limit := range []struct {
-		site
+		deployment
 		megabytes float64
 	}{{large, 120}, {tenfold, 600}} {
-		peak, err := b.servers[limit.site].peakMegabytes()
+		peak, err := b.servers[limit.deployment].peakMegabytes()
 		if err != nil {
 			return err
 		}

@@ -57,7 +57,7 @@ func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
 		return nil, err
 	}
 	common := []string{"--datastore-engine", "postgres", "--datastore-conn-uri", database + preparedStatements, "--skip-release-check", "--log-level", "error"}
-	if err := finish(command(ctx, program, append([]string{"datastore", "migrate", "head"}, common...)...)); err != nil {
+	if err := runCommand(command(ctx, program, append([]string{"datastore", "migrate", "head"}, common...)...)); err != nil {
 		return nil, err
 	}
 	grpcAddress, err := freeAddress()

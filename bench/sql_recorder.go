@@ -18,9 +18,9 @@ type statement struct {
 	args []any
 }
 
-// A tap is a server that reaches PostgreSQL through a relay, which notes each statement.
+// An sqlRecorder is a server that reaches PostgreSQL through a relay, which records each statement.
 // Read off the wire, the count cannot miss any, and the product needs no hook for it.
-type tap struct {
+type sqlRecorder struct {
 	*rolegraph
 	token string
 
@@ -28,8 +28,8 @@ type tap struct {
 	statements []statement
 }
 
-func (b *benchmark) startTap(ctx context.Context, s site) (*tap, error) {
-	database, err := b.database(ctx, s)
+func (b *benchmark) startSQLRecorder(ctx context.Context, d deployment) (*sqlRecorder, error) {
+	database, err := b.database(ctx, d)
 	if err != nil {
 		return nil, err
 	}
@@ -42,34 +42,34 @@ func (b *benchmark) startTap(ctx context.Context, s site) (*tap, error) {
 		return nil, err
 	}
 	b.cleanups = append(b.cleanups, func() { _ = listener.Close() })
-	t := &tap{}
+	r := &sqlRecorder{}
 	go func() {
 		for {
 			client, err := listener.Accept()
 			if err != nil {
 				return
 			}
-			go t.relay(client, b.cluster.Address())
+			go r.relay(client, b.cluster.Address())
 		}
 	}()
 	address.Host = listener.Addr().String()
-	if t.rolegraph, err = b.serve(ctx, s, address.String()); err != nil {
+	if r.rolegraph, err = b.serve(ctx, d, address.String()); err != nil {
 		return nil, err
 	}
-	t.token, err = t.login(ctx, "admin")
-	return t, err
+	r.token, err = r.login(ctx, "admin")
+	return r, err
 }
 
 // record returns the statements of one request. It is the second of two, so that filling caches and pools is left out.
-func (t *tap) record(ctx context.Context, query string) ([]statement, error) {
+func (r *sqlRecorder) record(ctx context.Context, query string) ([]statement, error) {
 	var statements []statement
 	for range 2 {
-		if err := t.ask(ctx, t.token, query, nil, nil); err != nil {
+		if err := r.ask(ctx, r.token, query, nil, nil); err != nil {
 			return nil, err
 		}
-		t.mu.Lock()
-		statements, t.statements = t.statements, nil
-		t.mu.Unlock()
+		r.mu.Lock()
+		statements, r.statements = r.statements, nil
+		r.mu.Unlock()
 	}
 	if len(statements) == 0 {
 		return nil, errors.New("the relay saw no statement")
@@ -78,7 +78,7 @@ func (t *tap) record(ctx context.Context, query string) ([]statement, error) {
 }
 
 // relay passes one connection on. If it fails, the server's request fails too, and that is reported.
-func (t *tap) relay(client net.Conn, postgresAddress string) {
+func (r *sqlRecorder) relay(client net.Conn, postgresAddress string) {
 	defer func() { _ = client.Close() }()
 	server, err := net.Dial("tcp", postgresAddress)
 	if err != nil {
@@ -100,7 +100,7 @@ func (t *tap) relay(client net.Conn, postgresAddress string) {
 			return
 		}
 		if kindLength == 1 {
-			t.note(message[0], message[5:], prepared)
+			r.note(message[0], message[5:], prepared)
 		}
 		if _, err := server.Write(message); err != nil {
 			return
@@ -109,7 +109,7 @@ func (t *tap) relay(client net.Conn, postgresAddress string) {
 }
 
 // note reads the Query, Parse and Bind messages of PostgreSQL's protocol.
-func (t *tap) note(kind byte, body fields, prepared map[string]string) {
+func (r *sqlRecorder) note(kind byte, body fields, prepared map[string]string) {
 	var s statement
 	switch kind {
 	case 'Q':
@@ -125,9 +125,9 @@ func (t *tap) note(kind byte, body fields, prepared map[string]string) {
 	default:
 		return
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.statements = append(t.statements, s)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.statements = append(r.statements, s)
 }
 
 // fields is the unread part of a message.

@@ -63,13 +63,13 @@ func (b *benchmark) measureWrites(ctx context.Context) error {
 	var writes, stale int
 	var writing time.Duration
 	for _, e := range []engine{postgres, sqlite} {
-		s := site{b.large, e}
-		quiet, err := b.checker(ctx, s, 1)
+		d := deployment{b.large, e}
+		quiet, err := b.checker(ctx, d, 1)
 		if err != nil {
 			return err
 		}
 		// The writes go through a second server, so the one under load can learn of them only from the database.
-		second, err := b.anotherServer(ctx, s)
+		second, err := b.anotherServer(ctx, d)
 		if err != nil {
 			return err
 		}
@@ -79,10 +79,10 @@ func (b *benchmark) measureWrites(ctx context.Context) error {
 			return err
 		}
 		busy := quiet.named(quiet.name + ", with writes")
-		busy.alongside = func(ctx context.Context, done <-chan struct{}) error {
+		busy.background = func(ctx context.Context, done <-chan struct{}) error {
 			start := time.Now()
 			defer func() { writing += time.Since(start) }()
-			// Each write has its own moment, so that a slow one is made up for.
+			// Writes follow a fixed schedule, so that a slow one does not lower the rate.
 			for due := start; ; due = due.Add(time.Second / writesPerSecond) {
 				select {
 				case <-done:
@@ -92,7 +92,7 @@ func (b *benchmark) measureWrites(ctx context.Context) error {
 				if err := w.write(ctx); err != nil {
 					return err
 				}
-				seen, err := w.seenBy(ctx, b.servers[s])
+				seen, err := w.seenBy(ctx, b.servers[d])
 				if err != nil {
 					return err
 				}

@@ -1,5 +1,5 @@
 // Package workload invents the directories that the benchmark runs on, and knows the right answer to every question about them.
-// It shares no code with the product, so that it can judge the product's answers.
+// It shares no code with the product, so that it can verify the product's answers.
 package workload
 
 import (
@@ -105,7 +105,7 @@ func (w *World) Checks(n int) []Check {
 		}
 	}
 	random.Shuffle(n, func(i, j int) { checks[i], checks[j] = checks[j], checks[i] })
-	// The texts of a real request are in the processor's cache. Laid out in the order of use, so are these.
+	// Copying the strings in the order of use keeps them in the processor's cache, as those of a real request are.
 	for i, c := range checks {
 		checks[i].User, checks[i].Object = strings.Clone(c.User), strings.Clone(c.Object)
 	}
