@@ -54,14 +54,14 @@ for (const { name, program, site, base = "/access" } of setUps) {
     /** The test fails if the page asks the host for anything outside the path. */
     async function open(test) {
       const profile = await openPage(browser);
-      const strays = [];
+      const outsideBase = [];
       profile.context.on("request", (request) => {
         const { origin, pathname } = new URL(request.url());
-        if (origin === new URL(url).origin && !`${pathname}/`.startsWith(`${base}/`)) strays.push(pathname);
+        if (origin === new URL(url).origin && !`${pathname}/`.startsWith(`${base}/`)) outsideBase.push(pathname);
       });
       test.after(async () => {
         await profile.context.close();
-        assert.deepEqual(strays, []);
+        assert.deepEqual(outsideBase, []);
       });
       return profile;
     }

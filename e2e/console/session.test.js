@@ -66,8 +66,8 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
       context.on("response", (response) => {
         if (response.request().postData()?.includes("refreshSession")) renewals.push(response.json());
       });
-      const spoilt = { ...(await storedSession(page)), accessToken: "run.out.token" };
-      await page.evaluate((value) => localStorage.setItem("rolegraph.session", value), JSON.stringify(spoilt));
+      const expired = { ...(await storedSession(page)), accessToken: "run.out.token" };
+      await page.evaluate((value) => localStorage.setItem("rolegraph.session", value), JSON.stringify(expired));
       await other.waitForFunction(() => localStorage.getItem("rolegraph.session").includes("run.out.token"));
 
       await Promise.all([visit(page, "/roles"), visit(other, "/groups")]);
@@ -77,7 +77,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
       const { accessToken, refreshToken } = await storedSession(page);
       assert.ok(renewals.length === 1 || renewals.length === 2, `${renewals.length} renewals`);
       for (const { data } of await Promise.all(renewals)) assert.equal(data.refreshSession.refreshToken, refreshToken);
-      assert.notEqual(refreshToken, spoilt.refreshToken);
+      assert.notEqual(refreshToken, expired.refreshToken);
 
       await page.getByTitle("Account menu").click();
       await press(page, "Sign out");

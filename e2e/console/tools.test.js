@@ -30,8 +30,8 @@ describe("the console's tools", { skip: withoutBrowser }, () => {
       await pick(page, "Permission", "write");
       await seeHeading(page, "Who can write ledger");
       await seeHeading(page, "Allowed");
-      const stops = page.getByRole("list", { name: "Path from user to object" }).getByRole("listitem");
-      assert.deepEqual(await stops.allTextContents(), [
+      const nodes = page.getByRole("list", { name: "Path from user to object" }).getByRole("listitem");
+      assert.deepEqual(await nodes.allTextContents(), [
         "Userpriya.nair",
         "GroupAccounts payable",
         "GroupFinance",

@@ -6,7 +6,7 @@ import { createServer, request } from "node:http";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { launchBrowser, openPage, patienceMs, withoutBrowser } from "../support/browser.js";
+import { launchBrowser, openPage, timeoutMs, withoutBrowser } from "../support/browser.js";
 import { freeAddress } from "../support/proxy.js";
 import { repositoryRoot, startServer } from "../support/server.js";
 import { atProvider, startProvider } from "./provider.js";
@@ -135,7 +135,7 @@ describe("single sign-on", { skip: withoutBrowser }, () => {
   });
 
   it("says at the start, and to whoever signs in, that the issuer is misspelled", {
-    timeout: patienceMs,
+    timeout: timeoutMs,
   }, async (test) => {
     const misspelled = await startServer(documentedSetUp(url, `${issuer}/`));
     test.after(misspelled.stop);

@@ -17,7 +17,7 @@ const executablePath =
 export const withoutBrowser = !executablePath && process.env.CI !== "true" && "Chromium is not on PATH";
 
 /** Only a failing test waits this long, so it can be generous to a busy computer. */
-export const patienceMs = 60_000;
+export const timeoutMs = 60_000;
 
 const disabledFeatures = [
   // Each new window would draw its address bar's pop-ups as web pages, which costs more than the page under test.
@@ -68,7 +68,7 @@ export async function openPage(browser, options = {}) {
     reducedMotion: "reduce",
     ...options,
   });
-  context.setDefaultTimeout(patienceMs);
+  context.setDefaultTimeout(timeoutMs);
   await context.route(/^https?:\/\/(?!(127\.0\.0\.1|localhost)[:/])/, (route) => route.abort());
   /** @type {string[]} */
   const problems = [];

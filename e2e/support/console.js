@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { after, afterEach, before } from "node:test";
-import { launchBrowser, openPage, patienceMs } from "./browser.js";
+import { launchBrowser, openPage, timeoutMs } from "./browser.js";
 import { startServer } from "./server.js";
 
 /** @import { Locator, Page } from "playwright-core" */
@@ -230,7 +230,7 @@ export async function holdNext(page, operation) {
   /** @type {Promise<import("playwright-core").Route>} */
   const arrived = new Promise((resolve, reject) => {
     hold = resolve;
-    setTimeout(reject, patienceMs, new Error(`${operation} was not requested`)).unref();
+    setTimeout(reject, timeoutMs, new Error(`${operation} was not requested`)).unref();
   });
   await page.route("**/graphql", (route) => {
     if (!hold || !isOperation(route.request(), operation)) return route.fallback();

@@ -6,7 +6,7 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { patienceMs } from "./browser.js";
+import { timeoutMs } from "./browser.js";
 
 /** For a program that has to know its address before it starts. */
 export async function freeAddress() {
@@ -51,7 +51,7 @@ export async function startProxy(program, site, address) {
     await rm(folder, { recursive: true, force: true });
   }
 
-  for (const deadline = Date.now() + patienceMs; child.exitCode === null && Date.now() < deadline; ) {
+  for (const deadline = Date.now() + timeoutMs; child.exitCode === null && Date.now() < deadline; ) {
     if (await fetch(`http://${address}`).catch(() => undefined)) return stop;
     await setTimeout(50);
   }

@@ -4,7 +4,7 @@ import { fill, h } from "./core/dom.js";
 import { followMyAccess } from "./core/live.js";
 import { currentRoute, hasUnsaved, replaceAddress, startRouter } from "./core/router.js";
 import { onUserChange, storedSession } from "./core/session.js";
-import { turns } from "./core/timing.js";
+import { latestOnly } from "./core/timing.js";
 import { closeDialogs, mayDiscard } from "./parts/dialog.js";
 import { errorState } from "./parts/feedback.js";
 import { homeAddress, viewFor } from "./routes.js";
@@ -13,7 +13,7 @@ import { setPasswordView } from "./views/set-password.js";
 import { finishSingleSignOn, signInView, signOnFromProvider } from "./views/sign-in.js";
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
-const nextTurn = turns();
+const startRequest = latestOnly();
 
 /** @type {(() => void) | undefined} Set while a user is signed in and their account is loaded. */
 let stopFollowing;
@@ -52,7 +52,7 @@ async function showSignedIn(isLatest) {
 }
 
 async function render() {
-  const isLatest = nextTurn();
+  const isLatest = startRequest();
   const { segments, params } = currentRoute();
   try {
     if (segments[0] === "set-password") {
@@ -72,7 +72,7 @@ async function render() {
 
 /** Loading the account redraws the menu. The page is redrawn too, unless the user is in the middle of something. */
 async function onAccessChange() {
-  // After a failure the connection drops too, and making it again leads back here.
+  // After a failure the connection drops too, and reconnecting calls this again.
   await loadAccount().catch(() => undefined);
   if (rights.join() !== drawnFor && !hasUnsaved() && !document.querySelector("dialog")) await render();
 }

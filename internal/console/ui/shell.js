@@ -105,7 +105,7 @@ export const shell = {
     fill(content, h("div.page", {}, skeleton()));
   },
 
-  /** The old page stays in view, out of reach, until the new one is ready. Its edits have been given up. */
+  /** The old page stays visible but inert until the new one is ready. Its edits have been discarded. */
   showLoading() {
     forgetUnsaved(content);
     main.ariaBusy = "true";

@@ -1,9 +1,9 @@
 // Runs ahead of the CDN's scripts in gqlgen's page. A classic script, because a module would wait for them.
 (() => {
-  const patienceMs = 5000;
+  const cdnTimeoutMs = 5000;
   const plainEditor = new URL("plain", /** @type {HTMLScriptElement} */ (document.currentScript).src);
   const fallBack = () => location.replace(plainEditor);
-  const deadline = setTimeout(fallBack, patienceMs);
+  const deadline = setTimeout(fallBack, cdnTimeoutMs);
 
   // Load and error events do not bubble, so they are caught on their way down.
   document.addEventListener(

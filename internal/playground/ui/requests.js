@@ -28,7 +28,7 @@ export async function send(request, typedHeaders) {
 
   const token = (answer.data?.login ?? answer.data?.refreshSession)?.accessToken;
   if (token) sessionStorage.setItem(tokenKey, token);
-  // A dead token would also block what a guest may do, such as loading the schema.
+  // An expired or revoked token would also block what a guest may do, such as loading the schema.
   else if (answer.data?.logout || answer.errors?.[0]?.extensions?.code === "UNAUTHENTICATED") {
     sessionStorage.removeItem(tokenKey);
   }

@@ -35,10 +35,10 @@ export let rights = /** @type {string[]} */ ([]);
 let confirmed = me;
 /** @type {Set<Preferences>} */
 const beingSaved = new Set();
-// Otherwise a slow request could undo a later one, here or on the server.
-const inTurn = oneAtATime();
+// Requests are queued, or a slow one could undo a later one, here or on the server.
+const enqueue = oneAtATime();
 
-export const loadAccount = () => inTurn(readAccount);
+export const loadAccount = () => enqueue(readAccount);
 
 async function readAccount() {
   const data = await query(
@@ -101,7 +101,7 @@ export function mayChange(permission, guard, record) {
 export function savePreferences(input) {
   beingSaved.add(input);
   updateMe();
-  return inTurn(async () => {
+  return enqueue(async () => {
     try {
       const { updatePreferences } = await mutate(
         gql`mutation Preferences($input: PreferencesInput!) {

@@ -104,11 +104,11 @@ export async function resumeSession(refreshToken) {
   storeSession(refreshSession);
 }
 
-const inTurn = oneAtATime();
+const enqueue = oneAtATime();
 
 /**
  * Replaces tokens that the server refused, or signs out when the session is over. A refresh token works once, so
- * requests and tabs take turns, and whoever comes second finds the work done.
+ * renewals are queued across requests and tabs, and a later one uses the tokens of the first.
  * @param {import("./session.js").StoredSession} refused
  * @returns {Promise<void>}
  */
@@ -125,7 +125,7 @@ export async function renewSession(refused) {
   }
   // Web Locks exist only on HTTPS and loopback, and a lock can reach a tab before the other's new tokens do.
   // The server's grace period covers both: it gives the second tab the same refresh token as the first.
-  return navigator.locks ? navigator.locks.request("rolegraph.session", renew) : inTurn(renew);
+  return navigator.locks ? navigator.locks.request("rolegraph.session", renew) : enqueue(renew);
 }
 
 /**

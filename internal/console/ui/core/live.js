@@ -2,7 +2,7 @@ import { endpoint, gql, renewSession } from "./api.js";
 import { storedSession } from "./session.js";
 
 const subscription = gql`subscription MyAccess { myAccessChanged { id } }`;
-const longestPauseMs = 30_000;
+const maxPauseMs = 30_000;
 
 /**
  * Calls `onChange` whenever the signed-in user's access may have changed, until the returned function is called.
@@ -47,7 +47,7 @@ export function followMyAccess(onChange) {
       if (stopped) return;
       // A renewal that cannot reach the server is tried again when the next connection is refused.
       if (refused || code === 4401 || code === 4403) await renewSession(session).catch(() => undefined);
-      pauseMs = Date.now() - openedAt > longestPauseMs ? 0 : Math.min(pauseMs * 2 + 500, longestPauseMs);
+      pauseMs = Date.now() - openedAt > maxPauseMs ? 0 : Math.min(pauseMs * 2 + 500, maxPauseMs);
       setTimeout(connect, pauseMs);
     };
   }

@@ -13,8 +13,8 @@ export function debounce(action) {
   };
 }
 
-/** Each call starts a turn and returns a test for "no later turn has started", so that a slow answer cannot overwrite a newer one. */
-export function turns() {
+/** Makes a function to call at the start of each request. It returns `isLatest`, so that a slow answer cannot overwrite a newer one. */
+export function latestOnly() {
   let latest = 0;
   return () => {
     const mine = ++latest;

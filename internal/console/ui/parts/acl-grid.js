@@ -147,15 +147,15 @@ export function aclGrid({ edges, draft, onEdit, tools, collapsed }) {
     cells: () => shown.flatMap(({ cells }) => (index === 0 ? cells : cells[index - 1])),
   }));
   /** @type {Map<EventTarget | null, () => Cell[]>} */
-  const cellsBehind = new Map(heads.map(({ input, cells }) => [input, cells]));
+  const cellsOfInput = new Map(heads.map(({ input, cells }) => [input, cells]));
   for (const { all, cells } of rows) {
-    cellsBehind.set(all, () => cells);
-    for (const cell of cells) cellsBehind.set(cell.input, () => [cell]);
+    cellsOfInput.set(all, () => cells);
+    for (const cell of cells) cellsOfInput.set(cell.input, () => [cell]);
   }
 
   /** @param {Event} event */
   function toggle({ target }) {
-    const cells = (cellsBehind.get(target)?.() ?? []).filter(({ editable }) => editable);
+    const cells = (cellsOfInput.get(target)?.() ?? []).filter(({ editable }) => editable);
     const ticked = cells.some(({ key }) => !draft.has(key));
     for (const { key } of cells) draft.set(key, ticked);
     onEdit();

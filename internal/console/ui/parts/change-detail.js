@@ -41,7 +41,7 @@ async function inWords(field, value) {
       : JSON.stringify(value);
   }
   if (!references.test(field)) return withLocalTimes(value);
-  // The history outlives its records, and its reader may not be allowed to see them. The id then has to do.
+  // The history outlives its records, and its reader may not be allowed to see them. The id is then shown instead.
   const record = await query(readName, { id: value }).catch(() => undefined);
   return /** @type {{key?: string} | undefined} */ (record?.node)?.key ?? value;
 }

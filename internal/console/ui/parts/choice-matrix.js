@@ -20,7 +20,7 @@ import { matrixEditor } from "./matrix.js";
  */
 /** @typedef {{ids: string[], among: string[], version: number}} Save */
 
-const rowsAtOnce = 200;
+const rowsPerBatch = 200;
 
 /**
  * @param {{role: Api.Role, checked: boolean, editable: boolean}} box
@@ -103,17 +103,17 @@ export function choiceMatrix({ recordId, noun, lead, load, save }) {
 function choiceList(noun, lead, choices, draft, onEdit) {
   const { params } = currentRoute();
   let show = params.get("show") ?? "";
-  let limit = rowsAtOnce;
+  let limit = rowsPerBatch;
   const body = h("div");
   const count = h("span");
-  const more = button({ label: "Show more", run: () => drawRows(limit + rowsAtOnce) });
+  const more = button({ label: "Show more", run: () => drawRows(limit + rowsPerBatch) });
   const search = searchBox(`Filter ${noun}s`, params.get("search") ?? "", () => filter(show));
 
   /** @param {string} wanted */
   function filter(wanted) {
     show = wanted;
     rememberParams({ search: search.input.value, show });
-    drawRows(rowsAtOnce);
+    drawRows(rowsPerBatch);
   }
 
   /** @param {Choice} choice */

@@ -44,7 +44,7 @@ export function iconButton(iconName, label, run) {
 }
 
 /**
- * Puts a popover under its anchor, or above it when there is more room there.
+ * Puts a popover under its anchor, or above it when there is more space there.
  * @param {HTMLElement} popover
  * @param {HTMLElement} anchor
  */

@@ -17,7 +17,7 @@ import { fieldSet } from "./form.js";
  * @param {Content} [options.alternative]
  * @param {Content} [options.foot]
  */
-export function entrance({ title, lead, fields, confirmLabel, confirm, message, alternative, foot }) {
+export function signedOutPage({ title, lead, fields, confirmLabel, confirm, message, alternative, foot }) {
   const form = fieldSet(fields);
   const problem = h("div", {}, message);
   const submit = h("button.button.primary", {}, confirmLabel);

@@ -95,7 +95,7 @@ export function skeleton() {
  * A part of a page that loads by itself, and can be retried by itself.
  * @param {() => Promise<Content>} load
  */
-export function later(load) {
+export function asyncPart(load) {
   const area = h("div.stack");
   async function show() {
     fill(area, skeleton());

@@ -86,7 +86,7 @@ export function fieldSet(offered) {
   const changed = () => valuesOf(entries.filter(({ read, initial }) => read() !== initial));
 
   function noteChange() {
-    // Outside a dialog a form is for signing in or searching, which is no work to lose.
+    // Outside a dialog a form is for signing in or searching, so it does not count as unsaved work.
     markUnsaved(element, element.closest("dialog") !== null && Object.keys(changed()).length > 0);
     for (const { input, error } of entries) {
       input.ariaInvalid = null;

@@ -1,4 +1,4 @@
-// How records and permissions look when they are named in passing.
+// How records and permissions look inside lists and sentences.
 import { flags, may } from "../core/account.js";
 import { h } from "../core/dom.js";
 import { formatDateTime } from "../core/format.js";

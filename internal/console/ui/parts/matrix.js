@@ -113,7 +113,7 @@ export async function matrixEditor({ recordId, load, draw, save }) {
       return;
     }
     toast("Your changes were saved.");
-    // Ahead of reading the matrix again, which fails if the user has just given up the right to.
+    // This comes before reloading the matrix, which fails if the user has just removed their own right to read it.
     draft.accept(reviewed);
     showEdits();
     await catchUp();

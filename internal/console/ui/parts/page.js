@@ -2,7 +2,7 @@
 import { found } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { href } from "../core/router.js";
-import { later } from "./feedback.js";
+import { asyncPart } from "./feedback.js";
 import { icon } from "./icons.js";
 
 /** @import { Content } from "../core/dom.js" */
@@ -44,7 +44,7 @@ export function tabs(path, current, offered) {
       tab.label,
     ),
   );
-  return [h("nav.tabs", { "aria-label": "Sections" }, links), later(open.load)];
+  return [h("nav.tabs", { "aria-label": "Sections" }, links), asyncPart(open.load)];
 }
 
 /**

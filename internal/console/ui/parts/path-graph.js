@@ -1,12 +1,12 @@
-// Draws the grounds of a decision: user → groups → role → object.
+// Draws the reason for a decision: user → groups → role → object.
 import { fill, h, svg } from "../core/dom.js";
 import { icon } from "./icons.js";
 import { addressOf, avatar, kindTile, linkIf, untilBadge } from "./labels.js";
 
-/** @typedef {{kind: string, name: string, picture: Node, address?: string, note?: Node | null}} Stop */
+/** @typedef {{kind: string, name: string, picture: Node, address?: string, note?: Node | null}} GraphNode */
 
 /** What stands between user and object when no role does. */
-const grounds = /** @type {const} */ ({
+const reasonNodes = /** @type {const} */ ({
   OVERRIDE_GRANT: ["Override", "Grants it", "key"],
   ADMIN_BYPASS: ["User type", "Passes every check", "userType"],
   NO_GRANT: ["Roles", "None grants it", "close"],
@@ -19,11 +19,11 @@ const grounds = /** @type {const} */ ({
 
 /**
  * @param {Api.Explanation} explanation
- * @returns {Stop[][]}
+ * @returns {GraphNode[][]}
  */
-function lanesOf({ reason, paths, allowed }) {
+function branchesOf({ reason, paths, allowed }) {
   if (reason !== "ROLE_GRANT") {
-    const [kind, name, iconName] = grounds[reason];
+    const [kind, name, iconName] = reasonNodes[reason];
     return [[{ kind, name, picture: h("span.tile", { class: allowed ? "good" : "bad" }, icon(iconName)) }]];
   }
   return paths.map(({ groups, role, expiresAt }) => [
@@ -45,25 +45,25 @@ function lanesOf({ reason, paths, allowed }) {
 
 /**
  * The style sheet turns steps into columns on a wide screen, and into rows on a narrow one.
- * @param {Stop} stop
+ * @param {GraphNode} node
  * @param {number} step
- * @param {string} lane
+ * @param {string} branch
  */
-function drawStop({ kind, name, picture, address, note }, step, lane) {
+function drawNode({ kind, name, picture, address, note }, step, branch) {
   const element = h(
-    "div.stop",
+    "div.graph-node",
     { role: "listitem" },
     picture,
     h("span", {}, h("small", {}, kind), linkIf(address, name)),
     note,
   );
   element.style.setProperty("--step", String(step));
-  element.style.setProperty("--lane", lane);
+  element.style.setProperty("--branch", branch);
   return element;
 }
 
 /**
- * A curve with an arrowhead, between the facing sides of two stops.
+ * A curve with an arrowhead, between the facing sides of two nodes.
  * @param {HTMLElement} from
  * @param {HTMLElement} to
  * @param {boolean} downward
@@ -88,14 +88,14 @@ function arrow(from, to, downward) {
  * @param {{user: string, object: string, type: string}} question
  */
 export function pathGraph(explanation, { user, object, type }) {
-  const lanes = lanesOf(explanation);
-  const longest = Math.max(...lanes.map((lane) => lane.length));
-  const allLanes = `1 / span ${lanes.length}`;
-  const first = drawStop({ kind: "User", name: user, picture: avatar(user) }, 1, allLanes);
-  const last = drawStop({ kind: type, name: object, picture: kindTile("objects") }, longest + 2, allLanes);
+  const branches = branchesOf(explanation);
+  const longest = Math.max(...branches.map((branch) => branch.length));
+  const allBranches = `1 / span ${branches.length}`;
+  const first = drawNode({ kind: "User", name: user, picture: avatar(user) }, 1, allBranches);
+  const last = drawNode({ kind: type, name: object, picture: kindTile("objects") }, longest + 2, allBranches);
   // The roles line up in the last step before the object.
-  const between = lanes.map((lane, index) =>
-    lane.map((stop, place) => drawStop(stop, place === lane.length - 1 ? longest + 1 : place + 2, String(index + 1))),
+  const between = branches.map((branch, index) =>
+    branch.map((node, position) => drawNode(node, position === branch.length - 1 ? longest + 1 : position + 2, String(index + 1))),
   );
   const arrows = svg("svg", { class: "arrows", "aria-hidden": "true" });
   const attributes = {
@@ -107,8 +107,8 @@ export function pathGraph(explanation, { user, object, type }) {
 
   new ResizeObserver(() => {
     const downward = last.offsetTop > first.offsetTop + first.offsetHeight;
-    const paths = between.flatMap((stops) =>
-      [...stops, last].flatMap((to, index) => arrow(stops[index - 1] ?? first, to, downward)),
+    const paths = between.flatMap((nodes) =>
+      [...nodes, last].flatMap((to, index) => arrow(nodes[index - 1] ?? first, to, downward)),
     );
     fill(arrows, paths);
   }).observe(graph);

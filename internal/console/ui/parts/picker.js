@@ -1,6 +1,6 @@
 import { fill, h, uniqueId } from "../core/dom.js";
 import { plural } from "../core/format.js";
-import { debounce, turns } from "../core/timing.js";
+import { debounce, latestOnly } from "../core/timing.js";
 import { placeNear } from "./controls.js";
 import { messageOf } from "./feedback.js";
 import { icon } from "./icons.js";
@@ -33,7 +33,7 @@ export function picker({ source, chosen = null, onChange, required, attributes }
     required,
     ...attributes,
   });
-  const nextTurn = turns();
+  const startRequest = latestOnly();
   /** @type {Choice[]} */
   let choices = [];
   let active = 0;
@@ -44,7 +44,7 @@ export function picker({ source, chosen = null, onChange, required, attributes }
 
   async function open() {
     if (document.activeElement !== input) return;
-    const isLatest = nextTurn();
+    const isLatest = startRequest();
     const search = searchText();
     const result = await source(search).catch((error) => ({ choices: [], total: 0, error }));
     if (!isLatest() || !input.isConnected) return;
@@ -80,7 +80,7 @@ export function picker({ source, chosen = null, onChange, required, attributes }
 
   /** @param {Choice | null} choice */
   function show(choice) {
-    nextTurn();
+    startRequest();
     chosen = choice;
     typed = false;
     input.value = choice?.label ?? "";

@@ -2,7 +2,7 @@
 import { fill, h } from "../core/dom.js";
 import { formatNumber, plural } from "../core/format.js";
 import { currentRoute, rememberParams } from "../core/router.js";
-import { debounce, turns } from "../core/timing.js";
+import { debounce, latestOnly } from "../core/timing.js";
 import { button, iconButton, searchBox, select } from "./controls.js";
 import { emptyState, errorState, skeleton } from "./feedback.js";
 
@@ -61,16 +61,16 @@ function followRow({ target }) {
 export function pagedList({ noun, load, show, empty, search = `Search ${noun}s`, filters = [], tools }) {
   const pageSize = 25;
   const { params } = currentRoute();
-  const nextTurn = turns();
+  const startRequest = latestOnly();
   const body = h("div.list-body", {}, skeleton());
   const count = h("span", { role: "status" });
   /** @type {Api.PageInfo | undefined} */
   let pageInfo;
   let after = params.get("after");
   /** @type {(string | null)[]} The cursors of the pages before this one. A bookmark does not have them. */
-  let trail = (after && history.state?.trail) || [];
+  let earlierCursors = (after && history.state?.trail) || [];
 
-  const restart = () => turnTo(null, []);
+  const restart = () => goToPage(null, []);
   const box = search ? searchBox(search, params.get("search") ?? "", debounce(restart)) : null;
   const inputs = filters
     .filter((filter) => filter !== false)
@@ -81,8 +81,8 @@ export function pagedList({ noun, load, show, empty, search = `Search ${noun}s`,
     ...(box && { search: box.input.value.trim() }),
     ...Object.fromEntries(inputs.map(({ name, value }) => [name, value])),
   });
-  const previous = iconButton("left", "Previous page", () => turnTo(trail.at(-1) ?? null, trail.slice(0, -1)));
-  const next = iconButton("right", "Next page", () => turnTo(pageInfo?.endCursor ?? null, [...trail, after]));
+  const previous = iconButton("left", "Previous page", () => goToPage(earlierCursors.at(-1) ?? null, earlierCursors.slice(0, -1)));
+  const next = iconButton("right", "Next page", () => goToPage(pageInfo?.endCursor ?? null, [...earlierCursors, after]));
   const pager = h("div.row", {}, previous, next);
   const foot = h("div.list-foot", { hidden: true }, count, pager);
 
@@ -90,10 +90,10 @@ export function pagedList({ noun, load, show, empty, search = `Search ${noun}s`,
    * @param {string | null} cursor
    * @param {(string | null)[]} earlier
    */
-  async function turnTo(cursor, earlier) {
+  async function goToPage(cursor, earlier) {
     if (!body.isConnected) return;
-    [after, trail] = [cursor, earlier];
-    rememberParams({ ...criteria(), after }, { trail });
+    [after, earlierCursors] = [cursor, earlier];
+    rememberParams({ ...criteria(), after }, { trail: earlierCursors });
     await refresh();
     if (body.getBoundingClientRect().top < 0) body.parentElement?.scrollIntoView();
   }
@@ -113,17 +113,17 @@ export function pagedList({ noun, load, show, empty, search = `Search ${noun}s`,
   }
 
   async function refresh() {
-    const isLatest = nextTurn();
+    const isLatest = startRequest();
     body.ariaBusy = "true";
     try {
       const page = await load({ first: pageSize, after }, criteria());
       if (!isLatest()) return;
       ({ pageInfo } = page);
       fill(body, page.nodes.length > 0 ? show(page.nodes) : nothingFound());
-      const start = trail.length * pageSize;
-      const knowsPlace = (after !== null || pageInfo.hasNextPage) && (!after || trail[0] === null);
+      const start = earlierCursors.length * pageSize;
+      const knowsRange = (after !== null || pageInfo.hasNextPage) && (!after || earlierCursors[0] === null);
       const range = `${formatNumber(start + 1)}–${formatNumber(start + page.nodes.length)} of `;
-      fill(count, knowsPlace && range, plural(page.totalCount, noun));
+      fill(count, knowsRange && range, plural(page.totalCount, noun));
       previous.disabled = !after;
       next.disabled = !pageInfo.hasNextPage;
       pager.hidden = previous.disabled && next.disabled;

@@ -3,7 +3,7 @@ import { flags, may, me } from "../core/account.js";
 import { gql, hasCode, query } from "../core/api.js";
 import { fill, h, uniqueId } from "../core/dom.js";
 import { href, rememberParams } from "../core/router.js";
-import { emptyState, later } from "../parts/feedback.js";
+import { asyncPart, emptyState } from "../parts/feedback.js";
 import { icon } from "../parts/icons.js";
 import { page } from "../parts/page.js";
 import { pathGraph } from "../parts/path-graph.js";
@@ -109,7 +109,7 @@ export async function checkView(params) {
       );
       fill(results, h("div.card", {}, hint));
     } else {
-      fill(results, asked.user && later(() => verdict(asked)), everyoneWhoCan(asked));
+      fill(results, asked.user && asyncPart(() => verdict(asked)), everyoneWhoCan(asked));
     }
   }
 

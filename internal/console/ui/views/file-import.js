@@ -3,7 +3,7 @@ import { gql, mutate } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { capitalize, plural } from "../core/format.js";
 import { markUnsaved } from "../core/router.js";
-import { turns } from "../core/timing.js";
+import { latestOnly } from "../core/timing.js";
 import { button, iconButton } from "../parts/controls.js";
 import { attempt, errorState, notice, skeleton } from "../parts/feedback.js";
 import { icon } from "../parts/icons.js";
@@ -25,7 +25,7 @@ const importFiles = gql`mutation Import(
   }
 } ${impactFields}`;
 
-const problemsAtOnce = 200;
+const problemsPerBatch = 200;
 
 /**
  * @param {File} file
@@ -64,10 +64,10 @@ function problemTable({ errors, warnings }) {
       area,
       rows,
       all.length > most &&
-        h("div.list-foot", {}, button({ label: "Show more", run: () => show(most + problemsAtOnce) })),
+        h("div.list-foot", {}, button({ label: "Show more", run: () => show(most + problemsPerBatch) })),
     );
   }
-  show(problemsAtOnce);
+  show(problemsPerBatch);
   return all.length > 0 && area;
 }
 
@@ -88,11 +88,11 @@ function outcome({ applied, errors, created, updated }) {
 export function importCard(tables) {
   /** @type {Map<string, Api.FileInput>} */
   const files = new Map();
-  const nextTurn = turns();
+  const startRequest = latestOnly();
   const chosen = h("div.chips");
   const results = h("div.stack");
-  const reading = fileReading(tables, tryOut);
-  const createMissing = h("input", { type: "checkbox", onchange: tryOut });
+  const reading = fileReading(tables, runDry);
+  const createMissing = h("input", { type: "checkbox", onchange: runDry });
   // The last four are not read, but the error says how to get a CSV file from them.
   const accept = ".csv,.tsv,.txt,.xlsx,.xls,.ods,.json,.ldif";
   const input = h("input.unseen", { type: "file", multiple: true, accept });
@@ -102,7 +102,7 @@ export function importCard(tables) {
     for (const file of await Promise.all([...added].map(encode))) files.set(file.name, file);
     // So that choosing the same file again, once corrected, counts as a change.
     input.value = "";
-    await tryOut();
+    await runDry();
   }
 
   function showChosen() {
@@ -112,15 +112,15 @@ export function importCard(tables) {
         {},
         icon("file"),
         h("span", {}, name),
-        iconButton("close", `Remove ${name}`, () => files.delete(name) && tryOut()),
+        iconButton("close", `Remove ${name}`, () => files.delete(name) && runDry()),
       ),
     );
     fill(chosen, chips);
   }
 
   /** @returns {Promise<void>} */
-  async function tryOut() {
-    const isLatest = nextTurn();
+  async function runDry() {
+    const isLatest = startRequest();
     showChosen();
     markUnsaved(results, false);
     fill(results, files.size > 0 && skeleton());
@@ -131,11 +131,11 @@ export function importCard(tables) {
     try {
       const report = await run(true);
       if (!isLatest()) return;
-      if (reading.dropStale(report.sheets)) return await tryOut();
+      if (reading.dropStale(report.sheets)) return await runDry();
       reading.show(report);
       showReport(report, run);
     } catch (error) {
-      if (isLatest()) fill(results, errorState(error, tryOut));
+      if (isLatest()) fill(results, errorState(error, runDry));
     }
   }
 

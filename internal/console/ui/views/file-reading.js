@@ -1,4 +1,4 @@
-// How each file of an import was understood, with lists to say otherwise.
+// How each file of an import was understood, with drop-down lists to correct it.
 import { fill, h } from "../core/dom.js";
 import { capitalize } from "../core/format.js";
 import { select } from "../parts/controls.js";

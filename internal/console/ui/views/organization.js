@@ -105,9 +105,9 @@ export async function organizationView(id, tab) {
   const record = await loadOrganization(id);
   const noun = "organization";
   const address = href("/organizations");
-  const isInReach = me.globalSupervisor || record.parent !== null;
+  const isInScope = me.globalSupervisor || record.parent !== null;
   const edit = () => editRecord({ noun, id, fields, load: loadOrganization, document: update });
-  const mayDelete = may("delete", "organizations") && isInReach && !record.builtIn;
+  const mayDelete = may("delete", "organizations") && isInScope && !record.builtIn;
   return page(
     {
       title: record.name,
@@ -115,7 +115,7 @@ export async function organizationView(id, tab) {
       parent: { label: "Organizations", address },
       badges: record.builtIn && badge("Built in"),
       actions: [
-        may("write", "organizations") && isInReach && button({ label: "Edit", icon: "edit", run: edit }),
+        may("write", "organizations") && isInScope && button({ label: "Edit", icon: "edit", run: edit }),
         menu([mayDelete && deleteAction({ noun, name: record.name, id, document: remove, address })]),
       ],
     },

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { href, navigate } from "../core/router.js";
 import { aclMatrix } from "../parts/acl-matrix.js";
 import { select } from "../parts/controls.js";
-import { later } from "../parts/feedback.js";
+import { asyncPart } from "../parts/feedback.js";
 import { icon } from "../parts/icons.js";
 import { addressOf, linkIf } from "../parts/labels.js";
 import { page } from "../parts/page.js";
@@ -67,6 +67,6 @@ export async function permissionsView(params) {
       title: "Permissions",
       lead: ["What the role ", linkIf(addressOf("roles", role.id), role.code), owner, " allows on each object."],
     },
-    later(() => matrixOfRole(role.id, params, (type) => href("/permissions", { role: role.id, type }), tool)),
+    asyncPart(() => matrixOfRole(role.id, params, (type) => href("/permissions", { role: role.id, type }), tool)),
   );
 }

@@ -101,15 +101,15 @@ async function holders(role) {
 /** @param {string} id */
 function grantableMatrix(id) {
   async function load() {
-    const giver = await loadRole(id);
+    const grantingRole = await loadRole(id);
     const pages = await allPages(async (after) => (await query(readCandidates, { after })).roles);
-    const grantable = new Set(giver.grantableRoles?.map((role) => role.id));
-    const editable = mayChange("write", "roles", giver);
+    const grantable = new Set(grantingRole.grantableRoles?.map((role) => role.id));
+    const editable = mayChange("write", "roles", grantingRole);
     const choices = pages
       .flatMap(({ nodes }) => nodes)
-      .filter((role) => grantable.has(role.id) || !role.organization || role.organization.id === giver.organization?.id)
+      .filter((role) => grantable.has(role.id) || !role.organization || role.organization.id === grantingRole.organization?.id)
       .map((role) => roleChoice({ role, checked: grantable.has(role.id), editable }));
-    return { version: giver.version, choices };
+    return { version: grantingRole.version, choices };
   }
   return choiceMatrix({
     recordId: id,

@@ -1,14 +1,14 @@
 import { asGuest, gql } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { href, reload, replaceAddress } from "../core/router.js";
-import { entrance } from "../parts/entrance.js";
+import { signedOutPage } from "../parts/entrance.js";
 import { toast } from "../parts/feedback.js";
 import { newPasswordFields, repeatedPassword } from "../parts/passwords.js";
 
 /** @param {URLSearchParams} params */
 export function setPasswordView(params) {
   const linked = params.get("token");
-  return entrance({
+  return signedOutPage({
     title: "Choose a password",
     lead: "An invitation or reset link works once, for 72 hours.",
     fields: [!linked && { name: "token", label: "Update token", required: true }, ...newPasswordFields("password")],

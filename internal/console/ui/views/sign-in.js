@@ -3,7 +3,7 @@ import { h } from "../core/dom.js";
 import { href, replaceAddress } from "../core/router.js";
 import { storedSession, storeSession } from "../core/session.js";
 import { button } from "../parts/controls.js";
-import { entrance } from "../parts/entrance.js";
+import { signedOutPage } from "../parts/entrance.js";
 import { messageOf, notice, toast } from "../parts/feedback.js";
 
 const handoffKey = "rolegraph.handoff";
@@ -53,7 +53,7 @@ function startSingleSignOn(address, loginHint) {
  */
 export async function signOnFromProvider(params) {
   replaceAddress(href(params.get("page") ?? "/"));
-  // A session that has ended is forgotten by using it.
+  // If the stored session has ended, this request clears it.
   if (storedSession()) await query(gql`query SessionWorks { me { id } }`).catch(() => undefined);
   if (storedSession()) return;
   const { singleSignOnUrl } = await readServerInfo();
@@ -100,7 +100,7 @@ export async function signInView(editsWaiting) {
     ? notice("bad", problem)
     : editsWaiting && notice("info", "Your session has ended. Sign in again to go on with your unsaved changes.");
   problem = "";
-  return entrance({
+  return signedOutPage({
     title: "Sign in",
     lead: "Manage users, roles and permissions.",
     message,
