@@ -11,7 +11,7 @@ import { formDialog } from "../parts/form.js";
 import { avatar, chips, groupChip, identity } from "../parts/labels.js";
 import { card, columns, facts, lines, page } from "../parts/page.js";
 import { newPasswordFields, repeatedPassword } from "../parts/passwords.js";
-import { localeOptions, timeZoneOptions } from "../parts/regions.js";
+import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { accessFields, effectiveRolesCard, permissionList } from "../parts/user-access.js";
 
 export async function changePassword() {

@@ -1,7 +1,7 @@
 import { asGuest, gql } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { href, reload, replaceAddress } from "../core/router.js";
-import { signedOutPage } from "../parts/entrance.js";
+import { signedOutPage } from "../parts/signed-out-page.js";
 import { toast } from "../parts/feedback.js";
 import { newPasswordFields, repeatedPassword } from "../parts/passwords.js";
 
