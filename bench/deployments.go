@@ -69,10 +69,12 @@ func (b *benchmark) server(ctx context.Context, d deployment) (*rolegraph, error
 // importSpiceDB replaces SpiceDB by a new one that has been loaded with the large workload.
 func (b *benchmark) importSpiceDB(ctx context.Context) (elapsed time.Duration, err error) {
 	b.stopSpiceDB()
-	if b.spice, err = b.startSpiceDB(ctx); err != nil {
+	b.spice, err = b.startSpiceDB(ctx)
+	if err != nil {
 		return 0, err
 	}
-	if elapsed, err = b.spice.importLinks(ctx, b.large); err != nil {
+	elapsed, err = b.spice.importLinks(ctx, b.large)
+	if err != nil {
 		return 0, err
 	}
 	return elapsed, vacuumAndCheckpoint(ctx, b.spice.database)

@@ -64,7 +64,8 @@ func (b *benchmark) importWorld(ctx context.Context, w *workload.World, e engine
 	}
 	database = filepath.Join(dir, "rolegraph.db")
 	if e == postgres {
-		if database, err = b.newPostgres(ctx); err != nil {
+		database, err = b.newPostgres(ctx)
+		if err != nil {
 			return "", 0, err
 		}
 	}

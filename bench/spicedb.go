@@ -168,7 +168,8 @@ func (s *spiceDB) checker(checks []workload.Check, batch int) contender {
 func spiceAnswers(dst, reply []byte) []byte {
 	for {
 		var found bool
-		if _, reply, found = bytes.Cut(reply, []byte(`"PERMISSIONSHIP_`)); !found {
+		_, reply, found = bytes.Cut(reply, []byte(`"PERMISSIONSHIP_`))
+		if !found {
 			return dst
 		}
 		switch {

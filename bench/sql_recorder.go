@@ -53,7 +53,8 @@ func (b *benchmark) startSQLRecorder(ctx context.Context, d deployment) (*sqlRec
 		}
 	}()
 	address.Host = listener.Addr().String()
-	if r.rolegraph, err = b.serve(ctx, d, address.String()); err != nil {
+	r.rolegraph, err = b.serve(ctx, d, address.String())
+	if err != nil {
 		return nil, err
 	}
 	r.token, err = r.login(ctx, "admin")

@@ -96,7 +96,8 @@ func (b *benchmark) measureWrites(ctx context.Context) error {
 				if err != nil {
 					return err
 				}
-				if writes++; !seen {
+				writes++
+				if !seen {
 					stale++
 				}
 			}

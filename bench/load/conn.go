@@ -77,7 +77,8 @@ func (c *conn) readReply() (status int, body []byte, err error) {
 	if len(line) < len("HTTP/1.1 200") {
 		return 0, nil, fmt.Errorf("not a status line: %q", line)
 	}
-	if status, err = strconv.Atoi(string(line[9:12])); err != nil {
+	status, err = strconv.Atoi(string(line[9:12]))
+	if err != nil {
 		return 0, nil, err
 	}
 	length, err := c.readFields()
@@ -107,7 +108,8 @@ func (c *conn) readFields() (length int, err error) {
 			return length, err
 		}
 		if len(line) > len(name) && bytes.EqualFold(line[:len(name)], []byte(name)) {
-			if length, err = strconv.Atoi(string(bytes.TrimSpace(line[len(name):]))); err != nil {
+			length, err = strconv.Atoi(string(bytes.TrimSpace(line[len(name):])))
+			if err != nil {
 				return 0, err
 			}
 		}

@@ -63,7 +63,8 @@ func (t *Target) Run(ctx context.Context, connections int, duration time.Duratio
 				}
 				after := time.Since(start)
 				latencies[i] = append(latencies[i], after-before)
-				if before = after; after >= duration {
+				before = after
+				if after >= duration {
 					return nil
 				}
 			}

@@ -89,7 +89,8 @@ func (p *Provider) verify(ctx context.Context, metadata *providerMetadata, raw s
 	}
 	// One signed payload has many valid encodings and, with ECDSA, a second signature that anyone can compute.
 	person.TokenHash = HashSecret(string(payload))
-	if person.Subject = person.Claim(p.config.SubjectClaim); person.Subject == "" {
+	person.Subject = person.Claim(p.config.SubjectClaim)
+	if person.Subject == "" {
 		return nil, nil, fmt.Errorf("the ID token has no claim %s", p.config.SubjectClaim)
 	}
 	if age := p.now().Sub(token.IssuedAt); age > maxIDTokenAge || age < -clockSkew {

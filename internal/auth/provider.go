@@ -66,7 +66,8 @@ func (r *cached[T]) get(now func() time.Time, lifetime time.Duration, fetch func
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if !now().Before(r.until) {
-		if r.value, r.err = fetch(); r.err != nil {
+		r.value, r.err = fetch()
+		if r.err != nil {
 			lifetime = minRefetchInterval
 		}
 		r.until = now().Add(lifetime)

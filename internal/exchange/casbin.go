@@ -211,8 +211,9 @@ func (p *casbinPolicy) checkDepth(ctx context.Context, isRole map[string]bool, i
 		if walked[held] {
 			continue
 		}
+		walked[held] = true
 		// Each walk can cover the whole policy.
-		if walked[held] = true; ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return
 		}
 		reached, frontier := map[string]bool{}, []string{link.subject}

@@ -173,7 +173,8 @@ func entityRows[E access.Entity](e exporter, out *line, emit func(), plainFields
 		out.set(out.columns[0], entity.Key())
 		out.set(colOrganization, e.keyOf(access.KindOrganization, entity.Owner()))
 		out.set(colShared, strconv.FormatBool(entity.Owner().IsZero()))
-		if plainFields.write(entity, out); more != nil {
+		plainFields.write(entity, out)
+		if more != nil {
 			more(entity)
 		}
 		emit()

@@ -138,7 +138,8 @@ func (p *problems) flag(r row, c column) (value, given bool) {
 		var answer bool
 		if cell != sheet.None {
 			var err error
-			if answer, err = sheet.Bool(sheet.Unescape(cell)); err != nil {
+			answer, err = sheet.Bool(sheet.Unescape(cell))
+			if err != nil {
 				p.fail(r.placeAt(i), "%s", err)
 				continue
 			}

@@ -250,7 +250,8 @@ func isRemark(row sheet.Row) bool { return len(row.Cells) <= 2 && strings.HasSuf
 func headerIn(rows sheet.Rows, choices sheetChoices) (best *header) {
 	seen, bestSeen := 0, 0
 	for row, err := range rows {
-		if seen++; seen > maxTitleRows || best != nil && best.certain() {
+		seen++
+		if seen > maxTitleRows || best != nil && best.certain() {
 			break
 		}
 		if err != nil || isRemark(row) {

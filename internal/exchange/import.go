@@ -108,7 +108,8 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 		options.Progress = func(string, int, int) {}
 	}
 	found := &problems{}
-	if options.limits = fullLimits; !view.IsGlobal() {
+	options.limits = fullLimits
+	if !view.IsGlobal() {
 		select {
 		case delegatedImportSlot <- struct{}{}:
 			defer func() { <-delegatedImportSlot }()
@@ -240,7 +241,8 @@ const checkEvery = 1024
 
 // advance counts rows as done, and reports whether to go on.
 func (im *importer) advance(rows int) bool {
-	if im.done += rows; rows == 0 || im.done%checkEvery < rows {
+	im.done += rows
+	if rows == 0 || im.done%checkEvery < rows {
 		im.options.Progress("Checking", im.done, im.rows)
 		if im.stopped == nil {
 			im.stopped = im.ctx.Err()

@@ -98,7 +98,8 @@ func (im *importer) setLabel(rec *record, object *access.Object, label access.La
 	labels := slices.Clone(action.Labels)
 	at := slices.IndexFunc(labels, func(l access.Label) bool { return localeKey(l.Locale) == localeKey(label.Locale) })
 	changed := at < 0 || labels[at].Text != label.Text && sheet.Storable(labels[at].Text) != label.Text
-	if im.count(labelsLayout, at >= 0, changed); !changed {
+	im.count(labelsLayout, at >= 0, changed)
+	if !changed {
 		return
 	}
 	if at < 0 {

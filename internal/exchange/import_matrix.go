@@ -129,7 +129,8 @@ func (mi *matrixImport) requestMarkedLinks() {
 		}
 		// The cells of one pair add up in its grant.
 		if i == 0 || cell.holder != mi.cells[i-1].holder || cell.target != mi.cells[i-1].target {
-			if req = mi.newLinkRequest(cell.holder, cell.target, mi.targetOf(mi.owners[cell.holder], cell.target)); !req.to.IsZero() {
+			req = mi.newLinkRequest(cell.holder, cell.target, mi.targetOf(mi.owners[cell.holder], cell.target))
+			if !req.to.IsZero() {
 				req.expiresAt, req.setsExpiry = mi.cellValues[cell.value].expiresAt, mi.holders.own
 				mi.requestLink(mi.links, req)
 			}
@@ -221,7 +222,8 @@ func (mi *matrixImport) targetsOf(owner access.ID) map[access.ID]foundTarget {
 	for r := range mi.targets.rows {
 		organization, ok := mi.lookupOrganization(owner, r)
 		n, typed := mi.nameIn(r.ref(mi.links.to), mi.links.kind.Shape().To)
-		if mi.countLookups(r, 1); !ok || !typed || mi.stopped != nil {
+		mi.countLookups(r, 1)
+		if !ok || !typed || mi.stopped != nil {
 			continue
 		}
 		if entity := mi.find(n, organization); entity != nil {
@@ -249,7 +251,8 @@ func (mi *matrixImport) checkUnmarked() {
 		}
 		owners[owner] = true
 		for id, found := range mi.targetsOf(owner) {
-			if seen[found.target] = true; mi.partial {
+			seen[found.target] = true
+			if mi.partial {
 				mi.covered(id, found.target)
 			}
 		}
@@ -308,7 +311,8 @@ const lookupsPerRow = 20
 
 // countLookups keeps many small matrices from walking the same links without end.
 func (mi *matrixImport) countLookups(r row, lookups int) {
-	if mi.lookups += lookups; mi.lookups > lookupsPerRow*mi.options.limits.rows && mi.stopped == nil {
+	mi.lookups += lookups
+	if mi.lookups > lookupsPerRow*mi.options.limits.rows && mi.stopped == nil {
 		mi.fail(r.at(""), "the matrices meet more than %d records and links, which is the limit; import them in parts", lookupsPerRow*mi.options.limits.rows)
 		mi.stopped = errTooLarge
 	}

@@ -191,7 +191,8 @@ func (im *importer) importGroups() []ownedRecord {
 			break
 		}
 		var removed bool
-		if setFromRows(im.problems, rec.record, colRemoved, im.flag, &removed); removed {
+		setFromRows(im.problems, rec.record, colRemoved, im.flag, &removed)
+		if removed {
 			im.count(groupsLayout, true, false)
 			continue
 		}

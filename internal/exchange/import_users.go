@@ -30,7 +30,8 @@ func (im *importer) importOrganizations() {
 	parent := func(key string, rec *record) string {
 		if rec != nil && rec.mentions(colParent) {
 			r, _ := rec.sourceRow(colParent)
-			if key = fold(r.text(colParent)); key == "" || visible(im, im.model.OrganizationByCode(key)) != nil {
+			key = fold(r.text(colParent))
+			if key == "" || visible(im, im.model.OrganizationByCode(key)) != nil {
 				return key
 			}
 			return cmp.Or(keys[key], key)
@@ -272,7 +273,8 @@ func (im *importer) warnOfUnadministered(users []record) {
 			continue
 		}
 		organization := user.OrganizationID()
-		if settled[organization] = true; im.config.HasAdministrators(im.model, organization) {
+		settled[organization] = true
+		if im.config.HasAdministrators(im.model, organization) {
 			im.warn(rec.at(colOrganization), "the organization %s has no administrator, and an import appoints none; give one of its users the role %s",
 				im.model.Organization(organization).Code, role.Code)
 		}

@@ -102,7 +102,8 @@ func below(rows sheet.Rows, headerRow int) sheet.Rows {
 func (mr *matrixReader) readBody(rows sheet.Rows) error {
 	if mr.userHeader != nil {
 		hc := &headerCheck{reader: mr.reader, header: mr.userHeader, file: mr.file, profile: mr.profile, taken: mr.values}
-		if mr.failed = !hc.run(); mr.failed {
+		mr.failed = !hc.run()
+		if mr.failed {
 			return nil
 		}
 		lr := newListReader(hc)
@@ -184,7 +185,8 @@ func (mr *matrixReader) chooseParts() {
 func (mr *matrixReader) describeLabels(table string) {
 	read := map[int]column{}
 	for _, l := range mr.labels {
-		if read[l.position] = l.column; l.column != colOrganization && l.column != colObjectType {
+		read[l.position] = l.column
+		if l.column != colOrganization && l.column != colObjectType {
 			read[l.position] = ""
 		}
 	}

@@ -150,7 +150,8 @@ func ownMatrixShape(sample []sheet.Row) *matrixShape {
 			sh.damaged = true
 		}
 		for position := range top.Cells {
-			if sh.upper = append(sh.upper, cellAt(banner, position)); position >= end && top.Cells[position] != "" {
+			sh.upper = append(sh.upper, cellAt(banner, position))
+			if position >= end && top.Cells[position] != "" {
 				sh.values = append(sh.values, position)
 			}
 		}

@@ -52,7 +52,8 @@ func (mr *matrixReader) build() error {
 		m.holders, m.targets = m.targets, m.holders
 	}
 	mr.note(mr.file, "read as a matrix, with %s down and %s across", summaryOf(down), summaryOf(across))
-	if mr.fill(m, down, across); !mr.failed {
+	mr.fill(m, down, across)
+	if !mr.failed {
 		m.holders.matrix = m
 		mr.tables = append(mr.tables, m.holders)
 	}
@@ -126,7 +127,8 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 	var names []string
 	used, anyMerged := map[string]bool{}, false
 	for _, it := range mr.down {
-		if anyMerged = anyMerged || it.merged; it.filled > 0 {
+		anyMerged = anyMerged || it.merged
+		if it.filled > 0 {
 			names, used[fold(it.last())] = append(names, it.last()), true
 		}
 	}
@@ -151,12 +153,14 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 				mr.refuse(it.at, "%s may be a heading, or an action that nobody has; put the objects in a column of their own", sheet.Quote(name))
 			}
 		}
-		if inSection[fold(name)] = true; isSection {
+		inSection[fold(name)] = true
+		if isSection {
 			section, name, inSection = name, "", map[string]bool{}
 			mr.note(mr.file, "rows without cells, such as row %d, are headings", cmp.Or(mr.firstSection, it.at.row))
 			mr.firstSection = cmp.Or(mr.firstSection, it.at.row)
 		}
-		if it.parts = []string{name}; grouped {
+		it.parts = []string{name}
+		if grouped {
 			it.parts = []string{section, name}
 		}
 	}
@@ -171,10 +175,12 @@ func (mr *matrixReader) sideOf(items []item, c column, hasActions bool, heading 
 	}
 	names, groups := make([][]string, len(items)), map[string]map[string]bool{}
 	for i, it := range items {
-		if names[i] = it.parts; hasActions {
+		names[i] = it.parts
+		if hasActions {
 			names[i], s.actions[i] = it.parts[:len(it.parts)-1], it.last()
 		}
-		if names[i] = slices.DeleteFunc(slices.Clone(names[i]), func(part string) bool { return part == "" }); len(names[i]) > 0 && c == colObject {
+		names[i] = slices.DeleteFunc(slices.Clone(names[i]), func(part string) bool { return part == "" })
+		if len(names[i]) > 0 && c == colObject {
 			key := access.Canonical(names[i][len(names[i])-1])
 			if groups[key] == nil {
 				groups[key] = map[string]bool{}
@@ -245,7 +251,8 @@ func (mr *matrixReader) fill(m *matrix, down, across side) {
 			continue
 		case kind == noCell:
 		case m.partial:
-			if value = targetValues[t]; m.coversAll != nil {
+			value = targetValues[t]
+			if m.coversAll != nil {
 				value = holderValues[h]
 			}
 			if kind == levelCell && !levelMeansYes(mr.texts[cell.text], m.cellValues[value].text) {
@@ -282,7 +289,8 @@ func (mr *matrixReader) actionValues(m *matrix, s side, ofObjects bool) []int32 
 		return key
 	}
 	for i, action := range s.actions {
-		if texts[i] = cmp.Or(textOf(action), access.Read.String()); ofObjects && !mr.own && s.records[i] >= 0 {
+		texts[i] = cmp.Or(textOf(action), access.Read.String())
+		if ofObjects && !mr.own && s.records[i] >= 0 {
 			texts[i] = withoutObject(texts[i], row{s.table, int(s.records[i])}.text(colObject))
 		}
 		if key := keyOf(i); key.flag != "" && s.records[i] >= 0 {
@@ -328,7 +336,8 @@ func (mr *matrixReader) valuesOfTexts(m *matrix) []int32 {
 			p.text = access.Read.String()
 		case textCell:
 			instant, err := dates.Parse(text)
-			if p.expiresAt = access.At(instant); err != nil {
+			p.expiresAt = access.At(instant)
+			if err != nil {
 				mr.refuse(place{file: mr.file}, "%s", err)
 			}
 		}

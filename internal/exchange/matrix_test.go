@@ -247,7 +247,8 @@ func largeMatrix(roles, objects, every int) []File {
 	for r := range roles {
 		fmt.Fprint(&text, "\nrole", r)
 		for o := range objects {
-			if text.WriteByte(','); (r+o)%every == 0 {
+			text.WriteByte(',')
+			if (r+o)%every == 0 {
 				text.WriteString([]string{"R", "RW", "CRUD"}[o%3])
 			}
 		}

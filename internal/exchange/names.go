@@ -109,10 +109,12 @@ func (im *importer) suggestionFor(kind access.Kind, key string) string {
 	best, least := "", min((length+1)/3, 4)
 	for _, spelling := range n.spellings[kind] {
 		other := utf8.RuneCountInString(spelling[0])
-		if n.suggestionCost += other; max(length-other, other-length) > least {
+		n.suggestionCost += other
+		if max(length-other, other-length) > least {
 			continue
 		}
-		if n.suggestionCost += length * other; n.suggestionCost > maxSuggestionCost {
+		n.suggestionCost += length * other
+		if n.suggestionCost > maxSuggestionCost {
 			break
 		}
 		if distance := levenshtein.ComputeDistance(wanted, spelling[0]); distance > 0 && (distance < least || distance == least && (best == "" || spelling[1] < best)) {
@@ -248,7 +250,8 @@ func (im *importer) list(r row, c column, known func(key string) bool) []string 
 	if err != nil {
 		im.fail(r.at(c), "%s", err)
 	}
-	if im.listed += max(len(keys)-1, 0); im.rows+im.listed > im.options.limits.rows {
+	im.listed += max(len(keys)-1, 0)
+	if im.rows+im.listed > im.options.limits.rows {
 		im.fail(r.at(c), "with the items of its lists, the import has more than %d rows, which is the limit; import it in parts", im.options.limits.rows)
 		im.stopped = errTooLarge
 	}

@@ -102,7 +102,8 @@ func (im *importer) resolveIn(organization access.ID, kind access.Kind, ref refe
 	if !im.mayCreate(ref) && kind == access.KindObject && im.failOtherType(ref, organization) {
 		return id, owner
 	}
-	if id, owner = im.createIn(organization, n, ref); !id.IsZero() {
+	id, owner = im.createIn(organization, n, ref)
+	if !id.IsZero() {
 		im.warnOfSameKey(ref.row.at(ref.column), n, others)
 		im.names.owners[kind][canonical(n)] = append(others, owner)
 	}

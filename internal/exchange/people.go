@@ -85,7 +85,8 @@ var (
 // distinguishedNames splits a cell such as "CN=Sales,OU=Groups,DC=example;CN=Staff,OU=Groups,DC=example". It is nil for any other.
 func distinguishedNames(cell string) (names []string) {
 	const wrapping = " \t\r\n,;|{}[]\"'"
-	if cell = strings.Trim(cell, wrapping); !commonName.MatchString(cell) {
+	cell = strings.Trim(cell, wrapping)
+	if !commonName.MatchString(cell) {
 		return nil
 	}
 	start := 0

@@ -59,7 +59,8 @@ func (known cellKinds) of(cell string) cellKind {
 	}
 	kind, found := known[cell]
 	if !found {
-		if kind, _ = cellKindOf(cell); len(known) < 10_000 && len(cell) <= maxLevelLength {
+		kind, _ = cellKindOf(cell)
+		if len(known) < 10_000 && len(cell) <= maxLevelLength {
 			known[strings.Clone(cell)] = kind
 		}
 	}
@@ -74,7 +75,8 @@ func (rd *reader) profileOf(rows sheet.Rows, headerRow, width int) profile {
 	}
 	kinds, cost := cellKinds{}, 0
 	for row, err := range bodyOf(rows, headerRow, func(sheet.Row) {}) {
-		if cost += costOf(row); cost > rd.limits.rows || rd.ctx.Err() != nil {
+		cost += costOf(row)
+		if cost > rd.limits.rows || rd.ctx.Err() != nil {
 			break
 		}
 		if err != nil {

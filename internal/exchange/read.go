@@ -77,7 +77,8 @@ func (rd *reader) readFile(file File) error {
 	rd.workbookLegend = legendIn(file.Name, sheets)
 	for _, s := range sheets {
 		name := sheetName(file.Name, s)
-		if rd.sheets++; rd.sheets > MaxTables {
+		rd.sheets++
+		if rd.sheets > MaxTables {
 			rd.fail(place{file: name}, "the import has more than %d files and sheets, which is the limit", MaxTables)
 			return errTooLarge
 		}
@@ -187,11 +188,13 @@ var wordyHeading = regexp.MustCompile(`^\pL[\pL\pM\p{Zs}_./#:'()\[\]-]*([ _]\d{1
 // sampleOf copies the first rows. It also gives the first error among them.
 func sampleOf(rows sheet.Rows, limit int) (sample []sheet.Row, first error) {
 	for row, err := range rows {
-		if first = cmp.Or(first, err); err == nil {
+		first = cmp.Or(first, err)
+		if err == nil {
 			row.Cells = slices.Clone(row.Cells)
 			sample = append(sample, row)
 		}
-		if limit--; limit == 0 {
+		limit--
+		if limit == 0 {
 			break
 		}
 	}

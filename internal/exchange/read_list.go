@@ -35,7 +35,8 @@ func (rd *reader) readList(file string, h *header, rows sheet.Rows) error {
 		hc.profile = rd.profileOf(rows, h.row, len(h.headings))
 	}
 	ok = ok && hc.run()
-	if rd.describe(file, h.layout.name, false, h.headings, h.shownAt); !ok {
+	rd.describe(file, h.layout.name, false, h.headings, h.shownAt)
+	if !ok {
 		return nil
 	}
 	return newListReader(hc).read(rows)
@@ -162,7 +163,8 @@ func (lr *listReader) readRow(row sheet.Row) {
 		found.fail(at, "the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column", len(row.Cells), width)
 		return
 	}
-	if lr.seen++; lr.isExample(row) {
+	lr.seen++
+	if lr.isExample(row) {
 		found.warn(at, "the row is the template's example, and is skipped")
 		return
 	}
@@ -186,7 +188,8 @@ func (lr *listReader) readRow(row sheet.Row) {
 		lr.addGroup(atSign)
 		return
 	}
-	if lr.table.add(row.Number, lr.cells...); lr.matrix != nil {
+	lr.table.add(row.Number, lr.cells...)
+	if lr.matrix != nil {
 		lr.matrix.readRow(row)
 	}
 }

@@ -90,7 +90,8 @@ func runReadings(t *testing.T, cases []readingCase) {
 				matches(t, report.Errors, c.refused)
 				return
 			}
-			if matches(t, report.Errors); t.Failed() {
+			matches(t, report.Errors)
+			if t.Failed() {
 				return
 			}
 			if c.says != "" {

@@ -176,7 +176,8 @@ func save[T any, E interface {
 			entity, err = s.create(entity)
 		} else {
 			*entity = *existing
-			if s.fill(entity); !reflect.DeepEqual(entity, existing) {
+			s.fill(entity)
+			if !reflect.DeepEqual(entity, existing) {
 				err = s.update(existing.Head().ID, func(stored E) { *stored = *entity })
 			}
 		}

@@ -24,7 +24,8 @@ func (lr *listReader) translate(at place) {
 				lr.fail(at, "the cell is empty and the others all say yes, so it may mean no; write yes or no")
 			}
 		case c == colAllowed && isDenial(cell):
-			if lr.cells[i] = "false"; lr.layout == aclLayout {
+			lr.cells[i] = "false"
+			if lr.layout == aclLayout {
 				lr.fail(at, "%s cannot be honoured, because a role does not take away what another gives; "+
 					"write no if the role just lacks this, or deny it to a user with an override", sheet.Quote(cell))
 			}

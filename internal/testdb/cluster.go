@@ -130,17 +130,20 @@ func newCluster(options Options, password string, fill func(*Cluster) error) (*C
 		return nil, err
 	}
 	c := &Cluster{options: options, programs: filepath.Dir(initdb), password: password}
-	if c.account, err = serverAccount(); err != nil {
+	c.account, err = serverAccount()
+	if err != nil {
 		return nil, err
 	}
 	// Not t.TempDir: the server's account could not enter that.
-	if c.folder, err = os.MkdirTemp(options.Parent, "rolegraph-postgres-"); err != nil {
+	c.folder, err = os.MkdirTemp(options.Parent, "rolegraph-postgres-")
+	if err != nil {
 		return nil, err
 	}
 	if err := errors.Join(c.account.chown(c.folder), c.startCleanup()); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(c.folder))
 	}
-	if err = fill(c); err == nil {
+	err = fill(c)
+	if err == nil {
 		err = retry(c.startOnFreePort)
 	}
 	if err != nil {
@@ -158,7 +161,8 @@ rm -rf "$2" || { sleep 5; rm -rf "$2"; }`
 
 func (c *Cluster) startCleanup() (err error) {
 	c.cleanup = c.command("/bin/sh", "-c", cleanupScript, "cleanup", c.programs, c.folder)
-	if c.cleanupStdin, err = c.cleanup.StdinPipe(); err != nil {
+	c.cleanupStdin, err = c.cleanup.StdinPipe()
+	if err != nil {
 		return err
 	}
 	return c.cleanup.Start()
@@ -210,7 +214,8 @@ func freePort() (int, error) {
 }
 
 func (c *Cluster) startOnFreePort() (err error) {
-	if c.port, err = freePort(); err != nil {
+	c.port, err = freePort()
+	if err != nil {
 		return err
 	}
 	return c.start()

@@ -42,7 +42,8 @@ func (c *Cluster) freeze(ids ...string) error {
 // Thaw lets a frozen server go on. On any other it does nothing.
 func (c *Cluster) Thaw() error {
 	frozen := c.frozen
-	if c.frozen = nil; frozen == nil {
+	c.frozen = nil
+	if frozen == nil {
 		return nil
 	}
 	// The postmaster goes last: until then it reaps no child, so every id is still a process of this cluster.

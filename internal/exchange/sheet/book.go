@@ -47,7 +47,8 @@ func WriteBook(fill func(*Book) error) (content []byte, err error) {
 	}
 	for id, style := range styles {
 		style.NumFmt = textFormat
-		if *id, err = b.file.NewStyle(style); err != nil {
+		*id, err = b.file.NewStyle(style)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -117,8 +118,9 @@ func (b *Book) Add(worksheet Worksheet) error {
 
 func (b *Book) newSheet(name string) (*excelize.StreamWriter, error) {
 	var err error
+	b.sheets++
 	// A new file comes with one sheet.
-	if b.sheets++; b.sheets == 1 {
+	if b.sheets == 1 {
 		err = b.file.SetSheetName(b.file.GetSheetName(0), name)
 	} else {
 		_, err = b.file.NewSheet(name)

@@ -36,7 +36,8 @@ func (r *Budget) charge(data []byte) (map[string]*partInfo, error) {
 	}
 	// The sizes that the archive states can be trusted, because archive/zip stops reading at them.
 	for _, part := range archive.File {
-		if r.unpacked += int64(min(part.UncompressedSize64, MaxUnpackedBytes+1)); r.unpacked > r.Bytes {
+		r.unpacked += int64(min(part.UncompressedSize64, MaxUnpackedBytes+1))
+		if r.unpacked > r.Bytes {
 			return nil, fmt.Errorf("unpacked, this goes past the limit of %d MiB for workbooks; save its sheets as CSV", r.Bytes>>20)
 		}
 	}
@@ -46,7 +47,8 @@ func (r *Budget) charge(data []byte) (map[string]*partInfo, error) {
 		if err != nil {
 			return nil, errNotWorkbook
 		}
-		if partInfos[strings.ReplaceAll(part.Name, `\`, "/")], err = scan.read(content); err != nil {
+		partInfos[strings.ReplaceAll(part.Name, `\`, "/")], err = scan.read(content)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -92,7 +92,8 @@ func csvRows(text []byte, separator rune) Rows {
 			default:
 				number, _ = reader.FieldPos(0)
 			}
-			if cells = trimCells(cells); len(cells) > MaxColumns {
+			cells = trimCells(cells)
+			if len(cells) > MaxColumns {
 				yield(Row{}, tooWide(number))
 				return
 			}

@@ -72,7 +72,8 @@ func (d *Dates) Parse(cell string) (time.Time, error) {
 
 // inRange keeps out year 1, which programs write for "no date" and Go takes for the same.
 func inRange(instant time.Time, cell string) (time.Time, error) {
-	if instant = instant.UTC(); instant.Year() < 2 || instant.Year() > 9999 {
+	instant = instant.UTC()
+	if instant.Year() < 2 || instant.Year() > 9999 {
 		return time.Time{}, fmt.Errorf("%s is out of range; leave the cell empty for no date", Quote(cell))
 	}
 	return instant.Truncate(time.Microsecond), nil
@@ -80,7 +81,8 @@ func inRange(instant time.Time, cell string) (time.Time, error) {
 
 func cutTime(cell string) (date string, clock []string) {
 	cell = strings.Join(strings.Fields(strings.ToLower(cell)), " ")
-	if clock = timeOfDay.FindStringSubmatch(cell); clock != nil {
+	clock = timeOfDay.FindStringSubmatch(cell)
+	if clock != nil {
 		cell = strings.TrimSuffix(cell, clock[0])
 	}
 	return cell, clock
@@ -156,7 +158,8 @@ func sinceMidnightUTC(clock []string) (time.Duration, bool) {
 		return 0, false
 	}
 	if clock[5] != "" {
-		if hour %= 12; clock[5][0] == 'p' {
+		hour %= 12
+		if clock[5][0] == 'p' {
 			hour += 12
 		}
 	}

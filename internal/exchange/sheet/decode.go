@@ -16,7 +16,8 @@ const saveAsUTF8 = `save the file as UTF-8 (in Excel: "CSV UTF-8")`
 func decode(data []byte) (text []byte, guess string, err error) {
 	marked := bytes.HasPrefix(data, []byte("\ufeff"))
 	if order, ok := utf16Order(data); ok {
-		if data, err = decodeUTF16(data, order); err != nil {
+		data, err = decodeUTF16(data, order)
+		if err != nil {
 			return nil, "", err
 		}
 	}
@@ -69,7 +70,8 @@ func decodeWindows1252(data []byte, markedUTF8 bool) ([]byte, string, error) {
 		case size > 1:
 			multibyte, run = true, run+size
 		default:
-			if run++; first < 0 {
+			run++
+			if first < 0 {
 				first = at
 			}
 		}

@@ -71,7 +71,8 @@ func (s *workbookScan) read(content []byte) (*partInfo, error) {
 	p.decoder.CharsetReader = windows1252Only
 	err := p.walk()
 	_, isSyntax := errors.AsType[*xml.SyntaxError](err)
-	switch s.budget.rows += int64(p.lastRow); {
+	s.budget.rows += int64(p.lastRow)
+	switch {
 	case errors.Is(err, errTooCostly), s.budget.rows > maxRows:
 		return nil, errTooCostly
 	// What is no XML, such as a picture, stops excelize at the same place. In a worksheet it would take that for the last row.
@@ -96,7 +97,8 @@ func (p *partScan) walk() error {
 		case xml.StartElement:
 			err = p.start(element)
 		case xml.EndElement:
-			if p.depth--; p.depth == 1 && p.root == "sst" && element.Name.Local == "si" {
+			p.depth--
+			if p.depth == 1 && p.root == "sst" && element.Name.Local == "si" {
 				p.endText()
 			}
 		}
@@ -108,13 +110,15 @@ func (p *partScan) walk() error {
 
 // enter counts an element against the budget.
 func (p *partScan) enter(name string) error {
-	if p.depth++; p.root == "" {
+	p.depth++
+	if p.root == "" {
 		p.root = name
 	}
 	if maxElements[name] > 0 {
 		p.elements[name]++
 	}
-	if p.budget.retained += retainedCosts[p.root]; p.budget.retained > p.budget.Bytes || p.depth > maxDepth || p.elements[name] > maxElements[name] {
+	p.budget.retained += retainedCosts[p.root]
+	if p.budget.retained > p.budget.Bytes || p.depth > maxDepth || p.elements[name] > maxElements[name] {
 		return errTooCostly
 	}
 	return nil
@@ -135,7 +139,8 @@ func (p *partScan) start(element xml.StartElement) error {
 		}
 		p.lastRow, p.cellsInRow = max(p.lastRow, p.row), 0
 	case "c":
-		if p.cellsInRow++; p.cellsInRow > excelize.MaxColumns && p.root != "calcChain" {
+		p.cellsInRow++
+		if p.cellsInRow > excelize.MaxColumns && p.root != "calcChain" {
 			return errTooCostly
 		}
 		return p.readCell(element)

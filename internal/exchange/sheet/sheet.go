@@ -83,7 +83,8 @@ func Size(cells []string) (size int) {
 func trimCells(cells []string) []string {
 	used := 0
 	for i, cell := range cells {
-		if cells[i] = Trim(cell); cells[i] != "" {
+		cells[i] = Trim(cell)
+		if cells[i] != "" {
 			used = i + 1
 		}
 	}

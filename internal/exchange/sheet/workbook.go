@@ -131,7 +131,8 @@ func sheetRows(book *excelize.File, name string, info *partInfo) Rows {
 				yield(Row{}, tooWide(number))
 				return
 			}
-			if cells = merged.fill(number, trimCells(cells)); Size(cells) > MaxRowBytes {
+			cells = merged.fill(number, trimCells(cells))
+			if Size(cells) > MaxRowBytes {
 				yield(Row{}, errorAt(number, "the row is longer than the limit of %d MiB", MaxRowBytes>>20))
 				return
 			}
