@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -144,9 +145,11 @@ var looseHeadings = map[column]string{
 	colActions: "accesslevel permissionlevel permissionname access accessrights accessright rights right privileges privilege privilegetype accesstype operations operation level",
 }
 
-// A layout is a kind of table.
+// A layout describes one table: its name, its columns and who may read it.
 type layout struct {
 	name string
+	// kind is that of the entities in the table. A table of links has none here, and a linkTable instead.
+	kind access.Kind
 	// page must be readable to export the table, and to import it: the report tells what was there already.
 	page     string
 	required []column
@@ -167,15 +170,15 @@ func (l *layout) exported() []column { return slices.Concat(l.required, l.option
 
 var (
 	organizationsLayout = &layout{
-		name: "organizations", page: access.OrganizationPage, required: []column{colOrganization},
+		name: "organizations", kind: access.KindOrganization, page: access.OrganizationPage, required: []column{colOrganization},
 		optional: []column{colName, colType, colParent, colOrganizationGroup},
 	}
 	userTypesLayout = &layout{
-		name: "user_types", page: access.UserTypePage, required: []column{colUserType},
+		name: "user_types", kind: access.KindUserType, page: access.UserTypePage, required: []column{colUserType},
 		optional: []column{colDescription, colDefaultPage, colBypassACL},
 	}
 	usersLayout = &layout{
-		name: "users", page: access.UserPage, required: []column{colUser},
+		name: "users", kind: access.KindUser, page: access.UserPage, required: []column{colUser},
 		optional: []column{
 			colName, colEmail, colOrganization, colUserType, colLocale, colTimeZone, colLocked, colActive, colValidFrom, colValidTo,
 			colFirstName, colLastName, colDescription, colValidated, colArchived, colTechnical, colOverridesOnly, colAllowMultiLogin,
@@ -184,16 +187,16 @@ var (
 		importOnly: []column{colRoles, colGroups, colPasswordHash, colStatus},
 	}
 	rolesLayout = &layout{
-		name: "roles", page: access.RolePage, required: []column{colRole},
+		name: "roles", kind: access.KindRole, page: access.RolePage, required: []column{colRole},
 		optional: []column{colDescription, colOrganization, colShared, colGrantableRoles, colWithGroup},
 	}
 	groupsLayout = &layout{
-		name: "groups", page: access.GroupPage, required: []column{colGroup},
+		name: "groups", kind: access.KindGroup, page: access.GroupPage, required: []column{colGroup},
 		optional: []column{colDescription, colOrganization, colShared, colExternalID, colRemoved}, importOnly: []column{colMemberOf},
 	}
-	objectTypesLayout = &layout{name: "object_types", page: access.ObjectTypePage, required: []column{colObjectType}, optional: []column{colPackageName}}
+	objectTypesLayout = &layout{name: "object_types", kind: access.KindObjectType, page: access.ObjectTypePage, required: []column{colObjectType}, optional: []column{colPackageName}}
 	objectsLayout     = &layout{
-		name: "objects", page: access.ObjectTypePage, required: []column{colObject},
+		name: "objects", kind: access.KindObject, page: access.ObjectTypePage, required: []column{colObject},
 		optional: []column{colObjectType, colDescription, colClassName, colParent, colActions, colOrganization, colObjectKey, colStatus},
 		renamed:  map[string]column{"type": colObjectType},
 	}
@@ -235,3 +238,13 @@ var ownLayouts = []*layout{
 }
 
 var layouts = append(slices.Clip(ownLayouts), odooLayout)
+
+// layoutOf is the table of a kind of entity. It panics for a kind without one, which is a programming error.
+func layoutOf(kind access.Kind) *layout {
+	for _, l := range ownLayouts {
+		if l.kind == kind && kind != "" {
+			return l
+		}
+	}
+	panic(fmt.Sprintf("exchange: no table holds the kind %q", kind))
+}

@@ -225,11 +225,8 @@ func (e exporter) rows(l *layout, out *line, emit func()) {
 		})
 	case labelsLayout:
 		e.labelRows(out, emit)
-	}
-	for _, links := range linkTables {
-		if links.layout == l {
-			e.linkRows(links, out, emit)
-		}
+	default:
+		e.linkRows(linkTableOf(l), out, emit)
 	}
 }
 

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -94,6 +95,8 @@ func (fs fields[E]) fill(found *problems, rec *record, entity E) {
 			setFromRows(found, rec, f.column, found.flag, target)
 		case *access.Instant:
 			setFromRows(found, rec, f.column, found.instant, target)
+		default:
+			panic(fmt.Sprintf("exchange: cannot read the column %s into a %T", f.column, target))
 		}
 	}
 }
@@ -118,6 +121,8 @@ func (fs fields[E]) write(entity E, out *line) {
 			out.set(f.column, strconv.FormatBool(*value))
 		case *access.Instant:
 			out.setInstant(f.column, *value)
+		default:
+			panic(fmt.Sprintf("exchange: cannot write the column %s from a %T", f.column, value))
 		}
 	}
 }

@@ -31,6 +31,16 @@ var (
 	linkTables = []*linkTable{entryLinks, groupRoleLinks, subgroupLinks, memberLinks, userRoleLinks, overrideLinks}
 )
 
+// linkTableOf panics for a layout that is no table of links, which is a programming error.
+func linkTableOf(l *layout) *linkTable {
+	for _, links := range linkTables {
+		if links.layout == l {
+			return links
+		}
+	}
+	panic("exchange: no kind of link is tied to the table " + l.name)
+}
+
 type ends struct{ from, to access.ID }
 
 // A linkRequest is what a row says about one link.
@@ -279,6 +289,8 @@ func (im *importer) applyGrant(links *linkTable, req *linkRequest) (present bool
 		return exists, nil
 	case links == entryLinks:
 		return !rights.IsEmpty(), im.tx.SaveEntries(req.from, row)
+	case links != overrideLinks:
+		panic("exchange: cannot save the grants of the table " + links.layout.name)
 	case req.removed && exists:
 		return false, im.tx.ClearOverride(req.from, req.to)
 	case req.removed || exists && had == rights:

@@ -26,7 +26,8 @@ func (o ownedRecord) owner() access.ID {
 
 // ownedRecords gathers roles or groups. A row that says neither whose it is nor whether it is shared
 // means what its key means in the caller's organization, and a new one is that organization's.
-func (im *importer) ownedRecords(l *layout, kind access.Kind) (records []ownedRecord) {
+func (im *importer) ownedRecords(kind access.Kind) (records []ownedRecord) {
+	l := layoutOf(kind)
 	declaredShared := map[string]bool{}
 	for _, r := range im.rowsByOrganization(l) {
 		if shared, _ := im.flag(r.row, colShared); shared {
@@ -92,7 +93,7 @@ func (im *importer) stored(rec ownedRecord, kind access.Kind) (access.Entity, bo
 }
 
 func (im *importer) importRoles() {
-	for _, rec := range im.ownedRecords(rolesLayout, access.KindRole) {
+	for _, rec := range im.ownedRecords(access.KindRole) {
 		if !im.advance(len(rec.rows)) {
 			return
 		}
@@ -185,7 +186,7 @@ var grantableLayout = &layout{name: string(colGrantableRoles)}
 var grantableLinks = &linkTable{layout: grantableLayout, kind: access.KindGrantableRole, matrix: directory.GrantableRoles, to: colGrantableRoles}
 
 func (im *importer) importGroups() []ownedRecord {
-	records := im.ownedRecords(groupsLayout, access.KindGroup)
+	records := im.ownedRecords(access.KindGroup)
 	for _, rec := range records {
 		if !im.advance(len(rec.rows)) {
 			break

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // This file decides what the two sides of a matrix are.
@@ -22,7 +21,7 @@ type orientation struct {
 func (rd *reader) knows(kind access.Kind, key string) bool {
 	m, n := rd.view.Model(), access.Name{Kind: kind, Key: key}
 	switch {
-	case rd.view.Need(directory.PageOf(kind), access.Read) != nil:
+	case rd.view.Need(layoutOf(kind).page, access.Read) != nil:
 		return false
 	case kind == access.KindUser:
 		user, found := m.FindSubject(rd.view.Scope(), key)

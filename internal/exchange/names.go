@@ -9,7 +9,6 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
@@ -64,7 +63,7 @@ func (im *importer) removes(r row) bool {
 }
 
 // createOrReport creates what a reference names if it may, and otherwise reports it. It returns zero when there is nothing to use.
-func (im *importer) createOrReport(ref reference, l *layout, kind access.Kind, create func(key string) (access.Entity, error)) access.ID {
+func (im *importer) createOrReport(ref reference, kind access.Kind, create func(key string) (access.Entity, error)) access.ID {
 	if im.names.failed[name{kind, fold(ref.key)}] {
 		return access.ID{}
 	}
@@ -82,7 +81,7 @@ func (im *importer) createOrReport(ref reference, l *layout, kind access.Kind, c
 		im.names.markFailed(kind, ref.key)
 		return access.ID{}
 	}
-	im.count(l, false, true)
+	im.count(layoutOf(kind), false, true)
 	return entity.Head().ID
 }
 
@@ -92,7 +91,7 @@ const maxSuggestionCost = 500_000_000
 // suggestionFor ends the message about an unknown key, or is empty. It suggests only what the caller can read.
 func (im *importer) suggestionFor(kind access.Kind, key string) string {
 	n, wanted := &im.names, fold(key)
-	if im.errors.full() || len(wanted) > 4*access.MaxKeyLength || im.tx.View().Need(directory.PageOf(kind), access.Read) != nil {
+	if im.errors.full() || len(wanted) > 4*access.MaxKeyLength || im.tx.View().Need(layoutOf(kind).page, access.Read) != nil {
 		return ""
 	}
 	if known, asked := n.suggestions[name{kind, wanted}]; asked || n.suggestionCost > maxSuggestionCost {
@@ -158,7 +157,7 @@ func (im *importer) organization(r row, c column) (access.ID, bool) {
 		im.fail(r.at(c), "%s are all named %s; write the code of the one that is meant", im.codesOf(named), sheet.Quote(ref.key))
 		return access.ID{}, false
 	}
-	return nonZero(im.createOrReport(ref, organizationsLayout, access.KindOrganization, func(key string) (access.Entity, error) {
+	return nonZero(im.createOrReport(ref, access.KindOrganization, func(key string) (access.Entity, error) {
 		return im.tx.CreateOrganization(im.newOrganization(key), "")
 	}))
 }
@@ -195,7 +194,7 @@ func (im *importer) userType(r row, c column) (access.ID, bool) {
 	if found := im.model.UserTypeByCode(ref.key); found != nil {
 		return found.ID, true
 	}
-	return nonZero(im.createOrReport(ref, userTypesLayout, access.KindUserType, func(key string) (access.Entity, error) {
+	return nonZero(im.createOrReport(ref, access.KindUserType, func(key string) (access.Entity, error) {
 		return im.tx.CreateUserType(access.UserType{Code: key})
 	}))
 }
@@ -207,7 +206,7 @@ func (im *importer) objectType(r row) access.ID {
 	if found := im.model.ObjectTypeByName(ref.key); found != nil {
 		return found.ID
 	}
-	return im.createOrReport(ref, objectTypesLayout, access.KindObjectType, func(key string) (access.Entity, error) {
+	return im.createOrReport(ref, access.KindObjectType, func(key string) (access.Entity, error) {
 		return im.tx.CreateObjectType(access.ObjectType{Name: key})
 	})
 }
@@ -235,7 +234,7 @@ func (im *importer) user(ref reference, named access.ID) (id, organization acces
 	}
 	user := im.tx.NewUser()
 	user.OrganizationID = cmp.Or(named, user.OrganizationID)
-	return im.createOrReport(ref, usersLayout, access.KindUser, func(key string) (access.Entity, error) {
+	return im.createOrReport(ref, access.KindUser, func(key string) (access.Entity, error) {
 		user.Code, user.Name = key, key
 		return im.tx.CreateUser(user)
 	}), user.OrganizationID

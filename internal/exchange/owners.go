@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -121,17 +122,19 @@ func (im *importer) warnOfSameKey(at place, n access.Name, others []access.ID) {
 func (im *importer) createIn(organization access.ID, n access.Name, ref reference) (id, owner access.ID) {
 	switch n.Kind {
 	case access.KindRole:
-		return im.createOrReport(ref, rolesLayout, n.Kind, func(key string) (access.Entity, error) {
+		return im.createOrReport(ref, n.Kind, func(key string) (access.Entity, error) {
 			return im.tx.CreateRole(access.Role{Code: key, OrganizationID: organization})
 		}), organization
 	case access.KindGroup:
-		return im.createOrReport(ref, groupsLayout, n.Kind, func(key string) (access.Entity, error) {
+		return im.createOrReport(ref, n.Kind, func(key string) (access.Entity, error) {
 			return im.tx.CreateGroup(access.Group{Name: key, OrganizationID: organization})
 		}), organization
+	case access.KindObject:
+		return im.createOrReport(ref, n.Kind, func(key string) (access.Entity, error) {
+			return im.tx.CreateObject(access.Object{ObjectTypeID: n.ObjectType, Code: key})
+		}), owner
 	}
-	return im.createOrReport(ref, objectsLayout, n.Kind, func(key string) (access.Entity, error) {
-		return im.tx.CreateObject(access.Object{ObjectTypeID: n.ObjectType, Code: key})
-	}), owner
+	panic(fmt.Sprintf("exchange: cannot create a missing record of the kind %q", n.Kind))
 }
 
 // failOtherType reports an object that exists under another type, and whether there is one.
