@@ -95,7 +95,9 @@ export function pathGraph(explanation, { user, object, type }) {
   const last = drawNode({ kind: type, name: object, picture: kindTile("objects") }, longest + 2, allBranches);
   // The roles line up in the last step before the object.
   const between = branches.map((branch, index) =>
-    branch.map((node, position) => drawNode(node, position === branch.length - 1 ? longest + 1 : position + 2, String(index + 1))),
+    branch.map((node, position) =>
+      drawNode(node, position === branch.length - 1 ? longest + 1 : position + 2, String(index + 1)),
+    ),
   );
   const arrows = svg("svg", { class: "arrows", "aria-hidden": "true" });
   const attributes = {

@@ -81,8 +81,12 @@ export function pagedList({ noun, load, show, empty, search = `Search ${noun}s`,
     ...(box && { search: box.input.value.trim() }),
     ...Object.fromEntries(inputs.map(({ name, value }) => [name, value])),
   });
-  const previous = iconButton("left", "Previous page", () => goToPage(earlierCursors.at(-1) ?? null, earlierCursors.slice(0, -1)));
-  const next = iconButton("right", "Next page", () => goToPage(pageInfo?.endCursor ?? null, [...earlierCursors, after]));
+  const previous = iconButton("left", "Previous page", () =>
+    goToPage(earlierCursors.at(-1) ?? null, earlierCursors.slice(0, -1)),
+  );
+  const next = iconButton("right", "Next page", () =>
+    goToPage(pageInfo?.endCursor ?? null, [...earlierCursors, after]),
+  );
   const pager = h("div.row", {}, previous, next);
   const foot = h("div.list-foot", { hidden: true }, count, pager);
 

@@ -9,9 +9,9 @@ import { button, segmented, select } from "../parts/controls.js";
 import { attempt, toast } from "../parts/feedback.js";
 import { formDialog } from "../parts/form.js";
 import { avatar, chips, groupChip, identity } from "../parts/labels.js";
+import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { card, columns, facts, lines, page } from "../parts/page.js";
 import { newPasswordFields, repeatedPassword } from "../parts/passwords.js";
-import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { accessFields, effectiveRolesCard, permissionList } from "../parts/user-access.js";
 
 export async function changePassword() {

@@ -107,7 +107,10 @@ function grantableMatrix(id) {
     const editable = mayChange("write", "roles", grantingRole);
     const choices = pages
       .flatMap(({ nodes }) => nodes)
-      .filter((role) => grantable.has(role.id) || !role.organization || role.organization.id === grantingRole.organization?.id)
+      .filter(
+        (role) =>
+          grantable.has(role.id) || !role.organization || role.organization.id === grantingRole.organization?.id,
+      )
       .map((role) => roleChoice({ role, checked: grantable.has(role.id), editable }));
     return { version: grantingRole.version, choices };
   }

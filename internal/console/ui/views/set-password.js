@@ -1,9 +1,9 @@
 import { asGuest, gql } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { href, reload, replaceAddress } from "../core/router.js";
-import { signedOutPage } from "../parts/signed-out-page.js";
 import { toast } from "../parts/feedback.js";
 import { newPasswordFields, repeatedPassword } from "../parts/passwords.js";
+import { signedOutPage } from "../parts/signed-out-page.js";
 
 /** @param {URLSearchParams} params */
 export function setPasswordView(params) {

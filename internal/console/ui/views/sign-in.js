@@ -3,8 +3,8 @@ import { h } from "../core/dom.js";
 import { href, replaceAddress } from "../core/router.js";
 import { storedSession, storeSession } from "../core/session.js";
 import { button } from "../parts/controls.js";
-import { signedOutPage } from "../parts/signed-out-page.js";
 import { messageOf, notice, toast } from "../parts/feedback.js";
+import { signedOutPage } from "../parts/signed-out-page.js";
 
 const handoffKey = "rolegraph.handoff";
 const returnKey = "rolegraph.return";

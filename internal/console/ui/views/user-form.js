@@ -2,9 +2,9 @@
 import { loadAccount, may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
 import { href } from "../core/router.js";
+import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { newPassword } from "../parts/passwords.js";
 import { createRecord, editRecord } from "../parts/records.js";
-import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { organizationChoice, organizationChoices } from "../parts/sources.js";
 import { accessFields } from "../parts/user-access.js";
 
