@@ -13,10 +13,10 @@ func TestImportAndExportFiles(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		files := []apitest.Vars{
-			FileInput("people.csv", "login;roles;shoe size\nada;clerk;38\n"),
-			FileInput("rights.csv", "role,object,read\nclerk,orders,yes\n"),
+			apitest.FileInput("people.csv", "login;roles;shoe size\nada;clerk;38\n"),
+			apitest.FileInput("rights.csv", "role,object,read\nclerk,orders,yes\n"),
 		}
-		admin.Do(ImportFilesMutation, apitest.Vars{"files": append(files[1:], FileInput("empty.csv", ""))}).Expect("importFiles", `{
+		admin.Do(apitest.ImportFilesMutation, apitest.Vars{"files": append(files[1:], apitest.FileInput("empty.csv", ""))}).Expect("importFiles", `{
 			"applied": false, "created": 0, "updated": 0, "unchanged": 0, "warnings": [], "impact": {"changes": {"nodes": []}},
 			"errors": [
 				{"file": "empty.csv", "row": null, "column": null},
@@ -28,7 +28,7 @@ func TestImportAndExportFiles(t *testing.T) {
 			dryRun  bool
 			applied string
 		}{{true, "false"}, {false, "true"}} {
-			admin.Do(ImportFilesMutation, apitest.Vars{"files": files, "dryRun": step.dryRun, "createMissing": true}).Expect("importFiles", `{
+			admin.Do(apitest.ImportFilesMutation, apitest.Vars{"files": files, "dryRun": step.dryRun, "createMissing": true}).Expect("importFiles", `{
 				"applied": `+step.applied+`, "created": 5, "updated": 0, "unchanged": 0, "errors": [],
 				"warnings": [{"file": "people.csv", "row": 1, "column": "shoe size"}],
 				"impact": {"changes": {"nodes": [{"user": "ada", "object": "orders", "gained": ["read"], "lost": []}]}}}`)
@@ -40,36 +40,30 @@ func TestImportAndExportFiles(t *testing.T) {
 
 		var exported []apitest.Vars
 		for _, file := range admin.Do(`{ exportFiles { name content } }`).Get("exportFiles").([]any) {
-			exported = append(exported, FileInput(file.(map[string]any)["name"].(string), file.(map[string]any)["content"].(string)))
+			exported = append(exported, apitest.FileInput(file.(map[string]any)["name"].(string), file.(map[string]any)["content"].(string)))
 		}
-		admin.Do(ImportFilesMutation, apitest.Vars{"files": exported}).
+		admin.Do(apitest.ImportFilesMutation, apitest.Vars{"files": exported}).
 			Expect("importFiles.errors", `[]`).Expect("importFiles.created", `0`).Expect("importFiles.updated", `0`).Expect("importFiles.applied", `true`)
 
-		admin.Fails(access.BadUserInput, ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{{"name": "a.csv", "contentBase64": "user,name"}}})
+		admin.Fails(access.BadUserInput, apitest.ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{{"name": "a.csv", "contentBase64": "user,name"}}})
 		for code, client := range map[access.Code]*apitest.Client{access.Unauthenticated: s.Guest(), access.Forbidden: s.As("ada")} {
-			client.Fails(code, ImportFilesMutation, apitest.Vars{"files": files})
+			client.Fails(code, apitest.ImportFilesMutation, apitest.Vars{"files": files})
 			client.Fails(code, `{ exportFiles { name } }`)
 			client.Fails(code, `{ exportWorkbook { name } }`)
 		}
 	})
 }
 
-const importWithChoices = `mutation($files: [FileInput!]!, $columns: [ColumnInput!], $matrix: MatrixDirection) {
-	it: importFiles(files: $files, columns: $columns, matrix: $matrix, createMissing: true) {
-		applied created updated errors { message } sheets { file table isMatrix headings { text column } }
-	}
-}`
-
 func TestChoosingColumnsAndDirection(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		files := []apitest.Vars{FileInput("staff.csv", "Badge,Job\nada,North\n"), FileInput("grid.csv", ",Apples,Pears\nNorth,R,RW\nSouth,,R\n")}
-		admin.Do(importWithChoices, apitest.Vars{"files": files}).Expect("it.applied", `false`).Expect("it.sheets", `[
+		files := []apitest.Vars{apitest.FileInput("staff.csv", "Badge,Job\nada,North\n"), apitest.FileInput("grid.csv", ",Apples,Pears\nNorth,R,RW\nSouth,,R\n")}
+		admin.Do(apitest.ImportWithChoices, apitest.Vars{"files": files}).Expect("it.applied", `false`).Expect("it.sheets", `[
 			{"file": "staff.csv", "table": null, "isMatrix": false, "headings": [{"text": "Badge", "column": null}, {"text": "Job", "column": null}]},
 			{"file": "grid.csv", "table": null, "isMatrix": true, "headings": []}]`)
 
 		columns := []apitest.Vars{{"heading": "Badge", "column": "user"}, {"heading": "Job", "column": "role", "file": "staff.csv"}, {"heading": "Notes"}}
-		admin.Do(importWithChoices, apitest.Vars{"files": files, "columns": columns, "matrix": "ROLES_DOWN"}).Expect("it.errors", `[]`).Expect("it.sheets", `[
+		admin.Do(apitest.ImportWithChoices, apitest.Vars{"files": files, "columns": columns, "matrix": "ROLES_DOWN"}).Expect("it.errors", `[]`).Expect("it.sheets", `[
 			{"file": "staff.csv", "table": "user_roles", "isMatrix": false, "headings": [{"text": "Badge", "column": "user"}, {"text": "Job", "column": "role"}]},
 			{"file": "grid.csv", "table": "acl", "isMatrix": true, "headings": []}]`)
 		if !admin.Can("ada", "write", "Pears") || admin.Can("ada", "write", "Apples") {
@@ -77,7 +71,7 @@ func TestChoosingColumnsAndDirection(t *testing.T) {
 		}
 
 		for _, columns := range [][]apitest.Vars{slices.Repeat(columns[:1], 1001), {{"heading": strings.Repeat("x", 256)}}} {
-			admin.Fails(access.BadUserInput, importWithChoices, apitest.Vars{"files": files, "columns": columns})
+			admin.Fails(access.BadUserInput, apitest.ImportWithChoices, apitest.Vars{"files": files, "columns": columns})
 		}
 	})
 }
@@ -91,9 +85,9 @@ func TestEachTemplateIsReadAsItsTable(t *testing.T) {
 		}
 		for _, item := range tables {
 			name, template := item.(map[string]any)["name"].(string), item.(map[string]any)["template"].(string)
-			admin.Do(importWithChoices, apitest.Vars{"files": CSVInputs(template)}).Expect("it.errors", `[]`).Expect("it.sheets.0.table", `"`+name+`"`)
+			admin.Do(apitest.ImportWithChoices, apitest.Vars{"files": apitest.CSVInputs(template)}).Expect("it.errors", `[]`).Expect("it.sheets.0.table", `"`+name+`"`)
 			if name == "user_roles" {
-				admin.Do(importWithChoices, apitest.Vars{"files": CSVInputs(template + "ada,clerk\n")})
+				admin.Do(apitest.ImportWithChoices, apitest.Vars{"files": apitest.CSVInputs(template + "ada,clerk\n")})
 			}
 		}
 		admin.Do(`{ user(code: "ada") { directRoles { code } } }`).Expect("user.directRoles", `[{"code": "clerk"}]`)

@@ -107,14 +107,14 @@ func (w callWriter) value(field, name string, of *ast.Type) string {
 func TestEveryRootFieldIsGuarded(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin, guest := s.Admin(), s.Guest()
-		other := MakeUser(admin, "someone", apitest.Vars{"technical": true})
+		other := apitest.MakeUser(admin, "someone", apitest.Vars{"technical": true})
 		writer := newCallWriter(map[string]string{
 			"id": other, "organizationId": admin.Do(`{ me { organization { id } } }`).String("me.organization.id"),
 			"contentBase64": "dXNlcixuYW1lCm5ldyxOZXcK", "importFiles.name": "users.csv",
 			"revokeApiToken.id": admin.Do(fmt.Sprintf(`mutation { createApiToken(userId: %q, name: "x") { apiToken { id } } }`, other)).String("createApiToken.apiToken.id"),
 		})
-		role := MakeRole(admin, "nearly everything")
-		MakeUser(admin, "caller", apitest.Vars{"roleIds": []string{role}})
+		role := apitest.MakeRole(admin, "nearly everything")
+		apitest.MakeUser(admin, "caller", apitest.Vars{"roleIds": []string{role}})
 		caller := s.As("caller")
 		guardOf := map[string]string{}
 		for guard, fields := range rootGuards {
@@ -138,7 +138,7 @@ func TestEveryRootFieldIsGuarded(t *testing.T) {
 				case guard != "a session":
 					grantAllBut(s, admin, role, guard)
 				}
-				WritesNothing(t, admin, func() {
+				apitest.WritesNothing(t, admin, func() {
 					guest.Fails(access.Unauthenticated, query)
 					if guard == "a session" {
 						return
@@ -169,11 +169,11 @@ func TestEveryRelationIsGuardedOrListedAsOpen(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		home := admin.Create("Organization", apitest.Vars{"name": "Home"})
-		MakeUser(admin, "boss", apitest.Vars{"organizationId": home})
+		apitest.MakeUser(admin, "boss", apitest.Vars{"organizationId": home})
 		object := admin.Create("AclObject", apitest.Vars{"code": "Orders", "actions": []apitest.Vars{{"key": "BtnAdd", "labels": []apitest.Vars{{"locale": "en", "text": "Add"}}}}})
 		admin.Do(fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q, expiresAt: "2999-01-01T00:00:00Z") { user { id } }
 			setUserOverride(userId: %[1]q, row: {%[3]s}) { user { id } } }`,
-			MakeUser(admin, "nobody", apitest.Vars{"organizationId": home}), MakeRole(admin, "idle"), RowOn(object, "read: true")))
+			apitest.MakeUser(admin, "nobody", apitest.Vars{"organizationId": home}), apitest.MakeRole(admin, "idle"), apitest.RowOn(object, "read: true")))
 		nobody, writer := s.As("nobody"), newCallWriter(nil)
 
 		// Each type is asked for every field, by the first path that really leads to one.

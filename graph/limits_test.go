@@ -140,13 +140,13 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 			{importing(bad, ""), "", "importFiles, trial"},
 			{"one: " + importing(good, "") + "two: setDesktopLightTheme { id } ", "one, two", "trial"},
 		} {
-			before := RevisionOf(admin)
+			before := apitest.RevisionOf(admin)
 			reply := admin.Try("mutation($u: ID!) { "+c.first+dry+" late: setDesktopDarkTheme { id } }", vars)
 			expectRefusal(t, reply, access.LimitExceeded, "Nothing was saved by "+c.unsaved+" (")
 			if c.saved != "" {
 				expectRefusal(t, reply, access.LimitExceeded, "were carried out: "+c.saved+".")
 			}
-			if claimed, changed := strings.Contains(reply.Errors[0].Message, "carried out"), RevisionOf(admin) != before; claimed != changed {
+			if claimed, changed := strings.Contains(reply.Errors[0].Message, "carried out"), apitest.RevisionOf(admin) != before; claimed != changed {
 				t.Errorf("the revision changed: %v, and the error says: %s", changed, reply.Errors[0].Message)
 			}
 		}

@@ -7,14 +7,15 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
 // walk reads a list two at a time. The query names it "list", somewhere along the path, and leaves a %s for its paging.
-func walk(s *Site, query, path string) (labels []string) {
+func walk(s *apitest.Site, query, path string) (labels []string) {
 	s.T.Helper()
 	for after := ""; ; {
 		reply := s.Ask("admin", fmt.Sprintf(query, fmt.Sprintf(`first: 2, after: %q) { pageInfo { hasNextPage endCursor } nodes`, after)))
-		labels = append(labels, TextsOf(reply.Get(path+".nodes.label"))...)
+		labels = append(labels, apitest.TextsOf(reply.Get(path+".nodes.label"))...)
 		if reply.Get(path+".pageInfo.hasNextPage") != true {
 			return labels
 		}
@@ -23,7 +24,7 @@ func walk(s *Site, query, path string) (labels []string) {
 }
 
 func TestEveryListHasTheThreeOrders(t *testing.T) {
-	EachSite(t, func(t *testing.T, s *Site) {
+	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		created := []string{"u10 zq", "Buchhaltung zq", "zoë zq", "Ärzte zq", "u2 zq", "Arzte zq", "anna zq"}
 		s.Load("role,with_group\nall,true\n")
 		for _, name := range created {
@@ -71,7 +72,7 @@ func TestEveryListHasTheThreeOrders(t *testing.T) {
 }
 
 func TestUsersAreFoundByWordsEmailRoleAndGroup(t *testing.T) {
-	EachSite(t, func(_ *testing.T, s *Site) {
+	apitest.EachSite(t, func(_ *testing.T, s *apitest.Site) {
 		s.LoadNorth()
 		s.Load("user,name,email,organization,roles,groups\nrn,Renée Dufresne,Renée@Example.org,north,sales,\nto,Tamsin J. Orrel,t@example.org,north,,shop\nso,Renée,renée@example.org,south,,\n",
 			"user,role,expires_at\nnils,sales,2030-02-01\n")
@@ -91,7 +92,7 @@ func TestUsersAreFoundByWordsEmailRoleAndGroup(t *testing.T) {
 }
 
 func TestNamesCannotBeLearntThroughAGroupsMembers(t *testing.T) {
-	EachSite(t, func(_ *testing.T, s *Site) {
+	apitest.EachSite(t, func(_ *testing.T, s *apitest.Site) {
 		s.Load("role,object,read\n"+access.GlobalCheckerRole+",sUserGroupPage,x\n", "user,roles\ngrouper,"+access.GlobalCheckerRole+"\n")
 		for _, nested := range []bool{false, true} {
 			members := func(arguments string) string {

@@ -14,8 +14,8 @@ import (
 func TestRoleAndGroupMatrices(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		a, b, c := MakeRole(admin, "x-a"), MakeRole(admin, "x-b"), MakeRole(admin, "x-c")
-		group, user := MakeGroup(admin, "team", c), MakeUser(admin, "ada")
+		a, b, c := apitest.MakeRole(admin, "x-a"), apitest.MakeRole(admin, "x-b"), apitest.MakeRole(admin, "x-c")
+		group, user := apitest.MakeGroup(admin, "team", c), apitest.MakeUser(admin, "ada")
 		admin.Do(fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q, expiresAt: "2999-01-01T00:00:00Z") { user { id } } }`, user, a))
 		save := func(ticked []string, among any, version int) *apitest.Reply {
 			return admin.Try(`mutation($u: ID!, $r: [ID!]!, $among: [ID!], $v: Int) {
@@ -28,7 +28,7 @@ func TestRoleAndGroupMatrices(t *testing.T) {
 			Expect("saveUserRoles.user.version", `3`).
 			Expect("saveUserRoles.user.temporaryAccess", `[{"role": {"code": "x-a"}, "expiresAt": "2999-01-01T00:00:00Z"}]`)
 		save([]string{c}, []string{b, c}, 3).Expect(boxes+"checked", `[true, false, true]`)
-		WritesNothing(t, admin, func() {
+		apitest.WritesNothing(t, admin, func() {
 			save([]string{b}, []string{}, 4).Expect(boxes+"checked", `[true, false, true]`)
 			if save([]string{}, nil, 3).Code() != access.Conflict || save([]string{b, access.NewID().String()}, nil, 4).Code() != access.NotFound {
 				t.Error("a stale version or an unknown role was accepted")
@@ -62,11 +62,11 @@ func TestACLMatrix(t *testing.T) {
 			return admin.Create("AclObject", apitest.Vars{"code": code, "objectType": "report", "actions": []apitest.Vars{{"key": "Print"}, {"key": "Export"}}})
 		}
 		a, b, c := object("A"), object("B"), object("C")
-		role := MakeRole(admin, "clerk", RowOn(a, "read: true"), RowOn(b, "write: true"))
+		role := apitest.MakeRole(admin, "clerk", apitest.RowOn(a, "read: true"), apitest.RowOn(b, "write: true"))
 		reply := admin.Do(fmt.Sprintf(`mutation { saveAclMatrix(roleId: %q, expectedVersion: 3, rows: [{objectId: %q}, {%s}]) { role { version
 			aclMatrix(objectType: "Report") { totalCount edges { editable node { object { code } read write actions } } }
 			aclEntries { totalCount nodes { id actions role { code } object { code entries { totalCount } } } }
-			pages: aclEntries(objectType: "Page") { totalCount } } } }`, role, b, RowOn(c, `actions: ["export", "PRINT"]`))).
+			pages: aclEntries(objectType: "Page") { totalCount } } } }`, role, b, apitest.RowOn(c, `actions: ["export", "PRINT"]`))).
 			Expect("saveAclMatrix.role.version", `4`).
 			Expect("saveAclMatrix.role.aclMatrix.edges.node", `[
 				{"object": {"code": "A"}, "read": true, "write": false, "actions": []},
@@ -85,23 +85,23 @@ func TestWritersOnTwoServersTakeTurns(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		both := []*apitest.Client{admin, apitest.NewClient(t, apitest.Start(t, s.Database).URL, admin.Token)}
-		user, a, b := MakeUser(admin, "ada"), MakeRole(admin, "a"), MakeRole(admin, "b")
+		user, a, b := apitest.MakeUser(admin, "ada"), apitest.MakeRole(admin, "a"), apitest.MakeRole(admin, "b")
 
 		save := `mutation { saveUserRoles(userId: %q, roleIds: [%q], expectedVersion: 1) { user { id } } }`
-		if got := RaceRequests(t, both, fmt.Sprintf(save, user, a), fmt.Sprintf(save, user, b)); !maps.Equal(got, map[access.Code]int{"": 1, access.Conflict: 1}) {
+		if got := apitest.RaceRequests(t, both, fmt.Sprintf(save, user, a), fmt.Sprintf(save, user, b)); !maps.Equal(got, map[access.Code]int{"": 1, access.Conflict: 1}) {
 			t.Errorf("two saves from one version: %v", got)
 		}
 
-		role := MakeRole(admin, "c")
+		role := apitest.MakeRole(admin, "c")
 		assign := fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q) { user { id } } }`, user, role)
-		if got := RaceRequests(t, both, slices.Repeat([]string{assign}, 20)...); got[""] != 20 {
+		if got := apitest.RaceRequests(t, both, slices.Repeat([]string{assign}, 20)...); got[""] != 20 {
 			t.Errorf("twenty identical assignments: %v", got)
 		}
 		admin.Do(`query($r: ID) { history(filter: {entityId: $r}) { nodes { summary } } }`, apitest.Vars{"r": role}).
 			Expect("history.nodes.summary", `["Gave role c to user ada", "Created role c"]`)
 
 		create := `mutation { createUser(input: {code: "User12", name: "x"}) { id } }`
-		if got := RaceRequests(t, both, create, strings.ReplaceAll(create, "User12", "user12")); !maps.Equal(got, map[access.Code]int{"": 1, access.AlreadyExists: 1}) {
+		if got := apitest.RaceRequests(t, both, create, strings.ReplaceAll(create, "User12", "user12")); !maps.Equal(got, map[access.Code]int{"": 1, access.AlreadyExists: 1}) {
 			t.Errorf("one code in two spellings: %v", got)
 		}
 	})
@@ -110,7 +110,7 @@ func TestWritersOnTwoServersTakeTurns(t *testing.T) {
 func TestEachFieldOfAMutationReadsWhatCameBefore(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		user, role := MakeUser(admin, "ada"), MakeRole(admin, "clerk")
+		user, role := apitest.MakeUser(admin, "ada"), apitest.MakeRole(admin, "clerk")
 		const read = `{ user { directRoles { code } effectiveRoles { code } } }`
 		reply := admin.Fails(access.NotFound, fmt.Sprintf(`mutation {
 			given: assignRole(userId: %[1]q, roleId: %[2]q) %[3]s
@@ -135,18 +135,18 @@ func TestNestedGroups(t *testing.T) {
 		nest := func(parent, child string) string {
 			return fmt.Sprintf(`mutation { saveSubgroups(groupId: %q, subgroupIds: [%q]) { userGroup { id } } }`, parent, child)
 		}
-		chain := []string{MakeGroup(admin, "g0", MakeRole(admin, "inherited"))}
+		chain := []string{apitest.MakeGroup(admin, "g0", apitest.MakeRole(admin, "inherited"))}
 		for i := 1; i < access.MaxNesting; i++ {
 			chain = append(chain, admin.Create("UserGroup", apitest.Vars{"name": fmt.Sprint("g", i)}))
 			admin.Do(nest(chain[i-1], chain[i]))
 		}
-		MakeUser(admin, "deep", apitest.Vars{"groupIds": chain[len(chain)-1:]})
+		apitest.MakeUser(admin, "deep", apitest.Vars{"groupIds": chain[len(chain)-1:]})
 		admin.Do(`{ user(code: "deep") { effectiveRoles { code } }
 			userGroup(name: "g1") { parents { name } subgroups { name } members { totalCount } all: members(includeSubgroups: true) { nodes { code } } } }`).
 			Expect("user.effectiveRoles.code", `["inherited"]`).
 			Expect("userGroup", `{"parents": [{"name": "g0"}], "subgroups": [{"name": "g2"}], "members": {"totalCount": 0}, "all": {"nodes": [{"code": "deep"}]}}`)
 
-		extra := MakeGroup(admin, "extra")
+		extra := apitest.MakeGroup(admin, "extra")
 		admin.Fails(access.LimitExceeded, nest(chain[len(chain)-1], extra))
 		admin.Fails(access.LimitExceeded, nest(extra, chain[0]))
 		admin.Fails(access.BadUserInput, nest(extra, extra))

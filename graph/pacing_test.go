@@ -12,7 +12,7 @@ import (
 
 // It is not parallel, as it reads what the whole process allocates.
 func TestFragmentsAreWorkedOutOnceForAList(t *testing.T) {
-	SkipWhenShort(t)
+	apitest.SkipWhenShort(t)
 	s := apitest.Start(t, testdb.SQLite(t))
 	addWordyUsers(s)
 	admin := s.Admin()

@@ -40,7 +40,7 @@ func TestEachKindIsCreatedReadUpdatedAndDeleted(t *testing.T) {
 				return fmt.Sprintf(`mutation { made: update%s(id: %q, input: {%s: "changed"}, expectedVersion: %d) { version } }`, kind.name, id, kind.field, version)
 			}
 			admin.Do(update(1)).Expect("made.version", `2`)
-			WritesNothing(t, admin, func() {
+			apitest.WritesNothing(t, admin, func() {
 				admin.Fails(access.Conflict, update(1))
 				admin.Do(update(2)).Expect("made.version", `2`)
 				admin.Do(fmt.Sprintf(`mutation { delete%s(id: %q, dryRun: true) { id } }`, kind.name, id))
@@ -64,7 +64,7 @@ func TestEachKindIsCreatedReadUpdatedAndDeleted(t *testing.T) {
 func TestBadInputNamesItsFieldAndWritesNothing(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		user, role := MakeUser(admin, "ada"), MakeRole(admin, "clerk")
+		user, role := apitest.MakeUser(admin, "ada"), apitest.MakeRole(admin, "clerk")
 		object := admin.Create("AclObject", apitest.Vars{"code": "Orders"})
 		createUser := func(fields string) string { return `createUser(input: {` + fields + `}) { id }` }
 		updateUser := func(fields string) string { return fmt.Sprintf(`updateUser(id: %q, input: {%s}) { id }`, user, fields) }
@@ -74,7 +74,7 @@ func TestBadInputNamesItsFieldAndWritesNothing(t *testing.T) {
 		assign := func(until string) string {
 			return fmt.Sprintf(`assignRole(userId: %q, roleId: %q, expiresAt: %q) { user { id } }`, user, role, until)
 		}
-		WritesNothing(t, admin, func() {
+		apitest.WritesNothing(t, admin, func() {
 			for _, bad := range [][2]string{
 				{"code", createUser(`code: "  ", name: "x"`)},
 				{"code", createUser(`code: "a\tb", name: "x"`)},
@@ -101,8 +101,8 @@ func TestBadInputNamesItsFieldAndWritesNothing(t *testing.T) {
 				{"key", actions(`{key: "READ"}`)},
 				{"key", actions(`{key: "BtnAdd"}, {key: "btnadd"}`)},
 				{"locale", actions(`{key: "BtnAdd", labels: [{locale: "", text: "Add"}]}`)},
-				{"actions", fmt.Sprintf(`saveAclMatrix(roleId: %q, rows: [{%s}]) { role { id } }`, role, RowOn(object, `read: true, actions: ["BtnNone"]`))},
-				{"rows", fmt.Sprintf(`saveAclMatrix(roleId: %q, rows: [{%s}, {%[2]s}]) { role { id } }`, role, RowOn(object, `read: true`))},
+				{"actions", fmt.Sprintf(`saveAclMatrix(roleId: %q, rows: [{%s}]) { role { id } }`, role, apitest.RowOn(object, `read: true, actions: ["BtnNone"]`))},
+				{"rows", fmt.Sprintf(`saveAclMatrix(roleId: %q, rows: [{%s}, {%[2]s}]) { role { id } }`, role, apitest.RowOn(object, `read: true`))},
 				{"parentId", fmt.Sprintf(`updateAclObject(id: %q, input: {parentId: %[1]q}) { id }`, object)},
 			} {
 				if got := admin.Fails(access.BadUserInput, "mutation { "+bad[1]+" }").Errors[0].Extensions.Field; got != bad[0] {
@@ -122,7 +122,7 @@ func TestBadInputNamesItsFieldAndWritesNothing(t *testing.T) {
 func TestAnUpdateTouchesOnlyWhatItNames(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
-		id := MakeUser(admin, "ada", apitest.Vars{"email": "ada@example.org", "validTo": "2999-01-01T02:00:00+02:00", "defaultNodeId": "n1"})
+		id := apitest.MakeUser(admin, "ada", apitest.Vars{"email": "ada@example.org", "validTo": "2999-01-01T02:00:00+02:00", "defaultNodeId": "n1"})
 		const fields = `{ version name email locale timeZone validTo defaultNodeId desktopDarkTheme }`
 		change := func(input, want string) {
 			t.Helper()
@@ -155,7 +155,7 @@ func TestSearchIsLiteralAndCaseBlind(t *testing.T) {
 	apitest.Each(t, func(_ *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		for _, key := range []string{"100%", "1000", "a_b", "axb", `back\slash`, "O'Neil", "Straße", "ΣΊΣΥΦΟΣ"} {
-			MakeUser(admin, key, apitest.Vars{"name": "-", "accountLocked": key == "1000"})
+			apitest.MakeUser(admin, key, apitest.Vars{"name": "-", "accountLocked": key == "1000"})
 			admin.Create("Role", apitest.Vars{"code": key})
 			admin.Create("UserGroup", apitest.Vars{"name": key})
 		}
@@ -177,9 +177,9 @@ func TestPagingShowsEachRecordOnceWhileTheListChanges(t *testing.T) {
 		admin := s.Admin()
 		// In the order of their folded bytes, which is not that of any language's collation.
 		want := []string{"p 1", "p-2", "P10", "p2", "p_3", "pa", "PB", "pz", "pé", "p中"}
-		role := MakeRole(admin, "held")
+		role := apitest.MakeRole(admin, "held")
 		for _, code := range slices.Backward(want) {
-			MakeUser(admin, code, apitest.Vars{"roleIds": []string{role}})
+			apitest.MakeUser(admin, code, apitest.Vars{"roleIds": []string{role}})
 		}
 		for i, list := range []string{
 			`{ list: users(filter: {search: "of p"}, %s) %s }`,
@@ -197,7 +197,7 @@ func TestPagingShowsEachRecordOnceWhileTheListChanges(t *testing.T) {
 				}
 				more, after = reply.Get(path+".pageInfo.hasNextPage").(bool), reply.Get(path+".pageInfo.endCursor")
 				// A record before the cursor would shift a list that paged by offset.
-				earlier = append(earlier, MakeUser(admin, fmt.Sprint("p 0", len(got)), apitest.Vars{"roleIds": []string{role}}))
+				earlier = append(earlier, apitest.MakeUser(admin, fmt.Sprint("p 0", len(got)), apitest.Vars{"roleIds": []string{role}}))
 			}
 			if !slices.Equal(got, want) {
 				t.Errorf("%s gave %q", list, got)
@@ -220,7 +220,7 @@ func TestAUserTypeInUseIsNotDeleted(t *testing.T) {
 	apitest.Each(t, func(_ *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		userType := admin.Create("UserType", apitest.Vars{"code": "EXT", "defaultPage": "Orders"})
-		user := MakeUser(admin, "ada", apitest.Vars{"userTypeId": userType})
+		user := apitest.MakeUser(admin, "ada", apitest.Vars{"userTypeId": userType})
 		s.As("ada").Do(`{ me { defaultPage } }`).Expect("me.defaultPage", `"Orders"`)
 		admin.Do(`query($t: ID) { users(filter: {userTypeId: $t}) { nodes { code } } }`, apitest.Vars{"t": userType}).Expect("users.nodes.code", `["ada"]`)
 		admin.Fails(access.BadUserInput, fmt.Sprintf(`mutation { deleteUserType(id: %q) { id } }`, userType))

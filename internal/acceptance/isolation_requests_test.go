@@ -1,0 +1,114 @@
+package acceptance_test
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/rolegraph/rolegraph/internal/apitest"
+)
+
+// fullSelection selects every field of a type, with each switch and search tried too. A record that is reached from another
+// record shows its plain fields only: its own relations are walked where a root list yields it.
+func fullSelection(definition *ast.Definition, insideRecord bool, selected map[string]bool) string {
+	if definition.IsLeafType() {
+		return ""
+	}
+	var parts []string
+	if definition.IsAbstractType() {
+		for _, possible := range apitest.Schema.GetPossibleTypes(definition) {
+			parts = append(parts, "... on "+possible.Name+" "+fullSelection(possible, insideRecord, selected))
+		}
+		return "{ " + strings.Join(parts, " ") + " }"
+	}
+	isRecord := slices.Contains(definition.Interfaces, "Node") && definition.Name != "AclEntry"
+	for _, field := range definition.Fields {
+		result := apitest.Schema.Types[field.Type.Name()]
+		if isRecord && insideRecord && !result.IsLeafType() {
+			continue
+		}
+		selected[definition.Name+"."+field.Name] = true
+		inner, variants := fullSelection(result, insideRecord || isRecord, selected), []string{""}
+		for _, argument := range field.Arguments {
+			if argument.Type.Name() == "Boolean" {
+				variants = append(variants, "("+argument.Name+": true)")
+			} else if argument.Name == "search" {
+				variants = append(variants, `(search: "secre")`)
+			}
+		}
+		for i, variant := range variants {
+			parts = append(parts, fmt.Sprintf("%s_%s%d: %s%s %s", definition.Name, field.Name, i, field.Name, variant, inner))
+		}
+	}
+	return "{ " + strings.Join(parts, " ") + " }"
+}
+
+// inputSlot is one place for a scalar among a root field's arguments, at any depth.
+type inputSlot struct {
+	field  *ast.FieldDefinition
+	path   []string
+	scalar string
+}
+
+func (s inputSlot) name() string { return s.path[len(s.path)-1] }
+
+func inputSlotsOf(field *ast.FieldDefinition) (slots []inputSlot) {
+	var walk func(path []string, of *ast.Type)
+	walk = func(path []string, of *ast.Type) {
+		definition := apitest.Schema.Types[of.Name()]
+		if definition.IsLeafType() {
+			slots = append(slots, inputSlot{field, path, definition.Name})
+		}
+		for _, inner := range definition.Fields {
+			walk(append(slices.Clip(path), inner.Name), inner.Type)
+		}
+	}
+	for _, argument := range field.Arguments {
+		walk([]string{argument.Name}, argument.Type)
+	}
+	return slots
+}
+
+// fill puts a value in the slot, and an ordinary one wherever else one is needed. A slot without a path takes none.
+func (s inputSlot) fill(value any, ordinary func(inputSlot) any) apitest.Vars {
+	var build func(path []string, of *ast.Type) any
+	members := func(path []string, types map[string]*ast.Type) apitest.Vars {
+		values := apitest.Vars{}
+		for _, name := range slices.Sorted(maps.Keys(types)) {
+			inner := append(slices.Clip(path), name)
+			leadsToSlot := len(inner) <= len(s.path) && slices.Equal(inner, s.path[:len(inner)])
+			// A look-up needs its key unless it is given an id.
+			isKey := len(inner) == 1 && (name == "code" || name == "name") && !slices.Equal(s.path, []string{"id"})
+			isOwner := name == "organizationId" && strings.HasPrefix(s.field.Name, "create")
+			isContactName := name == "lastName" && s.field.Name == "upsertContact"
+			if types[name].NonNull || leadsToSlot || isKey || isOwner || isContactName {
+				values[name] = build(inner, types[name])
+			}
+		}
+		return values
+	}
+	build = func(path []string, of *ast.Type) any {
+		definition := apitest.Schema.Types[of.Name()]
+		switch {
+		case of.Elem != nil:
+			return []any{build(path, of.Elem)}
+		case slices.Equal(path, s.path):
+			return value
+		case definition.IsLeafType():
+			return ordinary(inputSlot{s.field, path, definition.Name})
+		}
+		types := map[string]*ast.Type{}
+		for _, inner := range definition.Fields {
+			types[inner.Name] = inner.Type
+		}
+		return members(path, types)
+	}
+	types := map[string]*ast.Type{}
+	for _, argument := range s.field.Arguments {
+		types[argument.Name] = argument.Type
+	}
+	return members(nil, types)
+}

@@ -1,0 +1,235 @@
+package acceptance_test
+
+import (
+	"database/sql"
+	"encoding/json"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/jmoiron/sqlx"
+)
+
+// naiveWorld is a second evaluator. It shares no code with the product: it reads the tables whole and follows the rules by brute force.
+type naiveWorld struct {
+	now    int64
+	tables map[string][]naiveRow
+	// answers remembers what allowed has worked out, since a world never changes.
+	answers []string
+}
+
+type naiveRow map[string]string
+
+func (r naiveRow) is(column string) bool { return r[column] == "true" || r[column] == "1" }
+
+func (r naiveRow) instant(column string, none int64) int64 {
+	if r[column] == "" {
+		return none
+	}
+	micros, _ := strconv.ParseInt(r[column], 10, 64)
+	return micros
+}
+
+var naiveFlags = []string{"read", "write", "create", "delete", "administer"}
+
+func readNaiveWorld(t *testing.T, conn *sqlx.DB, now int64) *naiveWorld {
+	t.Helper()
+	world := &naiveWorld{now: now, tables: map[string][]naiveRow{}}
+	for table := range strings.FieldsSeq("organizations user_types users roles user_groups objects user_roles group_members group_roles subgroups acl_entries user_overrides") {
+		var err error
+		if world.tables[table], err = readTable(conn, table); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return world
+}
+
+func readTable(conn *sqlx.DB, table string) (all []naiveRow, err error) {
+	rows, err := conn.Queryx("SELECT * FROM " + table)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = rows.Close() }()
+	columns, err := rows.Columns()
+	for err == nil && rows.Next() {
+		cells := make([]any, len(columns))
+		for i := range cells {
+			cells[i] = new(sql.NullString)
+		}
+		err = rows.Scan(cells...)
+		row := naiveRow{}
+		for i, column := range columns {
+			row[column] = cells[i].(*sql.NullString).String
+		}
+		all = append(all, row)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return all, rows.Err()
+}
+
+func (w *naiveWorld) where(table, column, value string) (rows []naiveRow) {
+	for _, row := range w.tables[table] {
+		if row[column] == value && row.instant("expires_at", w.now+1) > w.now {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func (w *naiveWorld) byID(table, id string) naiveRow { return w.where(table, "id", id)[0] }
+
+func columnOf(rows []naiveRow, column string) (values []string) {
+	for _, row := range rows {
+		values = append(values, row[column])
+	}
+	return values
+}
+
+func (w *naiveWorld) ownGroups(user naiveRow, asOwner bool) []string {
+	groups := columnOf(w.where("group_members", "user_id", user["id"]), "group_id")
+	direct := columnOf(w.where("user_roles", "user_id", user["id"]), "role_id")
+	for _, group := range w.tables["user_groups"] {
+		if map[string]bool{
+			"EVERYONE": user["code"] != "guest", "OWNER": asOwner,
+			"ORGANIZATION": group["organization_id"] == user["organization_id"], "ROLE": slices.Contains(direct, group["role_id"]),
+		}[group["group_kind"]] {
+			groups = append(groups, group["id"])
+		}
+	}
+	return groups
+}
+
+// roles maps each role that a user holds to the fewest groups that lie between them.
+func (w *naiveWorld) roles(user naiveRow, asOwner bool) map[string]int {
+	distances := map[string]int{}
+	for _, link := range w.where("user_roles", "user_id", user["id"]) {
+		distances[link["role_id"]] = 0
+	}
+	for _, role := range w.tables["roles"] {
+		if user["code"] == "supervisor" && (role["organization_id"] == "" || role["organization_id"] == user["organization_id"]) {
+			distances[role["id"]] = 0
+		}
+	}
+	for level, distance := w.ownGroups(user, asOwner), 1; len(level) > 0; distance++ {
+		var parents []string
+		for _, group := range level {
+			for _, link := range w.where("group_roles", "group_id", group) {
+				if _, held := distances[link["role_id"]]; !held {
+					distances[link["role_id"]] = distance
+				}
+			}
+			parents = append(parents, columnOf(w.where("subgroups", "subgroup_id", group), "group_id")...)
+		}
+		level = parents
+	}
+	return distances
+}
+
+func naivePermissions(object naiveRow) []string {
+	var actions []struct{ Key string }
+	_ = json.Unmarshal([]byte(object["actions"]), &actions)
+	names := slices.Clone(naiveFlags)
+	for _, action := range actions {
+		names = append(names, action.Key)
+	}
+	return names
+}
+
+func naiveGrants(link naiveRow, permission string) bool {
+	return link.is("can_"+permission) || strings.Contains(link["actions"], `"`+permission+`"`)
+}
+
+// objectsNamed lists the user's organization's object with a code, or else the shared one, and for the supervisor the other organizations' too.
+func (w *naiveWorld) objectsNamed(user naiveRow, code string) []naiveRow {
+	var own, shared, others []naiveRow
+	for _, object := range w.where("objects", "code", code) {
+		switch owner := object["organization_id"]; {
+		case owner == "":
+			shared = append(shared, object)
+		case owner == user["organization_id"]:
+			own = append(own, object)
+		case user["code"] == "supervisor":
+			others = append(others, object)
+		}
+	}
+	if own == nil {
+		own = shared
+	}
+	return append(own, others...)
+}
+
+// check gives the reason, and for ROLE_GRANT each granting role's id with its distance.
+func (w *naiveWorld) check(user naiveRow, code, permission string, asOwner bool) (string, map[string]int) {
+	reason := "UNKNOWN_OBJECT"
+	for _, object := range w.objectsNamed(user, code) {
+		if slices.Contains(naivePermissions(object), permission) {
+			return w.decide(user, object, permission, asOwner)
+		}
+		reason = "UNKNOWN_PERMISSION"
+	}
+	return reason, nil
+}
+
+func (w *naiveWorld) decide(user, object naiveRow, permission string, asOwner bool) (string, map[string]int) {
+	switch {
+	case user.is("account_locked") || !user.is("active") || !user.is("validated") || user.is("archived") ||
+		user.instant("valid_from", w.now) > w.now || user.instant("valid_to", w.now+1) <= w.now:
+		return "ACCOUNT_DISABLED", nil
+	case w.byID("user_types", user["user_type_id"]).is("bypass_acl"):
+		return "ADMIN_BYPASS", nil
+	}
+	for _, override := range w.where("user_overrides", "user_id", user["id"]) {
+		if override["object_id"] == object["id"] {
+			return map[bool]string{true: "OVERRIDE_GRANT", false: "OVERRIDE_DENIAL"}[naiveGrants(override, permission)], nil
+		}
+	}
+	if user.is("overrides_only") {
+		return "OVERRIDE_DENIAL", nil
+	}
+	granting := map[string]int{}
+	for _, entry := range w.where("acl_entries", "object_id", object["id"]) {
+		if naiveGrants(entry, permission) {
+			if distance, held := w.roles(user, asOwner)[entry["role_id"]]; held {
+				granting[entry["role_id"]] = distance
+			}
+		}
+	}
+	return map[bool]string{true: "ROLE_GRANT", false: "NO_GRANT"}[len(granting) > 0], granting
+}
+
+func naiveAllows(reason string) bool {
+	return reason != "NO_GRANT" && strings.HasSuffix(reason, "_GRANT") || reason == "ADMIN_BYPASS"
+}
+
+// allowed lists, sorted, every "user object permission#id" whose answer is yes.
+func (w *naiveWorld) allowed() (triples []string) {
+	if w.answers != nil {
+		return w.answers
+	}
+	for _, user := range w.tables["users"] {
+		for _, object := range w.tables["objects"] {
+			if !slices.Contains(columnOf(w.objectsNamed(user, object["code"]), "id"), object["id"]) {
+				continue
+			}
+			for _, permission := range naivePermissions(object) {
+				if reason, _ := w.decide(user, object, permission, false); naiveAllows(reason) {
+					triples = append(triples, user["code"]+" "+object["code"]+" "+permission+"#"+object["id"])
+				}
+			}
+		}
+	}
+	slices.Sort(triples)
+	w.answers = triples
+	return triples
+}
+
+func withoutIDs(triples []string) (plain []string) {
+	for _, triple := range triples {
+		text, _, _ := strings.Cut(triple, "#")
+		plain = append(plain, text)
+	}
+	return plain
+}
