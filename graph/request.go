@@ -31,8 +31,8 @@ func RequestOf(ctx context.Context) Request {
 	return request
 }
 
-// malformedToken stands for a token that cannot be read, and is never valid.
-const malformedToken = "malformed"
+// MalformedToken stands for a token that cannot be read, and is never valid.
+const MalformedToken = "malformed"
 
 // BearerToken reads the Authorization header. A header of any other form yields a token that is not valid,
 // so that a client's mistake is reported and not answered as the guest.
@@ -42,7 +42,7 @@ func BearerToken(header http.Header) string {
 		return strings.TrimSpace(token)
 	}
 	if value != "" {
-		return malformedToken
+		return MalformedToken
 	}
 	return ""
 }

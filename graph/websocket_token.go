@@ -51,12 +51,12 @@ func (o *offeredTokens) collect(name string, value any) {
 	members, isObject := value.(map[string]any)
 	switch name = strings.TrimSpace(name); {
 	case strings.EqualFold(name, "Authorization"):
-		o.authorizations = append(o.authorizations, BearerToken(http.Header{"Authorization": {cmp.Or(text, malformedToken)}}))
+		o.authorizations = append(o.authorizations, BearerToken(http.Header{"Authorization": {cmp.Or(text, MalformedToken)}}))
 	case tokenName.MatchString(name) && isText:
-		if token := BearerToken(http.Header{"Authorization": {text}}); token != malformedToken {
+		if token := BearerToken(http.Header{"Authorization": {text}}); token != MalformedToken {
 			text = token
 		}
-		o.bare = append(o.bare, cmp.Or(strings.TrimSpace(text), malformedToken))
+		o.bare = append(o.bare, cmp.Or(strings.TrimSpace(text), MalformedToken))
 	case isObject:
 		for name, member := range members {
 			o.collect(name, member)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
-	"net/netip"
 	"time"
 
 	"github.com/rolegraph/rolegraph/db"
@@ -18,13 +17,6 @@ const (
 	// refreshGrace lets two tabs refresh with the same token at nearly the same time.
 	refreshGrace = 5 * time.Second
 )
-
-// Client is where a request comes from.
-type Client struct {
-	Address netip.Addr
-	// Local is set when the request names a loopback host and shows no sign of a proxy or of another site.
-	Local bool
-}
 
 // Session is the result of signing in or refreshing.
 type Session struct {

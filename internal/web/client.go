@@ -14,13 +14,13 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-const requestIDHeader = "X-Request-Id"
+const IDHeader = "X-Request-Id"
 
-// identifyRequests gives each request an id, and works out where it comes from.
-func identifyRequests(trusted []netip.Prefix, onError func(access.Code), next http.Handler) http.Handler {
+// Identify gives each request an id, and works out where it comes from.
+func Identify(trusted []netip.Prefix, onError func(access.Code), next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id := strconv.FormatUint(rand.Uint64(), 36) //nolint:gosec // only has to be distinct in a log
-		w.Header().Set(requestIDHeader, id)
+		w.Header().Set(IDHeader, id)
 		next.ServeHTTP(w, r.WithContext(graph.WithRequest(r.Context(), graph.Request{ID: id, Client: clientOf(r, trusted), OnError: onError})))
 	})
 }

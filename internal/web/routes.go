@@ -68,7 +68,7 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 	mux.Handle("GET /metrics", forOperators(d, options.Metrics))
 	mux.Handle("/", console.Handler().LinkUnder(base))
 	routes := underBasePath(base, dropAppendedPath(options.Metrics.measure(mux)))
-	return identifyRequests(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
+	return Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
 }
 
 func readiness(d *directory.Directory) http.HandlerFunc {
@@ -94,6 +94,6 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 	const twoHours = 7200
 	return cors.New(cors.Options{
 		AllowedOrigins: origins, AllowedMethods: []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders: []string{"*"}, ExposedHeaders: []string{requestIDHeader}, MaxAge: twoHours,
+		AllowedHeaders: []string{"*"}, ExposedHeaders: []string{IDHeader}, MaxAge: twoHours,
 	}).Handler(next)
 }
