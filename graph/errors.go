@@ -16,6 +16,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // reply is the answer to a request, or one event of a subscription.
@@ -86,7 +87,7 @@ func (h *Handler) reject(ctx context.Context, err error) (rejection reply) {
 
 // present is all that a caller learns of an error: its safe message, its code and where it arose.
 func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqlerror.Error {
-	if count := RequestOf(ctx).OnError; count != nil {
+	if count := request.RequestOf(ctx).OnError; count != nil {
 		count(coded.Code)
 	}
 	extensions := map[string]any{"code": coded.Code}
@@ -96,13 +97,13 @@ func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqle
 	case coded.Code == access.BadUserInput:
 		extensions["field"] = lastName(at.Path)
 	case coded.Code == access.Internal || coded.Code == access.Unavailable:
-		extensions["requestId"] = RequestOf(ctx).ID
+		extensions["requestId"] = request.RequestOf(ctx).ID
 	}
 	return &gqlerror.Error{Message: coded.Message, Path: at.Path, Locations: at.Locations, Extensions: extensions}
 }
 
 func (h *Handler) logFailure(ctx context.Context, coded *access.Error, path ast.Path) {
-	h.directory.Log().ErrorContext(ctx, "request failed", "request", RequestOf(ctx).ID, "path", path.String(), "error", coded)
+	h.directory.Log().ErrorContext(ctx, "request failed", "request", request.RequestOf(ctx).ID, "path", path.String(), "error", coded)
 }
 
 // failures is what an operation remembers of its errors.
@@ -136,7 +137,7 @@ func (h *Handler) presentFieldError(ctx context.Context, err error) *gqlerror.Er
 		}
 	case access.Forbidden:
 		if op.refusalLogged.CompareAndSwap(false, true) {
-			h.directory.Log().InfoContext(ctx, "refused", "request", RequestOf(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
+			h.directory.Log().InfoContext(ctx, "refused", "request", request.RequestOf(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
 		}
 	}
 	// Root fields are few, and each must say whether it was carried out.

@@ -16,6 +16,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // Handler serves GraphQL over HTTP, server-sent events and WebSocket. It drives gqlgen's generated code itself, because
@@ -87,7 +88,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *Handler) receive(w http.ResponseWriter, r *http.Request, room *claim) (*operation, error) {
-	token := BearerToken(r.Header)
+	token := request.BearerToken(r.Header)
 	p, err := h.readParams(w, r, token, room)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // operation is the state of one query, one mutation, or one event of a subscription.
@@ -21,7 +22,7 @@ type operation struct {
 	variables map[string]any
 	claim     *claim
 
-	client directory.Client
+	client request.Client
 	// caller is who sent it, whoever a login inside it signs in.
 	caller directory.Caller
 	user   access.ID
@@ -82,7 +83,7 @@ func (h *Handler) prepare(ctx context.Context, token string, p params, room *cla
 }
 
 func (h *Handler) newOperation(ctx context.Context, chosen *plan, variables map[string]any, room *claim) *operation {
-	op := &operation{plan: chosen, variables: variables, claim: room, client: RequestOf(ctx).Client}
+	op := &operation{plan: chosen, variables: variables, claim: room, client: request.RequestOf(ctx).Client}
 	patience := h.limits.request
 	if chosen.movesFiles {
 		patience = h.limits.filesRequest

@@ -12,6 +12,7 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 const socketProtocol = "graphql-transport-ws"
@@ -58,7 +59,7 @@ type socketMessage struct {
 func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
-	s := &socket{handler: h, life: lifetimeOf(ctx), ctx: ctx, handshake: r, token: BearerToken(r.Header), active: map[string]*socketOperation{}}
+	s := &socket{handler: h, life: lifetimeOf(ctx), ctx: ctx, handshake: r, token: request.BearerToken(r.Header), active: map[string]*socketOperation{}}
 	var err error
 	if !originAllowed(w, r) {
 		err = withStatus(http.StatusForbidden, access.Errorf(access.Forbidden, "Pages of this origin may not use the API. Allow it with --cors-origin."))
@@ -66,7 +67,7 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		err = shuttingDown()
 	} else {
 		defer s.life.sockets.Release(1)
-		s.leave, err = h.strangers.enter(networkOf(RequestOf(ctx).Client.Address))
+		s.leave, err = h.strangers.enter(networkOf(request.RequestOf(ctx).Client.Address))
 	}
 	if err != nil {
 		h.respond(w, accepted{single: jsonType}, h.reject(ctx, err), &claim{capacity: h.capacity})

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 var (
@@ -24,7 +25,7 @@ func socketToken(payload map[string]any, handshake *http.Request) (string, error
 	found.collect("", handshake.URL.RawQuery+" "+handshake.Header.Get("Sec-WebSocket-Protocol"))
 	tokens := found.authorizations
 	if len(tokens) == 0 {
-		if token := BearerToken(handshake.Header); token != "" {
+		if token := request.BearerToken(handshake.Header); token != "" {
 			return token, nil
 		}
 		tokens = found.bare
@@ -51,12 +52,12 @@ func (o *offeredTokens) collect(name string, value any) {
 	members, isObject := value.(map[string]any)
 	switch name = strings.TrimSpace(name); {
 	case strings.EqualFold(name, "Authorization"):
-		o.authorizations = append(o.authorizations, BearerToken(http.Header{"Authorization": {cmp.Or(text, MalformedToken)}}))
+		o.authorizations = append(o.authorizations, request.BearerToken(http.Header{"Authorization": {cmp.Or(text, request.MalformedToken)}}))
 	case tokenName.MatchString(name) && isText:
-		if token := BearerToken(http.Header{"Authorization": {text}}); token != MalformedToken {
+		if token := request.BearerToken(http.Header{"Authorization": {text}}); token != request.MalformedToken {
 			text = token
 		}
-		o.bare = append(o.bare, cmp.Or(strings.TrimSpace(text), MalformedToken))
+		o.bare = append(o.bare, cmp.Or(strings.TrimSpace(text), request.MalformedToken))
 	case isObject:
 		for name, member := range members {
 			o.collect(name, member)

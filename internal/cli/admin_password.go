@@ -9,14 +9,14 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/web"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // isLocal reports whether the settings keep the server to this machine. A proxy puts a loopback address on the network,
 // and need not add a header that gives it away.
 func (s *serving) isLocal() bool {
 	public, err := url.Parse(s.publicURL)
-	return web.IsLoopback(s.listen) && len(s.trustedProxies) == 0 && (s.publicURL == "" || err == nil && web.IsLoopback(public.Host))
+	return request.IsLoopback(s.listen) && len(s.trustedProxies) == 0 && (s.publicURL == "" || err == nil && request.IsLoopback(public.Host))
 }
 
 // secureAdmin gives admin a first password, and keeps a server with the default one off the network.

@@ -15,6 +15,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
 
@@ -46,7 +47,7 @@ func (f *signOnFlags) build(publicURL string) (*directory.SingleSignOn, error) {
 		}
 		return nil, nil
 	}
-	if issuer := plainURL(provider.Issuer); issuer == nil || issuer.Scheme != "https" && !web.IsLoopback(issuer.Host) {
+	if issuer := plainURL(provider.Issuer); issuer == nil || issuer.Scheme != "https" && !request.IsLoopback(issuer.Host) {
 		return nil, errors.New("--oidc-issuer takes an https URL without a query, or an http one on loopback")
 	}
 	if publicURL == "" {

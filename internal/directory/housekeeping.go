@@ -6,6 +6,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateTokens}
@@ -15,7 +16,7 @@ var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateT
 func (d *Directory) Housekeep(ctx context.Context) error {
 	caller := System
 	if d.config.BatchUser != "" {
-		proof, err := d.provePassword(ctx, Client{}, d.config.BatchUser, d.config.BatchPassword)
+		proof, err := d.provePassword(ctx, request.Client{}, d.config.BatchUser, d.config.BatchPassword)
 		if err != nil {
 			return fmt.Errorf("signing in as the batch job user %s: %w", d.config.BatchUser, err)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // passwordProof says that a password matched the hash that a user had a moment ago.
@@ -19,7 +20,7 @@ type passwordProof struct {
 }
 
 // provePassword gives one answer, at one cost, for an unknown user, a disabled one and a wrong password.
-func (d *Directory) provePassword(ctx context.Context, client Client, code, password string) (*passwordProof, error) {
+func (d *Directory) provePassword(ctx context.Context, client request.Client, code, password string) (*passwordProof, error) {
 	loaded, err := d.replica.fresh(ctx)
 	if err != nil {
 		return nil, err
@@ -63,7 +64,7 @@ func (d *Directory) provePassword(ctx context.Context, client Client, code, pass
 	return proof, err
 }
 
-func (d *Directory) logThrottled(ctx context.Context, user *access.User, client Client) {
+func (d *Directory) logThrottled(ctx context.Context, user *access.User, client request.Client) {
 	if unlogged, mayLog := d.throttle.MayLog(d.Now()); mayLog {
 		d.Log().WarnContext(ctx, "sign-in throttled", "user", user.Code, "client", client.Address, "unlogged", unlogged)
 	}
@@ -108,7 +109,7 @@ func (d *Directory) hashPassword(ctx context.Context, field, password string) (h
 }
 
 // ChangePassword sets the caller's own password, given the current one.
-func (d *Directory) ChangePassword(ctx context.Context, caller Caller, client Client, current, next string) error {
+func (d *Directory) ChangePassword(ctx context.Context, caller Caller, client request.Client, current, next string) error {
 	v, err := d.View(ctx, caller)
 	if err := cmp.Or(err, caller.SignedIn(), auth.CheckNewPassword("new", next)); err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 const (
@@ -33,7 +34,7 @@ func wrongPassword() error {
 }
 
 // Login starts a session for a code and password.
-func (d *Directory) Login(ctx context.Context, client Client, code, password string) (*Session, error) {
+func (d *Directory) Login(ctx context.Context, client request.Client, code, password string) (*Session, error) {
 	if access.Normalize(password) == DefaultAdminPassword && access.SameKey(code, access.AdminUser) && !client.Local {
 		return nil, access.Errorf(access.Unauthenticated, "The default password works only directly on the server's own machine. Set another with \"rolegraph passwd admin\".")
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // SingleSignOn is an OpenID Connect provider with the rules by which its people become users.
@@ -40,7 +41,7 @@ func (s *SingleSignOn) configured() error {
 }
 
 // LoginWithIDToken starts a session for an ID token that an application has obtained by itself.
-func (d *Directory) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, client Client, idToken string) (*Session, error) {
+func (d *Directory) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, client request.Client, idToken string) (*Session, error) {
 	if err := sso.configured(); err != nil {
 		return nil, err
 	}
@@ -66,7 +67,7 @@ func badIDToken() error {
 }
 
 // LoginAs starts a session for someone whom the provider has vouched for, and binds them to a user if this is their first time.
-func (d *Directory) LoginAs(ctx context.Context, sso *SingleSignOn, client Client, person *auth.Person) (*Session, error) {
+func (d *Directory) LoginAs(ctx context.Context, sso *SingleSignOn, client request.Client, person *auth.Person) (*Session, error) {
 	session, err := d.loginAs(ctx, sso, person)
 	if err == nil {
 		d.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address, "subject", person.Subject)

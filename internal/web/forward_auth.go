@@ -6,10 +6,10 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // tokenCookie serves pages and downloads, for which a browser cannot add a header. Only forward auth reads it.
@@ -86,7 +86,7 @@ func isPreflight(r *http.Request) bool {
 // tokenOf lets the cookie speak when the Authorization header is the application's own. Without a cookie such a header is
 // refused, because it may as well be a token of ours that was damaged.
 func tokenOf(r *http.Request) string {
-	token := graph.BearerToken(r.Header)
+	token := request.BearerToken(r.Header)
 	if cookie, err := r.Cookie(tokenCookie); err == nil && !auth.ClaimsToBeOurs(token) {
 		return cmp.Or(cookie.Value, token)
 	}

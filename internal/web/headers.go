@@ -3,6 +3,8 @@ package web
 import (
 	"net/http"
 	"strings"
+
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // secureHeaders sets the cautious defaults. A page replaces the policy with its own, and a static file the caching.
@@ -21,7 +23,7 @@ func secureHeaders(publicURL string, next http.Handler) http.Handler {
 			header[name] = values
 		}
 		// Not for localhost, where a browser would hold it against every other program on the machine.
-		if (behindTLS || r.TLS != nil) && !IsLoopback(r.Host) {
+		if (behindTLS || r.TLS != nil) && !request.IsLoopback(r.Host) {
 			header["Strict-Transport-Security"] = forAYear
 		}
 		next.ServeHTTP(w, r)

@@ -12,9 +12,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // Metrics serves the process's Prometheus metrics to whoever reaches it. No label holds anything that a client chose.
@@ -108,7 +108,7 @@ func (g directoryGauges) Collect(metrics chan<- prometheus.Metric) {
 // forOperators admits those whose view spans all tenants, since the figures do.
 func forOperators(d *directory.Directory, next http.Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		view, err := d.Authenticate(r.Context(), graph.BearerToken(r.Header))
+		view, err := d.Authenticate(r.Context(), request.BearerToken(r.Header))
 		if err == nil {
 			err = view.SignedIn()
 		}

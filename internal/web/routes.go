@@ -14,6 +14,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/console"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/playground"
+	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/scim"
 )
 
@@ -52,8 +53,8 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(d))
 	routeForwardAuth(mux, d)
 	provisioning := scim.NewHandler(d, scim.Options{
-		PublicURL: options.PublicURL, BearerToken: graph.BearerToken,
-		RequestID: func(ctx context.Context) string { return graph.RequestOf(ctx).ID },
+		PublicURL: options.PublicURL, BearerToken: request.BearerToken,
+		RequestID: func(ctx context.Context) string { return request.RequestOf(ctx).ID },
 	})
 	mux.Handle(scim.Prefix, provisioning)
 	mux.Handle(scim.Prefix+"/", provisioning)
@@ -68,7 +69,7 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 	mux.Handle("GET /metrics", forOperators(d, options.Metrics))
 	mux.Handle("/", console.Handler().LinkUnder(base))
 	routes := underBasePath(base, dropAppendedPath(options.Metrics.measure(mux)))
-	return Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
+	return request.Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
 }
 
 func readiness(d *directory.Directory) http.HandlerFunc {
@@ -94,6 +95,6 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 	const twoHours = 7200
 	return cors.New(cors.Options{
 		AllowedOrigins: origins, AllowedMethods: []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders: []string{"*"}, ExposedHeaders: []string{IDHeader}, MaxAge: twoHours,
+		AllowedHeaders: []string{"*"}, ExposedHeaders: []string{request.IDHeader}, MaxAge: twoHours,
 	}).Handler(next)
 }

@@ -8,10 +8,10 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 const (
@@ -126,7 +126,7 @@ func (s signOn) finish(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, err)
 		return
 	}
-	session, err := s.directory.LoginAs(r.Context(), s.sso, graph.RequestOf(r.Context()).Client, person)
+	session, err := s.directory.LoginAs(r.Context(), s.sso, request.RequestOf(r.Context()).Client, person)
 	if err != nil {
 		toConsole(w, url.Values{"error": {problemCode(err)}})
 		return
@@ -164,7 +164,7 @@ func (s signOn) returning(w http.ResponseWriter, r *http.Request) (handoff strin
 
 func (s signOn) fail(w http.ResponseWriter, r *http.Request, err error) {
 	s.directory.Log().WarnContext(r.Context(), "single sign-on failed",
-		"client", graph.RequestOf(r.Context()).Client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+		"client", request.RequestOf(r.Context()).Client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
 	toConsole(w, url.Values{"error": {problemCode(err)}})
 }
 

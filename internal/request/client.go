@@ -1,4 +1,4 @@
-package directory
+package request
 
 import "net/netip"
 

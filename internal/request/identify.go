@@ -1,4 +1,4 @@
-package web
+package request
 
 import (
 	"math/rand/v2"
@@ -9,9 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 const IDHeader = "X-Request-Id"
@@ -21,14 +19,14 @@ func Identify(trusted []netip.Prefix, onError func(access.Code), next http.Handl
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id := strconv.FormatUint(rand.Uint64(), 36) //nolint:gosec // only has to be distinct in a log
 		w.Header().Set(IDHeader, id)
-		next.ServeHTTP(w, r.WithContext(graph.WithRequest(r.Context(), graph.Request{ID: id, Client: clientOf(r, trusted), OnError: onError})))
+		next.ServeHTTP(w, r.WithContext(WithRequest(r.Context(), Request{ID: id, Client: clientOf(r, trusted), OnError: onError})))
 	})
 }
 
-func clientOf(r *http.Request, trusted []netip.Prefix) directory.Client {
+func clientOf(r *http.Request, trusted []netip.Prefix) Client {
 	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
 	address := peer.Addr().Unmap()
-	client := directory.Client{Address: address, Local: address.IsLoopback() && IsLoopback(r.Host) && !wasForwarded(r) && !fromOtherSite(r.Header)}
+	client := Client{Address: address, Local: address.IsLoopback() && IsLoopback(r.Host) && !wasForwarded(r) && !fromOtherSite(r.Header)}
 	isTrusted := func() bool {
 		return slices.ContainsFunc(trusted, func(proxies netip.Prefix) bool { return proxies.Contains(client.Address) })
 	}

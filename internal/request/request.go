@@ -1,4 +1,4 @@
-package graph
+package request
 
 import (
 	"context"
@@ -6,14 +6,13 @@ import (
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // Request is what the web layer has learnt about an HTTP request.
 type Request struct {
 	// ID ties an error that the caller sees to its cause in the log.
 	ID     string
-	Client directory.Client
+	Client Client
 	// OnError, if set, hears the code of each error that is sent.
 	OnError func(access.Code)
 }
