@@ -99,9 +99,9 @@ models:
   Session:
     model: github.com/rolegraph/rolegraph/internal/directory.Session
   Identity:
-    model: github.com/rolegraph/rolegraph/internal/directory.Identity
+    model: github.com/rolegraph/rolegraph/db.Identity
   ApiToken:
-    model: github.com/rolegraph/rolegraph/internal/directory.APIToken
+    model: github.com/rolegraph/rolegraph/db.APIToken
   NewApiToken:
     model: github.com/rolegraph/rolegraph/internal/directory.NewAPIToken
   Change:

@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"math"
 	"strconv"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -106,4 +107,9 @@ func (r Reader) RevisionsBetween(ctx context.Context, scope Scope, after, upTo a
 func (r Reader) HasRevision(ctx context.Context, head Head) (bool, error) {
 	found, err := selectOne[int](ctx, r, `SELECT 1 FROM revisions WHERE revision = $1 AND token = $2`, head.Revision, head.Token)
 	return found != nil, err
+}
+
+// HistoryOf lists all stored changes to an entity and its links, newest first.
+func (r Reader) HistoryOf(ctx context.Context, id access.ID) ([]HistoryEntry, error) {
+	return r.History(ctx, Scope{Everything: true}, HistoryFilter{EntityID: id}, HistoryPlace{}, math.MaxInt32)
 }

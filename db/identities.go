@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -51,4 +52,10 @@ func (t *Tx) SpendIDToken(ctx context.Context, hash string, until, now access.In
 		return err
 	}
 	return t.run(ctx, `INSERT INTO spent_id_tokens (hash, expires_at) VALUES ($1, $2)`, hash, until)
+}
+
+// BoundIdentities lists a user's bindings that have not been undone.
+func (r Reader) BoundIdentities(ctx context.Context, user access.ID) ([]Identity, error) {
+	identities, err := r.IdentitiesOf(ctx, []access.ID{user})
+	return slices.DeleteFunc(identities, func(identity Identity) bool { return !identity.UnboundAt.IsZero() }), err
 }

@@ -42,9 +42,9 @@ func newDirectWorld(t *testing.T) *directWorld {
 	t.Cleanup(func() { check(store.Close()) })
 	config := directory.DefaultConfig()
 	config.Log = slog.New(slog.DiscardHandler)
-	d, err := directory.Open(t.Context(), store, config)
+	d, err := directory.OpenSignIn(t.Context(), store, directory.SignInConfig{Config: config})
 	check(err)
-	_, err = demo.Fill(t.Context(), d)
+	_, err = demo.Fill(t.Context(), d.Directory)
 	check(err)
 
 	w := &directWorld{Handler: NewHandler(d, Options{}), tokens: map[string]string{"guest": "", "bad token": "nonsense"}}
@@ -62,7 +62,7 @@ func newDirectWorld(t *testing.T) *directWorld {
 		for _, user := range slices.Collect(access.All[*access.User](tx.Model())) {
 			users = append(users, user.Code, user.ID.String())
 			if user.Code != access.GuestUser {
-				token, tokenErr := tx.CreateAPIToken(user.ID, "test", 0)
+				token, tokenErr := directory.CreateAPIToken(tx, user.ID, "test", 0)
 				if err = errors.Join(err, tokenErr); tokenErr == nil {
 					w.tokens[user.Code] = token.Token
 				}

@@ -87,7 +87,7 @@ func (h *Handler) reject(ctx context.Context, err error) (rejection reply) {
 
 // present is all that a caller learns of an error: its safe message, its code and where it arose.
 func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqlerror.Error {
-	if count := request.RequestOf(ctx).OnError; count != nil {
+	if count := request.Of(ctx).OnError; count != nil {
 		count(coded.Code)
 	}
 	extensions := map[string]any{"code": coded.Code}
@@ -97,13 +97,13 @@ func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqle
 	case coded.Code == access.BadUserInput:
 		extensions["field"] = lastName(at.Path)
 	case coded.Code == access.Internal || coded.Code == access.Unavailable:
-		extensions["requestId"] = request.RequestOf(ctx).ID
+		extensions["requestId"] = request.Of(ctx).ID
 	}
 	return &gqlerror.Error{Message: coded.Message, Path: at.Path, Locations: at.Locations, Extensions: extensions}
 }
 
 func (h *Handler) logFailure(ctx context.Context, coded *access.Error, path ast.Path) {
-	h.directory.Log().ErrorContext(ctx, "request failed", "request", request.RequestOf(ctx).ID, "path", path.String(), "error", coded)
+	h.directory.Log().ErrorContext(ctx, "request failed", "request", request.Of(ctx).ID, "path", path.String(), "error", coded)
 }
 
 // failures is what an operation remembers of its errors.
@@ -137,7 +137,7 @@ func (h *Handler) presentFieldError(ctx context.Context, err error) *gqlerror.Er
 		}
 	case access.Forbidden:
 		if op.refusalLogged.CompareAndSwap(false, true) {
-			h.directory.Log().InfoContext(ctx, "refused", "request", request.RequestOf(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
+			h.directory.Log().InfoContext(ctx, "refused", "request", request.Of(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
 		}
 	}
 	// Root fields are few, and each must say whether it was carried out.

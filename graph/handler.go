@@ -35,15 +35,15 @@ type Handler struct {
 }
 
 // NewHandler serves a directory.
-func NewHandler(d *directory.Directory, options Options) *Handler {
+func NewHandler(d *directory.Service, options Options) *Handler {
 	return newHandler(d, options, defaultLimits)
 }
 
-func newHandler(d *directory.Directory, options Options, limits limits) *Handler {
+func newHandler(d *directory.Service, options Options, limits limits) *Handler {
 	resolvers := &root{directory: d, options: options}
 	return &Handler{
 		root: resolvers, schema: generated.NewExecutableSchema(generated.Config{Resolvers: resolvers, Schema: servedSchema()}),
-		limits: limits, capacity: newCapacity(limits), watcher: directory.NewWatcher(d),
+		limits: limits, capacity: newCapacity(limits), watcher: directory.NewWatcher(d.Directory),
 		documents: newDocumentCache(limits.cachedBytes), persisted: newDocumentCache(limits.cachedBytes),
 		sockets:   newCensus[access.ID](limits.sockets, "open WebSockets"),
 		feeds:     newCensus[access.ID](limits.feeds, "open subscriptions"),

@@ -3,6 +3,7 @@ package graph
 import (
 	"context"
 
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
@@ -13,20 +14,22 @@ func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*direct
 }
 
 func (m mutation) BindIdentity(ctx context.Context, userID access.ID, subject string) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return tx.BindIdentity(m.options.SingleSignOn, userID, subject) })
+	return m.succeed(ctx, func(tx *directory.Tx) error {
+		return directory.BindIdentity(tx, m.options.SingleSignOn, userID, subject)
+	})
 }
 
 func (m mutation) UnbindIdentity(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return tx.UnbindIdentity(userID) })
+	return m.succeed(ctx, func(tx *directory.Tx) error { return directory.UnbindIdentity(tx, userID) })
 }
 
-func (userFields) Identities(ctx context.Context, user *access.User) ([]*directory.Identity, error) {
-	if err := viewOf(ctx).MayListIdentities(user); err != nil {
+func (f userFields) Identities(ctx context.Context, user *access.User) ([]*db.Identity, error) {
+	if err := viewOf(ctx).MayListCredentials(user); err != nil {
 		return nil, err
 	}
 	identities, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
-		func(r *reading, users []access.ID) (map[access.ID][]*directory.Identity, error) {
-			return r.view.Identities(ctx, users)
+		func(r *reading, users []access.ID) (map[access.ID][]*db.Identity, error) {
+			return f.directory.Identities(ctx, users)
 		})
-	return append([]*directory.Identity{}, identities...), err
+	return append([]*db.Identity{}, identities...), err
 }

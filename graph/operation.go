@@ -83,7 +83,7 @@ func (h *Handler) prepare(ctx context.Context, token string, p params, room *cla
 }
 
 func (h *Handler) newOperation(ctx context.Context, chosen *plan, variables map[string]any, room *claim) *operation {
-	op := &operation{plan: chosen, variables: variables, claim: room, client: request.RequestOf(ctx).Client}
+	op := &operation{plan: chosen, variables: variables, claim: room, client: request.Of(ctx).Client}
 	patience := h.limits.request
 	if chosen.movesFiles {
 		patience = h.limits.filesRequest

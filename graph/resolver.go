@@ -16,7 +16,7 @@ type Options struct {
 }
 
 type root struct {
-	directory *directory.Directory
+	directory *directory.Service
 	options   Options
 }
 
@@ -35,10 +35,10 @@ type (
 	overrideFields  struct{}
 	roleFields      struct{}
 	rowInput        struct{}
-	serverFields    struct{}
+	serverFields    struct{ *root }
 	temporaryFields struct{}
 	typeFields      struct{}
-	userFields      struct{}
+	userFields      struct{ *root }
 )
 
 func (r *root) Query() generated.QueryResolver               { return query{r} }
@@ -55,8 +55,8 @@ func (*root) ChangeSet() generated.ChangeSetResolver             { return change
 func (*root) Impact() generated.ImpactResolver                   { return impactFields{} }
 func (*root) Organization() generated.OrganizationResolver       { return orgFields{} }
 func (*root) Role() generated.RoleResolver                       { return roleFields{} }
-func (*root) ServerInfo() generated.ServerInfoResolver           { return serverFields{} }
+func (r *root) ServerInfo() generated.ServerInfoResolver         { return serverFields{r} }
 func (*root) TemporaryAccess() generated.TemporaryAccessResolver { return temporaryFields{} }
-func (*root) User() generated.UserResolver                       { return userFields{} }
+func (r *root) User() generated.UserResolver                     { return userFields{r} }
 func (*root) UserGroup() generated.UserGroupResolver             { return groupFields{} }
 func (*root) UserOverride() generated.UserOverrideResolver       { return overrideFields{} }

@@ -13,11 +13,11 @@ func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
 }
 
 // DefaultAdminPassword is no hint for strangers: it is told to those who could use that password, and to supervisors.
-func (serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerInfo) (bool, error) {
+func (f serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerInfo) (bool, error) {
 	if !operationOf(ctx).client.Local && !viewOf(ctx).IsGlobal() {
 		return false, nil
 	}
-	return viewOf(ctx).AdminHasDefaultPassword(ctx)
+	return f.directory.AdminHasDefaultPassword(ctx, viewOf(ctx).Model())
 }
 
 func (query) Revision(ctx context.Context) (access.Revision, error) {
@@ -26,6 +26,6 @@ func (query) Revision(ctx context.Context) (access.Revision, error) {
 
 func (query) Locales(context.Context) ([]string, error) { return directory.Locales(), nil }
 
-func (query) BatchJobUser(ctx context.Context) (*access.User, error) {
-	return byID(ctx, directory.UserByID, viewOf(ctx).BatchUser())
+func (q query) BatchJobUser(ctx context.Context) (*access.User, error) {
+	return byID(ctx, directory.UserByID, q.directory.BatchUserID(viewOf(ctx).Model()))
 }

@@ -3,6 +3,7 @@ package graph
 import (
 	"context"
 
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
@@ -26,7 +27,7 @@ func (m mutation) RefreshSession(ctx context.Context, refreshToken string) (*dir
 }
 
 func (m mutation) Logout(ctx context.Context) (*bool, error) {
-	return m.succeed(ctx, (*directory.Tx).Logout)
+	return m.succeed(ctx, directory.Logout)
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
@@ -35,26 +36,26 @@ func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bo
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return tx.RevokeSessions(userID) })
+	return m.succeed(ctx, func(tx *directory.Tx) error { return directory.RevokeSessions(tx, userID) })
 }
 
 func (m mutation) CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (token *directory.NewAPIToken, err error) {
 	_, err = m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = tx.CreateAPIToken(userID, name, orZero(expiresAt))
+		token, err = directory.CreateAPIToken(tx, userID, name, orZero(expiresAt))
 		return err
 	})
 	return token, err
 }
 
 func (m mutation) RevokeAPIToken(ctx context.Context, id access.ID) (*access.ID, error) {
-	_, err := m.write(ctx, nil, func(tx *directory.Tx) error { return tx.RevokeAPIToken(id) })
+	_, err := m.write(ctx, nil, func(tx *directory.Tx) error { return directory.RevokeAPIToken(tx, id) })
 	return &id, err
 }
 
 func (m mutation) IssueUpdateToken(ctx context.Context, userID access.ID) (*string, error) {
 	var token string
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = tx.IssueUpdateToken(userID)
+		token, err = directory.IssueUpdateToken(tx, userID)
 		return err
 	})
 	return &token, err
@@ -64,15 +65,15 @@ func (m mutation) RedeemUpdateToken(ctx context.Context, token, password string)
 	return new(true), m.directory.RedeemUpdateToken(ctx, token, password)
 }
 
-func (userFields) APITokens(ctx context.Context, user *access.User) ([]*directory.APIToken, error) {
+func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.APIToken, error) {
 	view := viewOf(ctx)
-	if err := view.MayListAPITokens(user); err != nil {
+	if err := view.MayListCredentials(user); err != nil {
 		return nil, err
 	}
 	// The users' own list gives the batch its shape; what is fetched for it is their tokens.
 	tokens, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
-		func(r *reading, users []access.ID) (map[access.ID][]*directory.APIToken, error) {
-			return r.view.APITokens(ctx, users)
+		func(r *reading, users []access.ID) (map[access.ID][]*db.APIToken, error) {
+			return f.directory.APITokens(ctx, users)
 		})
-	return append([]*directory.APIToken{}, tokens...), err
+	return append([]*db.APIToken{}, tokens...), err
 }

@@ -71,7 +71,7 @@ type tightServer struct {
 }
 
 func startTight(t *testing.T, s *apitest.Server, tight graph.Tight) *tightServer {
-	door := &tightServer{Handler: graph.NewTightHandler(s.Directory, tight)}
+	door := &tightServer{Handler: graph.NewTightHandler(s.SignIn, tight)}
 	door.server = httptest.NewUnstartedServer(door.Handler)
 	door.socketsClosed = graph.EndStreamsOnShutdown(door.server.Config)
 	door.server.Config.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {

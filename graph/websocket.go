@@ -67,7 +67,7 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		err = shuttingDown()
 	} else {
 		defer s.life.sockets.Release(1)
-		s.leave, err = h.strangers.enter(networkOf(request.RequestOf(ctx).Client.Address))
+		s.leave, err = h.strangers.enter(networkOf(request.Of(ctx).Client.Address))
 	}
 	if err != nil {
 		h.respond(w, accepted{single: jsonType}, h.reject(ctx, err), &claim{capacity: h.capacity})

@@ -83,7 +83,7 @@ func tryWorld(t *testing.T, database string, seed uint64) {
 	if w.seen["edit INTERNAL"] > 0 {
 		t.Error("an edit failed with an internal error")
 	}
-	if err := s.Directory.Housekeep(context.Background()); err != nil {
+	if err := s.SignIn.Housekeep(context.Background()); err != nil {
 		t.Fatal(err)
 	}
 	w.compareAnswers()

@@ -204,3 +204,17 @@ func mapped[A, B any](items iter.Seq[A], convert func(A) B) iter.Seq[B] {
 		}
 	}
 }
+
+// Checkpoint marks the model that was current when something outside the model, such as a session, was read.
+type Checkpoint struct {
+	origin   Origin
+	revision Revision
+}
+
+// Checkpoint marks this model.
+func (m *Model) Checkpoint() Checkpoint { return Checkpoint{m.origin, m.revision} }
+
+// IsCurrent reports whether what was read is still up to date, given the revision at which a model says that it last changed.
+func (c Checkpoint) IsCurrent(m *Model, changed Revision) bool {
+	return c.origin == m.origin && c.revision >= changed
+}

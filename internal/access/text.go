@@ -1,6 +1,7 @@
 package access
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -172,4 +173,9 @@ func isPlain(text string) bool {
 		}
 	}
 	return true
+}
+
+// ContainsKey reports whether one of the keys looks like key.
+func ContainsKey(keys []string, key string) bool {
+	return slices.ContainsFunc(keys, func(other string) bool { return LookAlike(other, key) })
 }

@@ -23,7 +23,7 @@ const AdminPassword = "correct horse battery"
 
 // Setup is what a test may change before its server starts.
 type Setup struct {
-	Config directory.Config
+	Config directory.SignInConfig
 	Web    web.Options
 }
 
@@ -33,6 +33,7 @@ type Server struct {
 	Database  string
 	Store     *db.Store
 	Directory *directory.Directory
+	SignIn    *directory.Service
 
 	t      testing.TB
 	frozen atomic.Pointer[time.Time]
@@ -51,7 +52,7 @@ func Each(t *testing.T, test func(t *testing.T, s *Server), changes ...func(*Set
 func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 	t.Helper()
 	s := &Server{t: t, Database: database}
-	setup := Setup{Config: directory.DefaultConfig(), Web: web.Options{Version: "test"}}
+	setup := Setup{Config: directory.SignInConfig{Config: directory.DefaultConfig()}, Web: web.Options{Version: "test"}}
 	setup.Config.Clock, setup.Config.Log = s.Now, slog.New(slog.NewTextHandler(&s.log, nil))
 	for _, change := range changes {
 		change(&setup)
@@ -65,13 +66,14 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 			t.Log("server log:\n" + s.Log())
 		}
 	})
-	s.Directory, err = directory.Open(context.Background(), s.Store, setup.Config)
+	s.SignIn, err = directory.OpenSignIn(context.Background(), s.Store, setup.Config)
 	must(t, err)
-	_, err = s.Directory.EnsureAdminPassword(context.Background(), AdminPassword)
+	s.Directory = s.SignIn.Directory
+	_, err = s.SignIn.EnsureAdminPassword(context.Background(), AdminPassword)
 	must(t, err)
-	must(t, s.Directory.EnsureBatchUser(context.Background()))
+	must(t, s.SignIn.EnsureBatchUser(context.Background()))
 
-	running, closeStore := httptest.NewServer(web.NewHandler(s.Directory, setup.Web)), s.stop
+	running, closeStore := httptest.NewServer(web.NewHandler(s.SignIn, setup.Web)), s.stop
 	s.URL, s.stop = running.URL, func() {
 		running.CloseClientConnections()
 		running.Close()
@@ -137,7 +139,7 @@ func (s *Server) As(code string) *Client {
 		if user == nil {
 			return access.Errorf(access.NotFound, "there is no user %s", code)
 		}
-		token, err = tx.CreateAPIToken(user.ID, "test", 0)
+		token, err = directory.CreateAPIToken(tx, user.ID, "test", 0)
 		return err
 	})
 	return NewClient(s.t, s.URL, token.Token)

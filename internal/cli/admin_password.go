@@ -20,7 +20,7 @@ func (s *serving) isLocal() bool {
 }
 
 // secureAdmin gives admin a first password, and keeps a server with the default one off the network.
-func (s *serving) secureAdmin(command *cobra.Command, d *directory.Directory) error {
+func (s *serving) secureAdmin(command *cobra.Command, d *directory.Service) error {
 	ctx, local := command.Context(), s.isLocal()
 	password, generated := s.adminPassword, false
 	if password == "" && local && db.EngineOf(s.database) == db.SQLite {
@@ -40,7 +40,7 @@ func (s *serving) secureAdmin(command *cobra.Command, d *directory.Directory) er
 	if err != nil {
 		return err
 	}
-	isDefault, err := view.AdminHasDefaultPassword(ctx)
+	isDefault, err := d.AdminHasDefaultPassword(ctx, view.Model())
 	if !isDefault {
 		return err
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-func fillDemo(command *cobra.Command, d *directory.Directory) error {
-	filled, err := demo.Fill(command.Context(), d)
+func fillDemo(command *cobra.Command, d *directory.Service) error {
+	filled, err := demo.Fill(command.Context(), d.Directory)
 	switch {
 	case err != nil:
 		return fmt.Errorf("adding the demo company: %w", err)

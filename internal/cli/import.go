@@ -48,10 +48,10 @@ func newImport(shared *settings) *cobra.Command {
 				defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 				shared.database = filepath.Join(scratch, "empty.db")
 			}
-			return shared.withDirectory(command.Context(), func(d *directory.Directory) error {
+			return shared.withDirectory(command.Context(), func(d *directory.Service) error {
 				bar := newProgress(command.ErrOrStderr())
 				options.Progress = bar.show
-				report, err := exchange.Import(command.Context(), d, directory.CLI, files, options)
+				report, err := exchange.Import(command.Context(), d.Directory, directory.CLI, files, options)
 				bar.end()
 				if errors.Is(err, context.Canceled) && !errors.Is(err, db.ErrUnconfirmed) {
 					return errors.New("interrupted; nothing was imported")

@@ -57,7 +57,7 @@ func (s *serving) run(command *cobra.Command) error {
 	}
 	paceCollector()
 	ctx := command.Context()
-	return s.withDirectory(ctx, func(d *directory.Directory) error {
+	return s.withDirectory(ctx, func(d *directory.Service) error {
 		if err := errors.Join(s.secureAdmin(command, d), d.EnsureBatchUser(ctx)); err != nil {
 			return err
 		}
@@ -117,7 +117,7 @@ func (s *serving) webOptions() (web.Options, error) {
 	return options, err
 }
 
-func keepHouse(ctx context.Context, d *directory.Directory) {
+func keepHouse(ctx context.Context, d *directory.Service) {
 	ticker := time.NewTicker(housekeepingInterval)
 	defer ticker.Stop()
 	for {

@@ -19,11 +19,11 @@ import (
 type settings struct {
 	database            string
 	logLevel, logFormat string
-	config              directory.Config
+	config              directory.SignInConfig
 }
 
 func (s *settings) declare(flags *pflag.FlagSet) {
-	s.config = directory.DefaultConfig()
+	s.config.Config = directory.DefaultConfig()
 	c := &s.config
 	flags.StringVar(&s.database, "database", "rolegraph.db", `a SQLite file, a postgres:// URL, or settings such as "host=db dbname=rolegraph"`)
 	flags.StringVar(&c.DefaultLocale, "default-locale", c.DefaultLocale, "the locale of new users")
@@ -51,7 +51,7 @@ func (s *settings) logger() (*slog.Logger, error) {
 }
 
 // withDirectory opens the database, creating it if needed, for the length of a function.
-func (s *settings) withDirectory(ctx context.Context, use func(*directory.Directory) error) (err error) {
+func (s *settings) withDirectory(ctx context.Context, use func(*directory.Service) error) (err error) {
 	if s.config.Log, err = s.logger(); err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (s *settings) withDirectory(ctx context.Context, use func(*directory.Direct
 		return fmt.Errorf("opening the database: %w", err)
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	d, err := directory.Open(ctx, store, s.config)
+	d, err := directory.OpenSignIn(ctx, store, s.config)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (s *settings) withDirectory(ctx context.Context, use func(*directory.Direct
 }
 
 // withExisting is withDirectory for commands that would give a misleading answer from a new, empty file.
-func (s *settings) withExisting(ctx context.Context, use func(*directory.Directory) error) error {
+func (s *settings) withExisting(ctx context.Context, use func(*directory.Service) error) error {
 	if err := s.mustExist(); err != nil {
 		return err
 	}

@@ -90,7 +90,7 @@ func listed(values []string) (kept []string) {
 }
 
 // warnOfMissingOrganizations does not stop the start, since they can be created only on a running server.
-func warnOfMissingOrganizations(ctx context.Context, d *directory.Directory, sso *directory.SingleSignOn) error {
+func warnOfMissingOrganizations(ctx context.Context, d *directory.Service, sso *directory.SingleSignOn) error {
 	if sso == nil {
 		return nil
 	}
@@ -105,7 +105,7 @@ func warnOfMissingOrganizations(ctx context.Context, d *directory.Directory, sso
 }
 
 // checkProvider shows the operator a wrong setting before anyone tries to sign in.
-func checkProvider(ctx context.Context, d *directory.Directory, sso *directory.SingleSignOn) {
+func checkProvider(ctx context.Context, d *directory.Service, sso *directory.SingleSignOn) {
 	if sso == nil {
 		return
 	}

@@ -21,7 +21,7 @@ func newToken(shared *settings) *cobra.Command {
 			if lifetime < 0 {
 				return errors.New("--expires-in cannot be negative")
 			}
-			return shared.withExisting(command.Context(), func(d *directory.Directory) error {
+			return shared.withExisting(command.Context(), func(d *directory.Service) error {
 				var token *directory.NewAPIToken
 				_, err := d.Write(command.Context(), directory.CLI, "token", false, func(tx *directory.Tx) error {
 					user, err := userNamed(tx.Model(), args[0])
@@ -32,7 +32,7 @@ func newToken(shared *settings) *cobra.Command {
 					if lifetime > 0 {
 						expiresAt = tx.View().Now().Add(lifetime)
 					}
-					token, err = tx.CreateAPIToken(user, name, expiresAt)
+					token, err = directory.CreateAPIToken(tx, user, name, expiresAt)
 					return err
 				})
 				if err != nil {

@@ -40,7 +40,7 @@ func TestWhatOnlyReadsWaitsForNoWriter(t *testing.T) {
 
 		patience, stop := context.WithTimeout(t.Context(), time.Minute)
 		defer stop()
-		if err := writer.Directory.Housekeep(patience); err != nil {
+		if err := writer.SignIn.Housekeep(patience); err != nil {
 			t.Errorf("housekeeping with nothing to remove: %v", err)
 		}
 		testscript.Run(t, testscript.Params{

@@ -87,7 +87,7 @@ func (tx *Tx) addReservedRoles() {
 	for _, code := range config.reservedRoles() {
 		if role := (&access.Role{Code: code}); !tx.keyIsTaken(role) {
 			created[add(tx, role).ID] = true
-			if containsKey(config.RoleGroups, code) {
+			if access.ContainsKey(config.RoleGroups, code) {
 				_ = tx.addRoleGroup(role) // an older group of that name stays as it is
 			}
 		}

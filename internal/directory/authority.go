@@ -225,7 +225,7 @@ func (a *Authority) mayGiveAllOf(user *access.User, what string) error {
 
 func (a *Authority) mayTouch(user *access.User) error {
 	if user.BuiltIn {
-		return a.view.needGlobal("change the built-in user " + user.Code)
+		return a.view.NeedGlobal("change the built-in user " + user.Code)
 	}
 	return nil
 }

@@ -7,6 +7,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
+// BootstrapOperation is the history's name for what a server adds when it starts.
+const BootstrapOperation = "bootstrap"
+
 type builtInRole struct {
 	code, description string
 	// everything and reads name the pages on which it starts with all flags, and with read.
@@ -110,4 +113,25 @@ func (d *Directory) Baseline(ctx context.Context, more func(*Tx) error) (*access
 	empty.bootstrap()
 	tx := newTx(ctx, d.newView(&db.Loaded{Model: empty.Model()}, System, d.now()), nil)
 	return tx.Model(), more(tx)
+}
+
+// ensureBuiltIns tries the bootstrap on a draft first, so that a start with nothing to add waits for no writer.
+func (d *Directory) ensureBuiltIns(ctx context.Context, more func(*Tx) error) error {
+	loaded, err := d.replica.catchUp(ctx)
+	if err != nil {
+		return err
+	}
+	trial := newTx(ctx, d.newView(loaded, System, d.now()), nil)
+	trial.bootstrap()
+	if trial.ChangeCount() == 0 && more == nil {
+		return nil
+	}
+	_, err = d.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
+		tx.bootstrap()
+		if more == nil {
+			return nil
+		}
+		return more(tx)
+	})
+	return err
 }

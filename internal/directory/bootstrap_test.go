@@ -89,7 +89,7 @@ func TestServersThatStartTogetherBootstrapOnce(t *testing.T) {
 				t.Cleanup(func() { _ = store.Close() })
 				config := directory.DefaultConfig()
 				config.Log = slog.New(slog.DiscardHandler)
-				d, err := directory.Open(context.Background(), store, config)
+				d, err := directory.OpenSignIn(context.Background(), store, directory.SignInConfig{Config: config})
 				if err == nil {
 					_, err = d.EnsureAdminPassword(context.Background(), apitest.AdminPassword)
 				}

@@ -2,13 +2,10 @@ package directory
 
 import (
 	"context"
-	"errors"
-	"strings"
 	"sync/atomic"
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/auth"
 )
 
 // Caller is who is asking. The zero Caller is the guest.
@@ -30,6 +27,25 @@ var (
 // As acts with a user's rights, for code that has established who they are in a way of its own.
 func As(user access.ID) Caller { return Caller{userID: user} }
 
+// Trusted passes every guard, and is recorded under a user's name.
+func Trusted(user access.ID) Caller { return Caller{userID: user, trusted: true} }
+
+// Token describes a bearer token whose signature or hash has been checked.
+type Token struct {
+	// ID is that of the session, or of the API token.
+	ID, UserID access.ID
+	IsAPIToken bool
+	ExpiresAt  access.Instant
+}
+
+// WithToken is the holder of a token. Each View and each Write checks that the token has not ended.
+func WithToken(token Token) Caller {
+	return Caller{userID: token.UserID, credential: &credential{Token: token}}
+}
+
+// UserID is zero for a caller that is no user.
+func (c Caller) UserID() access.ID { return c.userID }
+
 // SignedIn refuses the guest.
 func (c Caller) SignedIn() error {
 	if c == Guest {
@@ -43,64 +59,29 @@ func (c Caller) ExpiresAt() access.Instant {
 	if c.credential == nil {
 		return 0
 	}
-	return c.credential.expiresAt
+	return c.credential.ExpiresAt
 }
 
 // UsesAPIToken reports whether the caller came with an API token rather than a session's.
-func (c Caller) UsesAPIToken() bool { return c.credential != nil && c.credential.isAPIToken }
+func (c Caller) UsesAPIToken() bool { return c.credential != nil && c.credential.IsAPIToken }
 
-func (c Caller) sessionID() access.ID {
-	if c.credential == nil || c.credential.isAPIToken {
+// SessionID is zero for a caller without a session.
+func (c Caller) SessionID() access.ID {
+	if c.credential == nil || c.credential.IsAPIToken {
 		return access.ID{}
 	}
-	return c.credential.id
+	return c.credential.ID
 }
 
-// credential is a bearer token whose signature or hash has been checked once.
 type credential struct {
-	id, userID access.ID
-	isAPIToken bool
-	expiresAt  access.Instant
+	Token
 	// seen is where the database last showed it to exist. It holds until the model shows a later change to the user's credentials.
-	seen atomic.Pointer[sighting]
+	seen atomic.Pointer[access.Checkpoint]
 }
 
-// sighting is the model that was current when something outside the model was read.
-type sighting struct {
-	origin   access.Origin
-	revision access.Revision
-}
-
-func sightingIn(model *access.Model) sighting { return sighting{model.Origin(), model.Revision()} }
-
-// holds reports whether what was seen is still so in a model, which shows when it last changed.
-func (s sighting) holds(model *access.Model, changed access.Revision) bool {
-	return s.origin == model.Origin() && s.revision >= changed
-}
-
-const credentialCacheSize = 20_000
-
-func badToken() error {
+// BadToken is the one refusal of a bearer token, whatever is wrong with it.
+func BadToken() error {
 	return access.Errorf(access.Unauthenticated, "The token is not valid: it has expired, was revoked, or is not ours. Refresh the session or sign in again.")
-}
-
-// Authenticate gives the current view of whoever holds a bearer token. With no token that is the guest.
-func (d *Directory) Authenticate(ctx context.Context, token string) (*View, error) {
-	loaded, err := d.replica.fresh(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if token == "" {
-		return d.newView(loaded, Guest, d.now()), nil
-	}
-	known, cached := d.credentials.Get(token)
-	if !cached {
-		if known, err = d.identify(ctx, loaded.Model, access.Normalize(token)); err != nil {
-			return nil, err
-		}
-		d.credentials.Add(strings.Clone(token), known)
-	}
-	return d.admit(ctx, d.store.Reader, loaded, Caller{userID: known.userID, credential: known})
 }
 
 // View gives a caller's current view, after checking anew that their token and account still work.
@@ -112,30 +93,9 @@ func (d *Directory) View(ctx context.Context, caller Caller) (*View, error) {
 	return d.admit(ctx, d.store.Reader, loaded, caller)
 }
 
-func (d *Directory) identify(ctx context.Context, model *access.Model, token string) (*credential, error) {
-	if strings.HasPrefix(token, auth.APITokenPrefix) {
-		stored, err := d.store.APITokenByHash(ctx, auth.HashSecret(token))
-		if err != nil {
-			return nil, err
-		}
-		if stored == nil {
-			return nil, badToken()
-		}
-		return &credential{id: stored.ID, userID: stored.UserID, isAPIToken: true, expiresAt: stored.ExpiresAt}, nil
-	}
-	keyring, err := d.keyring(ctx, model)
-	if err != nil {
-		return nil, err
-	}
-	claims, err := keyring.Verify(token, d.Now())
-	if err != nil {
-		return nil, badToken()
-	}
-	found := &credential{expiresAt: access.At(claims.ExpiresAt.Time)}
-	if errors.Join(found.id.UnmarshalText([]byte(claims.SessionID)), found.userID.UnmarshalText([]byte(claims.Subject))) != nil {
-		return nil, badToken()
-	}
-	return found, nil
+// ViewOf is Directory.View for another caller, without a second read of the revision.
+func (v *View) ViewOf(ctx context.Context, caller Caller) (*View, error) {
+	return v.directory.admit(ctx, v.directory.store.Reader, v.loaded, caller)
 }
 
 func (d *Directory) admit(ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller) (*View, error) {
@@ -144,13 +104,13 @@ func (d *Directory) admit(ctx context.Context, reader db.Reader, loaded *db.Load
 		return view, nil
 	}
 	if view.subject.IsGuest() || !view.subject.Enabled(view.now) || caller.ExpiresAt().Passed(view.now) {
-		return nil, badToken()
+		return nil, BadToken()
 	}
 	if caller.credential == nil {
 		return view, nil
 	}
 	model, seen := loaded.Model, caller.credential.seen.Load()
-	if seen != nil && seen.holds(model, view.subject.CredentialsChanged()) {
+	if seen != nil && seen.IsCurrent(model, view.subject.CredentialsChanged()) {
 		return view, nil
 	}
 	exists, err := caller.credential.exists(ctx, reader)
@@ -158,17 +118,17 @@ func (d *Directory) admit(ctx context.Context, reader db.Reader, loaded *db.Load
 		return nil, err
 	}
 	if !exists {
-		return nil, badToken()
+		return nil, BadToken()
 	}
-	caller.credential.seen.Store(new(sightingIn(model)))
+	caller.credential.seen.Store(new(model.Checkpoint()))
 	return view, nil
 }
 
 func (c *credential) exists(ctx context.Context, reader db.Reader) (bool, error) {
-	if c.isAPIToken {
-		token, err := reader.APIToken(ctx, c.id)
+	if c.IsAPIToken {
+		token, err := reader.APIToken(ctx, c.ID)
 		return token != nil, err
 	}
-	session, err := reader.Session(ctx, c.id)
-	return session != nil && session.UserID == c.userID, err
+	session, err := reader.Session(ctx, c.ID)
+	return session != nil && session.UserID == c.UserID, err
 }

@@ -62,7 +62,7 @@ func (tx *Tx) publishedFor(objectType *access.ObjectType) ([]string, error) {
 }
 
 func (tx *Tx) mayFindObjects() error {
-	return cmp.Or(tx.view.Need(access.ObjectTypePage, access.Administer), tx.view.needGlobal("import or validate objects, which all organizations share"))
+	return cmp.Or(tx.view.Need(access.ObjectTypePage, access.Administer), tx.view.NeedGlobal("import or validate objects, which all organizations share"))
 }
 
 // ImportObjects creates an object for each published class under the type's package that has none, and returns the new ones.

@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -20,8 +19,6 @@ type Config struct {
 	OrgAdminRole string
 	// TypeGroups lists, as "type=group", the manual groups that an organization of a type gets.
 	TypeGroups []string
-	// BatchUser and BatchPassword name the account that housekeeping signs in as.
-	BatchUser, BatchPassword string
 
 	Clock func() time.Time
 	Log   *slog.Logger
@@ -43,10 +40,6 @@ func (c Config) checked() (Config, error) {
 	}
 	if c.DefaultTimeZone, err = cleanTimeZone("timeZone", c.DefaultTimeZone); err != nil {
 		return c, fmt.Errorf("the default time zone: %w", err)
-	}
-	c.BatchUser, c.BatchPassword = strings.TrimSpace(c.BatchUser), strings.TrimSpace(c.BatchPassword)
-	if (c.BatchUser == "") != (c.BatchPassword == "") {
-		return c, errors.New("the batch job user needs both a name and a password")
 	}
 	c.OrgAdminRole, c.RoleGroups = strings.TrimSpace(c.OrgAdminRole), slices.Clone(c.RoleGroups)
 	for i, code := range c.RoleGroups {
@@ -70,7 +63,7 @@ func (c Config) checked() (Config, error) {
 }
 
 func (c Config) reservedRoles() []string {
-	if c.OrgAdminRole == "" || containsKey(c.RoleGroups, c.OrgAdminRole) {
+	if c.OrgAdminRole == "" || access.ContainsKey(c.RoleGroups, c.OrgAdminRole) {
 		return c.RoleGroups
 	}
 	return append(slices.Clip(c.RoleGroups), c.OrgAdminRole)

@@ -5,14 +5,10 @@ package directory
 import (
 	"context"
 	"log/slog"
-	"sync/atomic"
 	"time"
-
-	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/auth"
 )
 
 // Directory is one process's handle on the users, roles and permissions in a database.
@@ -22,32 +18,20 @@ type Directory struct {
 	replica *replica
 	// writing queues this process's writers, so that they wait here rather than on pooled connections.
 	writing chan struct{}
-
-	hashing      *auth.HashLimiter
-	throttle     *auth.Throttle
-	credentials  *lru.Cache[string, *credential]
-	keys         atomic.Pointer[loadedKeys]
-	adminDefault atomic.Pointer[passwordVerdict]
 }
 
 // Open loads the model of a store and creates the built-in records that are missing.
-func Open(ctx context.Context, store *db.Store, config Config) (*Directory, error) {
+// Unless it is nil, more is a step that is made in the same revision.
+func Open(ctx context.Context, store *db.Store, config Config, more func(*Tx) error) (*Directory, error) {
 	config, err := config.checked()
 	if err != nil {
 		return nil, err
 	}
-	credentials, err := lru.New[string, *credential](credentialCacheSize)
-	if err != nil {
-		return nil, err
-	}
-	d := &Directory{
-		store: store, config: config, replica: newReplica(store), writing: make(chan struct{}, 1),
-		hashing: auth.NewHashLimiter(), throttle: auth.NewThrottle(), credentials: credentials,
-	}
+	d := &Directory{store: store, config: config, replica: newReplica(store), writing: make(chan struct{}, 1)}
 	for _, warning := range store.Warnings() {
 		d.Log().WarnContext(ctx, warning)
 	}
-	return d, d.ensureBuiltIns(ctx)
+	return d, d.ensureBuiltIns(ctx, more)
 }
 
 // Config returns the settings in force.

@@ -23,17 +23,17 @@ const (
 	MatchExternalID MatchField = "externalId"
 )
 
-// stored gives a value the form in which the field keeps it.
-func (f MatchField) stored(value string) string {
+// StoredForm gives a value the form in which the field keeps it.
+func (f MatchField) StoredForm(value string) string {
 	if f == MatchExternalID {
 		return access.Visible(value)
 	}
 	return access.Normalize(value)
 }
 
-// find takes the value as it is, but for the case of ASCII letters. To a provider, straße and strasse are two people, though as keys
+// Find takes the value as it is, but for the case of ASCII letters. To a provider, straße and strasse are two people, though as keys
 // they fold alike, and where people choose their own names a look-alike would take another's account.
-func (f MatchField) find(ctx context.Context, reader db.Reader, m *access.Model, value string) (ids []access.ID, err error) {
+func (f MatchField) Find(ctx context.Context, reader db.Reader, m *access.Model, value string) (ids []access.ID, err error) {
 	switch f {
 	case MatchExternalID:
 		ids, err = db.UsersByExternalID.IDs(ctx, reader, value)
@@ -47,7 +47,7 @@ func (f MatchField) find(ctx context.Context, reader db.Reader, m *access.Model,
 	same := func(text string) bool { return access.LowerASCII(text) == access.LowerASCII(value) }
 	return slices.DeleteFunc(ids, func(id access.ID) bool {
 		user := m.User(id)
-		return user == nil || !same(f.of(user)) && !same(f.stored(f.of(user)))
+		return user == nil || !same(f.of(user)) && !same(f.StoredForm(f.of(user)))
 	}), err
 }
 
@@ -117,7 +117,7 @@ func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *V
 
 	// Whoever entered the email or code may have done so before the account had such power.
 	user, _ := m.Subject(found[0])
-	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.now) || user.HoldsShared(access.GlobalCheckerRole, view.now) {
+	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.Now()) || user.HoldsShared(access.GlobalCheckerRole, view.Now()) {
 		return none, unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them", user.Code())
 	}
 	identities, err := reader.IdentitiesOf(ctx, []access.ID{user.ID()})
@@ -137,19 +137,19 @@ func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *V
 }
 
 // bindFirst decides again under the lock, as another sign-in or an administrator may have come between.
-func (tx *Tx) bindFirst(sso *SingleSignOn, person *auth.Person) (access.ID, error) {
-	userID, bound, err := sso.recognize(tx.ctx, tx.sql.Reader, tx.view, person)
+func bindFirst(tx *Tx, sso *SingleSignOn, person *auth.Person) (access.ID, error) {
+	userID, bound, err := sso.recognize(tx.Context(), tx.Unguarded().SQL().Reader, tx.View(), person)
 	if err != nil || bound {
 		return userID, err
 	}
 	if userID.IsZero() {
-		created, err := tx.createFor(sso, person)
+		created, err := createFor(tx, sso, person)
 		if err != nil {
 			return userID, unknownPerson("creating one failed: %s", err)
 		}
 		userID = created.ID
 	}
-	return userID, tx.bind(sso, userID, person.Subject)
+	return userID, bind(tx, sso, userID, person.Subject)
 }
 
 // codeFor avoids a code that another tenant holds. Codes are unique over all organizations, so any tenant could else keep a person out.
@@ -161,17 +161,18 @@ func (s *SingleSignOn) codeFor(m *access.Model, claim string) string {
 	return claim + "-" + strings.ToLower(rand.Text()[:6])
 }
 
-func (tx *Tx) createFor(sso *SingleSignOn, person *auth.Person) (*access.User, error) {
+func createFor(tx *Tx, sso *SingleSignOn, person *auth.Person) (*access.User, error) {
 	organization := organizationNamed(tx.Model(), sso.CreateIn)
 	if organization == nil {
 		return nil, fmt.Errorf("there is no organization %s", sso.CreateIn)
 	}
 	claim := person.Claim(sso.Provider.Config().NameClaim)
 	// The account would stand in the way of whoever has the plain spelling.
-	if sso.Match.stored(claim) != claim {
+	if sso.Match.StoredForm(claim) != claim {
 		return nil, fmt.Errorf("the claim %+q has invisible or look-alike characters", claim)
 	}
-	user := tx.newUserIn(organization.ID)
+	user := tx.NewUser()
+	user.OrganizationID = organization.ID
 	user.Code, user.Name = sso.codeFor(tx.Model(), claim), cmp.Or(strings.TrimSpace(person.Claim("name")), claim)
 	user.FirstName, user.LastName = access.Optional(person.Claim("given_name")), access.Optional(person.Claim("family_name"))
 	user.Email = access.Optional(person.Claim("email"))

@@ -31,7 +31,7 @@ func (tx *Tx) checkGroupName(group *access.Group) error {
 	if err := tx.checkKey("name", group); err != nil {
 		return err
 	}
-	if containsKey(tx.config().RoleGroups, group.Name) {
+	if access.ContainsKey(tx.config().RoleGroups, group.Name) {
 		return reserved("name", group.Name)
 	}
 	return nil

@@ -13,48 +13,46 @@ var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateT
 
 // Housekeep removes expired links, sessions, tokens and keys. No decision waits for it: they stopped counting when they expired.
 // It signs in as the batch job user when one is configured, and is recorded under that name.
-func (d *Directory) Housekeep(ctx context.Context) error {
+func (s *Service) Housekeep(ctx context.Context) error {
 	caller := System
-	if d.config.BatchUser != "" {
-		proof, err := d.provePassword(ctx, request.Client{}, d.config.BatchUser, d.config.BatchPassword)
+	if s.batchUser != "" {
+		proof, err := s.provePassword(ctx, request.Client{}, s.batchUser, s.batchPassword)
 		if err != nil {
-			return fmt.Errorf("signing in as the batch job user %s: %w", d.config.BatchUser, err)
+			return fmt.Errorf("signing in as the batch job user %s: %w", s.batchUser, err)
 		}
-		caller = Caller{userID: proof.userID, trusted: true}
+		caller = Trusted(proof.userID)
 	}
-	due, err := d.hasExpired(ctx)
+	due, err := s.hasExpired(ctx)
 	if err != nil || !due {
 		return err
 	}
-	_, err = d.Write(ctx, caller, "housekeeping", false, func(tx *Tx) error {
-		now := tx.view.now
-		for _, link := range tx.Model().ExpiredLinks(now) {
-			tx.putLink(link, nil)
-		}
+	_, err = s.Write(ctx, caller, "housekeeping", false, func(tx *Tx) error {
+		now := tx.View().Now()
+		tx.Unguarded().RemoveExpiredLinks()
 		for _, kind := range expiringCredentials {
-			if err := tx.sql.DeleteExpired(ctx, kind, now); err != nil {
+			if err := tx.Unguarded().SQL().DeleteExpired(ctx, kind, now); err != nil {
 				return err
 			}
 		}
-		return tx.sql.DeleteSigningKeys(ctx, now.Add(-auth.RetiredKeyLifetime))
+		return tx.Unguarded().SQL().DeleteSigningKeys(ctx, now.Add(-auth.RetiredKeyLifetime))
 	})
 	return err
 }
 
 // hasExpired only reads, so that a round with nothing to remove takes no lock.
-func (d *Directory) hasExpired(ctx context.Context) (bool, error) {
-	view, err := d.View(ctx, System)
+func (s *Service) hasExpired(ctx context.Context) (bool, error) {
+	view, err := s.View(ctx, System)
 	if err != nil {
 		return false, err
 	}
-	if len(view.Model().ExpiredLinks(view.now)) > 0 {
+	if len(view.Model().ExpiredLinks(view.Now())) > 0 {
 		return true, nil
 	}
 	for _, kind := range expiringCredentials {
-		found, err := d.store.HasExpired(ctx, kind, view.now)
+		found, err := s.store.HasExpired(ctx, kind, view.Now())
 		if found || err != nil {
 			return found, err
 		}
 	}
-	return d.store.HasRetiredSigningKeys(ctx, view.now.Add(-auth.RetiredKeyLifetime))
+	return s.store.HasRetiredSigningKeys(ctx, view.Now().Add(-auth.RetiredKeyLifetime))
 }

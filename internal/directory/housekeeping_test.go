@@ -25,7 +25,7 @@ func TestHousekeepingNoticesEachKindByItself(t *testing.T) {
 			expectRemoved(t, s, string(kind), func() (bool, error) { return s.Store.HasExpired(t.Context(), kind, access.At(s.Now())) })
 		}
 		s.Write(func(tx *directory.Tx) error {
-			_, err := tx.RotateSigningKey()
+			_, err := directory.RotateSigningKey(tx)
 			return err
 		})
 		expectRemoved(t, s, "signing keys", func() (bool, error) {
@@ -39,7 +39,7 @@ func expectRemoved(t *testing.T, s *apitest.Server, what string, isLeft func() (
 	t.Helper()
 	s.SetTime(s.Now().AddDate(1, 0, 0))
 	before, beforeErr := isLeft()
-	err := s.Directory.Housekeep(t.Context())
+	err := s.SignIn.Housekeep(t.Context())
 	after, afterErr := isLeft()
 	if !before || after || err != nil || beforeErr != nil || afterErr != nil {
 		t.Errorf("expired %s: %v before and %v after, with the errors %v, %v, %v", what, before, after, beforeErr, err, afterErr)

@@ -1,6 +1,9 @@
 package directory
 
-import "github.com/rolegraph/rolegraph/internal/auth"
+import (
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/auth"
+)
 
 // ImportedHash checks another system's password hash, for a SetPassword that follows.
 func ImportedHash(text string) (auth.PasswordHash, error) {
@@ -8,7 +11,7 @@ func ImportedHash(text string) (auth.PasswordHash, error) {
 }
 
 // Reserves reports whether a code is that of a shared role which comes with the first organization.
-func (c Config) Reserves(code string) bool { return containsKey(c.reservedRoles(), code) }
+func (c Config) Reserves(code string) bool { return access.ContainsKey(c.reservedRoles(), code) }
 
 // AddReservedRoles creates those roles without an organization, for the import of a directory that has lost its last one.
 // For a caller who cannot create shared roles it does nothing.

@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -39,10 +38,6 @@ func taken(field string, kind access.Kind, key string) error {
 
 func reserved(field, key string) error {
 	return access.Errorf(access.AlreadyExists, "%s is reserved for a shared role that comes with the first organization. Choose another %s.", key, field).In(field)
-}
-
-func containsKey(keys []string, key string) bool {
-	return slices.ContainsFunc(keys, func(other string) bool { return access.LookAlike(other, key) })
 }
 
 // freeKey returns the first of base, base+separator+2, base+separator+3 and so on that is not taken.

@@ -183,7 +183,7 @@ func (tx *Tx) tick(x Matrix, holder, box access.Entity, expiresAt access.Instant
 	if stored != nil && stored.ExpiresAt == expiresAt {
 		return nil
 	}
-	if err := tx.checkExpiry(expiresAt); err != nil {
+	if err := tx.CheckExpiry(expiresAt); err != nil {
 		return err
 	}
 	if err := tx.authority.mayLink(x.kind, from, to); err != nil {
@@ -198,7 +198,8 @@ func (tx *Tx) tick(x Matrix, holder, box access.Entity, expiresAt access.Instant
 	return nil
 }
 
-func (tx *Tx) checkExpiry(expiresAt access.Instant) error {
+// CheckExpiry refuses an expiry that has passed.
+func (tx *Tx) CheckExpiry(expiresAt access.Instant) error {
 	if expiresAt.Passed(tx.view.now) {
 		return access.Invalid("expiresAt", "%s has passed. Give a time in the future, or none.", expiresAt)
 	}

@@ -65,7 +65,7 @@ func (tx *Tx) mayPublish() error {
 	if err := tx.view.Need(access.ObjectTypePage, access.Administer); err != nil || tx.Model().Organization(tx.Home()).BuiltIn {
 		return err
 	}
-	return tx.view.needGlobal("publish classes from outside the organization " + access.DefaultOrganization)
+	return tx.view.NeedGlobal("publish classes from outside the organization " + access.DefaultOrganization)
 }
 
 // objectsOf lists by code the objects of a type, or all objects for the zero type.

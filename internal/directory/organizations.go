@@ -46,19 +46,19 @@ func cleanOrganization(organization, stored *access.Organization) error {
 }
 
 func (tx *Tx) isSharedGroupName(name string) bool {
-	return tx.keyIsTaken(&access.Group{Name: name}) || containsKey(tx.config().RoleGroups, name)
+	return tx.keyIsTaken(&access.Group{Name: name}) || access.ContainsKey(tx.config().RoleGroups, name)
 }
 
 func (tx *Tx) freeSlug(organization *access.Organization) string {
 	return freeKey(cmp.Or(access.Slug(organization.Name, "_"), "organization"), "_", func(slug string) bool {
 		return tx.keyIsTaken(&access.Organization{Code: slug}) || tx.isSharedGroupName(slug) ||
-			containsKey(tx.config().GroupsOfType(organization.Type), slug)
+			access.ContainsKey(tx.config().GroupsOfType(organization.Type), slug)
 	})
 }
 
 func (tx *Tx) checkParent(id, parentID access.ID) error {
 	if parentID.IsZero() {
-		return tx.view.needGlobal("make a top-level organization; give a parentId to make a subsidiary")
+		return tx.view.NeedGlobal("make a top-level organization; give a parentId to make a subsidiary")
 	}
 	if _, err := find[*access.Organization](tx, "parentId", parentID); err != nil {
 		return err
@@ -76,7 +76,7 @@ func (tx *Tx) addTypeGroups(organization *access.Organization) {
 
 func (tx *Tx) mayChangeOrganization(organization *access.Organization) error {
 	if organization.ParentID.IsZero() {
-		return tx.view.needGlobal("change the top-level organization " + organization.Code)
+		return tx.view.NeedGlobal("change the top-level organization " + organization.Code)
 	}
 	return nil
 }

@@ -1,8 +1,6 @@
 package directory
 
 import (
-	"context"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,11 +17,6 @@ func isProvisioning(entry db.HistoryEntry) bool {
 	return strings.HasPrefix(entry.Operation, ProvisioningPrefix)
 }
 
-// historyOf lists the stored changes to an entity and its links, newest first.
-func historyOf(ctx context.Context, reader db.Reader, id access.ID) ([]db.HistoryEntry, error) {
-	return reader.History(ctx, db.Scope{Everything: true}, db.HistoryFilter{EntityID: id}, db.HistoryPlace{}, math.MaxInt32)
-}
-
 // origin says where an account came from.
 type origin struct {
 	// signIn is set when a first sign-in made it.
@@ -32,18 +25,18 @@ type origin struct {
 	provisioned, managed bool
 }
 
-func (tx *Tx) originOf(user access.ID) (origin, error) {
-	entries, err := historyOf(tx.ctx, tx.sql.Reader, user)
+func originOf(tx *Tx, user access.ID) (origin, error) {
+	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user)
 	return origin{
-		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == singleSignOnOperation,
+		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == SingleSignOnOperation,
 		provisioned: slices.ContainsFunc(entries, func(entry db.HistoryEntry) bool { return entry.Operation == provisionUserOperation }),
 		managed:     slices.ContainsFunc(entries, isProvisioning),
 	}, err
 }
 
 // ProvisionedSubgroups returns those of a group's subgroups that an identity provider put there.
-func (tx *Tx) ProvisionedSubgroups(group access.ID) (map[access.ID]bool, error) {
-	entries, err := historyOf(tx.ctx, tx.sql.Reader, group)
+func ProvisionedSubgroups(tx *Tx, group access.ID) (map[access.ID]bool, error) {
+	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), group)
 	if err != nil {
 		return nil, err
 	}
@@ -57,13 +50,13 @@ func (tx *Tx) ProvisionedSubgroups(group access.ID) (map[access.ID]bool, error) 
 }
 
 // NoteFormattedName records that the name which a user has just been given is a provider's formatted name.
-func (tx *Tx) NoteFormattedName(user access.ID) {
-	tx.recordFor(access.KindFormattedName, user, "Took the name of user %s from the provider's formatted name")
+func NoteFormattedName(tx *Tx, user access.ID) {
+	tx.Unguarded().RecordFor(access.KindFormattedName, user, "Took the name of user %s from the provider's formatted name")
 }
 
 // HasFormattedName reports whether a user's name has not changed since NoteFormattedName.
-func (tx *Tx) HasFormattedName(user *access.User) (bool, error) {
-	entries, err := historyOf(tx.ctx, tx.sql.Reader, user.ID)
+func HasFormattedName(tx *Tx, user *access.User) (bool, error) {
+	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user.ID)
 	if err != nil {
 		return false, err
 	}

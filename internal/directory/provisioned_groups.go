@@ -19,32 +19,32 @@ func cutReservedSuffix(name string) (string, bool) {
 }
 
 // StoredGroupName gives the name under which an organization keeps the group that its provider calls name.
-func (v *View) StoredGroupName(organization access.ID, name string) string {
+func StoredGroupName(v *View, organization access.ID, name string) string {
 	name = strings.TrimSpace(name)
-	if v.needsSuffix(organization, name) {
+	if needsSuffix(v, organization, name) {
 		return name + reservedNameSuffix
 	}
 	return name
 }
 
 // ProvidersGroupName is the reverse of StoredGroupName.
-func (v *View) ProvidersGroupName(group *access.Group) string {
-	if name, found := cutReservedSuffix(group.Name); found && v.needsSuffix(group.OrganizationID, name) {
+func ProvidersGroupName(v *View, group *access.Group) string {
+	if name, found := cutReservedSuffix(group.Name); found && needsSuffix(v, group.OrganizationID, name) {
 		return name
 	}
 	return group.Name
 }
 
 // needsSuffix also holds for a reserved name that has the suffix already, or two of the provider's names would be stored alike.
-func (v *View) needsSuffix(organization access.ID, name string) bool {
+func needsSuffix(v *View, organization access.ID, name string) bool {
 	if len(name) > 4*access.MaxKeyLength {
 		return false // no group's name, and this bounds the recursion
 	}
-	if shorter, found := cutReservedSuffix(name); found && v.needsSuffix(organization, shorter) {
+	if shorter, found := cutReservedSuffix(name); found && needsSuffix(v, organization, shorter) {
 		return true
 	}
 	if group := v.Model().GroupByName(organization, name); group != nil {
 		return group.BuiltIn || group.GroupKind != access.GroupManual
 	}
-	return containsKey(v.directory.config.RoleGroups, name)
+	return access.ContainsKey(v.Config().RoleGroups, name)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
@@ -17,13 +18,13 @@ type personAccount struct {
 }
 
 // matching lists the people's accounts in the caller's scope, other than person's own, that have a value.
-func (tx *Tx) matching(person *access.User, field MatchField, value string) (users []*access.User, _ error) {
-	value = field.stored(value)
+func matching(tx *Tx, person *access.User, field MatchField, value string) (users []*access.User, _ error) {
+	value = field.StoredForm(value)
 	// The value has not been checked yet, and a NUL would fail PostgreSQL's whole transaction.
 	if storable := value != "" && access.CheckText("value", value, access.MaxKeyLength) == nil; !storable {
 		return nil, nil
 	}
-	ids, err := field.find(tx.ctx, tx.sql.Reader, tx.Model(), value)
+	ids, err := field.Find(tx.Context(), tx.Unguarded().SQL().Reader, tx.Model(), value)
 	for _, id := range ids {
 		if user := tx.Model().User(id); user != nil && id != person.ID && user.IsPerson() && tx.Covers(user.OrganizationID) {
 			users = append(users, user)
@@ -34,7 +35,7 @@ func (tx *Tx) matching(person *access.User, field MatchField, value string) (use
 
 // otherAccounts lists a person's accounts besides their own, the surest first: those of the organization with their external id,
 // and those that a first sign-in made for them there or in a subsidiary. The code of the latter is the claim, which may be any of three things.
-func (tx *Tx) otherAccounts(person *access.User) (accounts []personAccount, _ error) {
+func otherAccounts(tx *Tx, person *access.User) (accounts []personAccount, _ error) {
 	externalID := access.Visible(string(person.ExternalID))
 	seen := map[access.ID]bool{}
 	for _, key := range []struct {
@@ -47,7 +48,7 @@ func (tx *Tx) otherAccounts(person *access.User) (accounts []personAccount, _ er
 		{MatchCode, string(person.Email)},
 		{MatchEmail, string(person.Email)},
 	} {
-		users, err := tx.matching(person, key.field, key.value)
+		users, err := matching(tx, person, key.field, key.value)
 		if err != nil {
 			return nil, err
 		}
@@ -57,7 +58,7 @@ func (tx *Tx) otherAccounts(person *access.User) (accounts []personAccount, _ er
 				continue
 			}
 			seen[user.ID] = true
-			from, err := tx.originOf(user.ID)
+			from, err := originOf(tx, user.ID)
 			if err != nil {
 				return nil, err
 			}
@@ -70,11 +71,11 @@ func (tx *Tx) otherAccounts(person *access.User) (accounts []personAccount, _ er
 }
 
 // AccountToTakeOver finds the account that a person has from before their provider came to create one, or nil.
-func (tx *Tx) AccountToTakeOver(person *access.User) (*access.User, error) {
-	if err := tx.view.Need(access.UserPage, access.Create); err != nil {
+func AccountToTakeOver(tx *Tx, person *access.User) (*access.User, error) {
+	if err := tx.View().Need(access.UserPage, access.Create); err != nil {
 		return nil, err
 	}
-	accounts, err := tx.otherAccounts(person)
+	accounts, err := otherAccounts(tx, person)
 	accounts = slices.DeleteFunc(accounts, func(account personAccount) bool { return account.managed })
 	// An address that several people have signed in with does not say which of them is meant.
 	if len(accounts) == 0 || accounts[0].byEmail && len(accounts) > 1 {
@@ -84,23 +85,23 @@ func (tx *Tx) AccountToTakeOver(person *access.User) (*access.User, error) {
 }
 
 // NoteTakeover records that the provider manages an account from now on, also when that changed nothing else about it.
-func (tx *Tx) NoteTakeover(user access.ID) {
-	tx.recordFor(access.KindIdentity, user, "Handed user %s over to provisioning")
+func NoteTakeover(tx *Tx, user access.ID) {
+	tx.Unguarded().RecordFor(access.KindIdentity, user, "Handed user %s over to provisioning")
 }
 
 // CheckProvisionedKeys refuses a new code that is reserved, and a new external id that would give one person two accounts.
-func (tx *Tx) CheckProvisionedKeys(user *access.User) error {
-	stored := cmp.Or(tx.view.Model().User(user.ID), new(access.User))
+func CheckProvisionedKeys(tx *Tx, user *access.User) error {
+	stored := cmp.Or(tx.View().Model().User(user.ID), new(access.User))
 	code := strings.TrimSpace(user.Code)
 	// Another tenant's technical user answers like any of its users.
 	holder := tx.Model().UserByCode(code)
-	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical && tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || isActorName(code)) {
+	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical && tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || IsActorName(code)) {
 		return access.Invalid("code", "The name %s is reserved for a built-in or technical account. Give this person another user name at the provider, or leave them out of provisioning.", code)
 	}
 	if access.Visible(string(user.ExternalID)) == access.Visible(string(stored.ExternalID)) {
 		return nil
 	}
-	holders, err := tx.matching(user, MatchExternalID, string(user.ExternalID))
+	holders, err := matching(tx, user, MatchExternalID, string(user.ExternalID))
 	for _, other := range holders {
 		if other.OrganizationID == user.OrganizationID {
 			return access.Errorf(access.AlreadyExists, "The user %s has this externalId already. Update that user, or send an id that is one person's alone.", other.Code).In("externalId")
@@ -110,20 +111,20 @@ func (tx *Tx) CheckProvisionedKeys(user *access.User) error {
 }
 
 // DuplicatesOf lists the other active accounts of a person, which have to stop when theirs does.
-func (tx *Tx) DuplicatesOf(person *access.User) (duplicates []access.ID, _ error) {
-	accounts, err := tx.otherAccounts(person)
+func DuplicatesOf(tx *Tx, person *access.User) (duplicates []access.ID, _ error) {
+	accounts, err := otherAccounts(tx, person)
 	if err != nil {
 		return nil, err
 	}
 	for _, account := range accounts {
-		identities, err := tx.holdingIdentities(account.ID)
+		identities, err := tx.Unguarded().SQL().BoundIdentities(tx.Context(), account.ID)
 		if err != nil {
 			return nil, err
 		}
 		// Two people can share a mailbox, or a nickname as their external id. So an account that the provider
 		// manages in its own right is someone else's, unless this id is what signs in to it.
 		separate := account.provisioned || account.managed && account.byEmail
-		signsIn := slices.ContainsFunc(identities, func(identity Identity) bool { return identity.Subject == string(person.ExternalID) })
+		signsIn := slices.ContainsFunc(identities, func(identity db.Identity) bool { return identity.Subject == string(person.ExternalID) })
 		if account.Active && (!separate || signsIn) {
 			duplicates = append(duplicates, account.ID)
 		}

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -124,14 +125,6 @@ func (v *View) KindOf(id access.ID) access.Kind {
 	return ""
 }
 
-// BatchUser returns the id of the configured batch job user, or zero.
-func (v *View) BatchUser() access.ID {
-	if user := v.Model().UserByCode(v.directory.config.BatchUser); user != nil {
-		return user.ID
-	}
-	return access.ID{}
-}
-
 // ObjectTypeNamed finds the type that an argument names.
 func (v *View) ObjectTypeNamed(name string) (*access.ObjectType, error) {
 	return objectTypeNamed(v.Model(), name)
@@ -201,4 +194,9 @@ func (v *View) CountHistory(ctx context.Context, filter HistoryFilter) (int, err
 		return 0, err
 	}
 	return v.directory.store.CountHistory(ctx, v.storeScope(v.Scope()), filter)
+}
+
+// MayListCredentials guards the lists of a user's API tokens and identities.
+func (v *View) MayListCredentials(user *access.User) error {
+	return cmp.Or(v.mayReadCredentials(user.ID), v.MayReadUser(user))
 }

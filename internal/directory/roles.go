@@ -32,7 +32,7 @@ func (tx *Tx) checkRoleCode(role *access.Role) error {
 	if err := tx.checkKey("code", role); err != nil {
 		return err
 	}
-	if containsKey(tx.config().reservedRoles(), role.Code) {
+	if access.ContainsKey(tx.config().reservedRoles(), role.Code) {
 		return reserved("code", role.Code)
 	}
 	return nil
@@ -136,7 +136,7 @@ func (tx *Tx) SetRoleGroup(roleID access.ID, wanted bool) error {
 	if wanted {
 		return tx.addRoleGroup(role)
 	}
-	if role.OrganizationID.IsZero() && containsKey(tx.config().RoleGroups, role.Code) {
+	if role.OrganizationID.IsZero() && access.ContainsKey(tx.config().RoleGroups, role.Code) {
 		return access.Invalid("withGroup", "The server's settings give the role %s a group.", role.Code)
 	}
 	return tx.removeGroup(group)

@@ -3,7 +3,6 @@ package directory
 import (
 	"context"
 	"crypto/rand"
-	"fmt"
 	"time"
 
 	"github.com/rolegraph/rolegraph/db"
@@ -34,53 +33,53 @@ func wrongPassword() error {
 }
 
 // Login starts a session for a code and password.
-func (d *Directory) Login(ctx context.Context, client request.Client, code, password string) (*Session, error) {
+func (s *Service) Login(ctx context.Context, client request.Client, code, password string) (*Session, error) {
 	if access.Normalize(password) == DefaultAdminPassword && access.SameKey(code, access.AdminUser) && !client.Local {
 		return nil, access.Errorf(access.Unauthenticated, "The default password works only directly on the server's own machine. Set another with \"rolegraph passwd admin\".")
 	}
-	proof, err := d.provePassword(ctx, client, code, password)
+	proof, err := s.provePassword(ctx, client, code, password)
 	if err != nil {
 		return nil, err
 	}
-	session, err := d.StartSession(ctx, proof.userID, "login", proof.confirm)
+	session, err := s.StartSession(ctx, proof.userID, "login", proof.confirm)
 	if err == nil {
-		d.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address)
+		s.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address)
 	}
 	return session, err
 }
 
 // StartSession signs in a user whose identity has been established. confirm runs under the write lock and may still refuse.
-func (d *Directory) StartSession(ctx context.Context, userID access.ID, operation string, confirm func(*Tx) error) (*Session, error) {
+func (s *Service) StartSession(ctx context.Context, userID access.ID, operation string, confirm func(*Tx) error) (*Session, error) {
 	refreshToken, id := auth.NewRefreshToken(), access.NewID()
-	outcome, err := d.Write(ctx, As(userID), operation, false, func(tx *Tx) error {
+	outcome, err := s.Write(ctx, As(userID), operation, false, func(tx *Tx) error {
 		if err := confirm(tx); err != nil {
 			return err
 		}
-		if !tx.view.subject.Standing().AllowMultiLogin {
-			if err := tx.endSessions(userID, access.ID{}); err != nil {
+		if !tx.View().Self().Standing().AllowMultiLogin {
+			if err := tx.Unguarded().EndSessions(userID); err != nil {
 				return err
 			}
 		}
-		return tx.sql.AddSession(ctx, db.Session{
+		return tx.Unguarded().SQL().AddSession(ctx, db.Session{
 			ID: id, UserID: userID, FamilyHash: refreshToken.FamilyHash(), RefreshHash: refreshToken.Hash(),
-			RotatedAt: tx.view.now, ExpiresAt: tx.view.now.Add(sessionIdleLifetime),
+			RotatedAt: tx.View().Now(), ExpiresAt: tx.View().Now().Add(sessionIdleLifetime),
 		})
 	})
 	if err != nil {
 		return nil, err
 	}
-	return d.issue(ctx, outcome.View, id, refreshToken)
+	return s.issue(ctx, outcome.View, id, refreshToken)
 }
 
-func (d *Directory) issue(ctx context.Context, view *View, sessionID access.ID, refreshToken auth.RefreshToken) (*Session, error) {
-	keyring, err := d.keyring(ctx, view.Model())
+func (s *Service) issue(ctx context.Context, view *View, sessionID access.ID, refreshToken auth.RefreshToken) (*Session, error) {
+	keyring, err := s.keyring(ctx, view.Model())
 	if err != nil {
 		return nil, err
 	}
-	user := view.subject.User()
+	user := view.Self().User()
 	claims := auth.Claims{SessionID: sessionID.String(), PreferredUsername: user.Code, Organization: view.Model().Organization(user.OrganizationID).Code}
 	claims.Subject = user.ID.String()
-	token, expiresAt, err := keyring.Sign(claims, view.now.Time())
+	token, expiresAt, err := keyring.Sign(claims, view.Now().Time())
 	if err != nil {
 		return nil, err
 	}
@@ -92,16 +91,16 @@ func sessionEnded() error {
 }
 
 // Refresh trades a refresh token for the next pair. A spent one, past the grace, may have been stolen, and ends the session.
-func (d *Directory) Refresh(ctx context.Context, token string) (*Session, error) {
+func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	presented := auth.RefreshToken(access.Normalize(token))
-	session, err := d.store.SessionOfFamily(ctx, presented.FamilyHash())
+	session, err := s.store.SessionOfFamily(ctx, presented.FamilyHash())
 	if err != nil {
 		return nil, err
 	}
-	if session == nil || session.ExpiresAt.Passed(d.now()) {
+	if session == nil || session.ExpiresAt.Passed(s.instant()) {
 		return nil, sessionEnded()
 	}
-	view, err := d.View(ctx, As(session.UserID))
+	view, err := s.View(ctx, As(session.UserID))
 	if access.HasCode(err, access.Unauthenticated) {
 		return nil, sessionEnded()
 	} else if err != nil {
@@ -110,30 +109,30 @@ func (d *Directory) Refresh(ctx context.Context, token string) (*Session, error)
 
 	if presented.Hash() == session.RefreshHash {
 		next := *session
-		next.Salt, next.RotatedAt, next.ExpiresAt = rand.Text(), view.now, view.now.Add(sessionIdleLifetime)
+		next.Salt, next.RotatedAt, next.ExpiresAt = rand.Text(), view.Now(), view.Now().Add(sessionIdleLifetime)
 		next.RefreshHash = presented.Next(next.Salt).Hash()
 		var won bool
-		if err := d.store.Transact(ctx, func(sql *db.Tx) (err error) {
+		if err := s.store.Transact(ctx, func(sql *db.Tx) (err error) {
 			won, err = sql.RotateSession(ctx, next, session.RefreshHash)
 			return err
 		}); err != nil {
 			return nil, err
 		}
 		if !won {
-			return d.Refresh(ctx, token)
+			return s.Refresh(ctx, token)
 		}
 		session = &next
 	}
 	successor := presented.Next(session.Salt)
-	if successor.Hash() == session.RefreshHash && !session.RotatedAt.Add(refreshGrace).Passed(view.now) {
-		return d.issue(ctx, view, session.ID, successor)
+	if successor.Hash() == session.RefreshHash && !session.RotatedAt.Add(refreshGrace).Passed(view.Now()) {
+		return s.issue(ctx, view, session.ID, successor)
 	}
 
-	d.Log().WarnContext(ctx, "a spent refresh token was reused; ending the session", "user", view.subject.Code())
-	if _, err := d.Write(ctx, System, "refreshSession", false, func(tx *Tx) error {
-		ended, err := tx.sql.DeleteSession(ctx, session.ID)
+	s.Log().WarnContext(ctx, "a spent refresh token was reused; ending the session", "user", view.Self().Code())
+	if _, err := s.Write(ctx, System, "refreshSession", false, func(tx *Tx) error {
+		ended, err := tx.Unguarded().SQL().DeleteSession(ctx, session.ID)
 		if ended > 0 {
-			tx.recordFor(access.KindSessions, session.UserID, "Ended a session of user %s, whose refresh token was reused")
+			tx.Unguarded().RecordFor(access.KindSessions, session.UserID, "Ended a session of user %s, whose refresh token was reused")
 		}
 		return err
 	}); err != nil {
@@ -142,60 +141,27 @@ func (d *Directory) Refresh(ctx context.Context, token string) (*Session, error)
 	return nil, sessionEnded()
 }
 
-func (tx *Tx) endSessions(userID, keep access.ID) error {
-	ended, err := tx.sql.DeleteSessions(tx.ctx, userID, keep)
-	if ended > 0 {
-		tx.recordFor(access.KindSessions, userID, "Ended sessions of user %s")
-	}
-	return err
-}
-
-// recordFor records an event about a user. The summary takes the user's code, and then the other values.
-func (tx *Tx) recordFor(kind access.Kind, userID access.ID, summary string, values ...any) {
-	code, _ := tx.Model().Label(access.KindUser, userID)
-	tx.record(kind, userID, fmt.Sprintf(summary, append([]any{code}, values...)...))
-}
-
 // Logout ends the caller's session.
-func (tx *Tx) Logout() error {
-	if err := tx.view.SignedIn(); err != nil {
+func Logout(tx *Tx) error {
+	if err := tx.View().SignedIn(); err != nil {
 		return err
 	}
-	if tx.view.caller.UsesAPIToken() {
+	if tx.View().Caller().UsesAPIToken() {
 		return access.Invalid("token", "An API token has no session to end. Use revokeApiToken.")
 	}
 	// Recorded even when the row is gone: a failover or a restore can lose a session that servers still remember.
-	tx.recordFor(access.KindSessions, tx.view.subject.ID(), "User %s signed out")
-	_, err := tx.sql.DeleteSession(tx.ctx, tx.view.caller.sessionID())
+	tx.Unguarded().RecordFor(access.KindSessions, tx.View().Self().ID(), "User %s signed out")
+	_, err := tx.Unguarded().SQL().DeleteSession(tx.Context(), tx.View().Caller().SessionID())
 	return err
 }
 
 // RevokeSessions ends all of a user's sessions. API tokens are revoked one by one.
-func (tx *Tx) RevokeSessions(userID access.ID) error {
-	if _, err := tx.openCredentials("userId", userID); err != nil {
+func RevokeSessions(tx *Tx, userID access.ID) error {
+	if _, err := tx.OpenCredentials("userId", userID); err != nil {
 		return err
 	}
 	// Recorded even when there is no row, for the same reason as in Logout.
-	tx.recordFor(access.KindSessions, userID, "Ended sessions of user %s")
-	_, err := tx.sql.DeleteSessions(tx.ctx, userID, access.ID{})
+	tx.Unguarded().RecordFor(access.KindSessions, userID, "Ended sessions of user %s")
+	_, err := tx.Unguarded().SQL().DeleteSessions(tx.Context(), userID, access.ID{})
 	return err
-}
-
-// openCredentials finds a user whose sessions and tokens the caller may end: themselves, or one whom they administer.
-func (tx *Tx) openCredentials(field string, userID access.ID) (*access.User, error) {
-	if err := tx.view.mayReadCredentials(userID); err != nil {
-		return nil, err
-	}
-	user, err := find[*access.User](tx, field, userID)
-	if err != nil || tx.view.isSelf(userID) {
-		return user, err
-	}
-	return user, tx.authority.mayManage(user)
-}
-
-func (v *View) mayReadCredentials(userID access.ID) error {
-	if v.isSelf(userID) {
-		return v.SignedIn()
-	}
-	return v.Need(access.UserPage, access.Administer)
 }

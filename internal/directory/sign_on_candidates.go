@@ -56,7 +56,7 @@ func (s *SingleSignOn) holdersOf(ctx context.Context, reader db.Reader, m *acces
 	}
 	slices.Sort(spellings)
 	for _, spelling := range slices.Compact(spellings) {
-		ids, err := s.Match.find(ctx, reader, m, spelling)
+		ids, err := s.Match.Find(ctx, reader, m, spelling)
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +81,7 @@ func (s *SingleSignOn) isRelated(m *access.Model, user *access.User) bool {
 // leftReach reports whether a user had their present email, code or external id while in a configured organization.
 // Then it was not an outsider who entered it.
 func (s *SingleSignOn) leftReach(ctx context.Context, reader db.Reader, m *access.Model, user *access.User) (bool, error) {
-	entries, err := historyOf(ctx, reader, user.ID)
+	entries, err := reader.HistoryOf(ctx, user.ID)
 	if err != nil {
 		return false, err
 	}

@@ -9,15 +9,15 @@ import (
 )
 
 type loadedKeys struct {
-	sighting
+	access.Checkpoint
 	keyring auth.Keyring
 }
 
-func (d *Directory) keyring(ctx context.Context, model *access.Model) (auth.Keyring, error) {
-	if known := d.keys.Load(); known != nil && known.holds(model, model.KeysChanged()) {
+func (s *Service) keyring(ctx context.Context, model *access.Model) (auth.Keyring, error) {
+	if known := s.keys.Load(); known != nil && known.IsCurrent(model, model.KeysChanged()) {
 		return known.keyring, nil
 	}
-	stored, err := d.store.SigningKeys(ctx)
+	stored, err := s.store.SigningKeys(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -31,39 +31,39 @@ func (d *Directory) keyring(ctx context.Context, model *access.Model) (auth.Keyr
 			keyring[i].Until = key.RetiredAt.Time().Add(auth.RetiredKeyLifetime)
 		}
 	}
-	d.keys.Store(&loadedKeys{sightingIn(model), keyring})
+	s.keys.Store(&loadedKeys{model.Checkpoint(), keyring})
 	return keyring, nil
 }
 
 // VerifyingKeys returns the keys under which an access token is valid now. Only their public halves may leave the process.
-func (d *Directory) VerifyingKeys(ctx context.Context) (auth.Keyring, error) {
-	loaded, err := d.replica.fresh(ctx)
+func (s *Service) VerifyingKeys(ctx context.Context) (auth.Keyring, error) {
+	view, err := s.View(ctx, System)
 	if err != nil {
 		return nil, err
 	}
-	keyring, err := d.keyring(ctx, loaded.Model)
-	return keyring.ValidAt(d.Now()), err
+	keyring, err := s.keyring(ctx, view.Model())
+	return keyring.ValidAt(s.Now()), err
 }
 
-func (tx *Tx) ensureSigningKey() error {
-	keys, err := tx.sql.SigningKeys(tx.ctx)
+func ensureSigningKey(tx *Tx) error {
+	keys, err := tx.Unguarded().SQL().SigningKeys(tx.Context())
 	if err != nil || len(keys) > 0 {
 		return err
 	}
-	_, err = tx.RotateSigningKey()
+	_, err = RotateSigningKey(tx)
 	return err
 }
 
 // RotateSigningKey signs with a new key from now on, and returns its id. Tokens of the old key stay valid until they expire.
-func (tx *Tx) RotateSigningKey() (access.ID, error) {
-	if err := tx.view.needGlobal("rotate the signing key"); err != nil {
+func RotateSigningKey(tx *Tx) (access.ID, error) {
+	if err := tx.View().NeedGlobal("rotate the signing key"); err != nil {
 		return access.ID{}, err
 	}
 	private, err := auth.NewPrivateKey()
 	if err != nil {
 		return access.ID{}, err
 	}
-	key := db.SigningKey{ID: access.NewID(), PrivateKey: private, CreatedAt: tx.view.now}
-	tx.record(access.KindSigningKey, key.ID, "Made a new key for signing access tokens")
-	return key.ID, tx.sql.AddSigningKey(tx.ctx, key)
+	key := db.SigningKey{ID: access.NewID(), PrivateKey: private, CreatedAt: tx.View().Now()}
+	tx.Unguarded().Record(access.KindSigningKey, key.ID, "Made a new key for signing access tokens")
+	return key.ID, tx.Unguarded().SQL().AddSigningKey(tx.Context(), key)
 }

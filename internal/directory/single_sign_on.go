@@ -29,32 +29,33 @@ var (
 	ErrEmailUnverified = errors.New("the provider has not verified the email: email_verified is not true")
 )
 
-const singleSignOnOperation = "singleSignOn"
+// SingleSignOnOperation is the history's name for what a sign-in through the provider changes.
+const SingleSignOnOperation = "singleSignOn"
 
 func (s *SingleSignOn) issuer() string { return s.Provider.Config().Issuer }
 
 func (s *SingleSignOn) configured() error {
 	if s == nil {
-		return forbidden("Single sign-on is not configured on this server. It needs --oidc-issuer.")
+		return access.Errorf(access.Forbidden, "Single sign-on is not configured on this server. It needs --oidc-issuer.")
 	}
 	return nil
 }
 
 // LoginWithIDToken starts a session for an ID token that an application has obtained by itself.
-func (d *Directory) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, client request.Client, idToken string) (*Session, error) {
+func (s *Service) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, client request.Client, idToken string) (*Session, error) {
 	if err := sso.configured(); err != nil {
 		return nil, err
 	}
 	person, err := sso.Provider.VerifyIDToken(ctx, access.Visible(idToken))
 	switch {
 	case err == nil:
-		return d.LoginAs(ctx, sso, client, person)
+		return s.LoginAs(ctx, sso, client, person)
 	case errors.Is(err, auth.ErrProviderUnavailable):
 		return nil, &access.Error{Code: access.Unavailable, Message: "The identity provider is not answering. Try again shortly.", Cause: err}
 	case errors.Is(err, auth.ErrMisconfigured):
 		return nil, access.Errorf(access.Unavailable, "Tell an administrator that %s.", err)
 	}
-	d.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
 	if errors.Is(err, auth.ErrOtherIssuer) {
 		return nil, access.Errorf(access.Unauthenticated, "This server cannot use the token: %s.", err).In("idToken")
 	}
@@ -67,13 +68,13 @@ func badIDToken() error {
 }
 
 // LoginAs starts a session for someone whom the provider has vouched for, and binds them to a user if this is their first time.
-func (d *Directory) LoginAs(ctx context.Context, sso *SingleSignOn, client request.Client, person *auth.Person) (*Session, error) {
-	session, err := d.loginAs(ctx, sso, person)
+func (s *Service) LoginAs(ctx context.Context, sso *SingleSignOn, client request.Client, person *auth.Person) (*Session, error) {
+	session, err := s.loginAs(ctx, sso, person)
 	if err == nil {
-		d.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address, "subject", person.Subject)
+		s.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address, "subject", person.Subject)
 		return session, nil
 	}
-	d.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "subject", person.Subject, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "subject", person.Subject, "reason", access.Shorten(err.Error(), access.MaxTextLength))
 	switch {
 	case errors.Is(err, ErrUnknownPerson):
 		return nil, &access.Error{Code: access.Forbidden, Cause: ErrUnknownPerson, Message: "You have no account here that this sign-in can use. Ask an administrator."}
@@ -85,37 +86,37 @@ func (d *Directory) LoginAs(ctx context.Context, sso *SingleSignOn, client reque
 	return nil, err
 }
 
-func (d *Directory) loginAs(ctx context.Context, sso *SingleSignOn, person *auth.Person) (*Session, error) {
+func (s *Service) loginAs(ctx context.Context, sso *SingleSignOn, person *auth.Person) (*Session, error) {
 	if err := checkExactKey("the subject", person.Subject); err != nil {
 		return nil, unknownPerson("%s", err)
 	}
-	if err := sso.completeUnbound(ctx, d.store.Reader, person); err != nil {
+	if err := sso.completeUnbound(ctx, s.store.Reader, person); err != nil {
 		return nil, err
 	}
 	// The first look takes no lock, so that people who are refused cannot hold up the writers.
-	view, err := d.View(ctx, System)
+	view, err := s.View(ctx, System)
 	if err != nil {
 		return nil, err
 	}
-	userID, bound, err := sso.recognize(ctx, d.store.Reader, view, person)
+	userID, bound, err := sso.recognize(ctx, s.store.Reader, view, person)
 	if err == nil && !bound {
-		_, err = d.Write(ctx, System, singleSignOnOperation, false, func(tx *Tx) (err error) {
-			userID, err = tx.bindFirst(sso, person)
+		_, err = s.Write(ctx, System, SingleSignOnOperation, false, func(tx *Tx) (err error) {
+			userID, err = bindFirst(tx, sso, person)
 			return err
 		})
 	}
 	if err != nil {
 		return nil, err
 	}
-	return d.StartSession(ctx, userID, singleSignOnOperation, func(tx *Tx) error {
-		current, err := sso.boundUser(ctx, tx.sql.Reader, person)
+	return s.StartSession(ctx, userID, SingleSignOnOperation, func(tx *Tx) error {
+		current, err := sso.boundUser(ctx, tx.Unguarded().SQL().Reader, person)
 		if err != nil {
 			return err
 		}
 		if current != userID {
 			return unknownPerson("the binding has just been undone")
 		}
-		return tx.sql.SpendIDToken(ctx, person.TokenHash, access.At(person.TokenUntil), tx.view.now)
+		return tx.Unguarded().SQL().SpendIDToken(ctx, person.TokenHash, access.At(person.TokenUntil), tx.View().Now())
 	})
 }
 
@@ -148,7 +149,7 @@ func (s *SingleSignOn) recognize(ctx context.Context, reader db.Reader, view *Vi
 			return userID, false, err
 		}
 	}
-	if user, found := view.Model().Subject(userID); found && !user.Enabled(view.now) {
+	if user, found := view.Model().Subject(userID); found && !user.Enabled(view.Now()) {
 		return userID, bound, fmt.Errorf("%w: %s", ErrAccountDisabled, user.Code())
 	}
 	return userID, bound, nil

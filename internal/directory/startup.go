@@ -11,32 +11,11 @@ import (
 // DefaultAdminPassword is admin's first password on a server that only its own machine can reach.
 const DefaultAdminPassword = "admin"
 
-// ensureBuiltIns tries the bootstrap on a draft first, so that a start with nothing to add waits for no writer.
-func (d *Directory) ensureBuiltIns(ctx context.Context) error {
-	loaded, err := d.replica.catchUp(ctx)
-	if err != nil {
-		return err
-	}
-	keys, err := d.store.SigningKeys(ctx)
-	if err != nil {
-		return err
-	}
-	trial := newTx(ctx, d.newView(loaded, System, d.now()), nil)
-	trial.bootstrap()
-	if trial.ChangeCount() == 0 && len(keys) > 0 {
-		return nil
-	}
-	_, err = d.Write(ctx, System, "bootstrap", false, func(tx *Tx) error {
-		tx.bootstrap()
-		return tx.ensureSigningKey()
-	})
-	return err
-}
-
 // EnsureAdminPassword gives admin a password if they have none yet, and reports whether it did.
-func (d *Directory) EnsureAdminPassword(ctx context.Context, password string) (given bool, err error) {
-	if d.replica.current.Load().Model.UserByCode(access.AdminUser).HasPassword {
-		return false, nil
+func (s *Service) EnsureAdminPassword(ctx context.Context, password string) (given bool, err error) {
+	view, err := s.View(ctx, System)
+	if err != nil || view.Model().UserByCode(access.AdminUser).HasPassword {
+		return false, err
 	}
 	if password != DefaultAdminPassword {
 		if err := auth.CheckNewPassword("password", password); err != nil {
@@ -44,10 +23,10 @@ func (d *Directory) EnsureAdminPassword(ctx context.Context, password string) (g
 		}
 	}
 	hash := auth.HashPassword(password)
-	_, err = d.Write(ctx, System, "bootstrap", false, func(tx *Tx) error {
+	_, err = s.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
 		admin := tx.Model().UserByCode(access.AdminUser)
 		if given = !admin.HasPassword; given {
-			tx.putPassword(admin, hash)
+			tx.Unguarded().SetPassword(admin, hash)
 		}
 		return nil
 	})
@@ -55,16 +34,15 @@ func (d *Directory) EnsureAdminPassword(ctx context.Context, password string) (g
 }
 
 type passwordVerdict struct {
-	sighting
+	access.Checkpoint
 	isDefault bool
 }
 
 // AdminHasDefaultPassword reports whether admin's password is still the default.
-func (v *View) AdminHasDefaultPassword(ctx context.Context) (bool, error) {
-	d, m := v.directory, v.Model()
+func (s *Service) AdminHasDefaultPassword(ctx context.Context, m *access.Model) (bool, error) {
 	admin, _ := m.FindSubject(access.Everywhere, access.AdminUser)
 	current := func() *passwordVerdict {
-		if known := d.adminDefault.Load(); known != nil && known.holds(m, admin.CredentialsChanged()) {
+		if known := s.adminDefault.Load(); known != nil && known.IsCurrent(m, admin.CredentialsChanged()) {
 			return known
 		}
 		return nil
@@ -72,15 +50,15 @@ func (v *View) AdminHasDefaultPassword(ctx context.Context) (bool, error) {
 	if known := current(); known != nil {
 		return known.isDefault, nil
 	}
-	stored, err := d.store.PasswordHash(ctx, admin.ID())
+	stored, err := s.store.PasswordHash(ctx, admin.ID())
 	if err != nil {
 		return false, err
 	}
 	var verdict *passwordVerdict
-	err = d.hashing.Do(ctx, func() error {
+	err = s.hashing.Do(ctx, func() error {
 		if verdict = current(); verdict == nil {
-			verdict = &passwordVerdict{sightingIn(m), auth.PasswordHash(stored).Matches(DefaultAdminPassword)}
-			d.adminDefault.Store(verdict)
+			verdict = &passwordVerdict{m.Checkpoint(), auth.PasswordHash(stored).Matches(DefaultAdminPassword)}
+			s.adminDefault.Store(verdict)
 		}
 		return nil
 	})
@@ -88,14 +66,18 @@ func (v *View) AdminHasDefaultPassword(ctx context.Context) (bool, error) {
 }
 
 // EnsureBatchUser creates the configured batch job user, as a technical user, if it is missing.
-func (d *Directory) EnsureBatchUser(ctx context.Context) error {
-	code := d.config.BatchUser
-	if code == "" || d.replica.current.Load().Model.UserByCode(code) != nil {
+func (s *Service) EnsureBatchUser(ctx context.Context) error {
+	code := s.batchUser
+	if code == "" {
 		return nil
 	}
-	hash, err := d.hashPassword(ctx, "password", d.config.BatchPassword)
+	view, err := s.View(ctx, System)
+	if err != nil || view.Model().UserByCode(code) != nil {
+		return err
+	}
+	hash, err := s.hashPassword(ctx, "password", s.batchPassword)
 	if err == nil {
-		_, err = d.Write(ctx, System, "bootstrap", false, func(tx *Tx) error {
+		_, err = s.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
 			if tx.Model().UserByCode(code) != nil {
 				return nil
 			}
@@ -103,7 +85,7 @@ func (d *Directory) EnsureBatchUser(ctx context.Context) error {
 			user.Code, user.Name, user.Technical = code, "Batch jobs", true
 			created, err := tx.CreateUser(user)
 			if err == nil {
-				tx.putPassword(created, hash)
+				tx.Unguarded().SetPassword(created, hash)
 			}
 			return err
 		})
@@ -112,4 +94,12 @@ func (d *Directory) EnsureBatchUser(ctx context.Context) error {
 		return fmt.Errorf("creating the batch job user: %w", err)
 	}
 	return nil
+}
+
+// BatchUserID returns the id of the configured batch job user, or zero.
+func (s *Service) BatchUserID(m *access.Model) access.ID {
+	if user := m.UserByCode(s.batchUser); user != nil {
+		return user.ID
+	}
+	return access.ID{}
 }

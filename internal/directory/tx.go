@@ -34,6 +34,9 @@ func (tx *Tx) Model() *access.Model { return tx.draft.Model() }
 // View is the caller's view from before the first step.
 func (tx *Tx) View() *View { return tx.view }
 
+// Context is that of the Write.
+func (tx *Tx) Context() context.Context { return tx.ctx }
+
 // Covers reports whether a record with that owner exists for the caller, organizations made in this Tx included.
 func (tx *Tx) Covers(owner access.ID) bool { return tx.authority.covers(owner) }
 
@@ -107,7 +110,7 @@ func unchanged(before, after access.Entity) bool { return reflect.DeepEqual(befo
 // mayChange refuses a change to a shared record by anyone but a global supervisor.
 func (v *View) mayChange(entity access.Entity) error {
 	if entity.Owner().IsZero() {
-		return v.needGlobal("change the shared " + entity.Kind().Noun() + " " + entity.Key())
+		return v.NeedGlobal("change the shared " + entity.Kind().Noun() + " " + entity.Key())
 	}
 	return nil
 }
@@ -118,7 +121,7 @@ func (tx *Tx) mayCreate(entity access.Entity) error {
 		return err
 	}
 	if entity.Owner().IsZero() {
-		return tx.view.needGlobal("create a shared " + entity.Kind().Noun())
+		return tx.view.NeedGlobal("create a shared " + entity.Kind().Noun())
 	}
 	_, err := find[*access.Organization](tx, "organizationId", entity.Owner())
 	return err

@@ -82,15 +82,15 @@ func (tx *Tx) checkUserCode(user *access.User) error {
 	if id, isID := access.ParseID(access.Canonical(user.Code)); isID && id != user.ID && tx.Model().Has(access.KindUser, id) {
 		return taken("code", access.KindUser, user.Code)
 	}
-	if isActorName(user.Code) {
+	if IsActorName(user.Code) {
 		return access.Errorf(access.AlreadyExists, "The code %s is reserved for the history. Choose another code.", user.Code).In("code")
 	}
 	return tx.checkKey("code", user)
 }
 
-// isActorName reports whether the history could confuse a code with an actor that is no user.
-func isActorName(code string) bool {
-	return containsKey([]string{CLI.name, System.name, db.HiddenActor}, code)
+// IsActorName reports whether the history could confuse a code with an actor that is no user.
+func IsActorName(code string) bool {
+	return access.ContainsKey([]string{CLI.name, System.name, db.HiddenActor}, code)
 }
 
 func (tx *Tx) cleanPreferences(c *cleaner, preferences *access.Preferences, stored access.Preferences) {

@@ -34,6 +34,9 @@ func (v *View) Head() db.Head { return v.loaded.Head }
 // Now is the one clock reading that the view uses.
 func (v *View) Now() access.Instant { return v.now }
 
+// Config returns the settings in force.
+func (v *View) Config() Config { return v.directory.config }
+
 // Caller is whose view it is.
 func (v *View) Caller() Caller { return v.caller }
 
@@ -62,8 +65,8 @@ func (v *View) Need(page string, flag access.Flag) error {
 	return nil
 }
 
-// needGlobal refuses a change to what all organizations share. what completes "Only a global supervisor can …".
-func (v *View) needGlobal(what string) error {
+// NeedGlobal refuses a change to what all organizations share. what completes "Only a global supervisor can …".
+func (v *View) NeedGlobal(what string) error {
 	if !v.global {
 		return access.Errorf(access.Forbidden, "Only a holder of %s can %s.", access.GlobalSupervisorRole, what)
 	}

@@ -24,6 +24,7 @@ var today = time.Date(2027, 1, 15, 12, 0, 0, 0, time.UTC)
 type site struct {
 	t       testing.TB
 	d       *directory.Directory
+	signIn  *directory.Service
 	caller  directory.Caller
 	options Options
 }
@@ -35,9 +36,9 @@ func openSite(t testing.TB, database string) site {
 	t.Cleanup(func() { must(t, store.Close()) })
 	config := directory.DefaultConfig()
 	config.Clock, config.Log = func() time.Time { return today }, slog.New(slog.DiscardHandler)
-	d, err := directory.Open(t.Context(), store, config)
+	d, err := directory.OpenSignIn(t.Context(), store, directory.SignInConfig{Config: config})
 	must(t, err)
-	return site{t: t, d: d, caller: directory.CLI, options: Options{Operation: "import"}}
+	return site{t: t, d: d.Directory, signIn: d, caller: directory.CLI, options: Options{Operation: "import"}}
 }
 
 func newSite(t testing.TB) site { return openSite(t, testdb.SQLite(t)) }

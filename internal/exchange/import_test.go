@@ -202,7 +202,7 @@ func TestPasswords(t *testing.T) {
 	again := s.load("user,password_hash\nada," + hashOf("second secret") + "\n")
 	matches(t, again.Warnings, "keep it")
 	same(t, "counts", Count{Unchanged: 1}, again.Count)
-	_, err := s.d.Login(t.Context(), request.Client{}, "ada", "first secret")
+	_, err := s.signIn.Login(t.Context(), request.Client{}, "ada", "first secret")
 	must(t, err)
 }
 

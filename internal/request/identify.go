@@ -12,6 +12,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
+// IDHeader carries the id in the response.
 const IDHeader = "X-Request-Id"
 
 // Identify gives each request an id, and works out where it comes from.
@@ -19,7 +20,7 @@ func Identify(trusted []netip.Prefix, onError func(access.Code), next http.Handl
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id := strconv.FormatUint(rand.Uint64(), 36) //nolint:gosec // only has to be distinct in a log
 		w.Header().Set(IDHeader, id)
-		next.ServeHTTP(w, r.WithContext(WithRequest(r.Context(), Request{ID: id, Client: clientOf(r, trusted), OnError: onError})))
+		next.ServeHTTP(w, r.WithContext(With(r.Context(), Info{ID: id, Client: clientOf(r, trusted), OnError: onError})))
 	})
 }
 

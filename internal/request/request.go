@@ -1,15 +1,17 @@
+// Package request holds what every way in knows of an HTTP request: its id, its client and its bearer token.
 package request
 
 import (
 	"context"
 	"net/http"
+	"net/netip"
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// Request is what the web layer has learnt about an HTTP request.
-type Request struct {
+// Info is what the web layer has learnt about an HTTP request.
+type Info struct {
 	// ID ties an error that the caller sees to its cause in the log.
 	ID     string
 	Client Client
@@ -17,17 +19,17 @@ type Request struct {
 	OnError func(access.Code)
 }
 
-type requestKey struct{}
+type contextKey struct{}
 
-// WithRequest attaches a Request to a context.
-func WithRequest(ctx context.Context, request Request) context.Context {
-	return context.WithValue(ctx, requestKey{}, request)
+// With attaches an Info to a context.
+func With(ctx context.Context, info Info) context.Context {
+	return context.WithValue(ctx, contextKey{}, info)
 }
 
-// RequestOf returns the attached Request. Without one the client counts as remote.
-func RequestOf(ctx context.Context) Request {
-	request, _ := ctx.Value(requestKey{}).(Request)
-	return request
+// Of returns the attached Info. Without one the client counts as remote.
+func Of(ctx context.Context) Info {
+	info, _ := ctx.Value(contextKey{}).(Info)
+	return info
 }
 
 // MalformedToken stands for a token that cannot be read, and is never valid.
@@ -44,4 +46,11 @@ func BearerToken(header http.Header) string {
 		return MalformedToken
 	}
 	return ""
+}
+
+// Client is where a request comes from.
+type Client struct {
+	Address netip.Addr
+	// Local is set when the request names a loopback host and shows no sign of a proxy or of another site.
+	Local bool
 }

@@ -46,7 +46,7 @@ func (c *call) endTurn() {
 
 // readBody decodes a JSON object that names schema among its schemas. No error repeats the body, which may hold a password.
 // What is wrong with a body that can be read all the same goes to r.
-func (c *call) readBody(r *request, limit int64, schema string, into any) error {
+func (c *call) readBody(r *writeRequest, limit int64, schema string, into any) error {
 	source := http.MaxBytesReader(c.w, c.r.Body, limit)
 	body, err := io.ReadAll(io.LimitReader(source, maxBody+1))
 	if len(body) > maxBody {

@@ -81,12 +81,12 @@ var commonAttributes schema.Attributes = slices.DeleteFunc(schema.CommonAttribut
 // editList collects the edits of one request. What is wrong with a part goes to the request; its methods fail only at a limit.
 type editList struct {
 	vocabulary
-	*request
+	*writeRequest
 	ctx context.Context
 }
 
 // resourceEdits reads a whole resource, which first clears some attributes.
-func (v vocabulary) resourceEdits(ctx context.Context, r *request, body resource, cleared []string) error {
+func (v vocabulary) resourceEdits(ctx context.Context, r *writeRequest, body resource, cleared []string) error {
 	for _, path := range cleared {
 		attribute, part, _ := strings.Cut(path, ".")
 		r.edits = append(r.edits, edit{op: remove, attribute: attribute, part: part})
@@ -94,7 +94,7 @@ func (v vocabulary) resourceEdits(ctx context.Context, r *request, body resource
 	return editList{v, r, ctx}.addObject(replace, "", body)
 }
 
-func (v vocabulary) patchEdits(ctx context.Context, r *request, operations []json.RawMessage) error {
+func (v vocabulary) patchEdits(ctx context.Context, r *writeRequest, operations []json.RawMessage) error {
 	if len(operations) == 0 {
 		return invalid(scimerrors.ScimTypeInvalidSyntax, "A PATCH needs at least one step in Operations.")
 	}

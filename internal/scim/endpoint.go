@@ -28,9 +28,9 @@ type endpoint[E access.Entity] struct {
 	// describe gives the attributes of the schema. It need not work out those that the client does not want.
 	describe func(*presenter, E) resource
 
-	create func(*directory.Tx, *request) (access.ID, error)
-	update func(*directory.Tx, access.ID, *request) error
-	remove func(*directory.Tx, access.ID, *request) error
+	create func(*directory.Tx, *writeRequest) (access.ID, error)
+	update func(*directory.Tx, access.ID, *writeRequest) error
+	remove func(*directory.Tx, access.ID, *writeRequest) error
 	// cleared are the attributes that a PUT clears by leaving them out.
 	cleared []string
 }
@@ -105,9 +105,9 @@ func (e *endpoint[E]) location(c *call, id access.ID) string {
 	return c.base + e.path + "/" + id.String()
 }
 
-func (e *endpoint[E]) readResource(c *call) (*request, error) {
+func (e *endpoint[E]) readResource(c *call) (*writeRequest, error) {
 	var body map[string]any
-	r := new(request)
+	r := new(writeRequest)
 	if err := c.readBody(r, e.maxBody, e.stored.ID, &body); err != nil {
 		return nil, err
 	}
@@ -143,7 +143,7 @@ func (e *endpoint[E]) put(c *call) error {
 
 func (e *endpoint[E]) patch(c *call) error {
 	var body struct{ Operations []json.RawMessage }
-	r := new(request)
+	r := new(writeRequest)
 	if err := c.readBody(r, e.maxBody, patchSchema, &body); err != nil {
 		return err
 	}
@@ -161,7 +161,7 @@ func (e *endpoint[E]) patch(c *call) error {
 }
 
 func (e *endpoint[E]) delete(c *call) error {
-	if err := e.change(c, "Delete", new(request), e.remove); err != nil {
+	if err := e.change(c, "Delete", new(writeRequest), e.remove); err != nil {
 		return err
 	}
 	c.respond(http.StatusNoContent, nil)
@@ -169,7 +169,7 @@ func (e *endpoint[E]) delete(c *call) error {
 }
 
 // change writes to the entity in the path, if that is visible once the lock is held.
-func (e *endpoint[E]) change(c *call, verb string, r *request, change func(*directory.Tx, access.ID, *request) error) error {
+func (e *endpoint[E]) change(c *call, verb string, r *writeRequest, change func(*directory.Tx, access.ID, *writeRequest) error) error {
 	return e.write(c, verb, r, func(tx *directory.Tx) error {
 		if _, err := e.find(tx.View(), c.target()); err != nil {
 			return err
@@ -179,7 +179,7 @@ func (e *endpoint[E]) change(c *call, verb string, r *request, change func(*dire
 }
 
 // write makes one transaction of a request, and moves the call's view on to its result.
-func (e *endpoint[E]) write(c *call, verb string, r *request, change func(*directory.Tx) error) error {
+func (e *endpoint[E]) write(c *call, verb string, r *writeRequest, change func(*directory.Tx) error) error {
 	ctx := c.r.Context()
 	outcome, err := c.directory.Write(ctx, c.view.Caller(), directory.ProvisioningPrefix+verb+e.name(), false, func(tx *directory.Tx) error {
 		return r.verdict(change(tx))

@@ -35,7 +35,7 @@ func groupsInScope(view *directory.View, keep func(*access.Group) bool) (ids []a
 
 var groupFields = fields[*access.Group]{
 	"id":          idField[*access.Group](),
-	"displayName": {text: (*access.Group).Key, shown: (*directory.View).ProvidersGroupName, fold: access.Canonical, index: groupsByName},
+	"displayName": {text: (*access.Group).Key, shown: directory.ProvidersGroupName, fold: access.Canonical, index: groupsByName},
 	"externalId":  {text: func(g *access.Group) string { return string(g.ExternalID) }, fold: access.Visible, index: lookUp(db.GroupsByExternalID)},
 	"members.value": {refers: func(view *directory.View, g *access.Group, member access.ID) bool {
 		if !isMember(view, member, g.ID) {
@@ -49,7 +49,7 @@ var groupFields = fields[*access.Group]{
 func groupsByName(_ context.Context, view *directory.View, name string) (ids []access.ID, _ error) {
 	for _, organization := range view.Model().OrganizationsIn(view.Scope()) {
 		// The name itself finds a shared group, whatever the organization has reserved.
-		for _, stored := range []string{name, view.StoredGroupName(organization, name)} {
+		for _, stored := range []string{name, directory.StoredGroupName(view, organization, name)} {
 			if group := view.Model().GroupByName(organization, stored); group != nil {
 				ids = append(ids, group.ID)
 			}
@@ -59,12 +59,12 @@ func groupsByName(_ context.Context, view *directory.View, name string) (ids []a
 }
 
 func describeGroup(p *presenter, group *access.Group) resource {
-	described := resource{"displayName": p.view.ProvidersGroupName(group), "externalId": string(group.ExternalID)}
+	described := resource{"displayName": directory.ProvidersGroupName(p.view, group), "externalId": string(group.ExternalID)}
 	referTo(p, described, "members", "", func() []access.Entity { return membersOf(p.view, group.ID) })
 	return described
 }
 
-func createGroup(tx *directory.Tx, r *request) (access.ID, error) {
+func createGroup(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 	group := access.Group{OrganizationID: tx.Home()}
 	editGroup(tx.View(), &group, r.edits)
 	created, err := tx.CreateGroup(group)
@@ -78,7 +78,7 @@ func createGroup(tx *directory.Tx, r *request) (access.ID, error) {
 	return created.ID, saveMembers(tx, created.ID, r, joining, nil)
 }
 
-func updateGroup(tx *directory.Tx, id access.ID, r *request) error {
+func updateGroup(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	joining, leaving, err := planMembers(tx, id, r)
 	if err != nil {
 		return err
@@ -95,13 +95,13 @@ func updateGroup(tx *directory.Tx, id access.ID, r *request) error {
 	return saveMembers(tx, id, r, joining, leaving)
 }
 
-func deleteGroup(tx *directory.Tx, id access.ID, _ *request) error { return tx.DeleteGroup(id) }
+func deleteGroup(tx *directory.Tx, id access.ID, _ *writeRequest) error { return tx.DeleteGroup(id) }
 
 func editGroup(view *directory.View, group *access.Group, edits []edit) {
 	for _, change := range edits {
 		switch change.attribute {
 		case "displayName":
-			group.Name = view.StoredGroupName(group.OrganizationID, change.text())
+			group.Name = directory.StoredGroupName(view, group.OrganizationID, change.text())
 		case "externalId":
 			group.ExternalID = access.Optional(change.text())
 		}

@@ -22,6 +22,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 // Prefix is the path under which the handler expects its requests.
@@ -33,14 +34,10 @@ const requestTimeout = 30 * time.Second
 type Options struct {
 	// PublicURL is the server's address as clients know it. Without it, links use the address that the request came to.
 	PublicURL string
-	// BearerToken reads the caller's token.
-	BearerToken func(http.Header) string
-	// RequestID ties an error that the caller sees to its cause in the log.
-	RequestID func(context.Context) string
 }
 
 type handler struct {
-	directory *directory.Directory
+	directory *directory.Service
 	options   Options
 	// routes is keyed by the path after Prefix, with anyID for its second step.
 	routes map[string]methods
@@ -52,7 +49,7 @@ type methods map[string]func(*call) error
 const anyID = "/{id}"
 
 // NewHandler serves a directory at Prefix and below.
-func NewHandler(d *directory.Directory, options Options) http.Handler {
+func NewHandler(d *directory.Service, options Options) http.Handler {
 	routes := discoveryRoutes()
 	maps.Copy(routes, users.routes())
 	maps.Copy(routes, groups.routes())
@@ -63,7 +60,7 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 type call struct {
 	w         http.ResponseWriter
 	r         *http.Request
-	directory *directory.Directory
+	directory *directory.Service
 	view      *directory.View
 	requestID string
 	// base is the absolute address of Prefix.
@@ -83,7 +80,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/scim+json")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	c := &call{w: w, r: r.WithContext(ctx), directory: h.directory, base: h.baseOf(r), turn: h.turn, requestID: h.options.RequestID(ctx)}
+	c := &call{w: w, r: r.WithContext(ctx), directory: h.directory, base: h.baseOf(r), turn: h.turn, requestID: request.Of(ctx).ID}
 	defer c.endTurn()
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -96,7 +93,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *handler) serve(c *call) (err error) {
-	if c.view, err = h.directory.Authenticate(c.r.Context(), h.options.BearerToken(c.r.Header)); err != nil {
+	if c.view, err = h.directory.Authenticate(c.r.Context(), request.BearerToken(c.r.Header)); err != nil {
 		return err
 	}
 	if c.view.SignedIn() != nil {

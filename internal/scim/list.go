@@ -26,7 +26,7 @@ func (e *endpoint[E]) search(c *call) error {
 		StartIndex, Count              json.Number
 		Attributes, ExcludedAttributes []string
 	}
-	var r request
+	var r writeRequest
 	unreadable := c.readBody(&r, maxBody, searchSchema, &body)
 	if err := r.verdict(unreadable); err != nil {
 		return err

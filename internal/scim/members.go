@@ -55,7 +55,7 @@ type listedMember struct {
 }
 
 // readMembers reads the items one by one, so that a bad one does not hold up the others. What is no list must be a sound item.
-func (r *request) readMembers(attribute schema.CoreAttribute, value any) (listed []listedMember, fits bool) {
+func (r *writeRequest) readMembers(attribute schema.CoreAttribute, value any) (listed []listedMember, fits bool) {
 	items, isList := value.([]any)
 	if !isList {
 		items = []any{value}
@@ -90,7 +90,7 @@ type roster struct {
 }
 
 // planMembers reads the group's members only when an edit replaces them all.
-func planMembers(tx *directory.Tx, group access.ID, r *request) (joining, leaving []access.ID, err error) {
+func planMembers(tx *directory.Tx, group access.ID, r *writeRequest) (joining, leaving []access.ID, err error) {
 	view, plan := tx.View(), roster{wanted: map[access.ID]bool{}, admitted: map[access.ID]bool{}}
 	for _, change := range r.edits {
 		if change.attribute == "members" && !plan.apply(view, r, change) && change.op != add {
@@ -115,7 +115,7 @@ func planMembers(tx *directory.Tx, group access.ID, r *request) (joining, leavin
 }
 
 // apply reports whether it could make out the edit.
-func (p *roster) apply(view *directory.View, r *request, change edit) bool {
+func (p *roster) apply(view *directory.View, r *writeRequest, change edit) bool {
 	switch {
 	case change.unreadable:
 		return false
@@ -169,7 +169,7 @@ func (p *roster) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 			continue
 		}
 		if !isUser && provisioned == nil {
-			if provisioned, err = tx.ProvisionedSubgroups(group); err != nil {
+			if provisioned, err = directory.ProvisionedSubgroups(tx, group); err != nil {
 				return err
 			}
 		}
@@ -181,7 +181,7 @@ func (p *roster) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 }
 
 // saveMembers never skips a removal, as success would then be a lie.
-func saveMembers(tx *directory.Tx, group access.ID, r *request, joining, leaving []access.ID) error {
+func saveMembers(tx *directory.Tx, group access.ID, r *writeRequest, joining, leaving []access.ID) error {
 	matrixOf := func(member access.ID) directory.Matrix {
 		if tx.Model().Has(access.KindGroup, member) {
 			return directory.Subgroups

@@ -12,9 +12,9 @@ import (
 
 const maxLoggedReasons = 10
 
-// request is what a write asks for, and what became of its parts. A part that is wrong fails the request, unless that
+// writeRequest is what a write asks for, and what became of its parts. A part that is wrong fails the request, unless that
 // takes access away: a provider takes an error for "not done" and may never try again, so the part is then skipped.
-type request struct {
+type writeRequest struct {
 	edits []edit
 	// revokes is set once the request is known to take access away.
 	revokes bool
@@ -28,7 +28,7 @@ type request struct {
 }
 
 // skip leaves out a part that never fails a request.
-func (r *request) skip(reason string) {
+func (r *writeRequest) skip(reason string) {
 	r.skipped++
 	if len(r.reasons) < maxLoggedReasons {
 		r.reasons = append(r.reasons, access.Shorten(reason, 2*access.MaxKeyLength))
@@ -36,7 +36,7 @@ func (r *request) skip(reason string) {
 }
 
 // reject leaves out a part that is wrong. An error that is not the request's fault is returned.
-func (r *request) reject(err error) error {
+func (r *writeRequest) reject(err error) error {
 	reason, refused := refusal(err)
 	if !refused {
 		return err
@@ -47,7 +47,7 @@ func (r *request) reject(err error) error {
 }
 
 // rejectf is reject for what cannot be read.
-func (r *request) rejectf(kind scimerrors.ScimType, format string, args ...any) {
+func (r *writeRequest) rejectf(kind scimerrors.ScimType, format string, args ...any) {
 	_ = r.reject(invalid(kind, format, args...)) // always a refusal
 }
 
@@ -64,7 +64,7 @@ func refusal(err error) (reason string, refused bool) {
 }
 
 // verdict gives the error with which the request fails, from that of carrying it out.
-func (r *request) verdict(err error) error {
+func (r *writeRequest) verdict(err error) error {
 	if r.revokes {
 		return err
 	}
@@ -73,7 +73,7 @@ func (r *request) verdict(err error) error {
 
 // saveAttributes stores the edits of each attribute together or not at all.
 // save starts from the resource as it was before the request, and changes nothing when it fails.
-func (r *request) saveAttributes(save func([]edit) error) error {
+func (r *writeRequest) saveAttributes(save func([]edit) error) error {
 	unreadable := map[string]bool{}
 	for _, change := range r.edits {
 		if change.unreadable {

@@ -8,20 +8,20 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-func createUser(tx *directory.Tx, r *request) (access.ID, error) {
+func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 	user := tx.NewUser()
 	formatted, err := editUser(tx, &user, r.edits, false)
 	if err != nil {
 		return access.ID{}, err
 	}
-	existing, err := tx.AccountToTakeOver(&user)
+	existing, err := directory.AccountToTakeOver(tx, &user)
 	if err != nil {
 		return access.ID{}, err
 	}
 	if existing != nil {
 		return existing.ID, takeOver(tx, existing.ID, r)
 	}
-	if err := tx.CheckProvisionedKeys(&user); err != nil {
+	if err := directory.CheckProvisionedKeys(tx, &user); err != nil {
 		return access.ID{}, err
 	}
 	created, err := tx.CreateUser(user)
@@ -29,22 +29,22 @@ func createUser(tx *directory.Tx, r *request) (access.ID, error) {
 		return access.ID{}, err
 	}
 	if formatted && !created.HasDerivedName() {
-		tx.NoteFormattedName(created.ID)
+		directory.NoteFormattedName(tx, created.ID)
 	}
 	return created.ID, nil
 }
 
-func takeOver(tx *directory.Tx, id access.ID, r *request) error {
+func takeOver(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	// Providers create everyone as active, which is no decision to let in someone who was shut out.
 	r.edits = slices.DeleteFunc(r.edits, func(change edit) bool { return change.attribute == "active" && change.value == true })
 	if err := updateUser(tx, id, r); err != nil {
 		return err
 	}
-	tx.NoteTakeover(id)
+	directory.NoteTakeover(tx, id)
 	return nil
 }
 
-func updateUser(tx *directory.Tx, id access.ID, r *request) error {
+func updateUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	before := tx.Model().User(id)
 	for _, change := range r.edits {
 		if active, given := change.value.(bool); given && change.attribute == "active" {
@@ -63,7 +63,7 @@ func updateUser(tx *directory.Tx, id access.ID, r *request) error {
 			return err
 		}
 		after.Active = after.Active && !r.revokes
-		if err := tx.CheckProvisionedKeys(&after); err != nil {
+		if err := directory.CheckProvisionedKeys(tx, &after); err != nil {
 			return err
 		}
 		if err := tx.UpdateUser(id, func(user *access.User) { *user = after }); err != nil {
@@ -75,7 +75,7 @@ func updateUser(tx *directory.Tx, id access.ID, r *request) error {
 		return err
 	}
 	if after := tx.Model().User(id); isFormatted && after.Name != before.Name && !after.HasDerivedName() {
-		tx.NoteFormattedName(id)
+		directory.NoteFormattedName(tx, id)
 	}
 	if !r.revokes {
 		return nil
@@ -98,11 +98,11 @@ func hasFormattedName(tx *directory.Tx, user *access.User, edits []edit) (bool, 
 	if user.HasDerivedName() || !slices.ContainsFunc(edits, func(change edit) bool { return change.attribute == "name" }) {
 		return false, nil
 	}
-	return tx.HasFormattedName(user)
+	return directory.HasFormattedName(tx, user)
 }
 
 // deleteUser keeps the duplicates, deactivated: without them a sign-in could make a new account.
-func deleteUser(tx *directory.Tx, id access.ID, r *request) error {
+func deleteUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	user := tx.Model().User(id)
 	if err := tx.DeleteUser(id); err != nil {
 		return err
@@ -115,9 +115,9 @@ func deactivate(tx *directory.Tx, id access.ID) error {
 }
 
 // deactivateDuplicates takes the descriptions of one person.
-func deactivateDuplicates(tx *directory.Tx, r *request, descriptions ...*access.User) error {
+func deactivateDuplicates(tx *directory.Tx, r *writeRequest, descriptions ...*access.User) error {
 	for _, person := range slices.CompactFunc(descriptions, func(a, b *access.User) bool { return *a == *b }) {
-		duplicates, err := tx.DuplicatesOf(person)
+		duplicates, err := directory.DuplicatesOf(tx, person)
 		if err != nil {
 			return err
 		}

@@ -48,7 +48,7 @@ func TestRotatingTheKeySignsNobodyOut(t *testing.T) {
 		}
 
 		one.Write(func(tx *directory.Tx) error {
-			_, err := tx.RotateSigningKey()
+			_, err := directory.RotateSigningKey(tx)
 			return err
 		})
 		after := two.Guest().Do(`mutation($t: String!) { refreshSession(refreshToken: $t) { accessToken } }`, apitest.Vars{"t": refreshToken}).String("refreshSession.accessToken")

@@ -293,7 +293,7 @@ func TestHousekeepingRunsAsTheBatchUser(t *testing.T) {
 		housekeep := func(server *apitest.Server, year int, wantActor string) {
 			admin.Do(fmt.Sprintf(`mutation { assignRole(userId: %q, roleId: %q, expiresAt: "%d-01-01T00:00:00Z") { user { id } } }`, user, role, year))
 			server.SetTime(time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC))
-			if err := server.Directory.Housekeep(context.Background()); err != nil {
+			if err := server.SignIn.Housekeep(context.Background()); err != nil {
 				t.Fatal(err)
 			}
 			admin.Do(`{ history(first: 1) { nodes { actor operation summary } } }`).
@@ -303,7 +303,7 @@ func TestHousekeepingRunsAsTheBatchUser(t *testing.T) {
 		housekeep(apitest.Start(t, s.Database), 2999, "system")
 
 		admin.Do(`mutation($id: ID!) { updateUser(id: $id, input: {password: "no longer the same"}) { id } }`, apitest.Vars{"id": s.Model().UserByCode("jobs").ID})
-		if err := s.Directory.Housekeep(context.Background()); !access.HasCode(err, access.Unauthenticated) {
+		if err := s.SignIn.Housekeep(context.Background()); !access.HasCode(err, access.Unauthenticated) {
 			t.Errorf("housekeeping did not really sign in: %v", err)
 		}
 	}, func(setup *apitest.Setup) {

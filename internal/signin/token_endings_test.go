@@ -14,7 +14,7 @@ import (
 // prolonged signs a client's token again with an expiry years ahead, as anyone with a backup could.
 func prolonged(t *testing.T, s *apitest.Server, client *apitest.Client, years int) *apitest.Client {
 	t.Helper()
-	keys, err := s.Directory.VerifyingKeys(t.Context())
+	keys, err := s.SignIn.VerifyingKeys(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,7 +45,7 @@ func TestNoTokenOutlivesItsKey(t *testing.T) {
 		seenBefore, seenAfter := prolonged(t, s, admin, 1), prolonged(t, s, admin, 2)
 		seenBefore.Do(apitest.WhoAmI)
 		s.Write(func(tx *directory.Tx) error {
-			_, err := tx.RotateSigningKey()
+			_, err := directory.RotateSigningKey(tx)
 			return err
 		})
 		s.SetTime(rotated.Add(10 * time.Minute))

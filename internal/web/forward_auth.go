@@ -17,7 +17,7 @@ const tokenCookie = "rolegraph_token"
 
 const forwardAuthPrefix = "/forward-auth/"
 
-func routeForwardAuth(mux *http.ServeMux, d *directory.Directory) {
+func routeForwardAuth(mux *http.ServeMux, d *directory.Service) {
 	answer := func(w http.ResponseWriter, r *http.Request) {
 		question, ok := questionOf(r.URL)
 		switch {
@@ -87,13 +87,13 @@ func isPreflight(r *http.Request) bool {
 // refused, because it may as well be a token of ours that was damaged.
 func tokenOf(r *http.Request) string {
 	token := request.BearerToken(r.Header)
-	if cookie, err := r.Cookie(tokenCookie); err == nil && !auth.ClaimsToBeOurs(token) {
+	if cookie, err := r.Cookie(tokenCookie); err == nil && !auth.LooksLikeOwnToken(token) {
 		return cmp.Or(cookie.Value, token)
 	}
 	return token
 }
 
-func forwardAuth(w http.ResponseWriter, r *http.Request, d *directory.Directory, question access.Question) {
+func forwardAuth(w http.ResponseWriter, r *http.Request, d *directory.Service, question access.Question) {
 	w.Header().Set("Cache-Control", "no-store")
 	token := tokenOf(r)
 	var allowed bool

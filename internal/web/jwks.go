@@ -8,7 +8,7 @@ import (
 )
 
 // publishKeys serves the public keys by which an application can verify access tokens itself.
-func publishKeys(d *directory.Directory) http.HandlerFunc {
+func publishKeys(d *directory.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		keyring, err := d.VerifyingKeys(r.Context())
 		if err != nil {

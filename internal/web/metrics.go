@@ -25,7 +25,7 @@ type Metrics struct {
 }
 
 // NewMetrics measures one directory.
-func NewMetrics(d *directory.Directory, version string) *Metrics {
+func NewMetrics(d *directory.Service, version string) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{d})
 	with := promauto.With(registry)
@@ -74,7 +74,7 @@ func (r *statusRecorder) WriteHeader(status int) {
 func (r *statusRecorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 // directoryGauges asks the directory at each scrape.
-type directoryGauges struct{ directory *directory.Directory }
+type directoryGauges struct{ directory *directory.Service }
 
 var (
 	readyGauge    = prometheus.NewDesc("rolegraph_ready", "1 when the server has confirmed that it is current.", nil, nil)
@@ -106,7 +106,7 @@ func (g directoryGauges) Collect(metrics chan<- prometheus.Metric) {
 }
 
 // forOperators admits those whose view spans all tenants, since the figures do.
-func forOperators(d *directory.Directory, next http.Handler) http.HandlerFunc {
+func forOperators(d *directory.Service, next http.Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		view, err := d.Authenticate(r.Context(), request.BearerToken(r.Header))
 		if err == nil {

@@ -2,7 +2,6 @@
 package web
 
 import (
-	"context"
 	"io"
 	"net/http"
 	"net/netip"
@@ -40,7 +39,7 @@ var routePaths = []string{
 }
 
 // NewHandler serves a directory.
-func NewHandler(d *directory.Directory, options Options) http.Handler {
+func NewHandler(d *directory.Service, options Options) http.Handler {
 	origin, base := splitPublicURL(options.PublicURL)
 	if origin != "" {
 		// A proxy may replace the Host header, by which the API knows the WebSockets of its own pages.
@@ -52,10 +51,7 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 	mux.Handle("/graphql", allowOrigins(options.CORSOrigins, api))
 	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(d))
 	routeForwardAuth(mux, d)
-	provisioning := scim.NewHandler(d, scim.Options{
-		PublicURL: options.PublicURL, BearerToken: request.BearerToken,
-		RequestID: func(ctx context.Context) string { return request.RequestOf(ctx).ID },
-	})
+	provisioning := scim.NewHandler(d, scim.Options{PublicURL: options.PublicURL})
 	mux.Handle(scim.Prefix, provisioning)
 	mux.Handle(scim.Prefix+"/", provisioning)
 	explorer := playground.Handler(base + "/graphql").LinkUnder(base)
@@ -72,7 +68,7 @@ func NewHandler(d *directory.Directory, options Options) http.Handler {
 	return request.Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
 }
 
-func readiness(d *directory.Directory) http.HandlerFunc {
+func readiness(d *directory.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if err := d.Ready(r.Context()); err != nil {
 			unavailable(w, r, d, err)
@@ -82,7 +78,7 @@ func readiness(d *directory.Directory) http.HandlerFunc {
 	}
 }
 
-func unavailable(w http.ResponseWriter, r *http.Request, d *directory.Directory, err error) {
+func unavailable(w http.ResponseWriter, r *http.Request, d *directory.Service, err error) {
 	d.Log().WarnContext(r.Context(), "not ready", "route", r.Pattern, "error", err)
 	http.Error(w, "the database is not answering", http.StatusServiceUnavailable)
 }

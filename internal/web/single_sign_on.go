@@ -33,14 +33,14 @@ var errDenied = errors.New("the provider did not allow the sign-in")
 
 // signOn takes a browser to the provider and back. All that has to last between the two is in a cookie.
 type signOn struct {
-	directory *directory.Directory
+	directory *directory.Service
 	sso       *directory.SingleSignOn
 	publicURL string
 	secure    bool
 }
 
 // routeSignOn returns the address at which a browser starts, which is empty without a provider.
-func routeSignOn(mux *http.ServeMux, d *directory.Directory, sso *directory.SingleSignOn) string {
+func routeSignOn(mux *http.ServeMux, d *directory.Service, sso *directory.SingleSignOn) string {
 	if sso == nil {
 		return ""
 	}
@@ -126,7 +126,7 @@ func (s signOn) finish(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, err)
 		return
 	}
-	session, err := s.directory.LoginAs(r.Context(), s.sso, request.RequestOf(r.Context()).Client, person)
+	session, err := s.directory.LoginAs(r.Context(), s.sso, request.Of(r.Context()).Client, person)
 	if err != nil {
 		toConsole(w, url.Values{"error": {problemCode(err)}})
 		return
@@ -164,7 +164,7 @@ func (s signOn) returning(w http.ResponseWriter, r *http.Request) (handoff strin
 
 func (s signOn) fail(w http.ResponseWriter, r *http.Request, err error) {
 	s.directory.Log().WarnContext(r.Context(), "single sign-on failed",
-		"client", request.RequestOf(r.Context()).Client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+		"client", request.Of(r.Context()).Client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
 	toConsole(w, url.Values{"error": {problemCode(err)}})
 }
 

@@ -30,7 +30,7 @@ func TestAChangeOnOneServerHoldsAtOnceOnAnother(t *testing.T) {
 		})
 
 		// Sessions start without a password, whose hash would be nearly all of a round.
-		issuer := apitest.Start(t, route).Directory
+		issuer := apitest.Start(t, route).SignIn
 		var ann access.ID
 		must(t, ann.UnmarshalText([]byte(w.ann)))
 		w.playRounds("ended session", rounds, func(round int, here, there *server) {

@@ -1,0 +1,162 @@
+package directory
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rolegraph/rolegraph/db"
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/auth"
+)
+
+// SetPassword sets a user's password without knowing the current one.
+func (tx *Tx) SetPassword(userID access.ID, hash auth.PasswordHash) error {
+	user, err := tx.OpenForTakeover(userID, "set the password of")
+	if err == nil {
+		tx.putPassword(user, hash)
+	}
+	return err
+}
+
+// OpenForTakeover finds a user for a step after which the caller could act as them. what completes "You cannot …".
+func (tx *Tx) OpenForTakeover(userID access.ID, what string) (*access.User, error) {
+	user, err := open[*access.User](tx, access.Administer, "userId", userID)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(tx.authority.mayManage(user), tx.authority.mayGiveAllOf(user, what)); err != nil {
+		return nil, err
+	}
+	if userID == tx.Model().Guest().ID() {
+		return nil, access.Invalid("userId", "%s stands for callers without a token, and cannot sign in.", access.GuestUser)
+	}
+	return user, nil
+}
+
+// OpenCredentials finds a user whose sessions and tokens the caller may end: themselves, or one whom they administer.
+func (tx *Tx) OpenCredentials(field string, userID access.ID) (*access.User, error) {
+	if err := tx.view.mayReadCredentials(userID); err != nil {
+		return nil, err
+	}
+	user, err := find[*access.User](tx, field, userID)
+	if err != nil || tx.view.isSelf(userID) {
+		return user, err
+	}
+	return user, tx.authority.mayManage(user)
+}
+
+func (v *View) mayReadCredentials(userID access.ID) error {
+	if v.isSelf(userID) {
+		return v.SignedIn()
+	}
+	return v.Need(access.UserPage, access.Administer)
+}
+
+func (tx *Tx) putPassword(user *access.User, hash auth.PasswordHash) {
+	tx.replace(user, edited(user, func(u *access.User) { u.HasPassword = true }))
+	tx.recordFor(access.KindPassword, user.ID, "Set the password of user %s")
+	if tx.pending.passwords == nil {
+		tx.pending.passwords = map[access.ID]auth.PasswordHash{}
+	}
+	tx.pending.passwords[user.ID] = hash
+}
+
+// endCredentials takes away every way of signing in that a user has.
+func (tx *Tx) endCredentials(userID access.ID) error {
+	tx.pending.endAllTokens(userID)
+	if user := tx.Model().User(userID); user.HasPassword {
+		tx.replace(user, edited(user, func(u *access.User) { u.HasPassword = false }))
+		tx.recordFor(access.KindPassword, userID, "Removed the password of user %s")
+		if err := tx.sql.DeletePassword(tx.ctx, userID); err != nil {
+			return err
+		}
+	}
+	_, err := tx.unbind(userID)
+	return err
+}
+
+// unbind reports whether the user had a binding.
+func (tx *Tx) unbind(userID access.ID) (bool, error) {
+	held, err := tx.sql.BoundIdentities(tx.ctx, userID)
+	if err != nil {
+		return false, err
+	}
+	for _, identity := range held {
+		identity.UnboundAt = tx.view.now
+		tx.recordFor(access.KindIdentity, userID, "Unbound user %s from subject %q of %s", identity.Subject, identity.Issuer)
+		if err := tx.sql.SaveIdentity(tx.ctx, identity); err != nil {
+			return false, err
+		}
+	}
+	return len(held) > 0, nil
+}
+
+func (tx *Tx) endSessions(userID, keep access.ID) error {
+	ended, err := tx.sql.DeleteSessions(tx.ctx, userID, keep)
+	if ended > 0 {
+		tx.recordFor(access.KindSessions, userID, "Ended sessions of user %s")
+	}
+	return err
+}
+
+// recordFor records an event about a user. The summary takes the user's code, and then the other values.
+func (tx *Tx) recordFor(kind access.Kind, userID access.ID, summary string, values ...any) {
+	code, _ := tx.Model().Label(access.KindUser, userID)
+	tx.record(kind, userID, fmt.Sprintf(summary, append([]any{code}, values...)...))
+}
+
+// pendingCredentials gathers what a Tx does to passwords and tokens, so that an import needs few statements.
+type pendingCredentials struct {
+	passwords map[access.ID]auth.PasswordHash
+	// signedOut users lose their sessions and API tokens.
+	signedOut, updateTokenEnded []access.ID
+}
+
+func (p *pendingCredentials) endAllTokens(user access.ID) {
+	p.signedOut, p.updateTokenEnded = append(p.signedOut, user), append(p.updateTokenEnded, user)
+}
+
+// settleCredentials stores new passwords, and ends the sessions and tokens that they or a change to the account void.
+func (tx *Tx) settleCredentials() error {
+	var passwords []db.Password
+	var othersRekeyed []access.ID
+	rekeyed := slices.SortedFunc(maps.Keys(tx.pending.passwords), access.ID.Compare)
+	for _, user := range rekeyed {
+		if !tx.Model().Has(access.KindUser, user) {
+			continue
+		}
+		passwords = append(passwords, db.Password{UserID: user, Hash: string(tx.pending.passwords[user])})
+		if !tx.view.isSelf(user) {
+			othersRekeyed = append(othersRekeyed, user)
+		} else if err := tx.endSessions(user, tx.view.caller.SessionID()); err != nil {
+			return err
+		}
+	}
+	if err := tx.sql.SavePasswords(tx.ctx, passwords); err != nil {
+		return err
+	}
+	for _, voided := range []struct {
+		credentials db.Credentials
+		users       []access.ID
+		event       access.Kind
+		summary     string
+	}{
+		{db.Sessions, append(othersRekeyed, tx.pending.signedOut...), access.KindSessions, "Ended sessions of user %s"},
+		{db.APITokens, tx.pending.signedOut, access.KindToken, "Revoked the API tokens of user %s"},
+		{db.UpdateTokens, append(rekeyed, tx.pending.updateTokenEnded...), access.KindToken, "Ended the update token of user %s"},
+	} {
+		owners, err := tx.sql.DeleteCredentials(tx.ctx, voided.credentials, voided.users)
+		if err != nil {
+			return err
+		}
+		slices.SortFunc(owners, access.ID.Compare)
+		for _, user := range slices.Compact(owners) {
+			if tx.Model().Has(access.KindUser, user) {
+				tx.recordFor(voided.event, user, voided.summary)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,67 @@
+package directory
+
+import (
+	"github.com/rolegraph/rolegraph/db"
+	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/auth"
+)
+
+// Unguarded holds the steps of a Tx that check no right. They are for packages that add use cases with guards of their
+// own, and the linter keeps every other package from them.
+type Unguarded struct{ tx *Tx }
+
+// Unguarded gives the steps that check no right.
+func (tx *Tx) Unguarded() Unguarded { return Unguarded{tx} }
+
+// SQL is the open transaction, for the tables that the model does not hold. A change that can void a token needs a Record too.
+func (u Unguarded) SQL() *db.Tx { return u.tx.sql }
+
+// Record adds an event to the history.
+func (u Unguarded) Record(kind access.Kind, subject access.ID, summary string) {
+	u.tx.record(kind, subject, summary)
+}
+
+// RecordFor adds an event about a user. The summary takes the user's code, and then the other values.
+func (u Unguarded) RecordFor(kind access.Kind, user access.ID, summary string, values ...any) {
+	u.tx.recordFor(kind, user, summary, values...)
+}
+
+// SetPassword stores a hash, and ends the user's other sessions.
+func (u Unguarded) SetPassword(user *access.User, hash auth.PasswordHash) {
+	u.tx.putPassword(user, hash)
+}
+
+// EndSessions ends all of a user's sessions.
+func (u Unguarded) EndSessions(user access.ID) error { return u.tx.endSessions(user, access.ID{}) }
+
+// Unbind undoes a user's bindings to identity providers. If there were any, it also ends their sessions and tokens.
+func (u Unguarded) Unbind(user access.ID) error {
+	unbound, err := u.tx.unbind(user)
+	if unbound {
+		u.tx.pending.endAllTokens(user)
+	}
+	return err
+}
+
+// RemoveExpiredLinks deletes the links that have stopped counting.
+func (u Unguarded) RemoveExpiredLinks() {
+	for _, link := range u.tx.Model().ExpiredLinks(u.tx.view.now) {
+		u.tx.putLink(link, nil)
+	}
+}
+
+// CouldTakeOver is OpenForTakeover, asked for another user than the caller.
+func (u Unguarded) CouldTakeOver(actor, target access.ID) bool {
+	tx := u.tx
+	view, err := tx.view.directory.admit(tx.ctx, tx.sql.Reader, tx.view.loaded, As(actor))
+	if err == nil {
+		_, err = newTx(tx.ctx, view, tx.sql).OpenForTakeover(target, "take over")
+	}
+	return err == nil
+}
+
+// ActAs makes a user the author of the change, whether or not their account is enabled.
+func (u Unguarded) ActAs(user access.ID) {
+	view := u.tx.view
+	u.tx.view = view.directory.newView(view.loaded, As(user), view.now)
+}
