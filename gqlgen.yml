@@ -97,13 +97,13 @@ models:
   AccessChange:
     model: github.com/rolegraph/rolegraph/internal/access.AccessChange
   Session:
-    model: github.com/rolegraph/rolegraph/internal/directory.Session
+    model: github.com/rolegraph/rolegraph/internal/signin.Session
   Identity:
     model: github.com/rolegraph/rolegraph/db.Identity
   ApiToken:
     model: github.com/rolegraph/rolegraph/db.APIToken
   NewApiToken:
-    model: github.com/rolegraph/rolegraph/internal/directory.NewAPIToken
+    model: github.com/rolegraph/rolegraph/internal/signin.NewAPIToken
   Change:
     model: github.com/rolegraph/rolegraph/db.HistoryEntry
     fields:

@@ -19,6 +19,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/demo"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // directWorld is the demo company, with a token for each of its users, for the guest, and one that is not valid.
@@ -42,7 +43,7 @@ func newDirectWorld(t *testing.T) *directWorld {
 	t.Cleanup(func() { check(store.Close()) })
 	config := directory.DefaultConfig()
 	config.Log = slog.New(slog.DiscardHandler)
-	d, err := directory.OpenSignIn(t.Context(), store, directory.SignInConfig{Config: config})
+	d, err := signin.OpenSignIn(t.Context(), store, signin.SignInConfig{Config: config})
 	check(err)
 	_, err = demo.Fill(t.Context(), d.Directory)
 	check(err)
@@ -62,7 +63,7 @@ func newDirectWorld(t *testing.T) *directWorld {
 		for _, user := range slices.Collect(access.All[*access.User](tx.Model())) {
 			users = append(users, user.Code, user.ID.String())
 			if user.Code != access.GuestUser {
-				token, tokenErr := directory.CreateAPIToken(tx, user.ID, "test", 0)
+				token, tokenErr := signin.CreateAPIToken(tx, user.ID, "test", 0)
 				if err = errors.Join(err, tokenErr); tokenErr == nil {
 					w.tokens[user.Code] = token.Token
 				}

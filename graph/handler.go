@@ -17,6 +17,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Handler serves GraphQL over HTTP, server-sent events and WebSocket. It drives gqlgen's generated code itself, because
@@ -35,11 +36,11 @@ type Handler struct {
 }
 
 // NewHandler serves a directory.
-func NewHandler(d *directory.Service, options Options) *Handler {
+func NewHandler(d *signin.Service, options Options) *Handler {
 	return newHandler(d, options, defaultLimits)
 }
 
-func newHandler(d *directory.Service, options Options, limits limits) *Handler {
+func newHandler(d *signin.Service, options Options, limits limits) *Handler {
 	resolvers := &root{directory: d, options: options}
 	return &Handler{
 		root: resolvers, schema: generated.NewExecutableSchema(generated.Config{Resolvers: resolvers, Schema: servedSchema()}),

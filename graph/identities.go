@@ -6,21 +6,22 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*directory.Session, error) {
+func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*signin.Session, error) {
 	session, err := m.directory.LoginWithIDToken(ctx, m.options.SingleSignOn, operationOf(ctx).client, idToken)
 	return signedIn(ctx, session, err)
 }
 
 func (m mutation) BindIdentity(ctx context.Context, userID access.ID, subject string) (*bool, error) {
 	return m.succeed(ctx, func(tx *directory.Tx) error {
-		return directory.BindIdentity(tx, m.options.SingleSignOn, userID, subject)
+		return signin.BindIdentity(tx, m.options.SingleSignOn, userID, subject)
 	})
 }
 
 func (m mutation) UnbindIdentity(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return directory.UnbindIdentity(tx, userID) })
+	return m.succeed(ctx, func(tx *directory.Tx) error { return signin.UnbindIdentity(tx, userID) })
 }
 
 func (f userFields) Identities(ctx context.Context, user *access.User) ([]*db.Identity, error) {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Tight lowers the limits that a test could not reach quickly. Zero fields keep their defaults.
@@ -13,7 +13,7 @@ type Tight struct {
 	Room, Each, OperationsPerSocket, CachedBytes            int
 }
 
-func NewTightHandler(d *directory.Service, tight Tight) *Handler {
+func NewTightHandler(d *signin.Service, tight Tight) *Handler {
 	l := defaultLimits
 	l.request, l.stall, l.transfer = cmp.Or(tight.Request, l.request), cmp.Or(tight.Stall, l.stall), cmp.Or(tight.Transfer, l.transfer)
 	l.queue, l.heartbeat, l.guestSocket = cmp.Or(tight.Queue, l.queue), cmp.Or(tight.Heartbeat, l.heartbeat), cmp.Or(tight.GuestSocket, l.guestSocket)

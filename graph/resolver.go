@@ -3,7 +3,7 @@ package graph
 
 import (
 	"github.com/rolegraph/rolegraph/graph/generated"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Options is what the API needs besides the directory.
@@ -12,11 +12,11 @@ type Options struct {
 	// SingleSignOnURL is where the console sends people to sign in, if a provider is configured.
 	SingleSignOnURL string
 	// SingleSignOn is nil without a provider.
-	SingleSignOn *directory.SingleSignOn
+	SingleSignOn *signin.SingleSignOn
 }
 
 type root struct {
-	directory *directory.Service
+	directory *signin.Service
 	options   Options
 }
 

@@ -6,28 +6,29 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // signedIn lets the session's user be read in the same request.
-func signedIn(ctx context.Context, session *directory.Session, err error) (*directory.Session, error) {
+func signedIn(ctx context.Context, session *signin.Session, err error) (*signin.Session, error) {
 	if err == nil {
 		operationOf(ctx).show(session.View)
 	}
 	return session, err
 }
 
-func (m mutation) Login(ctx context.Context, code, password string) (*directory.Session, error) {
+func (m mutation) Login(ctx context.Context, code, password string) (*signin.Session, error) {
 	session, err := m.directory.Login(ctx, operationOf(ctx).client, code, password)
 	return signedIn(ctx, session, err)
 }
 
-func (m mutation) RefreshSession(ctx context.Context, refreshToken string) (*directory.Session, error) {
+func (m mutation) RefreshSession(ctx context.Context, refreshToken string) (*signin.Session, error) {
 	session, err := m.directory.Refresh(ctx, refreshToken)
 	return signedIn(ctx, session, err)
 }
 
 func (m mutation) Logout(ctx context.Context) (*bool, error) {
-	return m.succeed(ctx, directory.Logout)
+	return m.succeed(ctx, signin.Logout)
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
@@ -36,26 +37,26 @@ func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bo
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return directory.RevokeSessions(tx, userID) })
+	return m.succeed(ctx, func(tx *directory.Tx) error { return signin.RevokeSessions(tx, userID) })
 }
 
-func (m mutation) CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (token *directory.NewAPIToken, err error) {
+func (m mutation) CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (token *signin.NewAPIToken, err error) {
 	_, err = m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = directory.CreateAPIToken(tx, userID, name, orZero(expiresAt))
+		token, err = signin.CreateAPIToken(tx, userID, name, orZero(expiresAt))
 		return err
 	})
 	return token, err
 }
 
 func (m mutation) RevokeAPIToken(ctx context.Context, id access.ID) (*access.ID, error) {
-	_, err := m.write(ctx, nil, func(tx *directory.Tx) error { return directory.RevokeAPIToken(tx, id) })
+	_, err := m.write(ctx, nil, func(tx *directory.Tx) error { return signin.RevokeAPIToken(tx, id) })
 	return &id, err
 }
 
 func (m mutation) IssueUpdateToken(ctx context.Context, userID access.ID) (*string, error) {
 	var token string
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = directory.IssueUpdateToken(tx, userID)
+		token, err = signin.IssueUpdateToken(tx, userID)
 		return err
 	})
 	return &token, err

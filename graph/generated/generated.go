@@ -17,6 +17,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -94,13 +95,13 @@ type ImpactResolver interface {
 	Changes(ctx context.Context, obj *access.Impact, first *int, after *string) (*model.Connection[access.AccessChange], error)
 }
 type MutationResolver interface {
-	Login(ctx context.Context, code string, password string) (*directory.Session, error)
-	LoginWithIDToken(ctx context.Context, idToken string) (*directory.Session, error)
-	RefreshSession(ctx context.Context, refreshToken string) (*directory.Session, error)
+	Login(ctx context.Context, code string, password string) (*signin.Session, error)
+	LoginWithIDToken(ctx context.Context, idToken string) (*signin.Session, error)
+	RefreshSession(ctx context.Context, refreshToken string) (*signin.Session, error)
 	Logout(ctx context.Context) (*bool, error)
 	ChangePassword(ctx context.Context, current string, new string) (*bool, error)
 	RevokeSessions(ctx context.Context, userID access.ID) (*bool, error)
-	CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (*directory.NewAPIToken, error)
+	CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (*signin.NewAPIToken, error)
 	RevokeAPIToken(ctx context.Context, id access.ID) (*access.ID, error)
 	BindIdentity(ctx context.Context, userID access.ID, subject string) (*bool, error)
 	UnbindIdentity(ctx context.Context, userID access.ID) (*bool, error)
@@ -9280,8 +9281,8 @@ func (ec *executionContext) _Mutation_login(ctx context.Context, field graphql.C
 			return ec.Resolvers.Mutation().Login(ctx, fc.Args["code"].(string), fc.Args["password"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *directory.Session) graphql.Marshaler {
-			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐSession(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *signin.Session) graphql.Marshaler {
+			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐSession(ctx, selections, v)
 		},
 		true,
 		false,
@@ -9324,8 +9325,8 @@ func (ec *executionContext) _Mutation_loginWithIdToken(ctx context.Context, fiel
 			return ec.Resolvers.Mutation().LoginWithIDToken(ctx, fc.Args["idToken"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *directory.Session) graphql.Marshaler {
-			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐSession(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *signin.Session) graphql.Marshaler {
+			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐSession(ctx, selections, v)
 		},
 		true,
 		false,
@@ -9368,8 +9369,8 @@ func (ec *executionContext) _Mutation_refreshSession(ctx context.Context, field 
 			return ec.Resolvers.Mutation().RefreshSession(ctx, fc.Args["refreshToken"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *directory.Session) graphql.Marshaler {
-			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐSession(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *signin.Session) graphql.Marshaler {
+			return ec.marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐSession(ctx, selections, v)
 		},
 		true,
 		false,
@@ -9523,8 +9524,8 @@ func (ec *executionContext) _Mutation_createApiToken(ctx context.Context, field 
 			return ec.Resolvers.Mutation().CreateAPIToken(ctx, fc.Args["userId"].(access.ID), fc.Args["name"].(string), fc.Args["expiresAt"].(*access.Instant))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *directory.NewAPIToken) graphql.Marshaler {
-			return ec.marshalONewApiToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐNewAPIToken(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *signin.NewAPIToken) graphql.Marshaler {
+			return ec.marshalONewApiToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐNewAPIToken(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11598,7 +11599,7 @@ func (ec *executionContext) fieldContext_Mutation_importFiles(ctx context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _NewApiToken_apiToken(ctx context.Context, field graphql.CollectedField, obj *directory.NewAPIToken) (ret graphql.Marshaler) {
+func (ec *executionContext) _NewApiToken_apiToken(ctx context.Context, field graphql.CollectedField, obj *signin.NewAPIToken) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -11630,7 +11631,7 @@ func (ec *executionContext) fieldContext_NewApiToken_apiToken(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _NewApiToken_token(ctx context.Context, field graphql.CollectedField, obj *directory.NewAPIToken) (ret graphql.Marshaler) {
+func (ec *executionContext) _NewApiToken_token(ctx context.Context, field graphql.CollectedField, obj *signin.NewAPIToken) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -14324,7 +14325,7 @@ func (ec *executionContext) fieldContext_ServerInfo_singleSignOnUrl(_ context.Co
 	return graphql.NewScalarFieldContext("ServerInfo", field, false, false, "String")
 }
 
-func (ec *executionContext) _Session_accessToken(ctx context.Context, field graphql.CollectedField, obj *directory.Session) (ret graphql.Marshaler) {
+func (ec *executionContext) _Session_accessToken(ctx context.Context, field graphql.CollectedField, obj *signin.Session) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -14347,7 +14348,7 @@ func (ec *executionContext) fieldContext_Session_accessToken(_ context.Context, 
 	return graphql.NewScalarFieldContext("Session", field, false, false, "String")
 }
 
-func (ec *executionContext) _Session_expiresAt(ctx context.Context, field graphql.CollectedField, obj *directory.Session) (ret graphql.Marshaler) {
+func (ec *executionContext) _Session_expiresAt(ctx context.Context, field graphql.CollectedField, obj *signin.Session) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -14370,7 +14371,7 @@ func (ec *executionContext) fieldContext_Session_expiresAt(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Session", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _Session_refreshToken(ctx context.Context, field graphql.CollectedField, obj *directory.Session) (ret graphql.Marshaler) {
+func (ec *executionContext) _Session_refreshToken(ctx context.Context, field graphql.CollectedField, obj *signin.Session) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -14393,7 +14394,7 @@ func (ec *executionContext) fieldContext_Session_refreshToken(_ context.Context,
 	return graphql.NewScalarFieldContext("Session", field, false, false, "String")
 }
 
-func (ec *executionContext) _Session_user(ctx context.Context, field graphql.CollectedField, obj *directory.Session) (ret graphql.Marshaler) {
+func (ec *executionContext) _Session_user(ctx context.Context, field graphql.CollectedField, obj *signin.Session) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -22150,7 +22151,7 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 
 var newApiTokenImplementors = []string{"NewApiToken"}
 
-func (ec *executionContext) _NewApiToken(ctx context.Context, sel ast.SelectionSet, obj *directory.NewAPIToken) graphql.Marshaler {
+func (ec *executionContext) _NewApiToken(ctx context.Context, sel ast.SelectionSet, obj *signin.NewAPIToken) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, newApiTokenImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -23032,7 +23033,7 @@ func (ec *executionContext) _ServerInfo(ctx context.Context, sel ast.SelectionSe
 
 var sessionImplementors = []string{"Session"}
 
-func (ec *executionContext) _Session(ctx context.Context, sel ast.SelectionSet, obj *directory.Session) graphql.Marshaler {
+func (ec *executionContext) _Session(ctx context.Context, sel ast.SelectionSet, obj *signin.Session) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sessionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -26117,7 +26118,7 @@ func (ec *executionContext) marshalOMatrixDirection2ᚖgithubᚗcomᚋrolegraph�
 	return v
 }
 
-func (ec *executionContext) marshalONewApiToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐNewAPIToken(ctx context.Context, sel ast.SelectionSet, v *directory.NewAPIToken) graphql.Marshaler {
+func (ec *executionContext) marshalONewApiToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐNewAPIToken(ctx context.Context, sel ast.SelectionSet, v *signin.NewAPIToken) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -26246,7 +26247,7 @@ func (ec *executionContext) marshalORolePayload2ᚖgithubᚗcomᚋrolegraphᚋro
 	return ec._RolePayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐSession(ctx context.Context, sel ast.SelectionSet, v *directory.Session) graphql.Marshaler {
+func (ec *executionContext) marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐSession(ctx context.Context, sel ast.SelectionSet, v *signin.Session) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
@@ -23,7 +24,7 @@ const AdminPassword = "correct horse battery"
 
 // Setup is what a test may change before its server starts.
 type Setup struct {
-	Config directory.SignInConfig
+	Config signin.SignInConfig
 	Web    web.Options
 }
 
@@ -33,7 +34,7 @@ type Server struct {
 	Database  string
 	Store     *db.Store
 	Directory *directory.Directory
-	SignIn    *directory.Service
+	SignIn    *signin.Service
 
 	t      testing.TB
 	frozen atomic.Pointer[time.Time]
@@ -52,7 +53,7 @@ func Each(t *testing.T, test func(t *testing.T, s *Server), changes ...func(*Set
 func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 	t.Helper()
 	s := &Server{t: t, Database: database}
-	setup := Setup{Config: directory.SignInConfig{Config: directory.DefaultConfig()}, Web: web.Options{Version: "test"}}
+	setup := Setup{Config: signin.SignInConfig{Config: directory.DefaultConfig()}, Web: web.Options{Version: "test"}}
 	setup.Config.Clock, setup.Config.Log = s.Now, slog.New(slog.NewTextHandler(&s.log, nil))
 	for _, change := range changes {
 		change(&setup)
@@ -66,7 +67,7 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 			t.Log("server log:\n" + s.Log())
 		}
 	})
-	s.SignIn, err = directory.OpenSignIn(context.Background(), s.Store, setup.Config)
+	s.SignIn, err = signin.OpenSignIn(context.Background(), s.Store, setup.Config)
 	must(t, err)
 	s.Directory = s.SignIn.Directory
 	_, err = s.SignIn.EnsureAdminPassword(context.Background(), AdminPassword)
@@ -133,13 +134,13 @@ func (s *Server) Admin() *Client { return s.As(access.AdminUser) }
 // As is a client with a new API token of a user, which costs no password hash and does not expire when the clock is moved.
 func (s *Server) As(code string) *Client {
 	s.t.Helper()
-	var token *directory.NewAPIToken
+	var token *signin.NewAPIToken
 	s.Write(func(tx *directory.Tx) (err error) {
 		user := tx.Model().UserByCode(code)
 		if user == nil {
 			return access.Errorf(access.NotFound, "there is no user %s", code)
 		}
-		token, err = directory.CreateAPIToken(tx, user.ID, "test", 0)
+		token, err = signin.CreateAPIToken(tx, user.ID, "test", 0)
 		return err
 	})
 	return NewClient(s.t, s.URL, token.Token)

@@ -10,6 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // isLocal reports whether the settings keep the server to this machine. A proxy puts a loopback address on the network,
@@ -20,11 +21,11 @@ func (s *serving) isLocal() bool {
 }
 
 // secureAdmin gives admin a first password, and keeps a server with the default one off the network.
-func (s *serving) secureAdmin(command *cobra.Command, d *directory.Service) error {
+func (s *serving) secureAdmin(command *cobra.Command, d *signin.Service) error {
 	ctx, local := command.Context(), s.isLocal()
 	password, generated := s.adminPassword, false
 	if password == "" && local && db.EngineOf(s.database) == db.SQLite {
-		password = directory.DefaultAdminPassword
+		password = signin.DefaultAdminPassword
 	} else if password == "" {
 		password, generated = rand.Text(), true
 	}

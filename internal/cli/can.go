@@ -7,6 +7,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newCan) }
@@ -17,7 +18,7 @@ func newCan(shared *settings) *cobra.Command {
 		Use: "can USER PERMISSION OBJECT", Short: "Print a decision and why; exit 0 for yes, 1 for no, 2 for an error", Args: cobra.ExactArgs(3),
 		RunE: func(command *cobra.Command, args []string) error {
 			question.Permission, question.Object = args[1], args[2]
-			return shared.withExisting(command.Context(), func(d *directory.Service) error {
+			return shared.withExisting(command.Context(), func(d *signin.Service) error {
 				view, err := d.View(command.Context(), directory.CLI)
 				if err != nil {
 					return err

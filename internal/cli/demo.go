@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rolegraph/rolegraph/internal/demo"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-func fillDemo(command *cobra.Command, d *directory.Service) error {
+func fillDemo(command *cobra.Command, d *signin.Service) error {
 	filled, err := demo.Fill(command.Context(), d.Directory)
 	switch {
 	case err != nil:

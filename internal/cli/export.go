@@ -11,6 +11,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/exchange"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newExport) }
@@ -22,18 +23,18 @@ func newExport(shared *settings) *cobra.Command {
 		Long: "Export writes a CSV file for each table into the folder PATH.\n" +
 			"With --format xlsx it writes one workbook, with roles by permissions and users by roles, to PATH if that ends in .xlsx, and otherwise into it.",
 		RunE: func(command *cobra.Command, args []string) error {
-			export, known := map[string]func(*cobra.Command, *directory.Service, string) error{"csv": exportCSV, "xlsx": exportWorkbook}[format]
+			export, known := map[string]func(*cobra.Command, *signin.Service, string) error{"csv": exportCSV, "xlsx": exportWorkbook}[format]
 			if !known {
 				return fmt.Errorf("--format is csv or xlsx, and not %q", format)
 			}
-			return shared.withExisting(command.Context(), func(d *directory.Service) error { return export(command, d, args[0]) })
+			return shared.withExisting(command.Context(), func(d *signin.Service) error { return export(command, d, args[0]) })
 		},
 	}
 	command.Flags().StringVar(&format, "format", "csv", "csv or xlsx")
 	return command
 }
 
-func exportCSV(command *cobra.Command, d *directory.Service, folder string) error {
+func exportCSV(command *cobra.Command, d *signin.Service, folder string) error {
 	files, err := exchange.Export(command.Context(), d.Directory, directory.CLI)
 	if err != nil {
 		return err
@@ -44,7 +45,7 @@ func exportCSV(command *cobra.Command, d *directory.Service, folder string) erro
 	return printLine(command, "Wrote %d files to %s.", len(files), folder)
 }
 
-func exportWorkbook(command *cobra.Command, d *directory.Service, path string) error {
+func exportWorkbook(command *cobra.Command, d *signin.Service, path string) error {
 	file, err := exchange.ExportWorkbook(command.Context(), d.Directory, directory.CLI)
 	if err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/exchange"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newImport) }
@@ -48,7 +49,7 @@ func newImport(shared *settings) *cobra.Command {
 				defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 				shared.database = filepath.Join(scratch, "empty.db")
 			}
-			return shared.withDirectory(command.Context(), func(d *directory.Service) error {
+			return shared.withDirectory(command.Context(), func(d *signin.Service) error {
 				bar := newProgress(command.ErrOrStderr())
 				options.Progress = bar.show
 				report, err := exchange.Import(command.Context(), d.Directory, directory.CLI, files, options)

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newPasswd) }
@@ -21,7 +22,7 @@ func newPasswd(shared *settings) *cobra.Command {
 		Use: "passwd USER", Short: "Set a password, asked for on a terminal or else read from standard input", Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			ctx := command.Context()
-			return shared.withExisting(ctx, func(d *directory.Service) error {
+			return shared.withExisting(ctx, func(d *signin.Service) error {
 				view, err := d.View(ctx, directory.CLI)
 				if err != nil {
 					return err

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newRotateKey) }
@@ -13,10 +14,10 @@ func newRotateKey(shared *settings) *cobra.Command {
 	return &cobra.Command{
 		Use: "rotate-key", Short: "Sign access tokens with a new key, on every server, with no one signed out", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			return shared.withExisting(command.Context(), func(d *directory.Service) error {
+			return shared.withExisting(command.Context(), func(d *signin.Service) error {
 				var key access.ID
 				_, err := d.Write(command.Context(), directory.CLI, "rotate-key", false, func(tx *directory.Tx) (err error) {
-					key, err = directory.RotateSigningKey(tx)
+					key, err = signin.RotateSigningKey(tx)
 					return err
 				})
 				if err != nil {

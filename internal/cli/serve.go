@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
 
@@ -57,7 +57,7 @@ func (s *serving) run(command *cobra.Command) error {
 	}
 	paceCollector()
 	ctx := command.Context()
-	return s.withDirectory(ctx, func(d *directory.Service) error {
+	return s.withDirectory(ctx, func(d *signin.Service) error {
 		if err := errors.Join(s.secureAdmin(command, d), d.EnsureBatchUser(ctx)); err != nil {
 			return err
 		}
@@ -117,7 +117,7 @@ func (s *serving) webOptions() (web.Options, error) {
 	return options, err
 }
 
-func keepHouse(ctx context.Context, d *directory.Service) {
+func keepHouse(ctx context.Context, d *signin.Service) {
 	ticker := time.NewTicker(housekeepingInterval)
 	defer ticker.Stop()
 	for {

@@ -13,13 +13,14 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // settings are the flags that every command shares, because they shape what is written.
 type settings struct {
 	database            string
 	logLevel, logFormat string
-	config              directory.SignInConfig
+	config              signin.SignInConfig
 }
 
 func (s *settings) declare(flags *pflag.FlagSet) {
@@ -51,7 +52,7 @@ func (s *settings) logger() (*slog.Logger, error) {
 }
 
 // withDirectory opens the database, creating it if needed, for the length of a function.
-func (s *settings) withDirectory(ctx context.Context, use func(*directory.Service) error) (err error) {
+func (s *settings) withDirectory(ctx context.Context, use func(*signin.Service) error) (err error) {
 	if s.config.Log, err = s.logger(); err != nil {
 		return err
 	}
@@ -60,7 +61,7 @@ func (s *settings) withDirectory(ctx context.Context, use func(*directory.Servic
 		return fmt.Errorf("opening the database: %w", err)
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	d, err := directory.OpenSignIn(ctx, store, s.config)
+	d, err := signin.OpenSignIn(ctx, store, s.config)
 	if err != nil {
 		return err
 	}
@@ -68,7 +69,7 @@ func (s *settings) withDirectory(ctx context.Context, use func(*directory.Servic
 }
 
 // withExisting is withDirectory for commands that would give a misleading answer from a new, empty file.
-func (s *settings) withExisting(ctx context.Context, use func(*directory.Service) error) error {
+func (s *settings) withExisting(ctx context.Context, use func(*signin.Service) error) error {
 	if err := s.mustExist(); err != nil {
 		return err
 	}

@@ -16,13 +16,14 @@ import (
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
 
 // signOnFlags are the flags of serve that set up single sign-on.
 type signOnFlags struct {
 	provider auth.ProviderConfig
-	rules    directory.SingleSignOn
+	rules    signin.SingleSignOn
 }
 
 func (f *signOnFlags) declare(flags *pflag.FlagSet) {
@@ -39,7 +40,7 @@ func (f *signOnFlags) declare(flags *pflag.FlagSet) {
 }
 
 // build returns nil when no provider is configured.
-func (f *signOnFlags) build(publicURL string) (*directory.SingleSignOn, error) {
+func (f *signOnFlags) build(publicURL string) (*signin.SingleSignOn, error) {
 	provider, rules := f.provider, f.rules
 	if provider.Issuer == "" {
 		if provider.ClientID != "" || rules.CreateIn != "" || len(provider.Audiences) > 0 {
@@ -57,10 +58,10 @@ func (f *signOnFlags) build(publicURL string) (*directory.SingleSignOn, error) {
 		return nil, errors.New("single sign-on needs --oidc-client-id, and --oidc-claim and --oidc-subject-claim cannot be empty")
 	}
 	if provider.NameClaim == "email" {
-		rules.Match = cmp.Or(rules.Match, directory.MatchEmail)
+		rules.Match = cmp.Or(rules.Match, signin.MatchEmail)
 	}
-	rules.Match = cmp.Or(rules.Match, directory.MatchCode)
-	if !slices.Contains([]directory.MatchField{directory.MatchEmail, directory.MatchCode, directory.MatchExternalID}, rules.Match) {
+	rules.Match = cmp.Or(rules.Match, signin.MatchCode)
+	if !slices.Contains([]signin.MatchField{signin.MatchEmail, signin.MatchCode, signin.MatchExternalID}, rules.Match) {
 		return nil, fmt.Errorf("--oidc-match is email, code or externalId, not %q", rules.Match)
 	}
 	provider.RedirectURL = publicURL + web.SignOnCallbackPath
@@ -90,7 +91,7 @@ func listed(values []string) (kept []string) {
 }
 
 // warnOfMissingOrganizations does not stop the start, since they can be created only on a running server.
-func warnOfMissingOrganizations(ctx context.Context, d *directory.Service, sso *directory.SingleSignOn) error {
+func warnOfMissingOrganizations(ctx context.Context, d *signin.Service, sso *signin.SingleSignOn) error {
 	if sso == nil {
 		return nil
 	}
@@ -105,7 +106,7 @@ func warnOfMissingOrganizations(ctx context.Context, d *directory.Service, sso *
 }
 
 // checkProvider shows the operator a wrong setting before anyone tries to sign in.
-func checkProvider(ctx context.Context, d *directory.Service, sso *directory.SingleSignOn) {
+func checkProvider(ctx context.Context, d *signin.Service, sso *signin.SingleSignOn) {
 	if sso == nil {
 		return
 	}

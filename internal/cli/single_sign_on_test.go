@@ -8,12 +8,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 const someProvider = "--oidc-issuer https://login.example.org/ --oidc-client-id rolegraph "
 
-func signOnFrom(t *testing.T, publicURL, arguments string) (*directory.SingleSignOn, error) {
+func signOnFrom(t *testing.T, publicURL, arguments string) (*signin.SingleSignOn, error) {
 	s, flags := &serving{settings: new(settings), publicURL: publicURL}, pflag.NewFlagSet("serve", pflag.ContinueOnError)
 	s.signOn.declare(flags)
 	if err := flags.Parse(strings.Fields(arguments)); err != nil {
@@ -59,7 +59,7 @@ func TestTheRedirectURIKeepsThePublicURLsPath(t *testing.T) {
 
 func TestSignOnFlagsHaveCautiousDefaults(t *testing.T) {
 	t.Setenv("ROLEGRAPH_OIDC_CLIENT_SECRET", "secret\n")
-	for arguments, match := range map[string]directory.MatchField{
+	for arguments, match := range map[string]signin.MatchField{
 		"--oidc-claim email": "email", "--oidc-claim upn": "code", "--oidc-claim oid --oidc-match externalId": "externalId",
 	} {
 		sso, err := signOnFrom(t, "HTTPS://access.example.org/", someProvider+arguments)

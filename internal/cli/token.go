@@ -8,6 +8,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func init() { register(newToken) }
@@ -21,8 +22,8 @@ func newToken(shared *settings) *cobra.Command {
 			if lifetime < 0 {
 				return errors.New("--expires-in cannot be negative")
 			}
-			return shared.withExisting(command.Context(), func(d *directory.Service) error {
-				var token *directory.NewAPIToken
+			return shared.withExisting(command.Context(), func(d *signin.Service) error {
+				var token *signin.NewAPIToken
 				_, err := d.Write(command.Context(), directory.CLI, "token", false, func(tx *directory.Tx) error {
 					user, err := userNamed(tx.Model(), args[0])
 					if err != nil {
@@ -32,7 +33,7 @@ func newToken(shared *settings) *cobra.Command {
 					if lifetime > 0 {
 						expiresAt = tx.View().Now().Add(lifetime)
 					}
-					token, err = directory.CreateAPIToken(tx, user, name, expiresAt)
+					token, err = signin.CreateAPIToken(tx, user, name, expiresAt)
 					return err
 				})
 				if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -89,7 +90,7 @@ func TestServersThatStartTogetherBootstrapOnce(t *testing.T) {
 				t.Cleanup(func() { _ = store.Close() })
 				config := directory.DefaultConfig()
 				config.Log = slog.New(slog.DiscardHandler)
-				d, err := directory.OpenSignIn(context.Background(), store, directory.SignInConfig{Config: config})
+				d, err := signin.OpenSignIn(context.Background(), store, signin.SignInConfig{Config: config})
 				if err == nil {
 					_, err = d.EnsureAdminPassword(context.Background(), apitest.AdminPassword)
 				}

@@ -13,6 +13,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -24,7 +25,7 @@ var today = time.Date(2027, 1, 15, 12, 0, 0, 0, time.UTC)
 type site struct {
 	t       testing.TB
 	d       *directory.Directory
-	signIn  *directory.Service
+	signIn  *signin.Service
 	caller  directory.Caller
 	options Options
 }
@@ -36,7 +37,7 @@ func openSite(t testing.TB, database string) site {
 	t.Cleanup(func() { must(t, store.Close()) })
 	config := directory.DefaultConfig()
 	config.Clock, config.Log = func() time.Time { return today }, slog.New(slog.DiscardHandler)
-	d, err := directory.OpenSignIn(t.Context(), store, directory.SignInConfig{Config: config})
+	d, err := signin.OpenSignIn(t.Context(), store, signin.SignInConfig{Config: config})
 	must(t, err)
 	return site{t: t, d: d.Directory, signIn: d, caller: directory.CLI, options: Options{Operation: "import"}}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/provisioning"
 )
 
 const groupsPath = "/Groups"
@@ -35,7 +36,7 @@ func groupsInScope(view *directory.View, keep func(*access.Group) bool) (ids []a
 
 var groupFields = fields[*access.Group]{
 	"id":          idField[*access.Group](),
-	"displayName": {text: (*access.Group).Key, shown: directory.ProvidersGroupName, fold: access.Canonical, index: groupsByName},
+	"displayName": {text: (*access.Group).Key, shown: provisioning.ProvidersGroupName, fold: access.Canonical, index: groupsByName},
 	"externalId":  {text: func(g *access.Group) string { return string(g.ExternalID) }, fold: access.Visible, index: lookUp(db.GroupsByExternalID)},
 	"members.value": {refers: func(view *directory.View, g *access.Group, member access.ID) bool {
 		if !isMember(view, member, g.ID) {
@@ -49,7 +50,7 @@ var groupFields = fields[*access.Group]{
 func groupsByName(_ context.Context, view *directory.View, name string) (ids []access.ID, _ error) {
 	for _, organization := range view.Model().OrganizationsIn(view.Scope()) {
 		// The name itself finds a shared group, whatever the organization has reserved.
-		for _, stored := range []string{name, directory.StoredGroupName(view, organization, name)} {
+		for _, stored := range []string{name, provisioning.StoredGroupName(view, organization, name)} {
 			if group := view.Model().GroupByName(organization, stored); group != nil {
 				ids = append(ids, group.ID)
 			}
@@ -59,7 +60,7 @@ func groupsByName(_ context.Context, view *directory.View, name string) (ids []a
 }
 
 func describeGroup(p *presenter, group *access.Group) resource {
-	described := resource{"displayName": directory.ProvidersGroupName(p.view, group), "externalId": string(group.ExternalID)}
+	described := resource{"displayName": provisioning.ProvidersGroupName(p.view, group), "externalId": string(group.ExternalID)}
 	referTo(p, described, "members", "", func() []access.Entity { return membersOf(p.view, group.ID) })
 	return described
 }
@@ -101,7 +102,7 @@ func editGroup(view *directory.View, group *access.Group, edits []edit) {
 	for _, change := range edits {
 		switch change.attribute {
 		case "displayName":
-			group.Name = directory.StoredGroupName(view, group.OrganizationID, change.text())
+			group.Name = provisioning.StoredGroupName(view, group.OrganizationID, change.text())
 		case "externalId":
 			group.ExternalID = access.Optional(change.text())
 		}

@@ -23,6 +23,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Prefix is the path under which the handler expects its requests.
@@ -37,7 +38,7 @@ type Options struct {
 }
 
 type handler struct {
-	directory *directory.Service
+	directory *signin.Service
 	options   Options
 	// routes is keyed by the path after Prefix, with anyID for its second step.
 	routes map[string]methods
@@ -49,7 +50,7 @@ type methods map[string]func(*call) error
 const anyID = "/{id}"
 
 // NewHandler serves a directory at Prefix and below.
-func NewHandler(d *directory.Service, options Options) http.Handler {
+func NewHandler(d *signin.Service, options Options) http.Handler {
 	routes := discoveryRoutes()
 	maps.Copy(routes, users.routes())
 	maps.Copy(routes, groups.routes())
@@ -60,7 +61,7 @@ func NewHandler(d *directory.Service, options Options) http.Handler {
 type call struct {
 	w         http.ResponseWriter
 	r         *http.Request
-	directory *directory.Service
+	directory *signin.Service
 	view      *directory.View
 	requestID string
 	// base is the absolute address of Prefix.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/provisioning"
 )
 
 // isMember takes the id of a user or of a subgroup.
@@ -169,7 +170,7 @@ func (p *roster) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 			continue
 		}
 		if !isUser && provisioned == nil {
-			if provisioned, err = directory.ProvisionedSubgroups(tx, group); err != nil {
+			if provisioned, err = provisioning.ProvisionedSubgroups(tx, group); err != nil {
 				return err
 			}
 		}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/provisioning"
 )
 
 // resource is a JSON object of a response.
@@ -111,7 +111,7 @@ func referTo(p *presenter, described resource, attribute, kind string, find func
 	for i, entity := range entities {
 		id, name, path, resourceType := entity.Head().ID.String(), entity.Key(), usersPath, "User"
 		if group, isGroup := entity.(*access.Group); isGroup {
-			name, path, resourceType = directory.ProvidersGroupName(p.view, group), groupsPath, "Group"
+			name, path, resourceType = provisioning.ProvidersGroupName(p.view, group), groupsPath, "Group"
 		}
 		list[i] = reference{value(id), display(name), typed(cmp.Or(kind, resourceType)), address(p.base + path + "/" + id)}
 	}

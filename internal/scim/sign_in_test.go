@@ -17,7 +17,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -29,7 +29,7 @@ type signOn struct {
 	key    *ecdsa.PrivateKey
 }
 
-func withSignOn(t *testing.T, claim string, match directory.MatchField, test func(*testing.T, *signOn)) {
+func withSignOn(t *testing.T, claim string, match signin.MatchField, test func(*testing.T, *signOn)) {
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, database string) {
 		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
@@ -40,7 +40,7 @@ func withSignOn(t *testing.T, claim string, match directory.MatchField, test fun
 		keys.SetIssuer(issuer.URL)
 		config := auth.ProviderConfig{Issuer: issuer.URL, ClientID: "rolegraph", Audiences: []string{"shop"}, SubjectClaim: "oid", NameClaim: claim}
 		s := apitest.Start(t, database, func(setup *apitest.Setup) {
-			setup.Web.SingleSignOn = &directory.SingleSignOn{Provider: auth.NewProvider(config, time.Now), Match: match, CreateIn: "acme"}
+			setup.Web.SingleSignOn = &signin.SingleSignOn{Provider: auth.NewProvider(config, time.Now), Match: match, CreateIn: "acme"}
 		})
 		test(t, &signOn{newTenant(t, s, "acme"), s, issuer.URL, key})
 	})
@@ -82,7 +82,7 @@ func (w *signOn) duplicate(name string, externalID access.Optional, attributes .
 }
 
 func TestOnePersonIsOneAccountInEitherOrder(t *testing.T) {
-	withSignOn(t, "oid", directory.MatchExternalID, func(t *testing.T, w *signOn) {
+	withSignOn(t, "oid", signin.MatchExternalID, func(t *testing.T, w *signOn) {
 		ada := w.signIn("oid-ada")
 		w.filter("/Users", `userName eq "ada@acme.example"`).has("totalResults", `0`)
 		body := userBody(`"userName": "ada@acme.example", "externalId": "oid-ada", "active": true, "name": {"givenName": "Ada", "familyName": "Quill"}`)
@@ -116,7 +116,7 @@ func TestOnePersonIsOneAccountInEitherOrder(t *testing.T) {
 }
 
 func TestATakeoverGivesNoAccess(t *testing.T) {
-	withSignOn(t, "oid", directory.MatchExternalID, func(t *testing.T, w *signOn) {
+	withSignOn(t, "oid", signin.MatchExternalID, func(t *testing.T, w *signOn) {
 		post := func(via *provider, oid, more string) *reply {
 			return via.send(http.MethodPost, "/Users", userBody(`"userName": "`+rand.Text()+`", "externalId": "`+oid+`"`+more))
 		}
@@ -158,7 +158,7 @@ func TestATakeoverGivesNoAccess(t *testing.T) {
 }
 
 func TestATakeoverFindsWhatOtherClaimsMade(t *testing.T) {
-	for claim, match := range map[string]directory.MatchField{"email": directory.MatchEmail, "login": directory.MatchCode} {
+	for claim, match := range map[string]signin.MatchField{"email": signin.MatchEmail, "login": signin.MatchCode} {
 		t.Run(claim, func(t *testing.T) {
 			withSignOn(t, claim, match, func(t *testing.T, w *signOn) {
 				claims := func(name string) vars { return vars{"login": name, "email": name + "@acme.example"} }
@@ -189,7 +189,7 @@ func TestATakeoverFindsWhatOtherClaimsMade(t *testing.T) {
 }
 
 func TestBothAccountsOfAnExistingPairStop(t *testing.T) {
-	withSignOn(t, "oid", directory.MatchExternalID, func(t *testing.T, w *signOn) {
+	withSignOn(t, "oid", signin.MatchExternalID, func(t *testing.T, w *signOn) {
 		for oid, stop := range map[string]func(path string){
 			"patch": func(path string) { w.patch(path, deactivate).is(200) },
 			"soft-delete": func(path string) {

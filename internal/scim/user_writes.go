@@ -6,6 +6,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/provisioning"
 )
 
 func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
@@ -14,14 +15,14 @@ func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 	if err != nil {
 		return access.ID{}, err
 	}
-	existing, err := directory.AccountToTakeOver(tx, &user)
+	existing, err := provisioning.AccountToTakeOver(tx, &user)
 	if err != nil {
 		return access.ID{}, err
 	}
 	if existing != nil {
 		return existing.ID, takeOver(tx, existing.ID, r)
 	}
-	if err := directory.CheckProvisionedKeys(tx, &user); err != nil {
+	if err := provisioning.CheckProvisionedKeys(tx, &user); err != nil {
 		return access.ID{}, err
 	}
 	created, err := tx.CreateUser(user)
@@ -29,7 +30,7 @@ func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 		return access.ID{}, err
 	}
 	if formatted && !created.HasDerivedName() {
-		directory.NoteFormattedName(tx, created.ID)
+		provisioning.NoteFormattedName(tx, created.ID)
 	}
 	return created.ID, nil
 }
@@ -40,7 +41,7 @@ func takeOver(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	if err := updateUser(tx, id, r); err != nil {
 		return err
 	}
-	directory.NoteTakeover(tx, id)
+	provisioning.NoteTakeover(tx, id)
 	return nil
 }
 
@@ -63,7 +64,7 @@ func updateUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 			return err
 		}
 		after.Active = after.Active && !r.revokes
-		if err := directory.CheckProvisionedKeys(tx, &after); err != nil {
+		if err := provisioning.CheckProvisionedKeys(tx, &after); err != nil {
 			return err
 		}
 		if err := tx.UpdateUser(id, func(user *access.User) { *user = after }); err != nil {
@@ -75,7 +76,7 @@ func updateUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 		return err
 	}
 	if after := tx.Model().User(id); isFormatted && after.Name != before.Name && !after.HasDerivedName() {
-		directory.NoteFormattedName(tx, id)
+		provisioning.NoteFormattedName(tx, id)
 	}
 	if !r.revokes {
 		return nil
@@ -98,7 +99,7 @@ func hasFormattedName(tx *directory.Tx, user *access.User, edits []edit) (bool, 
 	if user.HasDerivedName() || !slices.ContainsFunc(edits, func(change edit) bool { return change.attribute == "name" }) {
 		return false, nil
 	}
-	return directory.HasFormattedName(tx, user)
+	return provisioning.HasFormattedName(tx, user)
 }
 
 // deleteUser keeps the duplicates, deactivated: without them a sign-in could make a new account.
@@ -117,7 +118,7 @@ func deactivate(tx *directory.Tx, id access.ID) error {
 // deactivateDuplicates takes the descriptions of one person.
 func deactivateDuplicates(tx *directory.Tx, r *writeRequest, descriptions ...*access.User) error {
 	for _, person := range slices.CompactFunc(descriptions, func(a, b *access.User) bool { return *a == *b }) {
-		duplicates, err := directory.DuplicatesOf(tx, person)
+		duplicates, err := provisioning.DuplicatesOf(tx, person)
 		if err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func publishedKeyCount(t *testing.T, s *apitest.Server) int {
@@ -48,7 +49,7 @@ func TestRotatingTheKeySignsNobodyOut(t *testing.T) {
 		}
 
 		one.Write(func(tx *directory.Tx) error {
-			_, err := directory.RotateSigningKey(tx)
+			_, err := signin.RotateSigningKey(tx)
 			return err
 		})
 		after := two.Guest().Do(`mutation($t: String!) { refreshSession(refreshToken: $t) { accessToken } }`, apitest.Vars{"t": refreshToken}).String("refreshSession.accessToken")

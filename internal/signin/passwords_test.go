@@ -8,7 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func TestPasswordsAndTokensWorkHoweverTheyWerePasted(t *testing.T) {
@@ -34,7 +34,7 @@ func TestPasswordsAndTokensWorkHoweverTheyWerePasted(t *testing.T) {
 
 func TestNoSpellingOfTheDefaultPasswordWorksFromElsewhere(t *testing.T) {
 	apitest.EachSite(t, func(_ *testing.T, s *apitest.Site) {
-		s.StoreHash("admin", auth.HashPassword(directory.DefaultAdminPassword))
+		s.StoreHash("admin", auth.HashPassword(signin.DefaultAdminPassword))
 		remote := s.Guest()
 		remote.Header.Set("X-Forwarded-For", "192.0.2.1")
 		for _, typed := range [][2]string{{"admin", "admin "}, {"ａｄｍｉｎ", "admin"}, {"admin\u200b", "ad\u00admin"}} {

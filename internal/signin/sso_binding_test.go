@@ -11,6 +11,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -101,15 +102,15 @@ func TestSSOKeepsDisabledAccountsOut(t *testing.T) {
 			w.signsInAs("ann", w.token("a", "ann@example.org"))
 			w.update(ann, apitest.Vars{"accountLocked": true})
 		}
-	}, func(sso *directory.SingleSignOn, _ *auth.ProviderConfig) { sso.CreateIn = "default" })
+	}, func(sso *signin.SingleSignOn, _ *auth.ProviderConfig) { sso.CreateIn = "default" })
 }
 
 func TestSSOMatchesOtherClaims(t *testing.T) {
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, database string) {
 		p := startSSOProvider(t)
-		w := p.serve(database, func(sso *directory.SingleSignOn, config *auth.ProviderConfig) {
-			sso.Match, sso.CreateIn, config.NameClaim = directory.MatchCode, "default", "login"
+		w := p.serve(database, func(sso *signin.SingleSignOn, config *auth.ProviderConfig) {
+			sso.Match, sso.CreateIn, config.NameClaim = signin.MatchCode, "default", "login"
 		})
 		w.user("Kim", "")
 		for _, login := range []any{"admin", "supervisor", "guest", "system", "\u212aim", "kim ", 7, nil} {
@@ -119,8 +120,8 @@ func TestSSOMatchesOtherClaims(t *testing.T) {
 		w.signsInAs("lee", w.token("l", "ceo@example.org", apitest.Vars{"login": "lee", "email_verified": false})).
 			Do(`{ me { email name } }`).Expect("me", `{"email": null, "name": "lee"}`)
 
-		w = p.serve(database, func(sso *directory.SingleSignOn, config *auth.ProviderConfig) {
-			sso.Match, sso.Organizations, config.NameClaim, config.SubjectClaim = directory.MatchExternalID, []string{"*"}, "oid", "oid"
+		w = p.serve(database, func(sso *signin.SingleSignOn, config *auth.ProviderConfig) {
+			sso.Match, sso.Organizations, config.NameClaim, config.SubjectClaim = signin.MatchExternalID, []string{"*"}, "oid", "oid"
 		})
 		id, _ := access.ParseID(w.user("max", "", apitest.Vars{"organizationId": w.admin.Create("Organization", apitest.Vars{"name": "Acme"})}))
 		w.Write(func(tx *directory.Tx) error {
@@ -134,7 +135,7 @@ func TestSSOMatchesOtherClaims(t *testing.T) {
 }
 
 func TestSSOCreatesOneAccountAndPromotesNobody(t *testing.T) {
-	create := func(sso *directory.SingleSignOn, _ *auth.ProviderConfig) { sso.CreateIn = "acme" }
+	create := func(sso *signin.SingleSignOn, _ *auth.ProviderConfig) { sso.CreateIn = "acme" }
 	ssoEach(t, func(t *testing.T, w *ssoWorld) {
 		w.refuses(access.Forbidden, "the organization is missing", w.token("z", "zoe@example.org"))
 		w.admin.Create("Organization", apitest.Vars{"name": "Acme"})
@@ -261,7 +262,7 @@ func TestSSOATenantsAdministratorGainsNothing(t *testing.T) {
 		for _, bad := range []string{"", " x", "x\x00", strings.Repeat("x", 256)} {
 			w.admin.Fails(access.BadUserInput, w.documented("Bind"), apitest.Vars{"user": outsider, "subject": bad})
 		}
-	}, func(sso *directory.SingleSignOn, _ *auth.ProviderConfig) { sso.Organizations = []string{"acme"} })
+	}, func(sso *signin.SingleSignOn, _ *auth.ProviderConfig) { sso.Organizations = []string{"acme"} })
 }
 
 func TestSSOEveryMatchedFieldIsGuardedLikeAPassword(t *testing.T) {
@@ -270,10 +271,10 @@ func TestSSOEveryMatchedFieldIsGuardedLikeAPassword(t *testing.T) {
 	w.admin.Create("Role", apitest.Vars{"code": "payroll", "shared": true})
 	boss, _ := access.ParseID(w.user("boss", "", acme))
 	paymaster, _ := access.ParseID(w.user("paymaster", "", acme, w.holding("payroll")))
-	for field, plant := range map[directory.MatchField]func(*access.User){
-		directory.MatchEmail:      func(user *access.User) { user.Email = "boss@example.org" },
-		directory.MatchCode:       func(user *access.User) { user.Code = "boss@example.org" },
-		directory.MatchExternalID: func(user *access.User) { user.ExternalID = "the-object-id-of-boss" },
+	for field, plant := range map[signin.MatchField]func(*access.User){
+		signin.MatchEmail:      func(user *access.User) { user.Email = "boss@example.org" },
+		signin.MatchCode:       func(user *access.User) { user.Code = "boss@example.org" },
+		signin.MatchExternalID: func(user *access.User) { user.ExternalID = "the-object-id-of-boss" },
 	} {
 		_, err := w.Directory.Write(t.Context(), directory.As(boss), "test", true, func(tx *directory.Tx) error { return tx.UpdateUser(paymaster, plant) })
 		if !access.HasCode(err, access.Forbidden) {

@@ -21,7 +21,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -137,11 +137,11 @@ func (p *ssoProvider) token(subject, email string, changes ...apitest.Vars) stri
 	return p.sign(p.unsigned(subject, email, changes...), p.key.Load().private)
 }
 
-type ssoChange func(*directory.SingleSignOn, *auth.ProviderConfig)
+type ssoChange func(*signin.SingleSignOn, *auth.ProviderConfig)
 
 // serve starts a server that trusts the provider.
 func (p *ssoProvider) serve(database string, changes ...ssoChange) *ssoWorld {
-	sso := &directory.SingleSignOn{Match: directory.MatchEmail, Organizations: []string{"default"}}
+	sso := &signin.SingleSignOn{Match: signin.MatchEmail, Organizations: []string{"default"}}
 	config := auth.ProviderConfig{
 		Issuer: p.url, ClientID: "rolegraph", ClientSecret: "the-secret", RedirectURL: ssoPublicURL + "/sso/callback",
 		Scopes: []string{"openid", "email"}, Audiences: []string{"shop"}, SubjectClaim: "sub", NameClaim: "email",

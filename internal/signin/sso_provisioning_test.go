@@ -13,10 +13,11 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-func ssoEntraRecipe(sso *directory.SingleSignOn, config *auth.ProviderConfig) {
-	sso.Match, sso.CreateIn, config.NameClaim, config.SubjectClaim = directory.MatchExternalID, "acme", "oid", "oid"
+func ssoEntraRecipe(sso *signin.SingleSignOn, config *auth.ProviderConfig) {
+	sso.Match, sso.CreateIn, config.NameClaim, config.SubjectClaim = signin.MatchExternalID, "acme", "oid", "oid"
 }
 
 func (w *ssoWorld) entraToken(oid string) string {

@@ -13,7 +13,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -153,7 +153,7 @@ func TestSSOUsesTheAdvertisedClientAuthentication(t *testing.T) {
 	advertise()
 	expect(w, "basic", "post", "basic")
 	expect(w, "post", "basic", "post")
-	expect(w.serve(w.Database, func(_ *directory.SingleSignOn, config *auth.ProviderConfig) { config.ClientSecret = "" }), "none", "none")
+	expect(w.serve(w.Database, func(_ *signin.SingleSignOn, config *auth.ProviderConfig) { config.ClientSecret = "" }), "none", "none")
 
 	advertise("private_key_jwt")
 	if got := newSSOBrowser(t).visit(w, "/sso/start?handoff=h"); got.Get("error") != "misconfigured" || !strings.Contains(w.Log(), "private_key_jwt") {
@@ -183,7 +183,7 @@ func TestSSOSaysWhatIsWrongWithTheIssuer(t *testing.T) {
 		{selfSigned.URL, nil, []string{"certificate"}},
 	} {
 		p.discovery.Store(&c.discovery)
-		w := p.serve(database, func(_ *directory.SingleSignOn, config *auth.ProviderConfig) { config.Issuer = c.issuer })
+		w := p.serve(database, func(_ *signin.SingleSignOn, config *auth.ProviderConfig) { config.Issuer = c.issuer })
 		if got := newSSOBrowser(t).visit(w, "/sso/start?handoff=h").Get("error"); got != "misconfigured" {
 			t.Errorf("%+v: the browser is told %q", c, got)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // prolonged signs a client's token again with an expiry years ahead, as anyone with a backup could.
@@ -45,7 +46,7 @@ func TestNoTokenOutlivesItsKey(t *testing.T) {
 		seenBefore, seenAfter := prolonged(t, s, admin, 1), prolonged(t, s, admin, 2)
 		seenBefore.Do(apitest.WhoAmI)
 		s.Write(func(tx *directory.Tx) error {
-			_, err := directory.RotateSigningKey(tx)
+			_, err := signin.RotateSigningKey(tx)
 			return err
 		})
 		s.SetTime(rotated.Add(10 * time.Minute))

@@ -11,7 +11,7 @@ import (
 	"github.com/rolegraph/rolegraph/client"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
@@ -22,7 +22,7 @@ func startUnder(t *testing.T, base string) *apitest.Server {
 	}
 	return apitest.Start(t, testdb.SQLite(t), func(setup *apitest.Setup) {
 		setup.Web.PublicURL = "https://example.org" + base
-		setup.Web.SingleSignOn = &directory.SingleSignOn{Provider: auth.NewProvider(auth.ProviderConfig{RedirectURL: setup.Web.PublicURL + web.SignOnCallbackPath}, setup.Config.Clock)}
+		setup.Web.SingleSignOn = &signin.SingleSignOn{Provider: auth.NewProvider(auth.ProviderConfig{RedirectURL: setup.Web.PublicURL + web.SignOnCallbackPath}, setup.Config.Clock)}
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -15,7 +16,7 @@ func TestTheDefaultPasswordIsOutOfReachOfOtherSitesAndABareProxy(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t, testdb.SQLite(t), func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{"*"} })
 	s.Write(func(tx *directory.Tx) error {
-		return tx.SetPassword(tx.Model().UserByCode(access.AdminUser).ID, auth.HashPassword(directory.DefaultAdminPassword))
+		return tx.SetPassword(tx.Model().UserByCode(access.AdminUser).ID, auth.HashPassword(signin.DefaultAdminPassword))
 	})
 	const login = `mutation { login(code: "admin", password: "admin") { user { code } } }`
 	for origin, want := range map[string]access.Code{

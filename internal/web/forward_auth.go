@@ -10,6 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // tokenCookie serves pages and downloads, for which a browser cannot add a header. Only forward auth reads it.
@@ -17,7 +18,7 @@ const tokenCookie = "rolegraph_token"
 
 const forwardAuthPrefix = "/forward-auth/"
 
-func routeForwardAuth(mux *http.ServeMux, d *directory.Service) {
+func routeForwardAuth(mux *http.ServeMux, d *signin.Service) {
 	answer := func(w http.ResponseWriter, r *http.Request) {
 		question, ok := questionOf(r.URL)
 		switch {
@@ -93,7 +94,7 @@ func tokenOf(r *http.Request) string {
 	return token
 }
 
-func forwardAuth(w http.ResponseWriter, r *http.Request, d *directory.Service, question access.Question) {
+func forwardAuth(w http.ResponseWriter, r *http.Request, d *signin.Service, question access.Question) {
 	w.Header().Set("Cache-Control", "no-store")
 	token := tokenOf(r)
 	var allowed bool

@@ -4,11 +4,11 @@ import (
 	"encoding/json"
 	"net/http"
 
-	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // publishKeys serves the public keys by which an application can verify access tokens itself.
-func publishKeys(d *directory.Service) http.HandlerFunc {
+func publishKeys(d *signin.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		keyring, err := d.VerifyingKeys(r.Context())
 		if err != nil {

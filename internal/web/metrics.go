@@ -15,6 +15,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Metrics serves the process's Prometheus metrics to whoever reaches it. No label holds anything that a client chose.
@@ -25,7 +26,7 @@ type Metrics struct {
 }
 
 // NewMetrics measures one directory.
-func NewMetrics(d *directory.Service, version string) *Metrics {
+func NewMetrics(d *signin.Service, version string) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{d})
 	with := promauto.With(registry)
@@ -74,7 +75,7 @@ func (r *statusRecorder) WriteHeader(status int) {
 func (r *statusRecorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 // directoryGauges asks the directory at each scrape.
-type directoryGauges struct{ directory *directory.Service }
+type directoryGauges struct{ directory *signin.Service }
 
 var (
 	readyGauge    = prometheus.NewDesc("rolegraph_ready", "1 when the server has confirmed that it is current.", nil, nil)
@@ -106,7 +107,7 @@ func (g directoryGauges) Collect(metrics chan<- prometheus.Metric) {
 }
 
 // forOperators admits those whose view spans all tenants, since the figures do.
-func forOperators(d *directory.Service, next http.Handler) http.HandlerFunc {
+func forOperators(d *signin.Service, next http.Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		view, err := d.Authenticate(r.Context(), request.BearerToken(r.Header))
 		if err == nil {

@@ -11,10 +11,10 @@ import (
 
 	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/console"
-	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/playground"
 	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/scim"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // Options configures the routes.
@@ -27,7 +27,7 @@ type Options struct {
 	// TrustedProxies are believed about the client's address.
 	TrustedProxies []netip.Prefix
 	// SingleSignOn is nil without a provider.
-	SingleSignOn *directory.SingleSignOn
+	SingleSignOn *signin.SingleSignOn
 	// Metrics counts the requests. Without one the handler makes its own.
 	Metrics *Metrics
 }
@@ -39,7 +39,7 @@ var routePaths = []string{
 }
 
 // NewHandler serves a directory.
-func NewHandler(d *directory.Service, options Options) http.Handler {
+func NewHandler(d *signin.Service, options Options) http.Handler {
 	origin, base := splitPublicURL(options.PublicURL)
 	if origin != "" {
 		// A proxy may replace the Host header, by which the API knows the WebSockets of its own pages.
@@ -68,7 +68,7 @@ func NewHandler(d *directory.Service, options Options) http.Handler {
 	return request.Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
 }
 
-func readiness(d *directory.Service) http.HandlerFunc {
+func readiness(d *signin.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if err := d.Ready(r.Context()); err != nil {
 			unavailable(w, r, d, err)
@@ -78,7 +78,7 @@ func readiness(d *directory.Service) http.HandlerFunc {
 	}
 }
 
-func unavailable(w http.ResponseWriter, r *http.Request, d *directory.Service, err error) {
+func unavailable(w http.ResponseWriter, r *http.Request, d *signin.Service, err error) {
 	d.Log().WarnContext(r.Context(), "not ready", "route", r.Pattern, "error", err)
 	http.Error(w, "the database is not answering", http.StatusServiceUnavailable)
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
-	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 const (
@@ -33,14 +33,14 @@ var errDenied = errors.New("the provider did not allow the sign-in")
 
 // signOn takes a browser to the provider and back. All that has to last between the two is in a cookie.
 type signOn struct {
-	directory *directory.Service
-	sso       *directory.SingleSignOn
+	directory *signin.Service
+	sso       *signin.SingleSignOn
 	publicURL string
 	secure    bool
 }
 
 // routeSignOn returns the address at which a browser starts, which is empty without a provider.
-func routeSignOn(mux *http.ServeMux, d *directory.Service, sso *directory.SingleSignOn) string {
+func routeSignOn(mux *http.ServeMux, d *signin.Service, sso *signin.SingleSignOn) string {
 	if sso == nil {
 		return ""
 	}
@@ -172,11 +172,11 @@ func problemCode(err error) string {
 	switch {
 	case errors.Is(err, errDenied):
 		return "denied"
-	case errors.Is(err, directory.ErrUnknownPerson):
+	case errors.Is(err, signin.ErrUnknownPerson):
 		return "unknown_user"
-	case errors.Is(err, directory.ErrAccountDisabled):
+	case errors.Is(err, signin.ErrAccountDisabled):
 		return "disabled"
-	case errors.Is(err, directory.ErrEmailUnverified):
+	case errors.Is(err, signin.ErrEmailUnverified):
 		return "unverified_email"
 	case errors.Is(err, auth.ErrOtherIssuer):
 		return "other_issuer"

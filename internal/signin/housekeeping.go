@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
@@ -14,19 +15,19 @@ var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateT
 // Housekeep removes expired links, sessions, tokens and keys. No decision waits for it: they stopped counting when they expired.
 // It signs in as the batch job user when one is configured, and is recorded under that name.
 func (s *Service) Housekeep(ctx context.Context) error {
-	caller := System
+	caller := directory.System
 	if s.batchUser != "" {
 		proof, err := s.provePassword(ctx, request.Client{}, s.batchUser, s.batchPassword)
 		if err != nil {
 			return fmt.Errorf("signing in as the batch job user %s: %w", s.batchUser, err)
 		}
-		caller = Trusted(proof.userID)
+		caller = directory.Trusted(proof.userID)
 	}
 	due, err := s.hasExpired(ctx)
 	if err != nil || !due {
 		return err
 	}
-	_, err = s.Write(ctx, caller, "housekeeping", false, func(tx *Tx) error {
+	_, err = s.Write(ctx, caller, "housekeeping", false, func(tx *directory.Tx) error {
 		now := tx.View().Now()
 		tx.Unguarded().RemoveExpiredLinks()
 		for _, kind := range expiringCredentials {
@@ -41,7 +42,7 @@ func (s *Service) Housekeep(ctx context.Context) error {
 
 // hasExpired only reads, so that a round with nothing to remove takes no lock.
 func (s *Service) hasExpired(ctx context.Context) (bool, error) {
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return false, err
 	}

@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 type loadedKeys struct {
@@ -37,7 +38,7 @@ func (s *Service) keyring(ctx context.Context, model *access.Model) (auth.Keyrin
 
 // VerifyingKeys returns the keys under which an access token is valid now. Only their public halves may leave the process.
 func (s *Service) VerifyingKeys(ctx context.Context) (auth.Keyring, error) {
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +46,7 @@ func (s *Service) VerifyingKeys(ctx context.Context) (auth.Keyring, error) {
 	return keyring.ValidAt(s.Now()), err
 }
 
-func ensureSigningKey(tx *Tx) error {
+func ensureSigningKey(tx *directory.Tx) error {
 	keys, err := tx.Unguarded().SQL().SigningKeys(tx.Context())
 	if err != nil || len(keys) > 0 {
 		return err
@@ -55,7 +56,7 @@ func ensureSigningKey(tx *Tx) error {
 }
 
 // RotateSigningKey signs with a new key from now on, and returns its id. Tokens of the old key stay valid until they expire.
-func RotateSigningKey(tx *Tx) (access.ID, error) {
+func RotateSigningKey(tx *directory.Tx) (access.ID, error) {
 	if err := tx.View().NeedGlobal("rotate the signing key"); err != nil {
 		return access.ID{}, err
 	}

@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"cmp"
@@ -11,6 +11,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // MatchField is a field of a user, by which a first sign-in can find them.
@@ -90,7 +91,7 @@ func unknownPerson(format string, args ...any) error {
 }
 
 // firstMatch finds the one account that a person without a binding may take. Zero means that there is none and one is to be made.
-func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *View, person *auth.Person) (none access.ID, err error) {
+func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person) (none access.ID, err error) {
 	claimName := s.Provider.Config().NameClaim
 	claim := person.Claim(claimName)
 	// This comes before any look-up, so that it tells nothing about accounts.
@@ -137,7 +138,7 @@ func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *V
 }
 
 // bindFirst decides again under the lock, as another sign-in or an administrator may have come between.
-func bindFirst(tx *Tx, sso *SingleSignOn, person *auth.Person) (access.ID, error) {
+func bindFirst(tx *directory.Tx, sso *SingleSignOn, person *auth.Person) (access.ID, error) {
 	userID, bound, err := sso.recognize(tx.Context(), tx.Unguarded().SQL().Reader, tx.View(), person)
 	if err != nil || bound {
 		return userID, err
@@ -161,7 +162,7 @@ func (s *SingleSignOn) codeFor(m *access.Model, claim string) string {
 	return claim + "-" + strings.ToLower(rand.Text()[:6])
 }
 
-func createFor(tx *Tx, sso *SingleSignOn, person *auth.Person) (*access.User, error) {
+func createFor(tx *directory.Tx, sso *SingleSignOn, person *auth.Person) (*access.User, error) {
 	organization := organizationNamed(tx.Model(), sso.CreateIn)
 	if organization == nil {
 		return nil, fmt.Errorf("there is no organization %s", sso.CreateIn)

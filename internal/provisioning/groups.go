@@ -1,9 +1,10 @@
-package directory
+package provisioning
 
 import (
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // A provider's group with the name of a built-in or automatic one is stored under that name and this suffix.
@@ -19,7 +20,7 @@ func cutReservedSuffix(name string) (string, bool) {
 }
 
 // StoredGroupName gives the name under which an organization keeps the group that its provider calls name.
-func StoredGroupName(v *View, organization access.ID, name string) string {
+func StoredGroupName(v *directory.View, organization access.ID, name string) string {
 	name = strings.TrimSpace(name)
 	if needsSuffix(v, organization, name) {
 		return name + reservedNameSuffix
@@ -28,7 +29,7 @@ func StoredGroupName(v *View, organization access.ID, name string) string {
 }
 
 // ProvidersGroupName is the reverse of StoredGroupName.
-func ProvidersGroupName(v *View, group *access.Group) string {
+func ProvidersGroupName(v *directory.View, group *access.Group) string {
 	if name, found := cutReservedSuffix(group.Name); found && needsSuffix(v, group.OrganizationID, name) {
 		return name
 	}
@@ -36,7 +37,7 @@ func ProvidersGroupName(v *View, group *access.Group) string {
 }
 
 // needsSuffix also holds for a reserved name that has the suffix already, or two of the provider's names would be stored alike.
-func needsSuffix(v *View, organization access.ID, name string) bool {
+func needsSuffix(v *directory.View, organization access.ID, name string) bool {
 	if len(name) > 4*access.MaxKeyLength {
 		return false // no group's name, and this bounds the recursion
 	}

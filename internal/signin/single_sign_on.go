@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
@@ -94,13 +95,13 @@ func (s *Service) loginAs(ctx context.Context, sso *SingleSignOn, person *auth.P
 		return nil, err
 	}
 	// The first look takes no lock, so that people who are refused cannot hold up the writers.
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return nil, err
 	}
 	userID, bound, err := sso.recognize(ctx, s.store.Reader, view, person)
 	if err == nil && !bound {
-		_, err = s.Write(ctx, System, SingleSignOnOperation, false, func(tx *Tx) (err error) {
+		_, err = s.Write(ctx, directory.System, SingleSignOnOperation, false, func(tx *directory.Tx) (err error) {
 			userID, err = bindFirst(tx, sso, person)
 			return err
 		})
@@ -108,7 +109,7 @@ func (s *Service) loginAs(ctx context.Context, sso *SingleSignOn, person *auth.P
 	if err != nil {
 		return nil, err
 	}
-	return s.StartSession(ctx, userID, SingleSignOnOperation, func(tx *Tx) error {
+	return s.StartSession(ctx, userID, SingleSignOnOperation, func(tx *directory.Tx) error {
 		current, err := sso.boundUser(ctx, tx.Unguarded().SQL().Reader, person)
 		if err != nil {
 			return err
@@ -140,7 +141,7 @@ func (s *SingleSignOn) boundUser(ctx context.Context, reader db.Reader, person *
 }
 
 // recognize finds the user that a person is bound to, or else may be bound to. Zero is someone who is to get a new account.
-func (s *SingleSignOn) recognize(ctx context.Context, reader db.Reader, view *View, person *auth.Person) (userID access.ID, bound bool, err error) {
+func (s *SingleSignOn) recognize(ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person) (userID access.ID, bound bool, err error) {
 	if userID, err = s.boundUser(ctx, reader, person); err != nil {
 		return userID, false, err
 	}

@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -11,24 +11,25 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // SignInConfig holds the settings of a directory and of signing in to it.
 type SignInConfig struct {
-	Config
+	directory.Config
 	// BatchUser and BatchPassword name the account that housekeeping signs in as.
 	BatchUser, BatchPassword string
 }
 
 // Service is a directory together with the ways of signing in to it.
 type Service struct {
-	*Directory
+	*directory.Directory
 	store                    *db.Store
 	batchUser, batchPassword string
 
 	hashing      *auth.HashLimiter
 	throttle     *auth.Throttle
-	callers      *lru.Cache[string, Caller] // by bearer token
+	callers      *lru.Cache[string, directory.Caller] // by bearer token
 	keys         atomic.Pointer[loadedKeys]
 	adminDefault atomic.Pointer[passwordVerdict]
 }
@@ -43,7 +44,7 @@ func OpenSignIn(ctx context.Context, store *db.Store, config SignInConfig) (*Ser
 		return nil, errors.New("the batch job user needs both a name and a password")
 	}
 	var err error
-	s.callers, err = lru.New[string, Caller](callerCacheSize)
+	s.callers, err = lru.New[string, directory.Caller](callerCacheSize)
 	if err != nil {
 		return nil, err
 	}
@@ -51,11 +52,11 @@ func OpenSignIn(ctx context.Context, store *db.Store, config SignInConfig) (*Ser
 	if err != nil {
 		return nil, err
 	}
-	var firstKey func(*Tx) error
+	var firstKey func(*directory.Tx) error
 	if len(keys) == 0 {
 		firstKey = ensureSigningKey
 	}
-	s.Directory, err = Open(ctx, store, config.Config, firstKey)
+	s.Directory, err = directory.Open(ctx, store, config.Config, firstKey)
 	return s, err
 }
 

@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
@@ -19,7 +20,7 @@ type passwordProof struct {
 
 // provePassword gives one answer, at one cost, for an unknown user, a disabled one and a wrong password.
 func (s *Service) provePassword(ctx context.Context, client request.Client, code, password string) (*passwordProof, error) {
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +70,7 @@ func (s *Service) logThrottled(ctx context.Context, user *access.User, client re
 }
 
 // confirm refuses when the password was changed after it was proved, and upgrades an old hash.
-func (p *passwordProof) confirm(tx *Tx) error {
+func (p *passwordProof) confirm(tx *directory.Tx) error {
 	stored, err := tx.Unguarded().SQL().PasswordHash(tx.Context(), p.userID)
 	if err != nil {
 		return err
@@ -88,7 +89,7 @@ func (p *passwordProof) confirm(tx *Tx) error {
 }
 
 // HashPassword checks a new password and hashes it, for a SetPassword that follows. The guest cannot make the server hash.
-func (s *Service) HashPassword(ctx context.Context, caller Caller, field, password string) (auth.PasswordHash, error) {
+func (s *Service) HashPassword(ctx context.Context, caller directory.Caller, field, password string) (auth.PasswordHash, error) {
 	if err := caller.SignedIn(); err != nil {
 		return "", err
 	}
@@ -107,7 +108,7 @@ func (s *Service) hashPassword(ctx context.Context, field, password string) (has
 }
 
 // ChangePassword sets the caller's own password, given the current one.
-func (s *Service) ChangePassword(ctx context.Context, caller Caller, client request.Client, current, next string) error {
+func (s *Service) ChangePassword(ctx context.Context, caller directory.Caller, client request.Client, current, next string) error {
 	v, err := s.View(ctx, caller)
 	if err := cmp.Or(err, caller.SignedIn(), auth.CheckNewPassword("new", next)); err != nil {
 		return err
@@ -123,7 +124,7 @@ func (s *Service) ChangePassword(ctx context.Context, caller Caller, client requ
 	if err != nil {
 		return err
 	}
-	_, err = s.Write(ctx, v.Caller(), "changePassword", false, func(tx *Tx) error {
+	_, err = s.Write(ctx, v.Caller(), "changePassword", false, func(tx *directory.Tx) error {
 		if err := proof.confirm(tx); err != nil {
 			return err
 		}

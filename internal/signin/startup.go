@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // DefaultAdminPassword is admin's first password on a server that only its own machine can reach.
@@ -13,7 +14,7 @@ const DefaultAdminPassword = "admin"
 
 // EnsureAdminPassword gives admin a password if they have none yet, and reports whether it did.
 func (s *Service) EnsureAdminPassword(ctx context.Context, password string) (given bool, err error) {
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil || view.Model().UserByCode(access.AdminUser).HasPassword {
 		return false, err
 	}
@@ -23,7 +24,7 @@ func (s *Service) EnsureAdminPassword(ctx context.Context, password string) (giv
 		}
 	}
 	hash := auth.HashPassword(password)
-	_, err = s.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
+	_, err = s.Write(ctx, directory.System, directory.BootstrapOperation, false, func(tx *directory.Tx) error {
 		admin := tx.Model().UserByCode(access.AdminUser)
 		if given = !admin.HasPassword; given {
 			tx.Unguarded().SetPassword(admin, hash)
@@ -71,13 +72,13 @@ func (s *Service) EnsureBatchUser(ctx context.Context) error {
 	if code == "" {
 		return nil
 	}
-	view, err := s.View(ctx, System)
+	view, err := s.View(ctx, directory.System)
 	if err != nil || view.Model().UserByCode(code) != nil {
 		return err
 	}
 	hash, err := s.hashPassword(ctx, "password", s.batchPassword)
 	if err == nil {
-		_, err = s.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
+		_, err = s.Write(ctx, directory.System, directory.BootstrapOperation, false, func(tx *directory.Tx) error {
 			if tx.Model().UserByCode(code) != nil {
 				return nil
 			}

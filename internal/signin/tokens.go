@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 const (
@@ -22,7 +23,7 @@ type NewAPIToken struct {
 }
 
 // CreateAPIToken makes a token for the caller, or for a technical user all of whose access the caller can give.
-func CreateAPIToken(tx *Tx, userID access.ID, name string, expiresAt access.Instant) (*NewAPIToken, error) {
+func CreateAPIToken(tx *directory.Tx, userID access.ID, name string, expiresAt access.Instant) (*NewAPIToken, error) {
 	if err := mayCreateAPIToken(tx, userID); err != nil {
 		return nil, err
 	}
@@ -46,7 +47,7 @@ func CreateAPIToken(tx *Tx, userID access.ID, name string, expiresAt access.Inst
 	return &NewAPIToken{&token, secret}, tx.Unguarded().SQL().AddAPIToken(tx.Context(), token, auth.HashSecret(secret))
 }
 
-func mayCreateAPIToken(tx *Tx, userID access.ID) error {
+func mayCreateAPIToken(tx *directory.Tx, userID access.ID) error {
 	if err := tx.View().SignedIn(); err != nil || userID == tx.View().Caller().UserID() {
 		return err
 	}
@@ -58,7 +59,7 @@ func mayCreateAPIToken(tx *Tx, userID access.ID) error {
 }
 
 // RevokeAPIToken ends one token.
-func RevokeAPIToken(tx *Tx, id access.ID) error {
+func RevokeAPIToken(tx *directory.Tx, id access.ID) error {
 	if err := tx.View().SignedIn(); err != nil {
 		return err
 	}
@@ -87,7 +88,7 @@ func (s *Service) APITokens(ctx context.Context, users []access.ID) (map[access.
 }
 
 // IssueUpdateToken returns a token with which its holder can set the user's password once. It replaces an earlier one.
-func IssueUpdateToken(tx *Tx, userID access.ID) (string, error) {
+func IssueUpdateToken(tx *directory.Tx, userID access.ID) (string, error) {
 	if _, err := tx.OpenForTakeover(userID, "issue an update token for"); err != nil {
 		return "", err
 	}
@@ -118,7 +119,7 @@ func (s *Service) RedeemUpdateToken(ctx context.Context, secret, password string
 	if err != nil {
 		return err
 	}
-	_, err = s.Write(ctx, Guest, "redeemUpdateToken", false, func(tx *Tx) error {
+	_, err = s.Write(ctx, directory.Guest, "redeemUpdateToken", false, func(tx *directory.Tx) error {
 		token, err := look(tx.Unguarded().SQL().Reader)
 		if err != nil {
 			return err

@@ -1,4 +1,4 @@
-package directory
+package provisioning
 
 import (
 	"cmp"
@@ -7,6 +7,8 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // personAccount is an account that stands for a person whom an identity provider describes.
@@ -18,7 +20,7 @@ type personAccount struct {
 }
 
 // matching lists the people's accounts in the caller's scope, other than person's own, that have a value.
-func matching(tx *Tx, person *access.User, field MatchField, value string) (users []*access.User, _ error) {
+func matching(tx *directory.Tx, person *access.User, field signin.MatchField, value string) (users []*access.User, _ error) {
 	value = field.StoredForm(value)
 	// The value has not been checked yet, and a NUL would fail PostgreSQL's whole transaction.
 	if storable := value != "" && access.CheckText("value", value, access.MaxKeyLength) == nil; !storable {
@@ -35,18 +37,18 @@ func matching(tx *Tx, person *access.User, field MatchField, value string) (user
 
 // otherAccounts lists a person's accounts besides their own, the surest first: those of the organization with their external id,
 // and those that a first sign-in made for them there or in a subsidiary. The code of the latter is the claim, which may be any of three things.
-func otherAccounts(tx *Tx, person *access.User) (accounts []personAccount, _ error) {
+func otherAccounts(tx *directory.Tx, person *access.User) (accounts []personAccount, _ error) {
 	externalID := access.Visible(string(person.ExternalID))
 	seen := map[access.ID]bool{}
 	for _, key := range []struct {
-		field MatchField
+		field signin.MatchField
 		value string
 	}{
-		{MatchExternalID, externalID},
-		{MatchCode, person.Code},
-		{MatchCode, externalID},
-		{MatchCode, string(person.Email)},
-		{MatchEmail, string(person.Email)},
+		{signin.MatchExternalID, externalID},
+		{signin.MatchCode, person.Code},
+		{signin.MatchCode, externalID},
+		{signin.MatchCode, string(person.Email)},
+		{signin.MatchEmail, string(person.Email)},
 	} {
 		users, err := matching(tx, person, key.field, key.value)
 		if err != nil {
@@ -62,8 +64,8 @@ func otherAccounts(tx *Tx, person *access.User) (accounts []personAccount, _ err
 			if err != nil {
 				return nil, err
 			}
-			if from.signIn || key.field == MatchExternalID && user.OrganizationID == person.OrganizationID {
-				accounts = append(accounts, personAccount{user, from, key.field == MatchEmail})
+			if from.signIn || key.field == signin.MatchExternalID && user.OrganizationID == person.OrganizationID {
+				accounts = append(accounts, personAccount{user, from, key.field == signin.MatchEmail})
 			}
 		}
 	}
@@ -71,7 +73,7 @@ func otherAccounts(tx *Tx, person *access.User) (accounts []personAccount, _ err
 }
 
 // AccountToTakeOver finds the account that a person has from before their provider came to create one, or nil.
-func AccountToTakeOver(tx *Tx, person *access.User) (*access.User, error) {
+func AccountToTakeOver(tx *directory.Tx, person *access.User) (*access.User, error) {
 	if err := tx.View().Need(access.UserPage, access.Create); err != nil {
 		return nil, err
 	}
@@ -85,23 +87,23 @@ func AccountToTakeOver(tx *Tx, person *access.User) (*access.User, error) {
 }
 
 // NoteTakeover records that the provider manages an account from now on, also when that changed nothing else about it.
-func NoteTakeover(tx *Tx, user access.ID) {
+func NoteTakeover(tx *directory.Tx, user access.ID) {
 	tx.Unguarded().RecordFor(access.KindIdentity, user, "Handed user %s over to provisioning")
 }
 
 // CheckProvisionedKeys refuses a new code that is reserved, and a new external id that would give one person two accounts.
-func CheckProvisionedKeys(tx *Tx, user *access.User) error {
+func CheckProvisionedKeys(tx *directory.Tx, user *access.User) error {
 	stored := cmp.Or(tx.View().Model().User(user.ID), new(access.User))
 	code := strings.TrimSpace(user.Code)
 	// Another tenant's technical user answers like any of its users.
 	holder := tx.Model().UserByCode(code)
-	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical && tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || IsActorName(code)) {
+	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical && tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || directory.IsActorName(code)) {
 		return access.Invalid("code", "The name %s is reserved for a built-in or technical account. Give this person another user name at the provider, or leave them out of provisioning.", code)
 	}
 	if access.Visible(string(user.ExternalID)) == access.Visible(string(stored.ExternalID)) {
 		return nil
 	}
-	holders, err := matching(tx, user, MatchExternalID, string(user.ExternalID))
+	holders, err := matching(tx, user, signin.MatchExternalID, string(user.ExternalID))
 	for _, other := range holders {
 		if other.OrganizationID == user.OrganizationID {
 			return access.Errorf(access.AlreadyExists, "The user %s has this externalId already. Update that user, or send an id that is one person's alone.", other.Code).In("externalId")
@@ -111,7 +113,7 @@ func CheckProvisionedKeys(tx *Tx, user *access.User) error {
 }
 
 // DuplicatesOf lists the other active accounts of a person, which have to stop when theirs does.
-func DuplicatesOf(tx *Tx, person *access.User) (duplicates []access.ID, _ error) {
+func DuplicatesOf(tx *directory.Tx, person *access.User) (duplicates []access.ID, _ error) {
 	accounts, err := otherAccounts(tx, person)
 	if err != nil {
 		return nil, err

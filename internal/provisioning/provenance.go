@@ -1,4 +1,4 @@
-package directory
+package provisioning
 
 import (
 	"slices"
@@ -6,6 +6,8 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 // ProvisioningPrefix starts the name of every operation of an identity provider. Records do not say who made them, so the history is asked.
@@ -25,17 +27,17 @@ type origin struct {
 	provisioned, managed bool
 }
 
-func originOf(tx *Tx, user access.ID) (origin, error) {
+func originOf(tx *directory.Tx, user access.ID) (origin, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user)
 	return origin{
-		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == SingleSignOnOperation,
+		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == signin.SingleSignOnOperation,
 		provisioned: slices.ContainsFunc(entries, func(entry db.HistoryEntry) bool { return entry.Operation == provisionUserOperation }),
 		managed:     slices.ContainsFunc(entries, isProvisioning),
 	}, err
 }
 
 // ProvisionedSubgroups returns those of a group's subgroups that an identity provider put there.
-func ProvisionedSubgroups(tx *Tx, group access.ID) (map[access.ID]bool, error) {
+func ProvisionedSubgroups(tx *directory.Tx, group access.ID) (map[access.ID]bool, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), group)
 	if err != nil {
 		return nil, err
@@ -50,12 +52,12 @@ func ProvisionedSubgroups(tx *Tx, group access.ID) (map[access.ID]bool, error) {
 }
 
 // NoteFormattedName records that the name which a user has just been given is a provider's formatted name.
-func NoteFormattedName(tx *Tx, user access.ID) {
+func NoteFormattedName(tx *directory.Tx, user access.ID) {
 	tx.Unguarded().RecordFor(access.KindFormattedName, user, "Took the name of user %s from the provider's formatted name")
 }
 
 // HasFormattedName reports whether a user's name has not changed since NoteFormattedName.
-func HasFormattedName(tx *Tx, user *access.User) (bool, error) {
+func HasFormattedName(tx *directory.Tx, user *access.User) (bool, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user.ID)
 	if err != nil {
 		return false, err

@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/auth"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
@@ -25,7 +26,7 @@ type Session struct {
 	RefreshToken string
 	User         *access.User
 	// View is that of the signed-in user.
-	View *View `json:"-"`
+	View *directory.View `json:"-"`
 }
 
 func wrongPassword() error {
@@ -49,9 +50,9 @@ func (s *Service) Login(ctx context.Context, client request.Client, code, passwo
 }
 
 // StartSession signs in a user whose identity has been established. confirm runs under the write lock and may still refuse.
-func (s *Service) StartSession(ctx context.Context, userID access.ID, operation string, confirm func(*Tx) error) (*Session, error) {
+func (s *Service) StartSession(ctx context.Context, userID access.ID, operation string, confirm func(*directory.Tx) error) (*Session, error) {
 	refreshToken, id := auth.NewRefreshToken(), access.NewID()
-	outcome, err := s.Write(ctx, As(userID), operation, false, func(tx *Tx) error {
+	outcome, err := s.Write(ctx, directory.As(userID), operation, false, func(tx *directory.Tx) error {
 		if err := confirm(tx); err != nil {
 			return err
 		}
@@ -71,7 +72,7 @@ func (s *Service) StartSession(ctx context.Context, userID access.ID, operation 
 	return s.issue(ctx, outcome.View, id, refreshToken)
 }
 
-func (s *Service) issue(ctx context.Context, view *View, sessionID access.ID, refreshToken auth.RefreshToken) (*Session, error) {
+func (s *Service) issue(ctx context.Context, view *directory.View, sessionID access.ID, refreshToken auth.RefreshToken) (*Session, error) {
 	keyring, err := s.keyring(ctx, view.Model())
 	if err != nil {
 		return nil, err
@@ -100,7 +101,7 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	if session == nil || session.ExpiresAt.Passed(s.instant()) {
 		return nil, sessionEnded()
 	}
-	view, err := s.View(ctx, As(session.UserID))
+	view, err := s.View(ctx, directory.As(session.UserID))
 	if access.HasCode(err, access.Unauthenticated) {
 		return nil, sessionEnded()
 	} else if err != nil {
@@ -129,7 +130,7 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	}
 
 	s.Log().WarnContext(ctx, "a spent refresh token was reused; ending the session", "user", view.Self().Code())
-	if _, err := s.Write(ctx, System, "refreshSession", false, func(tx *Tx) error {
+	if _, err := s.Write(ctx, directory.System, "refreshSession", false, func(tx *directory.Tx) error {
 		ended, err := tx.Unguarded().SQL().DeleteSession(ctx, session.ID)
 		if ended > 0 {
 			tx.Unguarded().RecordFor(access.KindSessions, session.UserID, "Ended a session of user %s, whose refresh token was reused")
@@ -142,7 +143,7 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 }
 
 // Logout ends the caller's session.
-func Logout(tx *Tx) error {
+func Logout(tx *directory.Tx) error {
 	if err := tx.View().SignedIn(); err != nil {
 		return err
 	}
@@ -156,7 +157,7 @@ func Logout(tx *Tx) error {
 }
 
 // RevokeSessions ends all of a user's sessions. API tokens are revoked one by one.
-func RevokeSessions(tx *Tx, userID access.ID) error {
+func RevokeSessions(tx *directory.Tx, userID access.ID) error {
 	if _, err := tx.OpenCredentials("userId", userID); err != nil {
 		return err
 	}

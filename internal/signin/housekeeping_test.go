@@ -1,4 +1,4 @@
-package directory_test
+package signin_test
 
 import (
 	"testing"
@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func TestHousekeepingNoticesEachKindByItself(t *testing.T) {
@@ -25,7 +26,7 @@ func TestHousekeepingNoticesEachKindByItself(t *testing.T) {
 			expectRemoved(t, s, string(kind), func() (bool, error) { return s.Store.HasExpired(t.Context(), kind, access.At(s.Now())) })
 		}
 		s.Write(func(tx *directory.Tx) error {
-			_, err := directory.RotateSigningKey(tx)
+			_, err := signin.RotateSigningKey(tx)
 			return err
 		})
 		expectRemoved(t, s, "signing keys", func() (bool, error) {

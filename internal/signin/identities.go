@@ -1,4 +1,4 @@
-package directory
+package signin
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // checkExactKey refuses to trim, which would turn one person's subject or name into another's.
@@ -30,13 +31,13 @@ func (s *Service) Identities(ctx context.Context, users []access.ID) (map[access
 	return byUser, err
 }
 
-func bind(tx *Tx, sso *SingleSignOn, userID access.ID, subject string) error {
+func bind(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string) error {
 	tx.Unguarded().RecordFor(access.KindIdentity, userID, "Bound user %s to subject %q of %s", subject, sso.issuer())
 	return tx.Unguarded().SQL().SaveIdentity(tx.Context(), db.Identity{Issuer: sso.issuer(), Subject: subject, UserID: userID, BoundAt: tx.View().Now()})
 }
 
 // BindIdentity lets a subject of the provider sign in as a user, which is as grave as setting their password.
-func BindIdentity(tx *Tx, sso *SingleSignOn, userID access.ID, subject string) error {
+func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string) error {
 	user, err := tx.OpenForTakeover(userID, "bind an identity to")
 	if err := cmp.Or(err, sso.configured(), checkExactKey("subject", subject)); err != nil {
 		return err
@@ -69,7 +70,7 @@ func BindIdentity(tx *Tx, sso *SingleSignOn, userID access.ID, subject string) e
 
 // UnbindIdentity undoes a user's bindings, and ends the sessions and tokens that the wrong person may have made.
 // The account is then open to a first sign-in again, so this too counts as a takeover.
-func UnbindIdentity(tx *Tx, userID access.ID) error {
+func UnbindIdentity(tx *directory.Tx, userID access.ID) error {
 	if _, err := tx.OpenForTakeover(userID, "unbind the identity of"); err != nil {
 		return err
 	}
