@@ -43,7 +43,7 @@ func newDirectWorld(t *testing.T) *directWorld {
 	t.Cleanup(func() { check(store.Close()) })
 	config := directory.DefaultConfig()
 	config.Log = slog.New(slog.DiscardHandler)
-	d, err := signin.OpenSignIn(t.Context(), store, signin.SignInConfig{Config: config})
+	d, err := signin.Open(t.Context(), store, signin.Config{Config: config})
 	check(err)
 	_, err = demo.Fill(t.Context(), d.Directory)
 	check(err)

@@ -103,7 +103,7 @@ func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqle
 }
 
 func (h *Handler) logFailure(ctx context.Context, coded *access.Error, path ast.Path) {
-	h.directory.Log().ErrorContext(ctx, "request failed", "request", request.Of(ctx).ID, "path", path.String(), "error", coded)
+	h.service.Log().ErrorContext(ctx, "request failed", "request", request.Of(ctx).ID, "path", path.String(), "error", coded)
 }
 
 // failures is what an operation remembers of its errors.
@@ -137,7 +137,7 @@ func (h *Handler) presentFieldError(ctx context.Context, err error) *gqlerror.Er
 		}
 	case access.Forbidden:
 		if op.refusalLogged.CompareAndSwap(false, true) {
-			h.directory.Log().InfoContext(ctx, "refused", "request", request.Of(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
+			h.service.Log().InfoContext(ctx, "refused", "request", request.Of(ctx).ID, "user", viewOf(ctx).Self().Code(), "path", original.Path.String(), "reason", coded.Message)
 		}
 	}
 	// Root fields are few, and each must say whether it was carried out.

@@ -11,7 +11,7 @@ import (
 )
 
 func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
-	files, err := exchange.Export(ctx, q.directory.Directory, operationOf(ctx).caller)
+	files, err := exchange.Export(ctx, q.service.Directory, operationOf(ctx).caller)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
 }
 
 func (q query) ExportWorkbook(ctx context.Context) (*model.Workbook, error) {
-	file, err := exchange.ExportWorkbook(ctx, q.directory.Directory, operationOf(ctx).caller)
+	file, err := exchange.ExportWorkbook(ctx, q.service.Directory, operationOf(ctx).caller)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (m mutation) ImportFiles(
 		files[i] = exchange.File{Name: input.Name, Content: content}
 	}
 	op := operationOf(ctx)
-	report, err := exchange.Import(ctx, m.directory.Directory, op.caller, files, exchange.Options{
+	report, err := exchange.Import(ctx, m.service.Directory, op.caller, files, exchange.Options{
 		Operation: "importFiles", CreateMissing: orZero(createMissing), DryRun: orZero(dryRun),
 		Columns: choices, Matrix: matrixDirections[orZero(matrix)],
 	})

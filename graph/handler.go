@@ -41,7 +41,7 @@ func NewHandler(d *signin.Service, options Options) *Handler {
 }
 
 func newHandler(d *signin.Service, options Options, limits limits) *Handler {
-	resolvers := &root{directory: d, options: options}
+	resolvers := &root{service: d, options: options}
 	return &Handler{
 		root: resolvers, schema: generated.NewExecutableSchema(generated.Config{Resolvers: resolvers, Schema: servedSchema()}),
 		limits: limits, capacity: newCapacity(limits), watcher: directory.NewWatcher(d.Directory),
@@ -134,7 +134,7 @@ func (h *Handler) mayBeLarge(ctx context.Context, token string) error {
 	if token == "" {
 		return bodyTooLarge()
 	}
-	_, err := h.directory.Authenticate(ctx, token)
+	_, err := h.service.Authenticate(ctx, token)
 	if access.HasCode(err, access.Unauthenticated) {
 		return withStatus(http.StatusUnauthorized, err)
 	}

@@ -68,11 +68,11 @@ func (h *Handler) prepare(ctx context.Context, token string, p params, room *cla
 		return nil, err
 	}
 	op := h.newOperation(ctx, chosen, variables, room)
-	view, err := h.directory.Authenticate(op.ctx, token)
+	view, err := h.service.Authenticate(op.ctx, token)
 	if access.HasCode(err, access.Unauthenticated) {
 		// A token that is not valid fails the fields, not the request.
 		op.refusal = err
-		view, err = h.directory.View(op.ctx, directory.Guest)
+		view, err = h.service.View(op.ctx, directory.Guest)
 	}
 	if err != nil {
 		op.cancel()

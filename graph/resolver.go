@@ -16,8 +16,8 @@ type Options struct {
 }
 
 type root struct {
-	directory *signin.Service
-	options   Options
+	service *signin.Service
+	options Options
 }
 
 type (

@@ -17,7 +17,7 @@ func (f serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerI
 	if !operationOf(ctx).client.Local && !viewOf(ctx).IsGlobal() {
 		return false, nil
 	}
-	return f.directory.AdminHasDefaultPassword(ctx, viewOf(ctx).Model())
+	return f.service.AdminHasDefaultPassword(ctx, viewOf(ctx).Model())
 }
 
 func (query) Revision(ctx context.Context) (access.Revision, error) {
@@ -27,5 +27,5 @@ func (query) Revision(ctx context.Context) (access.Revision, error) {
 func (query) Locales(context.Context) ([]string, error) { return directory.Locales(), nil }
 
 func (q query) BatchJobUser(ctx context.Context) (*access.User, error) {
-	return byID(ctx, directory.UserByID, q.directory.BatchUserID(viewOf(ctx).Model()))
+	return byID(ctx, directory.UserByID, q.service.BatchUserID(viewOf(ctx).Model()))
 }

@@ -18,12 +18,12 @@ func signedIn(ctx context.Context, session *signin.Session, err error) (*signin.
 }
 
 func (m mutation) Login(ctx context.Context, code, password string) (*signin.Session, error) {
-	session, err := m.directory.Login(ctx, operationOf(ctx).client, code, password)
+	session, err := m.service.Login(ctx, operationOf(ctx).client, code, password)
 	return signedIn(ctx, session, err)
 }
 
 func (m mutation) RefreshSession(ctx context.Context, refreshToken string) (*signin.Session, error) {
-	session, err := m.directory.Refresh(ctx, refreshToken)
+	session, err := m.service.Refresh(ctx, refreshToken)
 	return signedIn(ctx, session, err)
 }
 
@@ -33,7 +33,7 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
 	op := operationOf(ctx)
-	return new(true), m.directory.ChangePassword(ctx, op.caller, op.client, current, next)
+	return new(true), m.service.ChangePassword(ctx, op.caller, op.client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
@@ -63,7 +63,7 @@ func (m mutation) IssueUpdateToken(ctx context.Context, userID access.ID) (*stri
 }
 
 func (m mutation) RedeemUpdateToken(ctx context.Context, token, password string) (*bool, error) {
-	return new(true), m.directory.RedeemUpdateToken(ctx, token, password)
+	return new(true), m.service.RedeemUpdateToken(ctx, token, password)
 }
 
 func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.APIToken, error) {
@@ -74,7 +74,7 @@ func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.API
 	// The users' own list gives the batch its shape; what is fetched for it is their tokens.
 	tokens, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
 		func(r *reading, users []access.ID) (map[access.ID][]*db.APIToken, error) {
-			return f.directory.APITokens(ctx, users)
+			return f.service.APITokens(ctx, users)
 		})
 	return append([]*db.APIToken{}, tokens...), err
 }

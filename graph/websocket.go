@@ -214,7 +214,7 @@ func (s *socket) initialize(payload map[string]any) bool {
 		return false
 	}
 	s.token = token
-	view, err := h.directory.Authenticate(s.ctx, s.token)
+	view, err := h.service.Authenticate(s.ctx, s.token)
 	if err != nil {
 		s.closeFor(err)
 		return false
@@ -247,7 +247,7 @@ func (s *socket) keepAlive() {
 		case <-ticker.C:
 		}
 		if s.isIdle() {
-			if _, err := s.handler.directory.Authenticate(s.ctx, s.token); access.HasCode(err, access.Unauthenticated) {
+			if _, err := s.handler.service.Authenticate(s.ctx, s.token); access.HasCode(err, access.Unauthenticated) {
 				s.close(closeTokenEnded, "The token has expired or was revoked.")
 				return
 			}

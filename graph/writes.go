@@ -13,7 +13,7 @@ import (
 // write runs one mutation field through the gate, under its own name, and has its result read from the outcome.
 func (m mutation) write(ctx context.Context, dryRun *bool, change func(*directory.Tx) error) (*directory.Outcome, error) {
 	op := operationOf(ctx)
-	outcome, err := m.directory.Write(ctx, op.caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
+	outcome, err := m.service.Write(ctx, op.caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
 	if err == nil {
 		op.show(outcome.View)
 		op.noteSaved(ctx, !orZero(dryRun))

@@ -24,7 +24,7 @@ const AdminPassword = "correct horse battery"
 
 // Setup is what a test may change before its server starts.
 type Setup struct {
-	Config signin.SignInConfig
+	Config signin.Config
 	Web    web.Options
 }
 
@@ -53,7 +53,7 @@ func Each(t *testing.T, test func(t *testing.T, s *Server), changes ...func(*Set
 func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 	t.Helper()
 	s := &Server{t: t, Database: database}
-	setup := Setup{Config: signin.SignInConfig{Config: directory.DefaultConfig()}, Web: web.Options{Version: "test"}}
+	setup := Setup{Config: signin.Config{Config: directory.DefaultConfig()}, Web: web.Options{Version: "test"}}
 	setup.Config.Clock, setup.Config.Log = s.Now, slog.New(slog.NewTextHandler(&s.log, nil))
 	for _, change := range changes {
 		change(&setup)
@@ -67,7 +67,7 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 			t.Log("server log:\n" + s.Log())
 		}
 	})
-	s.SignIn, err = signin.OpenSignIn(context.Background(), s.Store, setup.Config)
+	s.SignIn, err = signin.Open(context.Background(), s.Store, setup.Config)
 	must(t, err)
 	s.Directory = s.SignIn.Directory
 	_, err = s.SignIn.EnsureAdminPassword(context.Background(), AdminPassword)

@@ -21,7 +21,7 @@ func (s *serving) isLocal() bool {
 }
 
 // secureAdmin gives admin a first password, and keeps a server with the default one off the network.
-func (s *serving) secureAdmin(command *cobra.Command, d *signin.Service) error {
+func (s *serving) secureAdmin(command *cobra.Command, service *signin.Service) error {
 	ctx, local := command.Context(), s.isLocal()
 	password, generated := s.adminPassword, false
 	if password == "" && local && db.EngineOf(s.database) == db.SQLite {
@@ -29,7 +29,7 @@ func (s *serving) secureAdmin(command *cobra.Command, d *signin.Service) error {
 	} else if password == "" {
 		password, generated = rand.Text(), true
 	}
-	given, err := d.EnsureAdminPassword(ctx, password)
+	given, err := service.EnsureAdminPassword(ctx, password)
 	if err != nil {
 		return err
 	}
@@ -37,17 +37,17 @@ func (s *serving) secureAdmin(command *cobra.Command, d *signin.Service) error {
 		// On standard output and not in the log, which is often shipped elsewhere.
 		return printLine(command, "The password of admin, shown only now: %s", password)
 	}
-	view, err := d.View(ctx, directory.System)
+	view, err := service.View(ctx, directory.System)
 	if err != nil {
 		return err
 	}
-	isDefault, err := d.AdminHasDefaultPassword(ctx, view.Model())
+	isDefault, err := service.AdminHasDefaultPassword(ctx, view.Model())
 	if !isDefault {
 		return err
 	}
 	if !local {
 		return errors.New(`admin still has the default password, so the server runs only on loopback and without a proxy; set another with "rolegraph passwd admin"`)
 	}
-	d.Log().Warn("sign in as admin with the default password admin, and change it")
+	service.Log().Warn("sign in as admin with the default password admin, and change it")
 	return nil
 }

@@ -18,8 +18,8 @@ func newCan(shared *settings) *cobra.Command {
 		Use: "can USER PERMISSION OBJECT", Short: "Print a decision and why; exit 0 for yes, 1 for no, 2 for an error", Args: cobra.ExactArgs(3),
 		RunE: func(command *cobra.Command, args []string) error {
 			question.Permission, question.Object = args[1], args[2]
-			return shared.withExisting(command.Context(), func(d *signin.Service) error {
-				view, err := d.View(command.Context(), directory.CLI)
+			return shared.withExisting(command.Context(), func(service *signin.Service) error {
+				view, err := service.View(command.Context(), directory.CLI)
 				if err != nil {
 					return err
 				}

@@ -9,8 +9,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-func fillDemo(command *cobra.Command, d *signin.Service) error {
-	filled, err := demo.Fill(command.Context(), d.Directory)
+func fillDemo(command *cobra.Command, service *signin.Service) error {
+	filled, err := demo.Fill(command.Context(), service.Directory)
 	switch {
 	case err != nil:
 		return fmt.Errorf("adding the demo company: %w", err)

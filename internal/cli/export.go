@@ -27,15 +27,15 @@ func newExport(shared *settings) *cobra.Command {
 			if !known {
 				return fmt.Errorf("--format is csv or xlsx, and not %q", format)
 			}
-			return shared.withExisting(command.Context(), func(d *signin.Service) error { return export(command, d, args[0]) })
+			return shared.withExisting(command.Context(), func(service *signin.Service) error { return export(command, service, args[0]) })
 		},
 	}
 	command.Flags().StringVar(&format, "format", "csv", "csv or xlsx")
 	return command
 }
 
-func exportCSV(command *cobra.Command, d *signin.Service, folder string) error {
-	files, err := exchange.Export(command.Context(), d.Directory, directory.CLI)
+func exportCSV(command *cobra.Command, service *signin.Service, folder string) error {
+	files, err := exchange.Export(command.Context(), service.Directory, directory.CLI)
 	if err != nil {
 		return err
 	}
@@ -45,8 +45,8 @@ func exportCSV(command *cobra.Command, d *signin.Service, folder string) error {
 	return printLine(command, "Wrote %d files to %s.", len(files), folder)
 }
 
-func exportWorkbook(command *cobra.Command, d *signin.Service, path string) error {
-	file, err := exchange.ExportWorkbook(command.Context(), d.Directory, directory.CLI)
+func exportWorkbook(command *cobra.Command, service *signin.Service, path string) error {
+	file, err := exchange.ExportWorkbook(command.Context(), service.Directory, directory.CLI)
 	if err != nil {
 		return err
 	}

@@ -49,10 +49,10 @@ func newImport(shared *settings) *cobra.Command {
 				defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 				shared.database = filepath.Join(scratch, "empty.db")
 			}
-			return shared.withDirectory(command.Context(), func(d *signin.Service) error {
+			return shared.withService(command.Context(), func(service *signin.Service) error {
 				bar := newProgress(command.ErrOrStderr())
 				options.Progress = bar.show
-				report, err := exchange.Import(command.Context(), d.Directory, directory.CLI, files, options)
+				report, err := exchange.Import(command.Context(), service.Directory, directory.CLI, files, options)
 				bar.end()
 				if errors.Is(err, context.Canceled) && !errors.Is(err, db.ErrUnconfirmed) {
 					return errors.New("interrupted; nothing was imported")

@@ -22,8 +22,8 @@ func newPasswd(shared *settings) *cobra.Command {
 		Use: "passwd USER", Short: "Set a password, asked for on a terminal or else read from standard input", Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			ctx := command.Context()
-			return shared.withExisting(ctx, func(d *signin.Service) error {
-				view, err := d.View(ctx, directory.CLI)
+			return shared.withExisting(ctx, func(service *signin.Service) error {
+				view, err := service.View(ctx, directory.CLI)
 				if err != nil {
 					return err
 				}
@@ -35,11 +35,11 @@ func newPasswd(shared *settings) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				hash, err := d.HashPassword(ctx, directory.CLI, "password", password)
+				hash, err := service.HashPassword(ctx, directory.CLI, "password", password)
 				if err != nil {
 					return err
 				}
-				if _, err := d.Write(ctx, directory.CLI, "passwd", false, func(tx *directory.Tx) error { return tx.SetPassword(user, hash) }); err != nil {
+				if _, err := service.Write(ctx, directory.CLI, "passwd", false, func(tx *directory.Tx) error { return tx.SetPassword(user, hash) }); err != nil {
 					return err
 				}
 				return printLine(command, "The password of %s is set, and their sessions have ended.", args[0])

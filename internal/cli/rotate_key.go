@@ -14,9 +14,9 @@ func newRotateKey(shared *settings) *cobra.Command {
 	return &cobra.Command{
 		Use: "rotate-key", Short: "Sign access tokens with a new key, on every server, with no one signed out", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			return shared.withExisting(command.Context(), func(d *signin.Service) error {
+			return shared.withExisting(command.Context(), func(service *signin.Service) error {
 				var key access.ID
-				_, err := d.Write(command.Context(), directory.CLI, "rotate-key", false, func(tx *directory.Tx) (err error) {
+				_, err := service.Write(command.Context(), directory.CLI, "rotate-key", false, func(tx *directory.Tx) (err error) {
 					key, err = signin.RotateSigningKey(tx)
 					return err
 				})

@@ -57,29 +57,29 @@ func (s *serving) run(command *cobra.Command) error {
 	}
 	paceCollector()
 	ctx := command.Context()
-	return s.withDirectory(ctx, func(d *signin.Service) error {
-		if err := errors.Join(s.secureAdmin(command, d), d.EnsureBatchUser(ctx)); err != nil {
+	return s.withService(ctx, func(service *signin.Service) error {
+		if err := errors.Join(s.secureAdmin(command, service), service.EnsureBatchUser(ctx)); err != nil {
 			return err
 		}
 		if s.demo {
-			if err := fillDemo(command, d); err != nil {
+			if err := fillDemo(command, service); err != nil {
 				return err
 			}
 		}
-		if err := warnOfMissingOrganizations(ctx, d, options.SingleSignOn); err != nil {
+		if err := warnOfMissingOrganizations(ctx, service, options.SingleSignOn); err != nil {
 			return err
 		}
-		options.Metrics = web.NewMetrics(d, options.Version)
-		sites, err := s.open(ctx, certificate, web.NewHandler(d, options), options.Metrics)
+		options.Metrics = web.NewMetrics(service, options.Version)
+		sites, err := s.open(ctx, certificate, web.NewHandler(service, options), options.Metrics)
 		if err != nil {
 			return err
 		}
 		if err := printLine(command, "%s", sites.announcement(options.PublicURL)); err != nil {
 			return err
 		}
-		go keepHouse(ctx, d)
-		go checkProvider(ctx, d, options.SingleSignOn)
-		return sites.serveUntilDone(ctx, d.Log())
+		go keepHouse(ctx, service)
+		go checkProvider(ctx, service, options.SingleSignOn)
+		return sites.serveUntilDone(ctx, service.Log())
 	})
 }
 
@@ -117,12 +117,12 @@ func (s *serving) webOptions() (web.Options, error) {
 	return options, err
 }
 
-func keepHouse(ctx context.Context, d *signin.Service) {
+func keepHouse(ctx context.Context, service *signin.Service) {
 	ticker := time.NewTicker(housekeepingInterval)
 	defer ticker.Stop()
 	for {
-		if err := d.Housekeep(ctx); err != nil && ctx.Err() == nil {
-			d.Log().Error("housekeeping failed", "error", err)
+		if err := service.Housekeep(ctx); err != nil && ctx.Err() == nil {
+			service.Log().Error("housekeeping failed", "error", err)
 		}
 		select {
 		case <-ticker.C:

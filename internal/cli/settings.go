@@ -20,7 +20,7 @@ import (
 type settings struct {
 	database            string
 	logLevel, logFormat string
-	config              signin.SignInConfig
+	config              signin.Config
 }
 
 func (s *settings) declare(flags *pflag.FlagSet) {
@@ -51,8 +51,8 @@ func (s *settings) logger() (*slog.Logger, error) {
 	return nil, fmt.Errorf("--log-format is text or json, not %q", s.logFormat)
 }
 
-// withDirectory opens the database, creating it if needed, for the length of a function.
-func (s *settings) withDirectory(ctx context.Context, use func(*signin.Service) error) (err error) {
+// withService opens the database, creating it if needed, for the length of a function.
+func (s *settings) withService(ctx context.Context, use func(*signin.Service) error) (err error) {
 	if s.config.Log, err = s.logger(); err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (s *settings) withDirectory(ctx context.Context, use func(*signin.Service) 
 		return fmt.Errorf("opening the database: %w", err)
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	d, err := signin.OpenSignIn(ctx, store, s.config)
+	d, err := signin.Open(ctx, store, s.config)
 	if err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (s *settings) withExisting(ctx context.Context, use func(*signin.Service) e
 	if err := s.mustExist(); err != nil {
 		return err
 	}
-	return s.withDirectory(ctx, use)
+	return s.withService(ctx, use)
 }
 
 // mustExist leaves it to opening to refuse a value that is no path.

@@ -91,27 +91,27 @@ func listed(values []string) (kept []string) {
 }
 
 // warnOfMissingOrganizations does not stop the start, since they can be created only on a running server.
-func warnOfMissingOrganizations(ctx context.Context, d *signin.Service, sso *signin.SingleSignOn) error {
+func warnOfMissingOrganizations(ctx context.Context, service *signin.Service, sso *signin.SingleSignOn) error {
 	if sso == nil {
 		return nil
 	}
-	view, err := d.View(ctx, directory.System)
+	view, err := service.View(ctx, directory.System)
 	if err != nil {
 		return err
 	}
 	for _, name := range sso.MissingOrganizations(view.Model()) {
-		d.Log().WarnContext(ctx, "single sign-on is configured for an organization that does not exist, and will apply to whichever gets that code", "organization", name)
+		service.Log().WarnContext(ctx, "single sign-on is configured for an organization that does not exist, and will apply to whichever gets that code", "organization", name)
 	}
 	return nil
 }
 
 // checkProvider shows the operator a wrong setting before anyone tries to sign in.
-func checkProvider(ctx context.Context, d *signin.Service, sso *signin.SingleSignOn) {
+func checkProvider(ctx context.Context, service *signin.Service, sso *signin.SingleSignOn) {
 	if sso == nil {
 		return
 	}
 	err := sso.Provider.Check(ctx)
 	if err != nil && ctx.Err() == nil {
-		d.Log().WarnContext(ctx, "single sign-on does not work at present", "reason", err)
+		service.Log().WarnContext(ctx, "single sign-on does not work at present", "reason", err)
 	}
 }

@@ -22,9 +22,9 @@ func newToken(shared *settings) *cobra.Command {
 			if lifetime < 0 {
 				return errors.New("--expires-in cannot be negative")
 			}
-			return shared.withExisting(command.Context(), func(d *signin.Service) error {
+			return shared.withExisting(command.Context(), func(service *signin.Service) error {
 				var token *signin.NewAPIToken
-				_, err := d.Write(command.Context(), directory.CLI, "token", false, func(tx *directory.Tx) error {
+				_, err := service.Write(command.Context(), directory.CLI, "token", false, func(tx *directory.Tx) error {
 					user, err := userNamed(tx.Model(), args[0])
 					if err != nil {
 						return err

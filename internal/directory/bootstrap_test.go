@@ -90,7 +90,7 @@ func TestServersThatStartTogetherBootstrapOnce(t *testing.T) {
 				t.Cleanup(func() { _ = store.Close() })
 				config := directory.DefaultConfig()
 				config.Log = slog.New(slog.DiscardHandler)
-				d, err := signin.OpenSignIn(context.Background(), store, signin.SignInConfig{Config: config})
+				d, err := signin.Open(context.Background(), store, signin.Config{Config: config})
 				if err == nil {
 					_, err = d.EnsureAdminPassword(context.Background(), apitest.AdminPassword)
 				}

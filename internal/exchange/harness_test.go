@@ -37,7 +37,7 @@ func openSite(t testing.TB, database string) site {
 	t.Cleanup(func() { must(t, store.Close()) })
 	config := directory.DefaultConfig()
 	config.Clock, config.Log = func() time.Time { return today }, slog.New(slog.DiscardHandler)
-	d, err := signin.OpenSignIn(t.Context(), store, signin.SignInConfig{Config: config})
+	d, err := signin.Open(t.Context(), store, signin.Config{Config: config})
 	must(t, err)
 	return site{t: t, d: d.Directory, signIn: d, caller: directory.CLI, options: Options{Operation: "import"}}
 }

@@ -1,3 +1,5 @@
+// Package provisioning holds the rules for accounts and groups that an identity provider manages: which account is
+// whose, what a group is stored as, and who made a record. Package scim is the protocol in front of it.
 package provisioning
 
 import (
@@ -10,13 +12,13 @@ import (
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-// ProvisioningPrefix starts the name of every operation of an identity provider. Records do not say who made them, so the history is asked.
-const ProvisioningPrefix = "scim"
+// OperationPrefix starts the name of every operation of an identity provider. Records do not say who made them, so the history is asked.
+const OperationPrefix = "scim"
 
-const provisionUserOperation = ProvisioningPrefix + "CreateUser"
+const provisionUserOperation = OperationPrefix + "CreateUser"
 
 func isProvisioning(entry db.HistoryEntry) bool {
-	return strings.HasPrefix(entry.Operation, ProvisioningPrefix)
+	return strings.HasPrefix(entry.Operation, OperationPrefix)
 }
 
 // origin says where an account came from.
@@ -36,8 +38,8 @@ func originOf(tx *directory.Tx, user access.ID) (origin, error) {
 	}, err
 }
 
-// ProvisionedSubgroups returns those of a group's subgroups that an identity provider put there.
-func ProvisionedSubgroups(tx *directory.Tx, group access.ID) (map[access.ID]bool, error) {
+// Subgroups returns those of a group's subgroups that an identity provider put there.
+func Subgroups(tx *directory.Tx, group access.ID) (map[access.ID]bool, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), group)
 	if err != nil {
 		return nil, err

@@ -91,8 +91,8 @@ func NoteTakeover(tx *directory.Tx, user access.ID) {
 	tx.Unguarded().RecordFor(access.KindIdentity, user, "Handed user %s over to provisioning")
 }
 
-// CheckProvisionedKeys refuses a new code that is reserved, and a new external id that would give one person two accounts.
-func CheckProvisionedKeys(tx *directory.Tx, user *access.User) error {
+// CheckKeys refuses a new code that is reserved, and a new external id that would give one person two accounts.
+func CheckKeys(tx *directory.Tx, user *access.User) error {
 	stored := cmp.Or(tx.View().Model().User(user.ID), new(access.User))
 	code := strings.TrimSpace(user.Code)
 	// Another tenant's technical user answers like any of its users.

@@ -50,11 +50,11 @@ type methods map[string]func(*call) error
 const anyID = "/{id}"
 
 // NewHandler serves a directory at Prefix and below.
-func NewHandler(d *signin.Service, options Options) http.Handler {
+func NewHandler(service *signin.Service, options Options) http.Handler {
 	routes := discoveryRoutes()
 	maps.Copy(routes, users.routes())
 	maps.Copy(routes, groups.routes())
-	return &handler{directory: d, options: options, routes: routes, turn: make(turn, 1)}
+	return &handler{directory: service, options: options, routes: routes, turn: make(turn, 1)}
 }
 
 // call is one request of a caller who has signed in.

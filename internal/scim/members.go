@@ -170,7 +170,7 @@ func (p *roster) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 			continue
 		}
 		if !isUser && provisioned == nil {
-			if provisioned, err = provisioning.ProvisionedSubgroups(tx, group); err != nil {
+			if provisioned, err = provisioning.Subgroups(tx, group); err != nil {
 				return err
 			}
 		}

@@ -22,7 +22,7 @@ func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 	if existing != nil {
 		return existing.ID, takeOver(tx, existing.ID, r)
 	}
-	if err := provisioning.CheckProvisionedKeys(tx, &user); err != nil {
+	if err := provisioning.CheckKeys(tx, &user); err != nil {
 		return access.ID{}, err
 	}
 	created, err := tx.CreateUser(user)
@@ -64,7 +64,7 @@ func updateUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 			return err
 		}
 		after.Active = after.Active && !r.revokes
-		if err := provisioning.CheckProvisionedKeys(tx, &after); err != nil {
+		if err := provisioning.CheckKeys(tx, &after); err != nil {
 			return err
 		}
 		if err := tx.UpdateUser(id, func(user *access.User) { *user = after }); err != nil {

@@ -1,3 +1,5 @@
+// Package signin establishes who a caller is: passwords, sessions, API and update tokens, single sign-on and signing keys.
+// What a caller may then do is decided by package directory.
 package signin
 
 import (
@@ -14,8 +16,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-// SignInConfig holds the settings of a directory and of signing in to it.
-type SignInConfig struct {
+// Config holds the settings of a directory and of signing in to it.
+type Config struct {
 	directory.Config
 	// BatchUser and BatchPassword name the account that housekeeping signs in as.
 	BatchUser, BatchPassword string
@@ -34,8 +36,8 @@ type Service struct {
 	adminDefault atomic.Pointer[passwordVerdict]
 }
 
-// OpenSignIn opens the directory of a store, and makes the first signing key if there is none.
-func OpenSignIn(ctx context.Context, store *db.Store, config SignInConfig) (*Service, error) {
+// Open opens the directory of a store, and makes the first signing key if there is none.
+func Open(ctx context.Context, store *db.Store, config Config) (*Service, error) {
 	s := &Service{
 		store: store, batchUser: strings.TrimSpace(config.BatchUser), batchPassword: strings.TrimSpace(config.BatchPassword),
 		hashing: auth.NewHashLimiter(), throttle: auth.NewThrottle(),

@@ -18,7 +18,7 @@ const tokenCookie = "rolegraph_token"
 
 const forwardAuthPrefix = "/forward-auth/"
 
-func routeForwardAuth(mux *http.ServeMux, d *signin.Service) {
+func routeForwardAuth(mux *http.ServeMux, service *signin.Service) {
 	answer := func(w http.ResponseWriter, r *http.Request) {
 		question, ok := questionOf(r.URL)
 		switch {
@@ -29,7 +29,7 @@ func routeForwardAuth(mux *http.ServeMux, d *signin.Service) {
 			// Envoy would pass on the client's own headers of these names, since this answer has none to replace them.
 			w.Header().Set("X-Envoy-Auth-Headers-To-Remove", "x-rolegraph-user,x-rolegraph-user-id,x-rolegraph-organization")
 		default:
-			forwardAuth(w, r, d, question)
+			forwardAuth(w, r, service, question)
 		}
 	}
 	// The patterns name the routes in the metrics.
@@ -94,17 +94,17 @@ func tokenOf(r *http.Request) string {
 	return token
 }
 
-func forwardAuth(w http.ResponseWriter, r *http.Request, d *signin.Service, question access.Question) {
+func forwardAuth(w http.ResponseWriter, r *http.Request, service *signin.Service, question access.Question) {
 	w.Header().Set("Cache-Control", "no-store")
 	token := tokenOf(r)
 	var allowed bool
-	view, err := d.Authenticate(r.Context(), token)
+	view, err := service.Authenticate(r.Context(), token)
 	if err == nil {
 		allowed, err = view.Can(directory.Check{Question: question})
 	}
 	switch {
 	case err != nil && !access.HasCode(err, access.Unauthenticated):
-		unavailable(w, r, d, err)
+		unavailable(w, r, service, err)
 	case err == nil && allowed:
 		user := view.Self()
 		w.Header().Set("X-Rolegraph-User", headerText(user.Code()))

@@ -8,16 +8,16 @@ import (
 )
 
 // publishKeys serves the public keys by which an application can verify access tokens itself.
-func publishKeys(d *signin.Service) http.HandlerFunc {
+func publishKeys(service *signin.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		keyring, err := d.VerifyingKeys(r.Context())
+		keyring, err := service.VerifyingKeys(r.Context())
 		if err != nil {
-			unavailable(w, r, d, err)
+			unavailable(w, r, service, err)
 			return
 		}
 		keys, err := keyring.Public()
 		if err != nil {
-			unavailable(w, r, d, err)
+			unavailable(w, r, service, err)
 			return
 		}
 		w.Header().Set("Content-Type", "application/json")

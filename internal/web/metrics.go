@@ -26,13 +26,13 @@ type Metrics struct {
 }
 
 // NewMetrics measures one directory.
-func NewMetrics(d *signin.Service, version string) *Metrics {
+func NewMetrics(service *signin.Service, version string) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{d})
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{service})
 	with := promauto.With(registry)
 	with.NewGauge(prometheus.GaugeOpts{Name: "rolegraph_build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version}}).Set(1)
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "rolegraph_sql_reads_total", Help: "Reading statements, apart from the shared revision read."},
-		func() float64 { return float64(d.Statements()) })
+		func() float64 { return float64(service.Statements()) })
 	return &Metrics{
 		Handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		requests: with.NewHistogramVec(prometheus.HistogramOpts{
@@ -107,9 +107,9 @@ func (g directoryGauges) Collect(metrics chan<- prometheus.Metric) {
 }
 
 // forOperators admits those whose view spans all tenants, since the figures do.
-func forOperators(d *signin.Service, next http.Handler) http.HandlerFunc {
+func forOperators(service *signin.Service, next http.Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		view, err := d.Authenticate(r.Context(), request.BearerToken(r.Header))
+		view, err := service.Authenticate(r.Context(), request.BearerToken(r.Header))
 		if err == nil {
 			err = view.SignedIn()
 		}
@@ -119,7 +119,7 @@ func forOperators(d *signin.Service, next http.Handler) http.HandlerFunc {
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			http.Error(w, need, http.StatusUnauthorized)
 		case err != nil:
-			unavailable(w, r, d, err)
+			unavailable(w, r, service, err)
 		case view.DecisionScope() != access.Everywhere:
 			http.Error(w, need, http.StatusForbidden)
 		default:

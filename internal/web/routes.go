@@ -39,47 +39,47 @@ var routePaths = []string{
 }
 
 // NewHandler serves a directory.
-func NewHandler(d *signin.Service, options Options) http.Handler {
+func NewHandler(service *signin.Service, options Options) http.Handler {
 	origin, base := splitPublicURL(options.PublicURL)
 	if origin != "" {
 		// A proxy may replace the Host header, by which the API knows the WebSockets of its own pages.
 		options.CORSOrigins = append(slices.Clip(options.CORSOrigins), origin)
 	}
 	mux := http.NewServeMux()
-	signOnURL := routeSignOn(mux, d, options.SingleSignOn)
-	api := graph.NewHandler(d, graph.Options{Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL})
+	signOnURL := routeSignOn(mux, service, options.SingleSignOn)
+	api := graph.NewHandler(service, graph.Options{Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL})
 	mux.Handle("/graphql", allowOrigins(options.CORSOrigins, api))
-	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(d))
-	routeForwardAuth(mux, d)
-	provisioning := scim.NewHandler(d, scim.Options{PublicURL: options.PublicURL})
+	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(service))
+	routeForwardAuth(mux, service)
+	provisioning := scim.NewHandler(service, scim.Options{PublicURL: options.PublicURL})
 	mux.Handle(scim.Prefix, provisioning)
 	mux.Handle(scim.Prefix+"/", provisioning)
 	explorer := playground.Handler(base + "/graphql").LinkUnder(base)
 	mux.Handle("/playground", explorer)
 	mux.Handle("/playground/", explorer)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
-	mux.HandleFunc("GET /readyz", readiness(d))
+	mux.HandleFunc("GET /readyz", readiness(service))
 	if options.Metrics == nil {
-		options.Metrics = NewMetrics(d, options.Version)
+		options.Metrics = NewMetrics(service, options.Version)
 	}
-	mux.Handle("GET /metrics", forOperators(d, options.Metrics))
+	mux.Handle("GET /metrics", forOperators(service, options.Metrics))
 	mux.Handle("/", console.Handler().LinkUnder(base))
 	routes := underBasePath(base, dropAppendedPath(options.Metrics.measure(mux)))
 	return request.Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
 }
 
-func readiness(d *signin.Service) http.HandlerFunc {
+func readiness(service *signin.Service) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		if err := d.Ready(r.Context()); err != nil {
-			unavailable(w, r, d, err)
+		if err := service.Ready(r.Context()); err != nil {
+			unavailable(w, r, service, err)
 			return
 		}
 		_, _ = io.WriteString(w, "ready\n")
 	}
 }
 
-func unavailable(w http.ResponseWriter, r *http.Request, d *signin.Service, err error) {
-	d.Log().WarnContext(r.Context(), "not ready", "route", r.Pattern, "error", err)
+func unavailable(w http.ResponseWriter, r *http.Request, service *signin.Service, err error) {
+	service.Log().WarnContext(r.Context(), "not ready", "route", r.Pattern, "error", err)
 	http.Error(w, "the database is not answering", http.StatusServiceUnavailable)
 }
 

@@ -33,19 +33,19 @@ var errDenied = errors.New("the provider did not allow the sign-in")
 
 // signOn takes a browser to the provider and back. All that has to last between the two is in a cookie.
 type signOn struct {
-	directory *signin.Service
+	service   *signin.Service
 	sso       *signin.SingleSignOn
 	publicURL string
 	secure    bool
 }
 
 // routeSignOn returns the address at which a browser starts, which is empty without a provider.
-func routeSignOn(mux *http.ServeMux, d *signin.Service, sso *signin.SingleSignOn) string {
+func routeSignOn(mux *http.ServeMux, service *signin.Service, sso *signin.SingleSignOn) string {
 	if sso == nil {
 		return ""
 	}
 	publicURL := strings.TrimSuffix(sso.Provider.Config().RedirectURL, SignOnCallbackPath)
-	s := signOn{directory: d, sso: sso, publicURL: publicURL, secure: strings.HasPrefix(publicURL, "https:")}
+	s := signOn{service: service, sso: sso, publicURL: publicURL, secure: strings.HasPrefix(publicURL, "https:")}
 	mux.HandleFunc("GET "+signOnStartPath, s.start)
 	mux.HandleFunc("POST "+signOnStartPath, s.startFromProvider)
 	mux.HandleFunc("GET "+SignOnCallbackPath, s.finish)
@@ -126,7 +126,7 @@ func (s signOn) finish(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, err)
 		return
 	}
-	session, err := s.directory.LoginAs(r.Context(), s.sso, request.Of(r.Context()).Client, person)
+	session, err := s.service.LoginAs(r.Context(), s.sso, request.Of(r.Context()).Client, person)
 	if err != nil {
 		toConsole(w, url.Values{"error": {problemCode(err)}})
 		return
@@ -163,7 +163,7 @@ func (s signOn) returning(w http.ResponseWriter, r *http.Request) (handoff strin
 }
 
 func (s signOn) fail(w http.ResponseWriter, r *http.Request, err error) {
-	s.directory.Log().WarnContext(r.Context(), "single sign-on failed",
+	s.service.Log().WarnContext(r.Context(), "single sign-on failed",
 		"client", request.Of(r.Context()).Client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
 	toConsole(w, url.Values{"error": {problemCode(err)}})
 }
