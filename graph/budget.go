@@ -28,13 +28,13 @@ type budget struct {
 }
 
 // abort stops the whole operation. The first reason is the one error that the caller gets for it.
-func (op *operation) abort(reason error) {
+func (op *Operation) abort(reason error) {
 	op.aborted.CompareAndSwap(nil, access.AsError(reason))
-	op.cancel()
+	op.Cancel()
 }
 
 // stopped reports whether the operation was aborted, has run out of time or has lost its client.
-func (op *operation) stopped() bool {
+func (op *Operation) stopped() bool {
 	err := op.ctx.Err()
 	if err == nil {
 		return false
@@ -53,14 +53,14 @@ func (op *operation) stopped() bool {
 // bytesPerField covers the punctuation around a field, and a short value.
 const bytesPerField = 8
 
-// spend counts a field's result, together with the fields that its objects are about to get: gqlgen starts
+// charge counts a field's result, together with the fields that its objects are about to get: gqlgen starts
 // goroutines for those before any of them could be refused, and answers __typename without asking.
-func (op *operation) spend(ctx context.Context, field *graphql.FieldContext, result any) {
+func (op *Operation) charge(ctx context.Context, field *graphql.FieldContext, result any) {
 	items, text := sizeOf(result)
 	var objects, values, tasks int64
 	if len(field.Field.Selections) > 0 {
 		objects = items
-		for _, child := range op.fieldsUnder(ctx, field.Field) {
+		for _, child := range op.selectedFields(ctx, field.Field) {
 			values, text = values+items, text+items*int64(len(child.Alias)+bytesPerField)
 			if isTask(child.Field) {
 				tasks += items
@@ -70,7 +70,7 @@ func (op *operation) spend(ctx context.Context, field *graphql.FieldContext, res
 		values = items
 	}
 	// In a list, one long argument is worked through for every item.
-	if len(field.Args) > 0 && insideList(ctx) {
+	if len(field.Args) > 0 && InsideList(ctx) {
 		for _, argument := range field.Args {
 			_, length := sizeOf(argument)
 			text += length
@@ -88,10 +88,10 @@ func (op *operation) spend(ctx context.Context, field *graphql.FieldContext, res
 		op.abort(access.Errorf(access.LimitExceeded, "The request follows more than %d relations from one list, or %d in all. Ask for smaller pages or fewer fields.", maxTasksOfList, maxTasks))
 		return
 	}
-	op.afford(op.objects.Add(objects), op.values.Add(values), op.bytes.Add(text), allTasks)
-	if op.claim.size() == large && objects+tasks > 1 {
+	op.checkTotals(op.objects.Add(objects), op.values.Add(values), op.bytes.Add(text), allTasks)
+	if op.Lease.class() == Large && objects+tasks > 1 {
 		// Lists that a loader releases together would otherwise all start their goroutines at once.
-		op.turnstile.pass()
+		op.yields.yield()
 	}
 }
 
@@ -115,9 +115,9 @@ func isTask(field *ast.Field) bool {
 	return taskFields[[2]string{field.ObjectDefinition.Name, field.Name}]
 }
 
-// afford stops an operation whose totals are past a limit, and makes one that has grown wait for its turn.
-func (op *operation) afford(objects, values, bytes, tasks int64) {
-	needed := small
+// checkTotals stops an operation whose totals are past a limit, and makes one that has grown wait for its turn.
+func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
+	needed := Small
 	switch {
 	case objects > directory.MaxObjects:
 		op.abort(directory.TooManyObjects())
@@ -126,23 +126,23 @@ func (op *operation) afford(objects, values, bytes, tasks int64) {
 	case bytes > op.maxReply():
 		op.abort(op.replyTooLarge())
 	case max(objects, tasks) > 5000 || values > 40_000 || bytes > 4<<20:
-		needed = large
-	case max(objects, tasks) > 200 || values > 2000 || bytes > smallBody:
-		needed = medium
+		needed = Large
+	case max(objects, tasks) > 200 || values > 2000 || bytes > SmallBody:
+		needed = Medium
 	}
-	if !op.claim.grow(op.ctx, needed, op.user) && !op.stopped() {
+	if !op.Lease.Upgrade(op.ctx, needed, op.UserID) && !op.stopped() {
 		op.abort(busy())
 	}
 }
 
-func (op *operation) maxReply() int64 {
+func (op *Operation) maxReply() int64 {
 	if op.plan.movesFiles {
 		return maxFilesReply
 	}
 	return maxReply
 }
 
-func (op *operation) replyTooLarge() error {
+func (op *Operation) replyTooLarge() error {
 	if op.plan.movesFiles {
 		return access.Errorf(access.LimitExceeded, "The reply would be larger than %d MiB. Use the command line's import and export.", maxFilesReply>>20)
 	}
@@ -167,17 +167,17 @@ func sizeOf(result any) (items, text int64) {
 	return 1, 0
 }
 
-// inTurn runs a computation that may go through every user. An operation runs one at a time, and all of them together
+// RunScan runs a computation that may go through every user. An operation runs one at a time, and all of them together
 // use half of the cores. When it does not run, the operation's context has ended.
-func (op *operation) inTurn(scan func()) {
+func (op *Operation) RunScan(scan func()) {
 	if op.scans.Add(1) > maxScans {
 		op.abort(access.Errorf(access.LimitExceeded, "The request lists the users of more than %d roles or groups. Ask for smaller pages.", maxScans))
 	}
 	op.scanning.Lock()
 	defer op.scanning.Unlock()
-	shared := op.claim.capacity
-	if !op.stopped() && shared.cores.enter(op.ctx, shared.queue) {
-		defer shared.cores.leave()
+	shared := op.Lease.capacity
+	if !op.stopped() && shared.cores.acquire(op.ctx, shared.queueTimeout) {
+		defer shared.cores.release()
 		scan()
 	} else if !op.stopped() {
 		op.abort(busy())

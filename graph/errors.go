@@ -19,35 +19,35 @@ import (
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
-// reply is the answer to a request, or one event of a subscription.
-type reply struct {
-	// data is nil when the request was rejected before it ran.
-	data   []byte
-	errors gqlerror.List
+// Reply is the answer to a request, or one event of a subscription.
+type Reply struct {
+	// Data is nil when the request was rejected before it ran.
+	Data   []byte
+	Errors gqlerror.List
 	// status is set when a rejection has an HTTP status whatever the client accepts.
 	status int
 }
 
 var nullData = []byte("null")
 
-// encode writes the reply as JSON, between the texts that a transport frames it with.
-func (r reply) encode(before, after string) []byte {
-	text := append(make([]byte, 0, len(before)+len(r.data)+len(`{"data":}`)+len(after)), before...)
+// Encode writes the reply as JSON, between the texts that a transport frames it with.
+func (r Reply) Encode(before, after string) []byte {
+	text := append(make([]byte, 0, len(before)+len(r.Data)+len(`{"data":}`)+len(after)), before...)
 	text = append(text, '{')
-	if len(r.errors) > 0 {
-		text = append(append(text, `"errors":`...), r.encodeErrors()...)
-		if r.data != nil {
+	if len(r.Errors) > 0 {
+		text = append(append(text, `"errors":`...), r.EncodeErrors()...)
+		if r.Data != nil {
 			text = append(text, ',')
 		}
 	}
-	if r.data != nil {
-		text = append(append(text, `"data":`...), r.data...)
+	if r.Data != nil {
+		text = append(append(text, `"data":`...), r.Data...)
 	}
 	return append(append(text, '}'), after...)
 }
 
-func (r reply) encodeErrors() []byte {
-	text, _ := json.Marshal(r.errors) // they hold only strings and numbers
+func (r Reply) EncodeErrors() []byte {
+	text, _ := json.Marshal(r.Errors) // they hold only strings and numbers
 	return text
 }
 
@@ -67,7 +67,7 @@ var statusOfCode = map[access.Code]int{
 }
 
 // reject answers a request that cannot run, or a subscription that cannot go on.
-func (h *Handler) reject(ctx context.Context, err error) (rejection reply) {
+func (h *Handler) reject(ctx context.Context, err error) (rejection Reply) {
 	problems, several := errors.AsType[gqlerror.List](err)
 	if !several {
 		problems = gqlerror.List{{Err: err}}
@@ -77,7 +77,7 @@ func (h *Handler) reject(ctx context.Context, err error) (rejection reply) {
 		if coded.Cause != nil && !errors.Is(ctx.Err(), context.Canceled) {
 			h.logFailure(ctx, coded, nil)
 		}
-		rejection.errors, rejection.status = append(rejection.errors, present(ctx, coded, problem)), statusOfCode[coded.Code]
+		rejection.Errors, rejection.status = append(rejection.Errors, present(ctx, coded, problem)), statusOfCode[coded.Code]
 	}
 	if explicit, has := errors.AsType[*statusError](err); has {
 		rejection.status = explicit.status
@@ -115,7 +115,7 @@ type failures struct {
 
 // presentFieldError logs once for an operation, however many of its fields fail. It gives nil for an error that is left out.
 func (h *Handler) presentFieldError(ctx context.Context, err error) *gqlerror.Error {
-	op := operationOf(ctx)
+	op := OperationOf(ctx)
 	if op.aborted.Load() != nil {
 		return nil
 	}
@@ -126,7 +126,7 @@ func (h *Handler) presentFieldError(ctx context.Context, err error) *gqlerror.Er
 		return nil
 	}
 	// A write that did not get its turn says so itself. Other failures after the end of the context follow from that.
-	waitedToWrite := coded.Code == access.Unavailable && op.is(ast.Mutation) && len(original.Path) == 1 && errors.Is(op.ctx.Err(), context.DeadlineExceeded)
+	waitedToWrite := coded.Code == access.Unavailable && op.Is(ast.Mutation) && len(original.Path) == 1 && errors.Is(op.ctx.Err(), context.DeadlineExceeded)
 	switch coded.Code {
 	case access.Internal, access.Unavailable:
 		if !waitedToWrite && op.stopped() {
@@ -164,8 +164,8 @@ func classify(ctx context.Context, err *gqlerror.Error) *access.Error {
 	return access.Invalid("", "The value of %s does not fit its type.", lastName(err.Path))
 }
 
-// conclude makes the reply of an operation that has run.
-func (op *operation) conclude(data []byte, problems gqlerror.List) reply {
+// reply makes the reply of an operation that has run.
+func (op *Operation) reply(data []byte, problems gqlerror.List) Reply {
 	if data == nil {
 		op.stopped()
 		data = nullData
@@ -181,16 +181,16 @@ func (op *operation) conclude(data []byte, problems gqlerror.List) reply {
 	}
 	reason := op.aborted.Load()
 	if reason == nil {
-		return reply{data: data, errors: problems}
+		return Reply{Data: data, Errors: problems}
 	}
 	if len(op.succeeded) > 0 {
 		reason = access.Errorf(reason.Code, "%s %s", reason.Message, op.describeMutations())
 	}
 	stop := present(op.ctx, reason, new(gqlerror.Error))
 	if len(op.carriedOut()) == 0 {
-		return reply{data: nullData, errors: gqlerror.List{stop}}
+		return Reply{Data: nullData, Errors: gqlerror.List{stop}}
 	}
-	return reply{data: data, errors: slices.Insert(problems, 0, stop)}
+	return Reply{Data: data, Errors: slices.Insert(problems, 0, stop)}
 }
 
 func lastName(path ast.Path) string {

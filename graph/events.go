@@ -18,15 +18,15 @@ const (
 )
 
 // serveEvents runs a subscription over server-sent events. The headers go out once the feed is open.
-func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accepts accepted, op *operation) {
+func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accepts accepted, op *Operation) {
 	if !accepts.events {
-		op.cancel()
-		h.respond(w, accepts, h.reject(ctx, access.Invalid("Accept", "A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.claim)
+		op.Cancel()
+		h.respond(w, accepts, h.reject(ctx, access.Invalid("Accept", "A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.Lease)
 		return
 	}
 	s, rejection := h.subscribe(op)
 	if s == nil {
-		h.respond(w, accepted{single: eventsType}, rejection, op.claim)
+		h.respond(w, accepted{single: eventsType}, rejection, op.Lease)
 		return
 	}
 	defer s.close()
@@ -34,8 +34,8 @@ func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accept
 	life, control := lifetimeOf(ctx), http.NewResponseController(w)
 	write := func(text []byte) error {
 		// Errors about deadlines show in the write. HTTP/2 would reset an idle stream at a deadline left standing.
-		_ = control.SetWriteDeadline(time.Now().Add(h.limits.transfer))
-		return life.hurry(func() error {
+		_ = control.SetWriteDeadline(time.Now().Add(h.limits.largeTransfer))
+		return life.withGrace(func() error {
 			_, err := w.Write(text) //nolint:gosec // JSON in an event stream
 			if err = errors.Join(err, control.Flush()); err == nil {
 				_ = control.SetWriteDeadline(time.Time{})
@@ -53,16 +53,16 @@ func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accept
 
 	running, stop := life.bound(ctx)
 	defer stop()
-	last := s.run(running, subscriber{idle: comment, send: func(event reply, room *claim) error {
-		text := event.encode(eventStart, eventEnd)
-		room.keepOnly(len(text))
+	last := s.run(running, subscriber{idle: comment, send: func(event Reply, lease *Lease) error {
+		text := event.Encode(eventStart, eventEnd)
+		lease.HoldForReply(len(text))
 		return write(text)
 	}})
-	if last.errors == nil && life.ending.Err() != nil {
+	if last.Errors == nil && life.shutdown.Err() != nil {
 		last = h.reject(ctx, shuttingDown())
 	}
-	if last.errors != nil {
-		_ = write(last.encode(eventStart, eventEnd+eventsComplete)) // the client has gone
+	if last.Errors != nil {
+		_ = write(last.Encode(eventStart, eventEnd+eventsComplete)) // the client has gone
 	}
-	_ = control.SetWriteDeadline(time.Now().Add(partingTime))
+	_ = control.SetWriteDeadline(time.Now().Add(shutdownGrace))
 }

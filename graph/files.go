@@ -11,7 +11,7 @@ import (
 )
 
 func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
-	files, err := exchange.Export(ctx, q.service.Directory, operationOf(ctx).caller)
+	files, err := exchange.Export(ctx, q.service.Directory, OperationOf(ctx).Caller)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
 }
 
 func (q query) ExportWorkbook(ctx context.Context) (*model.Workbook, error) {
-	file, err := exchange.ExportWorkbook(ctx, q.service.Directory, operationOf(ctx).caller)
+	file, err := exchange.ExportWorkbook(ctx, q.service.Directory, OperationOf(ctx).Caller)
 	if err != nil {
 		return nil, err
 	}
@@ -60,16 +60,16 @@ func (m mutation) ImportFiles(
 		}
 		files[i] = exchange.File{Name: input.Name, Content: content}
 	}
-	op := operationOf(ctx)
-	report, err := exchange.Import(ctx, m.service.Directory, op.caller, files, exchange.Options{
+	op := OperationOf(ctx)
+	report, err := exchange.Import(ctx, m.service.Directory, op.Caller, files, exchange.Options{
 		Operation: "importFiles", CreateMissing: orZero(createMissing), DryRun: orZero(dryRun),
 		Columns: choices, Matrix: matrixDirections[orZero(matrix)],
 	})
 	if err != nil {
 		return nil, err
 	}
-	op.show(report.View)
-	op.noteSaved(ctx, report.Applied)
+	op.SetView(report.View)
+	op.NoteSaved(ctx, report.Applied)
 	return &model.ImportReport{
 		Applied: report.Applied, Created: report.Created, Updated: report.Updated, Unchanged: report.Unchanged,
 		Errors: importProblems(report.Errors), Warnings: importProblems(report.Warnings),

@@ -10,17 +10,17 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-type openness int
+type rootAccess int
 
 const (
-	toSignedIn openness = iota
+	toSignedIn rootAccess = iota
 	toGuest
 	// evenWithBadToken fields are how a client gets a good one.
 	evenWithBadToken
 )
 
-// rootOpenness lists the exceptions. A root field that is not here is closed to the guest, whatever its resolver does.
-var rootOpenness = map[string]openness{
+// openRoots lists the exceptions. A root field that is not here is closed to the guest, whatever its resolver does.
+var openRoots = map[string]rootAccess{
 	"me": toGuest, "can": toGuest, "canAll": toGuest, "serverInfo": toGuest, "__schema": toGuest, "__type": toGuest,
 	"login": evenWithBadToken, "refreshSession": evenWithBadToken, "redeemUpdateToken": evenWithBadToken, "loginWithIdToken": evenWithBadToken,
 }
@@ -34,9 +34,9 @@ var userFieldGuards = map[string]func(*directory.View, *access.User) error{
 
 // aroundField denies by default, keeps the budget, and hides the text of any error that was not written for the caller.
 // Once the operation has stopped it gives a bare null, since each error costs gqlgen a search through all the others.
-func (op *operation) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
+func (op *Operation) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
 	field := graphql.GetFieldContext(ctx)
-	if op.step(1); op.stopped() {
+	if op.Yield(1); op.stopped() {
 		return graphql.Null, nil
 	}
 	if err := op.admit(field); err != nil {
@@ -52,16 +52,16 @@ func (op *operation) aroundField(ctx context.Context, next graphql.Resolver) (an
 	if field.Object == "Mutation" {
 		op.succeeded = append(op.succeeded, field.Field.Alias)
 	}
-	if op.spend(ctx, field, result); op.aborted.Load() != nil {
+	if op.charge(ctx, field, result); op.aborted.Load() != nil {
 		return graphql.Null, nil
 	}
 	return result, nil
 }
 
-func (op *operation) admit(field *graphql.FieldContext) error {
+func (op *Operation) admit(field *graphql.FieldContext) error {
 	switch field.Object {
 	case "Query", "Mutation", "Subscription":
-		return op.admitRoot(rootOpenness[field.Field.Name])
+		return op.admitRoot(openRoots[field.Field.Name])
 	case "User":
 		guard, excepted := userFieldGuards[field.Field.Name]
 		if !excepted {
@@ -74,14 +74,14 @@ func (op *operation) admit(field *graphql.FieldContext) error {
 	return nil
 }
 
-func (op *operation) admitRoot(open openness) error {
+func (op *Operation) admitRoot(open rootAccess) error {
 	switch {
 	case open == evenWithBadToken:
 		return nil
-	case op.refusal != nil:
-		return op.refusal
+	case op.TokenError != nil:
+		return op.TokenError
 	case open == toSignedIn:
-		return op.caller.SignedIn()
+		return op.Caller.SignedIn()
 	}
 	return nil
 }

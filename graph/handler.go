@@ -29,10 +29,10 @@ type Handler struct {
 	capacity *capacity
 	watcher  *directory.Watcher
 
-	documents, persisted *documentCache
-	sockets, feeds       *census[access.ID]
-	// strangers are the sockets on which nobody has signed in.
-	strangers *census[netip.Prefix]
+	documents, persisted   *DocumentCache
+	sockets, subscriptions *counter[access.ID]
+	// anonymousSockets are the sockets on which nobody has signed in.
+	anonymousSockets *counter[netip.Prefix]
 }
 
 // NewHandler serves a directory.
@@ -45,10 +45,10 @@ func newHandler(d *signin.Service, options Options, limits limits) *Handler {
 	return &Handler{
 		root: resolvers, schema: generated.NewExecutableSchema(generated.Config{Resolvers: resolvers, Schema: servedSchema()}),
 		limits: limits, capacity: newCapacity(limits), watcher: directory.NewWatcher(d.Directory),
-		documents: newDocumentCache(limits.cachedBytes), persisted: newDocumentCache(limits.cachedBytes),
-		sockets:   newCensus[access.ID](limits.sockets, "open WebSockets"),
-		feeds:     newCensus[access.ID](limits.feeds, "open subscriptions"),
-		strangers: newCensus[netip.Prefix](limits.strangers, "WebSockets without a token"),
+		documents: NewDocumentCache(limits.cachedBytes), persisted: NewDocumentCache(limits.cachedBytes),
+		sockets:          newCounter[access.ID](limits.sockets, "open WebSockets"),
+		subscriptions:    newCounter[access.ID](limits.subscriptions, "open subscriptions"),
+		anonymousSockets: newCounter[netip.Prefix](limits.anonymousSockets, "WebSockets without a token"),
 	}
 }
 
@@ -63,74 +63,74 @@ func servedSchema() *ast.Schema {
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.ContentLength != 0 {
 		// Set before any refusal, since net/http reads on to keep the connection.
-		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.stall)) // a writer without deadlines has no client to wait for
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.smallTransfer)) // a writer without deadlines has no client to wait for
 	} else if strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
 		h.serveSocket(w, r)
 		return
 	}
-	room := &claim{capacity: h.capacity}
-	defer room.release()
+	lease := &Lease{capacity: h.capacity}
+	defer lease.Release()
 	ctx, accepts := r.Context(), acceptedBy(r.Header)
 
-	op, err := h.receive(w, r, room)
+	op, err := h.receive(w, r, lease)
 	if err != nil {
-		h.respond(w, accepts, h.reject(ctx, err), room)
+		h.respond(w, accepts, h.reject(ctx, err), lease)
 		return
 	}
-	if op.is(ast.Subscription) {
+	if op.Is(ast.Subscription) {
 		h.serveEvents(ctx, w, accepts, op)
 		return
 	}
-	defer op.cancel()
+	defer op.Cancel()
 	if op.plan.movesFiles {
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Time{}) // the server's own would end first; respond sets another
 	}
-	h.respond(w, accepts, h.execute(op), room)
+	h.respond(w, accepts, h.execute(op), lease)
 }
 
-func (h *Handler) receive(w http.ResponseWriter, r *http.Request, room *claim) (*operation, error) {
+func (h *Handler) receive(w http.ResponseWriter, r *http.Request, lease *Lease) (*Operation, error) {
 	token := request.BearerToken(r.Header)
-	p, err := h.readParams(w, r, token, room)
+	p, err := h.readParams(w, r, token, lease)
 	if err != nil {
 		return nil, err
 	}
-	op, err := h.prepare(r.Context(), token, p, room)
-	if err == nil && r.Method == http.MethodGet && op.is(ast.Mutation) {
-		op.cancel()
+	op, err := h.prepare(r.Context(), token, p, lease)
+	if err == nil && r.Method == http.MethodGet && op.Is(ast.Mutation) {
+		op.Cancel()
 		w.Header().Set("Allow", http.MethodPost)
 		return nil, withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send a mutation with POST."))
 	}
 	return op, err
 }
 
-func (h *Handler) readParams(w http.ResponseWriter, r *http.Request, token string, room *claim) (params, error) {
+func (h *Handler) readParams(w http.ResponseWriter, r *http.Request, token string, lease *Lease) (Params, error) {
 	if r.Method == http.MethodGet {
 		// A stored answer would be a stale one.
 		w.Header().Set("Cache-Control", "no-store")
-		return paramsOfURL(r.URL.RawQuery, room)
+		return paramsOfURL(r.URL.RawQuery, lease)
 	}
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", "GET, POST")
-		return params{}, withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send GraphQL with POST or GET."))
+		return Params{}, withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send GraphQL with POST or GET."))
 	}
 	if !isJSON(r.Header.Get("Content-Type")) {
-		return params{}, withStatus(http.StatusUnsupportedMediaType, access.Invalid("Content-Type", "Send the request as application/json, in UTF-8."))
+		return Params{}, withStatus(http.StatusUnsupportedMediaType, access.Invalid("Content-Type", "Send the request as application/json, in UTF-8."))
 	}
-	body, err := readBody(r.Body, r.ContentLength, room, func() error {
-		err := h.mayBeLarge(r.Context(), token)
+	body, err := readBody(r.Body, r.ContentLength, lease, func() error {
+		err := h.allowLargeBody(r.Context(), token)
 		if err == nil {
-			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.transfer)) // as above
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.largeTransfer)) // as above
 		}
 		return err
 	})
 	if err != nil {
-		return params{}, err
+		return Params{}, err
 	}
-	return paramsOfBody(body, room)
+	return paramsOfBody(body, lease)
 }
 
-// mayBeLarge refuses a large body from a client that has not signed in.
-func (h *Handler) mayBeLarge(ctx context.Context, token string) error {
+// allowLargeBody refuses a large body from a client that has not signed in.
+func (h *Handler) allowLargeBody(ctx context.Context, token string) error {
 	if token == "" {
 		return bodyTooLarge()
 	}
@@ -189,7 +189,7 @@ func acceptedBy(header http.Header) accepted {
 	return accepts
 }
 
-func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result reply, room *claim) {
+func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result Reply, lease *Lease) {
 	header, status, contentType := w.Header(), result.status, accepts.single
 	var before, after string
 	switch {
@@ -197,7 +197,7 @@ func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result reply,
 		header.Set("WWW-Authenticate", "Bearer")
 	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
 		header.Set("Retry-After", "2")
-	case status == 0 && result.data == nil && contentType == responseType:
+	case status == 0 && result.Data == nil && contentType == responseType:
 		status = http.StatusBadRequest
 	case status == 0:
 		status = http.StatusOK
@@ -209,13 +209,13 @@ func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result reply,
 			contentType = jsonType
 		}
 	}
-	body, patience := result.encode(before, after), h.limits.stall
-	if room.keepOnly(len(body)); len(body) > smallBody {
-		patience = h.limits.transfer
+	body, timeout := result.Encode(before, after), h.limits.smallTransfer
+	if lease.HoldForReply(len(body)); len(body) > SmallBody {
+		timeout = h.limits.largeTransfer
 	}
 	header.Set("Content-Type", contentType+"; charset=utf-8")
 	header.Set("Content-Length", strconv.Itoa(len(body)))
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(patience)) // as above
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(timeout)) // as above
 	w.WriteHeader(status)
 	_, _ = w.Write(body) //nolint:gosec // JSON, and labelled so; an error means that the client has gone
 }

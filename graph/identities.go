@@ -10,7 +10,7 @@ import (
 )
 
 func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*signin.Session, error) {
-	session, err := m.service.LoginWithIDToken(ctx, m.options.SingleSignOn, operationOf(ctx).client, idToken)
+	session, err := m.service.LoginWithIDToken(ctx, m.options.SingleSignOn, OperationOf(ctx).client, idToken)
 	return signedIn(ctx, session, err)
 }
 
@@ -29,7 +29,7 @@ func (f userFields) Identities(ctx context.Context, user *access.User) ([]*db.Id
 		return nil, err
 	}
 	identities, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
-		func(r *reading, users []access.ID) (map[access.ID][]*db.Identity, error) {
+		func(r *loaders, users []access.ID) (map[access.ID][]*db.Identity, error) {
 			return f.service.Identities(ctx, users)
 		})
 	return append([]*db.Identity{}, identities...), err

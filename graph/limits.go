@@ -4,14 +4,14 @@ import "time"
 
 // The limits on one request. docs/limits.md lists them all.
 const (
-	// smallBody is all that a guest may send, and what anyone may send or get without counting against the server's room.
-	smallBody = 64 << 10
-	maxBody   = 32 << 20
+	// SmallBody is all that a guest may send, and what anyone may send or get without counting against the server's room.
+	SmallBody = 64 << 10
+	MaxBody   = 32 << 20
 	// maxSubscriptionBody is low because a subscription keeps its query for as long as it lasts.
 	maxSubscriptionBody = 8 << 10
-	maxInputValues      = 250_000
-	maxNesting          = 64
-	maxNameLength       = 255
+	MaxInputValues      = 250_000
+	MaxNesting          = 64
+	MaxNameLength       = 255
 
 	maxQueryTokens = 20_000
 	maxDepth       = 15
@@ -38,15 +38,15 @@ var maxRepeats = map[string]int{"can": maxWidth, "whoCan": 10, "exportFiles": 1,
 // limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
 type limits struct {
 	request, filesRequest time.Duration
-	// stall is how long a small body, a small reply or an event may take to pass, and transfer the same for large ones.
-	stall, transfer time.Duration
+	// smallTransfer is how long a small body, a small reply or an event may take to pass, and transfer the same for large ones.
+	smallTransfer, largeTransfer time.Duration
 	// queue is how long a large request waits for its turn.
 	queue                  time.Duration
 	heartbeat, guestSocket time.Duration
 
-	room                             int64
-	sockets, strangers, feeds        quota
-	operationsPerSocket, cachedBytes int
+	room                                     int64
+	sockets, anonymousSockets, subscriptions quota
+	operationsPerSocket, cachedBytes         int
 }
 
 // quota caps something for each user or address, and in all.
@@ -54,9 +54,9 @@ type quota struct{ each, total int }
 
 var defaultLimits = limits{
 	request: 30 * time.Second, filesRequest: 10 * time.Minute,
-	stall: 10 * time.Second, transfer: 2 * time.Minute, queue: 5 * time.Second,
+	smallTransfer: 10 * time.Second, largeTransfer: 2 * time.Minute, queue: 5 * time.Second,
 	heartbeat: 15 * time.Second, guestSocket: time.Minute,
 	room:    192 << 20,
-	sockets: quota{100, 10_000}, strangers: quota{100, 1000}, feeds: quota{200, 10_000},
+	sockets: quota{100, 10_000}, anonymousSockets: quota{100, 1000}, subscriptions: quota{200, 10_000},
 	operationsPerSocket: 50, cachedBytes: 1 << 20,
 }

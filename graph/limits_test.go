@@ -35,7 +35,7 @@ func doublingFragments(on, leaf string, levels int) (fragments string) {
 }
 
 func TestQueriesRefusedBeforeTheyRun(t *testing.T) {
-	admin := transportServer(t).Admin()
+	admin := startServer(t).Admin()
 	admin.Do(nestedQuery(15))
 	admin.Do("{" + numbered("a#: "+limitsCheck, 1000) + "}")
 	for name, c := range map[string]struct{ query, words string }{
@@ -95,7 +95,7 @@ func addWordyUsers(s *apitest.Server) {
 }
 
 func TestOperationsStoppedAsTheyRun(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	addWordyUsers(s)
 	admin := s.Admin()
 	eachUser := func(fields string) string { return "{ users(first: 1000) { nodes { " + fields + " } } }" }
@@ -158,19 +158,19 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 		}
 	})
 	t.Run("while other large ones run", func(t *testing.T) {
-		door := startTight(t, s, graph.Tight{Queue: 10 * time.Millisecond})
-		large, free := eachUser(numbered("a#: id", 70)), door.OccupyLargeLane()
-		expectRefusal(t, door.admin.Try(large), access.RateLimited, "busy")
-		door.admin.Do("{" + limitsCheck + "}")
-		door.admin.Do(eachUser("id"))
+		limited := startLimited(t, s, graph.TestLimits{Queue: 10 * time.Millisecond})
+		large, free := eachUser(numbered("a#: id", 70)), limited.OccupyLargeSlots()
+		expectRefusal(t, limited.admin.Try(large), access.RateLimited, "busy")
+		limited.admin.Do("{" + limitsCheck + "}")
+		limited.admin.Do(eachUser("id"))
 		free()
-		door.admin.Do(large)
+		limited.admin.Do(large)
 	})
 	t.Run("with a reader that has stopped", func(t *testing.T) {
-		const room = 32 << 20
-		door := startTight(t, s, graph.Tight{Room: room, Transfer: 300 * time.Millisecond})
-		_, _, body := transportOpen(t, door.admin, http.MethodPost, "", strings.NewReader(transportBody(eachUser(numbered("a#: description", 15)))))
-		transportAwait(t, "the reply to be dropped", func() bool { return door.HasRoom(room) })
+		const lease = 32 << 20
+		limited := startLimited(t, s, graph.TestLimits{Memory: lease, LargeTransfer: 300 * time.Millisecond})
+		_, _, body := openRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(eachUser(numbered("a#: description", 15)))))
+		await(t, "the reply to be dropped", func() bool { return limited.HasFreeBytes(lease) })
 		if _, err := io.Copy(io.Discard, body); err == nil {
 			t.Error("the whole reply came")
 		}
@@ -178,20 +178,20 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 }
 
 func TestTimeLimit(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	const limit = 300 * time.Millisecond
-	door := startTight(t, s, graph.Tight{Request: limit, Queue: time.Hour})
+	limited := startLimited(t, s, graph.TestLimits{Request: limit, Queue: time.Hour})
 	s.Write(func(*directory.Tx) error {
-		door.admin.Fails(access.Unavailable, `mutation { setDesktopDarkTheme { id } }`)
+		limited.admin.Fails(access.Unavailable, `mutation { setDesktopDarkTheme { id } }`)
 		return nil
 	})
-	defer door.OccupyLargeLane()()
-	slow := door.admin.Try("{ __schema { types { fields {" + numbered("a#: name", 100) + "} } } }")
+	defer limited.OccupyLargeSlots()()
+	slow := limited.admin.Try("{ __schema { types { fields {" + numbered("a#: name", 100) + "} } } }")
 	if slow.Code() != access.Unavailable { // a loaded machine may not even confirm the revision in time
 		expectRefusal(t, slow, access.LimitExceeded, "too long")
 	}
 
-	instant := startTight(t, s, graph.Tight{Request: time.Nanosecond})
+	instant := startLimited(t, s, graph.TestLimits{Request: time.Nanosecond})
 	instant.admin.Do(`{ __typename exportFiles { name } }`)
 	instant.admin.Do(`{ exportWorkbook { name } }`)
 	if reply := instant.admin.Try(`{ revision exportFiles { name } }`); reply.Code() == "" {
@@ -200,7 +200,7 @@ func TestTimeLimit(t *testing.T) {
 }
 
 func TestBodies(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	admin, guest, stale := s.Admin(), s.Guest(), apitest.NewClient(t, s.URL, "stale")
 	padded := func(size int) string { return `{"query":"{ me { code } }"}` + strings.Repeat(" ", size-27) }
 	variables := func(value string) string { return `{"query":"{ me { code } }","variables":{"v":` + value + `}}` }
@@ -222,7 +222,7 @@ func TestBodies(t *testing.T) {
 		"not UTF-8":           {admin, variables("\"\xff\""), 400, access.BadUserInput},
 	} {
 		for framing, body := range map[string]io.Reader{"sized": strings.NewReader(c.body), "chunked": io.MultiReader(strings.NewReader(c.body))} {
-			if reply := transportSend(t, c.client, http.MethodPost, "", body); reply.Status != c.status || reply.Code() != c.code {
+			if reply := sendRequest(t, c.client, http.MethodPost, "", body); reply.Status != c.status || reply.Code() != c.code {
 				t.Errorf("%s, %s: status %d, %.300s", name, framing, reply.Status, reply.Body)
 			}
 		}
@@ -232,37 +232,37 @@ func TestBodies(t *testing.T) {
 // startUpload sends the first bytes of a body that is twice as long.
 func startUpload(t *testing.T, c *apitest.Client, bytes int) net.Conn {
 	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(c.URL, "http://"))
-	transportMust(t, err)
+	must(t, err)
 	t.Cleanup(func() { conn.Close() })
-	transportMust(t, conn.SetDeadline(time.Now().Add(transportPatience)))
+	must(t, conn.SetDeadline(time.Now().Add(testTimeout)))
 	_, err = fmt.Fprintf(conn, "POST /graphql HTTP/1.1\r\nHost: test\r\nContent-Type: application/json\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s",
 		c.Token, 2*bytes, strings.Repeat(" ", bytes))
-	transportMust(t, err)
+	must(t, err)
 	return conn
 }
 
 func TestSlowAndConcurrentBodies(t *testing.T) {
-	s := transportServer(t)
-	impatient := startTight(t, s, graph.Tight{Stall: 500 * time.Millisecond, Transfer: 500 * time.Millisecond})
+	s := startServer(t)
+	impatient := startLimited(t, s, graph.TestLimits{SmallTransfer: 500 * time.Millisecond, LargeTransfer: 500 * time.Millisecond})
 	for _, conn := range []net.Conn{startUpload(t, impatient.admin, 10), startUpload(t, impatient.admin, 100_000)} {
 		if line, err := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(line, " 408 ") {
 			t.Errorf("a body that stopped got %q, %v", line, err)
 		}
 	}
 
-	const room = 1 << 20
-	door := startTight(t, s, graph.Tight{Room: room})
-	large, holding := "{"+limitsCheck+"}"+strings.Repeat(" ", 200_000), startUpload(t, door.admin, 400_000)
-	transportAwait(t, "the upload to take the room", func() bool { return !door.HasRoom(200_000) })
-	expectRefusal(t, door.admin.Try(large), access.RateLimited, "busy")
-	door.admin.Do("{" + limitsCheck + "}")
+	const lease = 1 << 20
+	limited := startLimited(t, s, graph.TestLimits{Memory: lease})
+	large, holding := "{"+limitsCheck+"}"+strings.Repeat(" ", 200_000), startUpload(t, limited.admin, 400_000)
+	await(t, "the upload to take the room", func() bool { return !limited.HasFreeBytes(200_000) })
+	expectRefusal(t, limited.admin.Try(large), access.RateLimited, "busy")
+	limited.admin.Do("{" + limitsCheck + "}")
 	holding.Close()
-	transportAwait(t, "the room to be given back", func() bool { return door.HasRoom(room) })
-	door.admin.Do(large)
+	await(t, "the room to be given back", func() bool { return limited.HasFreeBytes(lease) })
+	limited.admin.Do(large)
 }
 
 func TestAFloodOfSignInsIsThrottled(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	s.SetTime(time.Now())
 	reply := s.Guest().Try("mutation {" + numbered(`a#: login(code: "admin", password: "guess #") { accessToken }`, 200) + "}")
 	if hashed := strings.Count(reply.Body, string(access.Unauthenticated)); hashed != 5 || strings.Count(reply.Body, string(access.RateLimited)) != 195 {
@@ -271,7 +271,7 @@ func TestAFloodOfSignInsIsThrottled(t *testing.T) {
 }
 
 func TestErrorsQuoteNoSecret(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	admin := s.Admin()
 	const secret = "8675309"
 	withVariable := func(declared, field, value string) string {
@@ -281,23 +281,23 @@ func TestErrorsQuoteNoSecret(t *testing.T) {
 		`{"query":"mutation { login }","variables":{"password":"8675309"`,
 		`{"query":"{ revision }","variables":"8675309"}`,
 		`{"query":"{ revision }","operationName":"8675309"}`,
-		transportBody(`mutation { login(code: "a", password: 8675309) { accessToken } }`),
-		transportBody(`mutation { login(code: "a", password: pw8675309) { accessToken } }`),
-		transportBody(`mutation { login(code: "a", password: ["8675309"]) { accessToken } }`),
-		transportBody(`mutation { login(code: "a", password "8675309") { accessToken } }`),
-		transportBody(`mutation { login(code: "a", password: "\u8675309\u309") { accessToken } }`),
-		transportBody(`mutation { login(code: "a", password: "\uz8675309`),
-		transportBody(`mutation { createUser(input: [{code: "a", name: "a", password: "8675309"}]) { id } }`),
-		transportBody(`mutation { createUser(input: {password: "8675309", active: "8675309"}) { id } }`),
-		transportBody(`"8675309 \" 8675309"`),
-		transportBody(`fragment f "8675309"`),
+		bodyOf(`mutation { login(code: "a", password: 8675309) { accessToken } }`),
+		bodyOf(`mutation { login(code: "a", password: pw8675309) { accessToken } }`),
+		bodyOf(`mutation { login(code: "a", password: ["8675309"]) { accessToken } }`),
+		bodyOf(`mutation { login(code: "a", password "8675309") { accessToken } }`),
+		bodyOf(`mutation { login(code: "a", password: "\u8675309\u309") { accessToken } }`),
+		bodyOf(`mutation { login(code: "a", password: "\uz8675309`),
+		bodyOf(`mutation { createUser(input: [{code: "a", name: "a", password: "8675309"}]) { id } }`),
+		bodyOf(`mutation { createUser(input: {password: "8675309", active: "8675309"}) { id } }`),
+		bodyOf(`"8675309 \" 8675309"`),
+		bodyOf(`fragment f "8675309"`),
 		withVariable("String", `user(code: $v) { id }`, secret),
 		withVariable("Int", `users(first: $v) { totalCount }`, `"pw8675309"`),
 		withVariable("Int", `users(first: $v) { totalCount }`, `8675309e300`),
 		withVariable("ID", `user(id: $v) { id }`, `8675309e300`),
 		withVariable("AclObjectStatus", `aclObjectTypes { objects(status: $v) { totalCount } }`, `"8675309"`),
 	} {
-		if reply := transportSend(t, admin, http.MethodPost, "", strings.NewReader(body)); reply.Code() != access.BadUserInput ||
+		if reply := sendRequest(t, admin, http.MethodPost, "", strings.NewReader(body)); reply.Code() != access.BadUserInput ||
 			reply.Errors[0].Extensions.Field == "" || strings.Contains(reply.Body, secret) {
 			t.Errorf("%s\ngave %s", body, reply.Body)
 		}
@@ -308,9 +308,9 @@ func TestErrorsQuoteNoSecret(t *testing.T) {
 }
 
 func TestInternalCausesAreLoggedOnceAndNeverSent(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	admin := s.Admin()
-	transportAlter(t, s, `ALTER TABLE changes RENAME TO mislaid`)
+	alterTables(t, s, `ALTER TABLE changes RENAME TO mislaid`)
 	reply := admin.Fails(access.Internal, "{"+numbered("a#: history { totalCount }", 5)+"}")
 	id := regexp.MustCompile(`"requestId":"(\w+)"`).FindStringSubmatch(reply.Body)[1]
 	if log := s.Log(); strings.Count(log, id) != 1 || !strings.Contains(log, "no such table") || strings.Contains(reply.Body, "table") {
@@ -319,23 +319,23 @@ func TestInternalCausesAreLoggedOnceAndNeverSent(t *testing.T) {
 }
 
 func TestGETIsForQueriesOnly(t *testing.T) {
-	admin := transportServer(t).Admin()
-	status, header, _ := transportOpen(t, admin, http.MethodGet, "query="+url.QueryEscape(`{ revision }`), nil)
+	admin := startServer(t).Admin()
+	status, header, _ := openRequest(t, admin, http.MethodGet, "query="+url.QueryEscape(`{ revision }`), nil)
 	if status != http.StatusOK || header.Get("Cache-Control") != "no-store" {
 		t.Errorf("status %d with %v", status, header)
 	}
 	both := "query=" + url.QueryEscape(`query read { revision } mutation write { setDesktopDarkTheme { id } }`)
-	if status, header, _ = transportOpen(t, admin, http.MethodGet, both+"&operationName=write", nil); status != http.StatusMethodNotAllowed || header.Get("Allow") != "POST" {
+	if status, header, _ = openRequest(t, admin, http.MethodGet, both+"&operationName=write", nil); status != http.StatusMethodNotAllowed || header.Get("Allow") != "POST" {
 		t.Errorf("status %d with %v", status, header)
 	}
 	admin.Do(`{ me { desktopDarkTheme } }`).Expect("me.desktopDarkTheme", "false")
 }
 
 func TestPersistedQueriesAreCheckedAndBounded(t *testing.T) {
-	guest := startTight(t, transportServer(t), graph.Tight{CachedBytes: 40 << 10}).guest
+	guest := startLimited(t, startServer(t), graph.TestLimits{CachedBytes: 40 << 10}).guest
 	send := func(hashed, text string) *apitest.Reply {
 		extensions := fmt.Sprintf(`{"persistedQuery":{"version":1,"sha256Hash":"%x"}}`, sha256.Sum256([]byte(hashed)))
-		return transportSend(t, guest, http.MethodGet, url.Values{"query": {text}, "extensions": {extensions}}.Encode(), nil)
+		return sendRequest(t, guest, http.MethodGet, url.Values{"query": {text}, "extensions": {extensions}}.Encode(), nil)
 	}
 	const notFound = "PERSISTED_QUERY_NOT_FOUND"
 	padded := func(size int) string { return `{ me { code } }` + strings.Repeat(" ", size) }
@@ -351,9 +351,9 @@ func TestPersistedQueriesAreCheckedAndBounded(t *testing.T) {
 }
 
 func TestErrorExampleInTheDocs(t *testing.T) {
-	admin := transportServer(t).Admin()
+	admin := startServer(t).Admin()
 	page, err := os.ReadFile("../docs/limits.md")
-	transportMust(t, err)
+	must(t, err)
 	example := regexp.MustCompile("(?s)```graphql\n(.*?)```.*?```json\n(.*?)```").FindStringSubmatch(string(page))
 	if got := admin.Try(example[1]).Body; strings.Join(strings.Fields(got), "") != strings.Join(strings.Fields(example[2]), "") {
 		t.Errorf("got %s", got)

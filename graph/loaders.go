@@ -16,26 +16,26 @@ import (
 // statement form a cohort, and the first of them to need a relation queues the keys of all: the batch is full at once.
 // Only parents that come from the model, inside a list, fall back on waiting.
 const (
-	strangersWait = time.Millisecond
-	// cohortWait bounds nothing but the queueing itself.
-	cohortWait = 100 * time.Millisecond
-	maxBatch   = 10_000
+	batchWait = time.Millisecond
+	// siblingsWait bounds nothing but the queueing itself.
+	siblingsWait = 100 * time.Millisecond
+	maxBatch     = 10_000
 )
 
-// reading is a view with the loaders that have read under it.
-type reading struct {
+// loaders is a view with the loaders that have read under it.
+type loaders struct {
 	view *directory.View
 
-	mu      sync.Mutex
-	loaders map[batchKey]any
-	cohorts map[any]*cohort
+	mu         sync.Mutex
+	byKey      map[batchKey]any
+	siblingsOf map[any]*siblingSet
 }
 
-type cohort struct{ members []any }
+type siblingSet struct{ members []any }
 
 // batchKey holds all that loads must have in common to share a statement.
 type batchKey struct {
-	cohort   *cohort
+	siblings *siblingSet
 	field    string
 	list     any
 	filter   directory.Filter
@@ -47,8 +47,8 @@ type batchKey struct {
 type relation[P, T any] func(parent *P) directory.Source[T]
 
 // batched runs fetch for the parent's source together with its siblings' sources.
-func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key batchKey, fetch func(*reading, []access.ID) (map[access.ID]V, error)) (none V, err error) {
-	r, source := operationOf(ctx).current.Load(), of(parent)
+func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key batchKey, fetch func(*loaders, []access.ID) (map[access.ID]V, error)) (none V, err error) {
+	r, source := OperationOf(ctx).current.Load(), of(parent)
 	if err := source.Allowed(r.view); err != nil {
 		return none, err
 	}
@@ -65,29 +65,29 @@ func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key
 	}
 
 	r.mu.Lock()
-	key.cohort, key.field, key.list, key.filter = r.cohorts[parent], graphql.GetFieldContext(ctx).Field.Name, source.List, source.Filter
-	loader, exists := r.loaders[key].(*dataloadgen.Loader[access.ID, V])
+	key.siblings, key.field, key.list, key.filter = r.siblingsOf[parent], graphql.GetFieldContext(ctx).Field.Name, source.List, source.Filter
+	loader, exists := r.byKey[key].(*dataloadgen.Loader[access.ID, V])
 	if !exists {
-		siblings := siblingKeys(r.view, key.cohort, source, of)
-		wait, capacity := cohortWait, len(siblings)
-		if key.cohort == nil && insideList(ctx) {
-			wait, capacity = strangersWait, maxBatch
+		siblings := siblingKeys(r.view, key.siblings, source, of)
+		wait, capacity := siblingsWait, len(siblings)
+		if key.siblings == nil && InsideList(ctx) {
+			wait, capacity = batchWait, maxBatch
 		} else if capacity == 1 {
 			wait = 0
 		}
 		loader = dataloadgen.NewLoader(load, dataloadgen.WithWait(wait), dataloadgen.WithBatchCapacity(capacity))
 		loader.LoadAllThunk(ctx, siblings)
-		if r.loaders == nil {
-			r.loaders = map[batchKey]any{}
+		if r.byKey == nil {
+			r.byKey = map[batchKey]any{}
 		}
-		r.loaders[key] = loader
+		r.byKey[key] = loader
 	}
 	r.mu.Unlock()
 	return loader.Load(ctx, source.Parent)
 }
 
 // siblingKeys lists the distinct parents in a cohort whose lists can be read together with source.
-func siblingKeys[P, T any](view *directory.View, siblings *cohort, source directory.Source[T], of relation[P, T]) []access.ID {
+func siblingKeys[P, T any](view *directory.View, siblings *siblingSet, source directory.Source[T], of relation[P, T]) []access.ID {
 	keys := []access.ID{source.Parent}
 	if siblings == nil {
 		return keys
@@ -102,7 +102,7 @@ func siblingKeys[P, T any](view *directory.View, siblings *cohort, source direct
 	return keys
 }
 
-func insideList(ctx context.Context) bool {
+func InsideList(ctx context.Context) bool {
 	for field := graphql.GetFieldContext(ctx); field != nil; field = field.Parent {
 		if field.Index != nil {
 			return true
@@ -111,22 +111,22 @@ func insideList(ctx context.Context) bool {
 	return false
 }
 
-// enrol makes records siblings of one another.
-func enrol[T any](r *reading, records []*T) {
-	siblings := &cohort{make([]any, len(records))}
+// addSiblings makes records siblings of one another.
+func addSiblings[T any](r *loaders, records []*T) {
+	siblings := &siblingSet{make([]any, len(records))}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.cohorts == nil {
-		r.cohorts = make(map[any]*cohort, len(records))
+	if r.siblingsOf == nil {
+		r.siblingsOf = make(map[any]*siblingSet, len(records))
 	}
 	for i, record := range records {
-		siblings.members[i], r.cohorts[record] = record, siblings
+		siblings.members[i], r.siblingsOf[record] = record, siblings
 	}
 }
 
 func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], window directory.Window) ([]directory.Placed[T], error) {
-	op, source := operationOf(ctx), of(parent)
-	list, err := batched(ctx, parent, of, batchKey{window: window}, func(r *reading, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
+	op, source := OperationOf(ctx), of(parent)
+	list, err := batched(ctx, parent, of, batchKey{window: window}, func(r *loaders, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
 		lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, directory.MaxObjects-int(op.fetched.Load()))
 		var records []*T
 		for _, list := range lists {
@@ -135,11 +135,11 @@ func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], win
 			}
 		}
 		op.fetched.Add(int64(len(records)))
-		enrol(r, records)
+		addSiblings(r, records)
 		return lists, err
 	})
 	// A batch wakes all its parents at once, and each then works through its list.
-	op.step(len(list))
+	op.Yield(len(list))
 	if reason := op.aborted.Load(); reason != nil {
 		return nil, reason
 	}
@@ -148,7 +148,7 @@ func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], win
 
 func loadCount[P, T any](ctx context.Context, parent *P, of relation[P, T]) (int, error) {
 	source := of(parent)
-	return batched(ctx, parent, of, batchKey{counting: true}, func(r *reading, parents []access.ID) (map[access.ID]int, error) {
+	return batched(ctx, parent, of, batchKey{counting: true}, func(r *loaders, parents []access.ID) (map[access.ID]int, error) {
 		return source.List.Count(ctx, r.view, parents, source.Filter)
 	})
 }

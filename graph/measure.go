@@ -17,30 +17,30 @@ type measurer struct {
 	expansion, overlaps int
 }
 
-// place is a position in the reply, where all the fields with one path meet.
-type place struct {
+// position is a position in the reply, where all the fields with one path meet.
+type position struct {
 	field           string
 	depth           int
 	fields, spreads int
-	children        map[string]*place
+	children        map[string]*position
 }
 
-func measure(compiled *document) (plans []*plan, err error) {
+func measure(doc *Document) (plans []*plan, err error) {
 	m := measurer{fragments: map[string]*ast.FragmentDefinition{}, entered: map[string]bool{}}
-	for _, fragment := range compiled.syntax.Fragments {
+	for _, fragment := range doc.syntax.Fragments {
 		if m.fragments[fragment.Name] != nil {
 			return nil, access.Invalid("query", "There can be only one fragment named %q.", fragment.Name)
 		}
 		m.fragments[fragment.Name] = fragment
 	}
-	for _, definition := range compiled.syntax.Operations {
-		root := new(place)
+	for _, definition := range doc.syntax.Operations {
+		root := new(position)
 		m.uses = map[string]int{}
 		if err := m.selections(definition.SelectionSet, root, 1); err != nil {
 			return nil, err
 		}
 		maps.DeleteFunc(m.uses, func(_ string, uses int) bool { return uses == 1 })
-		measured := &plan{document: compiled, definition: definition, reused: m.uses}
+		measured := &plan{document: doc, definition: definition, reused: m.uses}
 		if measured.movesFiles, err = checkRoots(root); err != nil {
 			return nil, err
 		}
@@ -48,15 +48,15 @@ func measure(compiled *document) (plans []*plan, err error) {
 	}
 	// Validation walks each fragment by itself as well, used or not.
 	m.uses = map[string]int{}
-	for _, fragment := range compiled.syntax.Fragments {
-		if err := m.spread(fragment.Name, new(place), 1); err != nil {
+	for _, fragment := range doc.syntax.Fragments {
+		if err := m.spread(fragment.Name, new(position), 1); err != nil {
 			return nil, err
 		}
 	}
 	return plans, nil
 }
 
-func checkRoots(root *place) (movesFiles bool, err error) {
+func checkRoots(root *position) (movesFiles bool, err error) {
 	repeats, ordinary := map[string]int{}, 0
 	for _, child := range root.children {
 		repeats[child.field]++
@@ -77,7 +77,7 @@ func tooDeep() error {
 }
 
 // selections visits a set that lies within so many fragments at its place, each of which validation compares anew.
-func (m *measurer) selections(set ast.SelectionSet, at *place, layers int) error {
+func (m *measurer) selections(set ast.SelectionSet, at *position, layers int) error {
 	for _, selection := range set {
 		var err error
 		switch selection := selection.(type) {
@@ -103,13 +103,13 @@ func (m *measurer) selections(set ast.SelectionSet, at *place, layers int) error
 	return nil
 }
 
-func (m *measurer) field(field *ast.Field, parent *place, layers int) error {
+func (m *measurer) field(field *ast.Field, parent *position, layers int) error {
 	at := parent.children[field.Alias]
 	if at == nil {
 		if len(parent.children) == maxWidth {
 			return access.Errorf(access.LimitExceeded, "The query asks for more than %d fields of one object. Split it.", maxWidth)
 		}
-		at = &place{field: field.Name, depth: parent.depth + 1}
+		at = &position{field: field.Name, depth: parent.depth + 1}
 		// Tools unwrap a type with a long chain of these, which ends by itself after a few steps.
 		if field.Name == "ofType" {
 			at.depth--
@@ -118,7 +118,7 @@ func (m *measurer) field(field *ast.Field, parent *place, layers int) error {
 			return tooDeep()
 		}
 		if parent.children == nil {
-			parent.children = map[string]*place{}
+			parent.children = map[string]*position{}
 		}
 		parent.children[field.Alias] = at
 	}
@@ -130,7 +130,7 @@ func (m *measurer) field(field *ast.Field, parent *place, layers int) error {
 	return m.selections(field.SelectionSet, at, 1)
 }
 
-func (m *measurer) spread(name string, at *place, layers int) error {
+func (m *measurer) spread(name string, at *position, layers int) error {
 	m.overlaps += at.spreads + len(at.children)/16
 	at.spreads++
 	fragment := m.fragments[name]
@@ -140,7 +140,7 @@ func (m *measurer) spread(name string, at *place, layers int) error {
 	if m.entered[name] {
 		return access.Invalid("query", "The fragment %q is spread within itself.", name)
 	}
-	if len(m.entered) == maxNesting {
+	if len(m.entered) == MaxNesting {
 		return tooDeep()
 	}
 	m.entered[name] = true

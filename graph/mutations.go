@@ -15,7 +15,7 @@ type mutations struct {
 	unsaved []string
 }
 
-func (m *mutations) noteSaved(ctx context.Context, saved bool) {
+func (m *mutations) NoteSaved(ctx context.Context, saved bool) {
 	if !saved {
 		m.unsaved = append(m.unsaved, graphql.GetFieldContext(ctx).Field.Alias)
 	}

@@ -12,121 +12,121 @@ import (
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
-// operation is the state of one query, one mutation, or one event of a subscription.
-type operation struct {
+// Operation is the state of one query, one mutation, or one event of a subscription.
+type Operation struct {
 	// ctx holds the operation, and ends when its time is up or it is aborted.
 	ctx    context.Context
-	cancel context.CancelFunc
+	Cancel context.CancelFunc
 
 	plan      *plan
 	variables map[string]any
-	claim     *claim
+	Lease     *Lease
 
 	client request.Client
-	// caller is who sent it, whoever a login inside it signs in.
-	caller directory.Caller
-	user   access.ID
-	// refusal is set when a token was sent and is not valid. The view is then the guest's, for the few fields that ignore tokens.
-	refusal error
-	current atomic.Pointer[reading]
+	// Caller is who sent it, whoever a login inside it signs in.
+	Caller directory.Caller
+	UserID access.ID
+	// TokenError is set when a token was sent and is not valid. The view is then the guest's, for the few fields that ignore tokens.
+	TokenError error
+	current    atomic.Pointer[loaders]
 
 	budget
-	pacing
+	fairness
 	failures
 	mutations
-	// stream is set for a subscription.
-	stream *stream
+	// subscription is set for a subscription.
+	subscription *Subscription
 }
 
 type operationKey struct{}
 
-func operationOf(ctx context.Context) *operation { return ctx.Value(operationKey{}).(*operation) }
+func OperationOf(ctx context.Context) *Operation { return ctx.Value(operationKey{}).(*Operation) }
 
-// show makes the fields that follow read from a view, with empty loaders. Mutation fields
+// SetView makes the fields that follow read from a view, with empty loaders. Mutation fields
 // run one after another, so each can call it for its own result.
-func (op *operation) show(view *directory.View) { op.current.Store(&reading{view: view}) }
+func (op *Operation) SetView(view *directory.View) { op.current.Store(&loaders{view: view}) }
 
-func viewOf(ctx context.Context) *directory.View { return operationOf(ctx).current.Load().view }
+func viewOf(ctx context.Context) *directory.View { return OperationOf(ctx).current.Load().view }
 
-func (op *operation) is(kind ast.Operation) bool { return op.plan.definition.Operation == kind }
+func (op *Operation) Is(kind ast.Operation) bool { return op.plan.definition.Operation == kind }
 
 // prepare checks a request and finds out who sent it. The caller must cancel the operation when it is done with it.
-func (h *Handler) prepare(ctx context.Context, token string, p params, room *claim) (*operation, error) {
-	compiled, err := h.document(ctx, p)
+func (h *Handler) prepare(ctx context.Context, token string, p Params, lease *Lease) (*Operation, error) {
+	doc, err := h.document(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := compiled.plan(p.operationName)
+	chosen, err := doc.plan(p.OperationName)
 	if err != nil {
 		return nil, err
 	}
-	if chosen.definition.Operation == ast.Subscription && max(p.size, len(compiled.text)) > maxSubscriptionBody {
+	if chosen.definition.Operation == ast.Subscription && max(p.Size, len(doc.text)) > maxSubscriptionBody {
 		return nil, access.Errorf(access.LimitExceeded, "A subscription has at most 8 KiB, with its variables.")
 	}
-	variables, err := chosen.coerceVariables(h.schema.Schema(), p.variables)
+	variables, err := chosen.coerceVariables(h.schema.Schema(), p.Variables)
 	if err != nil {
 		return nil, err
 	}
-	op := h.newOperation(ctx, chosen, variables, room)
+	op := h.newOperation(ctx, chosen, variables, lease)
 	view, err := h.service.Authenticate(op.ctx, token)
 	if access.HasCode(err, access.Unauthenticated) {
 		// A token that is not valid fails the fields, not the request.
-		op.refusal = err
+		op.TokenError = err
 		view, err = h.service.View(op.ctx, directory.Guest)
 	}
 	if err != nil {
-		op.cancel()
+		op.Cancel()
 		return nil, err
 	}
 	op.runAs(view)
 	return op, nil
 }
 
-func (h *Handler) newOperation(ctx context.Context, chosen *plan, variables map[string]any, room *claim) *operation {
-	op := &operation{plan: chosen, variables: variables, claim: room, client: request.Of(ctx).Client}
-	patience := h.limits.request
+func (h *Handler) newOperation(ctx context.Context, chosen *plan, variables map[string]any, lease *Lease) *Operation {
+	op := &Operation{plan: chosen, variables: variables, Lease: lease, client: request.Of(ctx).Client}
+	timeout := h.limits.request
 	if chosen.movesFiles {
-		patience = h.limits.filesRequest
+		timeout = h.limits.filesRequest
 	}
-	op.ctx, op.cancel = context.WithTimeout(context.WithValue(ctx, operationKey{}, op), patience)
+	op.ctx, op.Cancel = context.WithTimeout(context.WithValue(ctx, operationKey{}, op), timeout)
 	return op
 }
 
-func (op *operation) runAs(view *directory.View) {
-	op.caller, op.user = view.Caller(), view.Self().ID()
-	op.show(view)
+func (op *Operation) runAs(view *directory.View) {
+	op.Caller, op.UserID = view.Caller(), view.Self().ID()
+	op.SetView(view)
 }
 
 // execute runs a prepared operation. Every transport and every event comes through here, with the query
 // planned, the variables checked and the view fresh.
-func (h *Handler) execute(op *operation) (result reply) {
+func (h *Handler) execute(op *Operation) (result Reply) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			result = h.reject(op.ctx, panicked(cause))
 		}
 	}()
-	if direct := op.plan.direct; direct != nil {
-		if data := direct.run(h.root, op); data != nil {
-			return op.conclude(data, nil)
+	if compiled := op.plan.compiled; compiled != nil {
+		if data := compiled.run(h.root, op); data != nil {
+			return op.reply(data, nil)
 		}
 	}
 	ctx, run := h.resolvers(op)
-	if op.stream != nil {
+	if op.subscription != nil {
 		if op.stopped() || len(graphql.GetErrors(ctx)) > 0 {
-			return op.conclude(nil, graphql.GetErrors(ctx))
+			return op.reply(nil, graphql.GetErrors(ctx))
 		}
 		// gqlgen would resolve an event's fields without their parent, which guards and the paths of errors need.
-		ctx = graphql.WithFieldContext(ctx, op.stream.field)
+		ctx = graphql.WithFieldContext(ctx, op.subscription.field)
 	}
 	var data []byte
 	if response := run(ctx); response != nil {
 		data = response.Data
 	}
-	return op.conclude(data, graphql.GetErrors(ctx))
+	return op.reply(data, graphql.GetErrors(ctx))
 }
 
 // resolvers hands an operation to the generated code, which for a subscription calls the root's resolver at once.
-func (h *Handler) resolvers(op *operation) (context.Context, graphql.ResponseHandler) {
+func (h *Handler) resolvers(op *Operation) (context.Context, graphql.ResponseHandler) {
 	ctx := graphql.WithOperationContext(op.ctx, &graphql.OperationContext{
 		RawQuery: op.plan.document.text, Doc: op.plan.document.syntax, Operation: op.plan.definition, Variables: op.variables,
 		RecoverFunc: recoverPanic, ResolverMiddleware: op.aroundField,

@@ -15,34 +15,34 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// params is a GraphQL request as it was sent, by whichever transport.
-type params struct {
-	query, operationName  string
-	variables, extensions map[string]any
-	// size is the length in bytes of all that was sent.
-	size int
+// Params is a GraphQL request as it was sent, by whichever transport.
+type Params struct {
+	Query, OperationName  string
+	Variables, Extensions map[string]any
+	// Size is the length in bytes of all that was sent.
+	Size int
 }
 
 // readBody reads what a client sends, claiming room only as the bytes arrive. length is -1 when it is not known.
 // mayBeLarge is asked once, before more than smallBody is read.
-func readBody(from io.Reader, length int64, room *claim, mayBeLarge func() error) ([]byte, error) {
-	if length > maxBody {
+func readBody(from io.Reader, length int64, lease *Lease, allowLarge func() error) ([]byte, error) {
+	if length > MaxBody {
 		return nil, bodyTooLarge()
 	}
 	// One byte more than is expected shows whether the end has come.
-	limit, first := maxBody+1, 512
+	limit, first := MaxBody+1, 512
 	if length >= 0 {
 		limit, first = int(length)+1, int(length)+1
 	}
-	body := make([]byte, 0, min(first, smallBody+1))
+	body := make([]byte, 0, min(first, SmallBody+1))
 	for {
 		n, err := from.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
 		if len(body) == limit {
 			return nil, bodyTooLarge()
 		}
-		if len(body) == smallBody+1 && n > 0 {
-			if err := mayBeLarge(); err != nil {
+		if len(body) == SmallBody+1 && n > 0 {
+			if err := allowLarge(); err != nil {
 				return nil, err
 			}
 		}
@@ -54,11 +54,11 @@ func readBody(from io.Reader, length int64, room *claim, mayBeLarge func() error
 		if len(body) < cap(body) {
 			continue
 		}
-		grown := min(2*len(body), smallBody+1)
-		if len(body) > smallBody {
+		grown := min(2*len(body), SmallBody+1)
+		if len(body) > SmallBody {
 			grown = min(2*len(body), limit)
 			// Decoding makes a second copy.
-			if err := room.take(2 * (grown - len(body))); err != nil {
+			if err := lease.Reserve(2 * (grown - len(body))); err != nil {
 				return nil, err
 			}
 		}
@@ -81,7 +81,7 @@ func inputTooLarge(format string, args ...any) error {
 
 // jsonReader decodes into maps and slices, counting as it goes: a few megabytes of brackets would make gigabytes of them.
 type jsonReader struct {
-	room   *claim
+	room   *Lease
 	values int
 	// names holds recent keys by their length, so that the items of a list share theirs.
 	names [16]string
@@ -96,16 +96,16 @@ func (r *jsonReader) name(key []byte) string {
 }
 
 const (
-	bytesPerValue  = 160
-	valuesPerClaim = 4096
+	bytesPerValue        = 160
+	valuesPerReservation = 4096
 )
 
 // decodeObject reads a JSON object, or null.
-func decodeObject(name string, text []byte, room *claim) (map[string]any, error) {
+func decodeObject(name string, text []byte, lease *Lease) (map[string]any, error) {
 	decoder := jx.GetDecoder()
 	defer jx.PutDecoder(decoder)
 	decoder.ResetBytes(text)
-	value, err := (&jsonReader{room: room}).value(decoder, 0)
+	value, err := (&jsonReader{room: lease}).value(decoder, 0)
 	if _, limited := errors.AsType[*access.Error](err); limited {
 		return nil, err
 	}
@@ -117,14 +117,14 @@ func decodeObject(name string, text []byte, room *claim) (map[string]any, error)
 }
 
 func (r *jsonReader) value(d *jx.Decoder, depth int) (any, error) {
-	if r.values++; r.values > maxInputValues {
-		return nil, inputTooLarge("A request holds at most %d JSON values. Split it.", maxInputValues)
+	if r.values++; r.values > MaxInputValues {
+		return nil, inputTooLarge("A request holds at most %d JSON values. Split it.", MaxInputValues)
 	}
-	if depth > maxNesting {
-		return nil, inputTooLarge("JSON may be nested at most %d deep.", maxNesting)
+	if depth > MaxNesting {
+		return nil, inputTooLarge("JSON may be nested at most %d deep.", MaxNesting)
 	}
-	if r.values%valuesPerClaim == 0 {
-		if err := r.room.take(valuesPerClaim * bytesPerValue); err != nil {
+	if r.values%valuesPerReservation == 0 {
+		if err := r.room.Reserve(valuesPerReservation * bytesPerValue); err != nil {
 			return nil, err
 		}
 	}
@@ -146,8 +146,8 @@ func (r *jsonReader) value(d *jx.Decoder, depth int) (any, error) {
 	case jx.Object:
 		object := map[string]any{}
 		return object, d.ObjBytes(func(d *jx.Decoder, key []byte) (err error) {
-			if len(key) > maxNameLength {
-				return inputTooLarge("A name has at most %d characters.", maxNameLength)
+			if len(key) > MaxNameLength {
+				return inputTooLarge("A name has at most %d characters.", MaxNameLength)
 			}
 			name := r.name(key)
 			object[name], err = r.value(d, depth+1)
@@ -173,37 +173,37 @@ func readNumber(d *jx.Decoder) (any, error) {
 	return number, err
 }
 
-func paramsOfBody(body []byte, room *claim) (params, error) {
-	object, err := decodeObject("body", body, room)
+func paramsOfBody(body []byte, lease *Lease) (Params, error) {
+	object, err := decodeObject("body", body, lease)
 	if err != nil {
-		return params{}, err
+		return Params{}, err
 	}
 	return paramsOf(object, len(body))
 }
 
-func paramsOfURL(encoded string, room *claim) (params, error) {
+func paramsOfURL(encoded string, lease *Lease) (Params, error) {
 	values, err := url.ParseQuery(encoded)
 	if err != nil || !utf8.ValidString(values.Get("query")) {
-		return params{}, malformed("query", "The parameters must be URL-encoded UTF-8.")
+		return Params{}, malformed("query", "The parameters must be URL-encoded UTF-8.")
 	}
 	object := map[string]any{"query": values.Get("query"), "operationName": values.Get("operationName")}
 	for _, name := range []string{"variables", "extensions"} {
 		if text := values.Get(name); text != "" {
-			if object[name], err = decodeObject(name, []byte(text), room); err != nil {
-				return params{}, err
+			if object[name], err = decodeObject(name, []byte(text), lease); err != nil {
+				return Params{}, err
 			}
 		}
 	}
 	return paramsOf(object, len(encoded))
 }
 
-func paramsOf(object map[string]any, size int) (p params, err error) {
-	p.size = size
-	p.query = member[string](object, "query", "a string", &err)
-	p.operationName = member[string](object, "operationName", "a string", &err)
-	p.variables = member[map[string]any](object, "variables", "an object", &err)
-	p.extensions = member[map[string]any](object, "extensions", "an object", &err)
-	if err == nil && p.query == "" && p.extensions["persistedQuery"] == nil {
+func paramsOf(object map[string]any, size int) (p Params, err error) {
+	p.Size = size
+	p.Query = member[string](object, "query", "a string", &err)
+	p.OperationName = member[string](object, "operationName", "a string", &err)
+	p.Variables = member[map[string]any](object, "variables", "an object", &err)
+	p.Extensions = member[map[string]any](object, "extensions", "an object", &err)
+	if err == nil && p.Query == "" && p.Extensions["persistedQuery"] == nil {
 		err = malformed("query", `Send a query, such as {"query": "{ me { code } }"}, or explore the API at /playground.`)
 	}
 	return p, err

@@ -37,19 +37,19 @@ func FuzzRequestJSON(f *testing.F) {
 	}
 	shared := newCapacity(defaultLimits)
 	f.Fuzz(func(t *testing.T, text []byte) {
-		room := &claim{capacity: shared}
-		defer room.release()
-		_, err := paramsOfBody(text, room)
+		lease := &Lease{capacity: shared}
+		defer lease.Release()
+		_, err := paramsOfBody(text, lease)
 		expectCallersFault(t, err)
-		_, err = paramsOfURL(string(text), room)
+		_, err = paramsOfURL(string(text), lease)
 		expectCallersFault(t, err)
-		_, err = decodeMessage(text, room)
+		_, err = decodeMessage(text, lease)
 		expectCallersFault(t, err)
 		if acceptedBy(http.Header{"Accept": {string(text)}}).single == "" {
 			t.Fatal("no type to answer in")
 		}
 
-		got, err := decodeObject("body", text, room)
+		got, err := decodeObject("body", text, lease)
 		if access.HasCode(err, access.LimitExceeded) {
 			return
 		}
@@ -76,14 +76,14 @@ func FuzzQueryText(f *testing.F) {
 	}
 	schema, shared := servedSchema(), newCapacity(defaultLimits)
 	f.Fuzz(func(t *testing.T, query string, variables []byte) {
-		compiled, err := compile(schema, query)
+		doc, err := parseDocument(schema, query)
 		if expectCallersFault(t, err); err != nil {
 			return
 		}
-		room := &claim{capacity: shared}
-		defer room.release()
-		sent, _ := decodeObject("variables", variables, room)
-		_, err = compiled.plans[0].coerceVariables(schema, sent)
+		lease := &Lease{capacity: shared}
+		defer lease.Release()
+		sent, _ := decodeObject("variables", variables, lease)
+		_, err = doc.plans[0].coerceVariables(schema, sent)
 		expectCallersFault(t, err)
 	})
 }

@@ -14,7 +14,7 @@ func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
 
 // DefaultAdminPassword is no hint for strangers: it is told to those who could use that password, and to supervisors.
 func (f serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerInfo) (bool, error) {
-	if !operationOf(ctx).client.Local && !viewOf(ctx).IsGlobal() {
+	if !OperationOf(ctx).client.Local && !viewOf(ctx).IsGlobal() {
 		return false, nil
 	}
 	return f.service.AdminHasDefaultPassword(ctx, viewOf(ctx).Model())

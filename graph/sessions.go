@@ -12,13 +12,13 @@ import (
 // signedIn lets the session's user be read in the same request.
 func signedIn(ctx context.Context, session *signin.Session, err error) (*signin.Session, error) {
 	if err == nil {
-		operationOf(ctx).show(session.View)
+		OperationOf(ctx).SetView(session.View)
 	}
 	return session, err
 }
 
 func (m mutation) Login(ctx context.Context, code, password string) (*signin.Session, error) {
-	session, err := m.service.Login(ctx, operationOf(ctx).client, code, password)
+	session, err := m.service.Login(ctx, OperationOf(ctx).client, code, password)
 	return signedIn(ctx, session, err)
 }
 
@@ -32,8 +32,8 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
-	op := operationOf(ctx)
-	return new(true), m.service.ChangePassword(ctx, op.caller, op.client, current, next)
+	op := OperationOf(ctx)
+	return new(true), m.service.ChangePassword(ctx, op.Caller, op.client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
@@ -73,7 +73,7 @@ func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.API
 	}
 	// The users' own list gives the batch its shape; what is fetched for it is their tokens.
 	tokens, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
-		func(r *reading, users []access.ID) (map[access.ID][]*db.APIToken, error) {
+		func(r *loaders, users []access.ID) (map[access.ID][]*db.APIToken, error) {
 			return f.service.APITokens(ctx, users)
 		})
 	return append([]*db.APIToken{}, tokens...), err

@@ -13,16 +13,16 @@ import (
 
 // lifetime tells streams that their server is shutting down, and counts the WebSockets, which net/http forgets.
 type lifetime struct {
-	ending  context.Context
-	sockets *semaphore.Weighted
+	shutdown context.Context
+	sockets  *semaphore.Weighted
 }
 
 type lifetimeKey struct{}
 
 const (
 	allSockets = 1 << 30
-	// partingTime is how long a stream's write may still take once the server is shutting down.
-	partingTime = 2 * time.Second
+	// shutdownGrace is how long a stream's write may still take once the server is shutting down.
+	shutdownGrace = 2 * time.Second
 )
 
 // EndStreamsOnShutdown makes a server's Shutdown end its subscriptions and WebSockets, which would otherwise outlast it.
@@ -49,21 +49,21 @@ func lifetimeOf(ctx context.Context) *lifetime {
 // bound derives a context that also ends when the shutdown starts.
 func (l *lifetime) bound(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
-	stop := context.AfterFunc(l.ending, cancel)
+	stop := context.AfterFunc(l.shutdown, cancel)
 	return ctx, func() {
 		stop()
 		cancel()
 	}
 }
 
-// hurry runs a write, and calls interrupt if that is still blocked a short while into the shutdown.
-func (l *lifetime) hurry(write func() error, interrupt func()) error {
+// withGrace runs a write, and calls interrupt if that is still blocked a short while into the shutdown.
+func (l *lifetime) withGrace(write func() error, interrupt func()) error {
 	written, watched := make(chan struct{}), make(chan struct{})
-	stop := context.AfterFunc(l.ending, func() {
+	stop := context.AfterFunc(l.shutdown, func() {
 		defer close(watched)
 		select {
 		case <-written:
-		case <-time.After(partingTime):
+		case <-time.After(shutdownGrace):
 			interrupt()
 		}
 	})

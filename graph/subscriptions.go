@@ -13,21 +13,21 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-// stream is a running subscription. Each event runs as an operation of its own, with a new view, new loaders and
+// Subscription is a running subscription. Each event runs as an operation of its own, with a new view, new loaders and
 // the full limits. So the root's resolver is called once to open the feed, and then once for every event.
-type stream struct {
+type Subscription struct {
 	handler   *Handler
 	plan      *plan
 	variables map[string]any
 	feed      *directory.Feed
-	leave     func()
+	uncount   func()
 	// revision and field are those of the event being resolved.
 	revision access.Revision
 	field    *graphql.FieldContext
 }
 
-func resolvingStream(ctx context.Context) *stream {
-	s := operationOf(ctx).stream
+func resolvingStream(ctx context.Context) *Subscription {
+	s := OperationOf(ctx).subscription
 	s.field = graphql.GetFieldContext(ctx)
 	return s
 }
@@ -55,35 +55,35 @@ func only[T any](event T) <-chan T {
 }
 
 // subscribe opens the feed of a prepared subscription, and ends that operation. It gives a stream to close, or else a rejection.
-func (h *Handler) subscribe(op *operation) (*stream, reply) {
-	defer op.claim.release()
-	defer op.cancel()
-	s := &stream{handler: h, plan: op.plan, variables: op.variables, leave: func() {}}
-	op.stream = s
+func (h *Handler) subscribe(op *Operation) (*Subscription, Reply) {
+	defer op.Lease.Release()
+	defer op.Cancel()
+	s := &Subscription{handler: h, plan: op.plan, variables: op.variables, uncount: func() {}}
+	op.subscription = s
 	ctx, _ := h.resolvers(op)
 	if problems := graphql.GetErrors(ctx); len(problems) > 0 || op.stopped() {
 		if s.feed != nil {
 			s.close()
 		}
-		return nil, reply{errors: op.conclude(nil, problems).errors}
+		return nil, Reply{Errors: op.reply(nil, problems).Errors}
 	}
-	leave, err := h.feeds.enter(op.user)
+	remove, err := h.subscriptions.add(op.UserID)
 	if err != nil {
 		s.close()
 		return nil, h.reject(ctx, err)
 	}
-	s.leave = leave
-	return s, reply{}
+	s.uncount = remove
+	return s, Reply{}
 }
 
-func (s *stream) close() {
+func (s *Subscription) close() {
 	s.feed.Close()
-	s.leave()
+	s.uncount()
 }
 
 // subscriber is the transport's end of a stream.
 type subscriber struct {
-	send func(event reply, room *claim) error
+	send func(event Reply, lease *Lease) error
 	// idle, if not nil, keeps a quiet connection open.
 	idle func() error
 }
@@ -92,7 +92,7 @@ type subscriber struct {
 var errGone = errors.New("the subscriber has gone")
 
 // run sends events until ctx ends or the subscriber has gone, and gives no errors then. Otherwise it gives those that end the stream.
-func (s *stream) run(ctx context.Context, to subscriber) reply {
+func (s *Subscription) run(ctx context.Context, to subscriber) Reply {
 	var heartbeat <-chan time.Time
 	if to.idle != nil {
 		ticker := time.NewTicker(s.handler.limits.heartbeat)
@@ -101,7 +101,7 @@ func (s *stream) run(ctx context.Context, to subscriber) reply {
 	}
 	for {
 		if err := s.catchUp(ctx, to); ctx.Err() != nil || errors.Is(err, errGone) {
-			return reply{}
+			return Reply{}
 		} else if err != nil {
 			return s.handler.reject(ctx, err)
 		}
@@ -111,16 +111,16 @@ func (s *stream) run(ctx context.Context, to subscriber) reply {
 				woken = true
 			case <-heartbeat:
 				if to.idle() != nil {
-					return reply{}
+					return Reply{}
 				}
 			case <-ctx.Done():
-				return reply{}
+				return Reply{}
 			}
 		}
 	}
 }
 
-func (s *stream) catchUp(ctx context.Context, to subscriber) error {
+func (s *Subscription) catchUp(ctx context.Context, to subscriber) error {
 	for {
 		if sent, err := s.sendNext(ctx, to); !sent || err != nil {
 			return err
@@ -128,16 +128,16 @@ func (s *stream) catchUp(ctx context.Context, to subscriber) error {
 	}
 }
 
-func (s *stream) sendNext(ctx context.Context, to subscriber) (sent bool, err error) {
+func (s *Subscription) sendNext(ctx context.Context, to subscriber) (sent bool, err error) {
 	h := s.handler
-	op := h.newOperation(ctx, s.plan, s.variables, &claim{capacity: h.capacity})
-	defer op.claim.release()
-	defer op.cancel()
+	op := h.newOperation(ctx, s.plan, s.variables, &Lease{capacity: h.capacity})
+	defer op.Lease.Release()
+	defer op.Cancel()
 	event, err := s.feed.Next(op.ctx)
 	if event == nil {
 		return false, err
 	}
-	op.stream, s.revision = s, event.Revision
+	op.subscription, s.revision = s, event.Revision
 	op.runAs(event.View)
 	result := h.execute(op)
 	if reason := op.aborted.Load(); reason != nil {
@@ -145,14 +145,14 @@ func (s *stream) sendNext(ctx context.Context, to subscriber) (sent bool, err er
 		return false, reason
 	}
 	// gqlgen does not pass a null up from a subscription's root, though both fields are non-null.
-	if !bytes.HasSuffix(result.data, []byte("}}")) {
-		result.data = nullData
+	if !bytes.HasSuffix(result.Data, []byte("}}")) {
+		result.Data = nullData
 	}
 	began := time.Now()
-	if to.send(result, op.claim) != nil {
+	if to.send(result, op.Lease) != nil {
 		return false, errGone
 	}
-	if time.Since(began) > h.limits.stall {
+	if time.Since(began) > h.limits.smallTransfer {
 		return false, access.Errorf(access.LimitExceeded, "The subscriber reads its events too slowly. Subscribe again, with after set to the last revision received.")
 	}
 	return true, nil

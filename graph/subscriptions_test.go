@@ -25,7 +25,7 @@ const (
 
 func feedRevision(t *testing.T, c *apitest.Client) int {
 	revision, err := strconv.Atoi(c.Do(`{ revision }`).String("revision"))
-	transportMust(t, err)
+	must(t, err)
 	return revision
 }
 
@@ -45,7 +45,7 @@ func TestChangesResumeOnAnotherServerWithoutGaps(t *testing.T) {
 				_, err := admin.Send(fmt.Sprintf(`mutation { createRole(input: {code: "r%d"}) { id } }`, start+i))
 				return err
 			}
-			transportMust(t, create(1))
+			must(t, create(1))
 			written := make(chan error, writes)
 			go func() {
 				for i := 2; i <= writes; i++ {
@@ -59,7 +59,7 @@ func TestChangesResumeOnAnotherServerWithoutGaps(t *testing.T) {
 				expectEvent(t, event, "changes.changes.nodes.0.after.code", fmt.Sprint("r", start+i))
 			}
 			for range writes - 1 {
-				transportMust(t, <-written)
+				must(t, <-written)
 			}
 		})
 	})
@@ -90,7 +90,7 @@ func TestChangesAreScopedAndGuardedForEachEvent(t *testing.T) {
 
 func TestOwnAccessFiresOnGrantsAndExpiryOnly(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		s := transportServer(t)
+		s := startServer(t)
 		admin, now := s.Admin(), time.Now()
 		s.SetTime(now)
 		ids := apitest.Vars{"u": admin.Create("User", apitest.Vars{"code": "temp", "name": "Temp"}), "at": now.Add(time.Hour)}
@@ -112,7 +112,7 @@ func TestOwnAccessFiresOnGrantsAndExpiryOnly(t *testing.T) {
 
 func TestFeedsEndWithTheirToken(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		s := transportServer(t)
+		s := startServer(t)
 		leaving, _ := s.Guest().Login("admin", apitest.AdminPassword)
 		staying, _ := s.Guest().Login("admin", apitest.AdminPassword)
 		ended, expiring := subscribe(t, leaving, followRevisions), subscribe(t, staying, followOwnAccess)
@@ -124,7 +124,7 @@ func TestFeedsEndWithTheirToken(t *testing.T) {
 }
 
 func TestSubscriptionsThatCannotStart(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	admin := s.Admin()
 	expectRefusal(t, admin.Try(followRevisions), access.BadUserInput, "text/event-stream")
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
@@ -148,13 +148,13 @@ func TestSubscriptionsThatCannotStart(t *testing.T) {
 
 func TestFeedsNoticeARestore(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		s := transportServer(t)
+		s := startServer(t)
 		admin := s.Admin()
 		admin.Create("Role", apitest.Vars{"code": "lost"})
 		changes, own := subscribe(t, admin, followRevisions), subscribe(t, admin, followOwnAccess)
 
 		// What a restore leaves once the database has been written up to the same number again: another revision under it.
-		transportAlter(t, s, `BEGIN IMMEDIATE; UPDATE head SET token = 'other';
+		alterTables(t, s, `BEGIN IMMEDIATE; UPDATE head SET token = 'other';
 			UPDATE revisions SET token = 'other' WHERE revision = (SELECT revision FROM head); COMMIT`)
 		expectRefusal(t, changes(), access.Conflict, "restored")
 		expectRefusal(t, own(), access.Conflict, "restored")
@@ -166,13 +166,13 @@ var followBulkily = `subscription { changes { changes(first: 1000) { nodes { ` +
 
 func TestSlowSubscribersAreToldAndHoldNoWriterUp(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		const stall, room = time.Second, 64 << 20
-		s := transportServer(t)
-		door := startTight(t, s, graph.Tight{Stall: stall, Room: room})
-		next := subscribe(t, door.admin, followBulkily)
+		const stall, lease = time.Second, 64 << 20
+		s := startServer(t)
+		limited := startLimited(t, s, graph.TestLimits{SmallTransfer: stall, Memory: lease})
+		next := subscribe(t, limited.admin, followBulkily)
 		addWordyUsers(s)
-		transportAwait(t, "the event to be on its way", func() bool { return !door.HasRoom(room) })
-		door.admin.Create("Role", apitest.Vars{"code": "meanwhile"})
+		await(t, "the event to be on its way", func() bool { return !limited.HasFreeBytes(lease) })
+		limited.admin.Create("Role", apitest.Vars{"code": "meanwhile"})
 		time.Sleep(2 * stall)
 		expectEvent(t, next(), "changes.changes.nodes.0.a0.code", "u0")
 		expectRefusal(t, next(), access.LimitExceeded, "too slowly")
@@ -181,68 +181,68 @@ func TestSlowSubscribersAreToldAndHoldNoWriterUp(t *testing.T) {
 
 func TestSubscribersThatNeverReadAreCutOff(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		s := transportServer(t)
-		door := startTight(t, s, graph.Tight{Transfer: time.Second})
-		subscribe(t, door.admin, followBulkily)
-		if door.OpenStreams() == 0 {
+		s := startServer(t)
+		limited := startLimited(t, s, graph.TestLimits{LargeTransfer: time.Second})
+		subscribe(t, limited.admin, followBulkily)
+		if limited.OpenStreams() == 0 {
 			t.Fatal("the stream did not open")
 		}
 		addWordyUsers(s)
-		transportAwait(t, "the stream to be dropped", func() bool { return door.OpenStreams() == 0 })
+		await(t, "the stream to be dropped", func() bool { return limited.OpenStreams() == 0 })
 	})
 }
 
 func TestIdleSubscriptionsAreCapped(t *testing.T) {
-	s := transportServer(t)
-	door := startTight(t, s, graph.Tight{Each: 2, OperationsPerSocket: 2})
-	socket := connectSocket(t, door.admin)
+	s := startServer(t)
+	limited := startLimited(t, s, graph.TestLimits{Each: 2, OperationsPerSocket: 2})
+	socket := connectSocket(t, limited.admin)
 	for _, id := range []string{"1", "2", "3"} {
 		socket.subscribe(id, followRevisions)
 	}
 	expectRefusal(t, socket.next(), access.LimitExceeded, "2 operations")
-	refused := transportSend(t, door.admin, http.MethodPost, "", strings.NewReader(transportBody(followRevisions)), "Accept", "text/event-stream")
+	refused := sendRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(followRevisions)), "Accept", "text/event-stream")
 	if expectRefusal(t, refused, access.RateLimited, "subscriptions"); refused.Status != http.StatusTooManyRequests {
 		t.Errorf("status %d", refused.Status)
 	}
-	second := connectSocket(t, door.admin)
-	third, _ := dialSocket(t, door.admin.URL, nil)
-	third.send(socketInit(door.admin.Token))
+	second := connectSocket(t, limited.admin)
+	third, _ := dialSocket(t, limited.admin.URL, nil)
+	third.send(socketInit(limited.admin.Token))
 	third.expectClose(websocket.StatusTryAgainLater)
-	door.admin.Do(`{ me { code } }`)
+	limited.admin.Do(`{ me { code } }`)
 
 	socket.send(`{"type":"complete","id":"1"}`)
-	transportAwait(t, "one subscription and two sockets to be left", func() bool { return door.OpenStreams() == 3 })
+	await(t, "one subscription and two sockets to be left", func() bool { return limited.OpenStreams() == 3 })
 	_, _ = socket.conn.CloseNow(), second.conn.CloseNow()
-	transportAwait(t, "every place to be given back", func() bool { return door.OpenStreams() == 0 })
+	await(t, "every place to be given back", func() bool { return limited.OpenStreams() == 0 })
 
-	connectSocket(t, door.guest)
-	connectSocket(t, door.guest)
-	if _, status := dialSocket(t, door.guest.URL, nil); status != http.StatusTooManyRequests {
+	connectSocket(t, limited.guest)
+	connectSocket(t, limited.guest)
+	if _, status := dialSocket(t, limited.guest.URL, nil); status != http.StatusTooManyRequests {
 		t.Errorf("a third socket without a token got status %d", status)
 	}
 }
 
 func TestShutdownEndsStreams(t *testing.T) {
-	door := startTight(t, transportServer(t), graph.Tight{})
-	events, socket := subscribeByEvents(t, door.admin, followRevisions), connectSocket(t, door.admin)
+	limited := startLimited(t, startServer(t), graph.TestLimits{})
+	events, socket := subscribeByEvents(t, limited.admin, followRevisions), connectSocket(t, limited.admin)
 	socket.subscribe("1", followRevisions)
-	ctx, stopped := transportContext(t), make(chan error, 2)
+	ctx, stopped := testContext(t), make(chan error, 2)
 	go func() {
-		stopped <- door.server.Config.Shutdown(ctx)
-		stopped <- door.socketsClosed(ctx)
+		stopped <- limited.server.Config.Shutdown(ctx)
+		stopped <- limited.socketsClosed(ctx)
 	}()
 	expectRefusal(t, events(), access.Unavailable, "shutting down")
 	socket.expectClose(websocket.StatusGoingAway)
-	transportMust(t, <-stopped)
-	transportMust(t, <-stopped)
+	must(t, <-stopped)
+	must(t, <-stopped)
 }
 
 func TestEventStreamExampleInTheDocs(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	page, err := os.ReadFile("../docs/subscriptions.md")
-	transportMust(t, err)
+	must(t, err)
 	example := regexp.MustCompile("(?s)-d '(.*?)'.*?```text\n(.*?)```").FindStringSubmatch(string(page))
-	_, _, body := transportOpen(t, s.Admin(), http.MethodPost, "", strings.NewReader(example[1]), "Accept", "text/event-stream")
+	_, _, body := openRequest(t, s.Admin(), http.MethodPost, "", strings.NewReader(example[1]), "Accept", "text/event-stream")
 	want := ":\n\n" + example[2]
 	got := make([]byte, len(want))
 	if _, err := io.ReadFull(body, got); err != nil || string(got) != want {

@@ -16,7 +16,7 @@ func (m mutation) passwordStep(ctx context.Context, password *string) (func(*dir
 	if password == nil {
 		return func(*directory.Tx, access.ID) error { return nil }, nil
 	}
-	hash, err := m.service.HashPassword(ctx, operationOf(ctx).caller, "password", *password)
+	hash, err := m.service.HashPassword(ctx, OperationOf(ctx).Caller, "password", *password)
 	return func(tx *directory.Tx, user access.ID) error { return tx.SetPassword(user, hash) }, err
 }
 

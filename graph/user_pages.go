@@ -81,7 +81,7 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 		return nil, err
 	}
 	scan := sync.OnceValues(func() (lowest []placedSubject, total int) {
-		operationOf(ctx).inTurn(func() { lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request) })
+		OperationOf(ctx).RunScan(func() { lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request) })
 		return lowest, total
 	})
 	return model.NewConnection(func() (model.Page[access.User], error) {
@@ -91,8 +91,8 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 			records[i] = placed.User()
 			items[i] = directory.Placed[access.User]{Item: records[i], Cursor: placed.cursor}
 		}
-		if !insideList(ctx) {
-			enrol(operationOf(ctx).current.Load(), records)
+		if !InsideList(ctx) {
+			addSiblings(OperationOf(ctx).current.Load(), records)
 		}
 		return pageOf(request, items), ctx.Err()
 	}, func() (int, error) {

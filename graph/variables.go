@@ -28,12 +28,12 @@ func (p *plan) coerceVariables(schema *ast.Schema, sent map[string]any) (map[str
 		}
 		return nil, access.Invalid(lastName(cause.Path), "The variable $%s %s.", cause.Path[1:], reason)
 	}
-	var total weight
+	var total inputSize
 	for name, uses := range p.reused {
 		total.add(variables[name], uses)
 	}
-	if total.values > maxInputValues || total.bytes > maxBody {
-		return nil, access.Errorf(access.LimitExceeded, "Counted at each use, the variables hold more than %d values or 32 MiB. Split the request.", maxInputValues)
+	if total.values > MaxInputValues || total.bytes > MaxBody {
+		return nil, access.Errorf(access.LimitExceeded, "Counted at each use, the variables hold more than %d values or 32 MiB. Split the request.", MaxInputValues)
 	}
 	return variables, err
 }
@@ -86,9 +86,9 @@ func fitsExactly(schema *ast.Schema, wanted *ast.Type, value any) bool {
 	return false
 }
 
-type weight struct{ values, bytes int64 }
+type inputSize struct{ values, bytes int64 }
 
-func (w *weight) add(value any, times int) {
+func (w *inputSize) add(value any, times int) {
 	w.values += int64(times)
 	switch value := value.(type) {
 	case string:

@@ -37,8 +37,8 @@ type socket struct {
 	ctx       context.Context
 	handshake *http.Request
 	token     string
-	// leave gives back the socket's place, first among the strangers and then among its user's.
-	leave       func()
+	// uncount gives back the socket's place, first among the strangers and then among its user's.
+	uncount     func()
 	initialized bool
 	deadline    *time.Timer
 	workers     sync.WaitGroup
@@ -67,13 +67,13 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		err = shuttingDown()
 	} else {
 		defer s.life.sockets.Release(1)
-		s.leave, err = h.strangers.enter(networkOf(request.Of(ctx).Client.Address))
+		s.uncount, err = h.anonymousSockets.add(networkOf(request.Of(ctx).Client.Address))
 	}
 	if err != nil {
-		h.respond(w, accepted{single: jsonType}, h.reject(ctx, err), &claim{capacity: h.capacity})
+		h.respond(w, accepted{single: jsonType}, h.reject(ctx, err), &Lease{capacity: h.capacity})
 		return
 	}
-	defer func() { s.leave() }()
+	defer func() { s.uncount() }()
 	// The origin was checked above. Accept answers a bad handshake itself.
 	if s.conn, err = websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true}); err != nil {
 		return
@@ -83,8 +83,8 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	s.conn.SetReadLimit(-1) // readBody has the limits
-	s.deadline = time.AfterFunc(h.limits.stall, func() { s.close(closeInitTimeout, "connection_init did not come in time.") })
-	stop := context.AfterFunc(s.life.ending, s.closeIfDrained)
+	s.deadline = time.AfterFunc(h.limits.smallTransfer, func() { s.close(closeInitTimeout, "connection_init did not come in time.") })
+	stop := context.AfterFunc(s.life.shutdown, s.closeIfDrained)
 	for s.serveMessage() {
 	}
 	stop()
@@ -121,12 +121,12 @@ var closeCodes = map[access.Code]websocket.StatusCode{
 }
 
 func (s *socket) closeFor(err error) {
-	s.close(closeCodes[access.AsError(err).Code], s.handler.reject(s.ctx, err).errors[0].Message)
+	s.close(closeCodes[access.AsError(err).Code], s.handler.reject(s.ctx, err).Errors[0].Message)
 }
 
 // closeIfDrained says goodbye during a shutdown, once the last operation has ended. Clients then connect again.
 func (s *socket) closeIfDrained() {
-	if s.life.ending.Err() != nil && s.isIdle() {
+	if s.life.shutdown.Err() != nil && s.isIdle() {
 		s.close(websocket.StatusGoingAway, "The server is shutting down.")
 	}
 }
@@ -140,12 +140,12 @@ func (s *socket) isIdle() bool {
 // serveMessage reports whether the connection goes on. A subscription is open before the next message is read,
 // so a client that has its pong knows that no later change will be missed.
 func (s *socket) serveMessage() bool {
-	room := &claim{capacity: s.handler.capacity}
-	message, open := s.read(room)
+	lease := &Lease{capacity: s.handler.capacity}
+	message, open := s.read(lease)
 	if open && message.kind == "subscribe" && s.initialized {
-		return s.start(message, room)
+		return s.start(message, lease)
 	}
-	room.release()
+	lease.Release()
 	switch {
 	case !open:
 	case message.kind == "connection_init" && s.initialized:
@@ -172,21 +172,21 @@ func (s *socket) serveMessage() bool {
 	return false
 }
 
-func (s *socket) read(room *claim) (message socketMessage, open bool) {
+func (s *socket) read(lease *Lease) (message socketMessage, open bool) {
 	ctx, cancel := context.WithCancel(s.ctx)
 	defer cancel()
 	_, reader, err := s.conn.Reader(ctx)
 	if err != nil {
 		return message, false
 	}
-	deadline := time.AfterFunc(s.handler.limits.stall, cancel)
+	deadline := time.AfterFunc(s.handler.limits.smallTransfer, cancel)
 	defer deadline.Stop()
-	text, err := readBody(reader, -1, room, func() error {
-		deadline.Reset(s.handler.limits.transfer)
-		return s.handler.mayBeLarge(ctx, s.token)
+	text, err := readBody(reader, -1, lease, func() error {
+		deadline.Reset(s.handler.limits.largeTransfer)
+		return s.handler.allowLargeBody(ctx, s.token)
 	})
 	if err == nil {
-		message, err = decodeMessage(text, room)
+		message, err = decodeMessage(text, lease)
 	}
 	if err != nil {
 		s.closeFor(err)
@@ -194,14 +194,14 @@ func (s *socket) read(room *claim) (message socketMessage, open bool) {
 	return message, err == nil
 }
 
-func decodeMessage(text []byte, room *claim) (socketMessage, error) {
-	object, err := decodeObject("message", text, room)
+func decodeMessage(text []byte, lease *Lease) (socketMessage, error) {
+	object, err := decodeObject("message", text, lease)
 	message := socketMessage{size: len(text)}
 	message.kind = member[string](object, "type", "a string", &err)
 	message.id = member[string](object, "id", "a string", &err)
 	message.payload = member[map[string]any](object, "payload", "an object", &err)
-	if err == nil && (len(message.id) > maxNameLength || message.id == "" && message.kind == "subscribe") {
-		err = malformed("id", "An operation needs an id of at most %d characters.", maxNameLength)
+	if err == nil && (len(message.id) > MaxNameLength || message.id == "" && message.kind == "subscribe") {
+		err = malformed("id", "An operation needs an id of at most %d characters.", MaxNameLength)
 	}
 	return message, err
 }
@@ -223,13 +223,13 @@ func (s *socket) initialize(payload map[string]any) bool {
 	if s.token == "" {
 		s.deadline = time.AfterFunc(h.limits.guestSocket, func() { s.close(closeTokenEnded, "A connection without a token lasts a minute.") })
 	} else {
-		leave, err := h.sockets.enter(view.Self().ID())
+		remove, err := h.sockets.add(view.Self().ID())
 		if err != nil {
 			s.closeFor(err)
 			return false
 		}
-		s.leave()
-		s.leave = leave
+		s.uncount()
+		s.uncount = remove
 	}
 	s.initialized = true
 	s.workers.Go(s.keepAlive)
@@ -260,9 +260,9 @@ func (s *socket) keepAlive() {
 
 // write cuts the connection when the client does not take the message in time.
 func (s *socket) write(text []byte) error {
-	ctx, cancel := context.WithTimeout(s.ctx, s.handler.limits.transfer)
+	ctx, cancel := context.WithTimeout(s.ctx, s.handler.limits.largeTransfer)
 	defer cancel()
-	err := s.life.hurry(func() error { return s.conn.Write(ctx, websocket.MessageText, text) }, cancel)
+	err := s.life.withGrace(func() error { return s.conn.Write(ctx, websocket.MessageText, text) }, cancel)
 	if err != nil {
 		_ = s.conn.CloseNow() // it may be closed already
 	}

@@ -16,12 +16,12 @@ type socketOperation struct {
 	// ctx ends when the client completes the operation, or with the connection.
 	ctx    context.Context
 	cancel context.CancelFunc
-	room   *claim
+	room   *Lease
 }
 
 // start takes over the claim of a subscribe message, and reports whether the connection goes on.
-func (s *socket) start(message socketMessage, room *claim) bool {
-	h, o := s.handler, &socketOperation{socket: s, id: message.id, room: room}
+func (s *socket) start(message socketMessage, lease *Lease) bool {
+	h, o := s.handler, &socketOperation{socket: s, id: message.id, room: lease}
 	o.ctx, o.cancel = context.WithCancel(s.ctx)
 	s.mu.Lock()
 	duplicate := s.active[o.id] != nil
@@ -33,24 +33,24 @@ func (s *socket) start(message socketMessage, room *claim) bool {
 	s.mu.Unlock()
 
 	p, err := paramsOf(message.payload, message.size)
-	var op *operation
+	var op *Operation
 	switch {
 	case duplicate:
 		s.close(closeDuplicateID, "That id belongs to an operation that is still running.")
-		o.finish(reply{})
+		o.finish(Reply{})
 		return false
-	case s.life.ending.Err() != nil:
+	case s.life.shutdown.Err() != nil:
 		err = shuttingDown()
 	case crowded:
 		err = access.Errorf(access.LimitExceeded, "A connection runs at most %d operations at a time. Complete one first.", h.limits.operationsPerSocket)
 	case err == nil:
-		op, err = h.prepare(o.ctx, s.token, p, room)
+		op, err = h.prepare(o.ctx, s.token, p, lease)
 	}
 	if err != nil {
 		o.finish(h.reject(o.ctx, err))
-	} else if !op.is(ast.Subscription) {
+	} else if !op.Is(ast.Subscription) {
 		s.workers.Go(func() {
-			defer op.cancel()
+			defer op.Cancel()
 			o.finish(h.execute(op))
 		})
 	} else if opened, rejection := h.subscribe(op); opened == nil {
@@ -62,7 +62,7 @@ func (s *socket) start(message socketMessage, room *claim) bool {
 }
 
 // follow ends without a word at a shutdown, so that the client subscribes again when it has reconnected.
-func (o *socketOperation) follow(opened *stream) reply {
+func (o *socketOperation) follow(opened *Subscription) Reply {
 	defer opened.close()
 	ctx, stop := o.socket.life.bound(o.ctx)
 	defer stop()
@@ -74,25 +74,25 @@ func (o *socketOperation) header(kind string) string {
 	return `{"id":` + string(id) + `,"type":"` + kind + `"`
 }
 
-func (o *socketOperation) next(result reply, room *claim) error {
+func (o *socketOperation) next(result Reply, lease *Lease) error {
 	if err := o.ctx.Err(); err != nil {
 		return err
 	}
-	text := result.encode(o.header("next")+`,"payload":`, "}")
-	room.keepOnly(len(text))
+	text := result.Encode(o.header("next")+`,"payload":`, "}")
+	lease.HoldForReply(len(text))
 	return o.socket.write(text)
 }
 
 // finish sends an operation's last reply, if it has one and the client still wants it. A failed write closes the socket.
-func (o *socketOperation) finish(last reply) {
+func (o *socketOperation) finish(last Reply) {
 	s := o.socket
 	var final string
-	if last.data != nil && o.next(last, o.room) == nil {
+	if last.Data != nil && o.next(last, o.room) == nil {
 		final = o.header("complete") + "}"
-	} else if last.data == nil && last.errors != nil {
-		final = o.header("error") + `,"payload":` + string(last.encodeErrors()) + "}"
+	} else if last.Data == nil && last.Errors != nil {
+		final = o.header("error") + `,"payload":` + string(last.EncodeErrors()) + "}"
 	}
-	o.room.release()
+	o.room.Release()
 	// The id is free before the client hears so.
 	if s.forget(o) && final != "" {
 		_ = s.write([]byte(final))

@@ -14,7 +14,7 @@ import (
 )
 
 func TestSocketOperationsEachGetAFreshView(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	session, _ := s.Guest().Login("admin", apitest.AdminPassword)
 	socket, _ := dialSocket(t, s.URL, http.Header{"Authorization": {"Bearer " + session.Token}})
 	socket.send(socketInit(""))
@@ -35,7 +35,7 @@ func TestSocketOperationsEachGetAFreshView(t *testing.T) {
 }
 
 func TestASocketsTokenIsUsedOrRefused(t *testing.T) {
-	s := transportServer(t)
+	s := startServer(t)
 	token := s.Admin().Token
 	connect := func(t *testing.T, payload string, header http.Header) *testSocket {
 		socket, _ := dialSocket(t, s.URL, header)
@@ -88,8 +88,8 @@ func TestASocketsTokenIsUsedOrRefused(t *testing.T) {
 }
 
 func TestSocketCloseCodes(t *testing.T) {
-	s := transportServer(t)
-	hello, follow := socketInit(s.Admin().Token), `{"type":"subscribe","id":"1","payload":`+transportBody(followRevisions)+`}`
+	s := startServer(t)
+	hello, follow := socketInit(s.Admin().Token), `{"type":"subscribe","id":"1","payload":`+bodyOf(followRevisions)+`}`
 	for name, c := range map[string]struct {
 		messages []string
 		code     websocket.StatusCode
@@ -115,13 +115,13 @@ func TestSocketCloseCodes(t *testing.T) {
 }
 
 func TestIdleSocketsAreClosed(t *testing.T) {
-	s := transportServer(t)
-	silent, _ := dialSocket(t, startTight(t, s, graph.Tight{Stall: 50 * time.Millisecond}).guest.URL, nil)
+	s := startServer(t)
+	silent, _ := dialSocket(t, startLimited(t, s, graph.TestLimits{SmallTransfer: 50 * time.Millisecond}).guest.URL, nil)
 	silent.expectClose(4408)
 
-	door := startTight(t, s, graph.Tight{GuestSocket: 500 * time.Millisecond, Heartbeat: 20 * time.Millisecond})
-	connectSocket(t, door.guest).expectClose(4403)
-	session, _ := door.guest.Login("admin", apitest.AdminPassword)
+	limited := startLimited(t, s, graph.TestLimits{GuestSocket: 500 * time.Millisecond, Heartbeat: 20 * time.Millisecond})
+	connectSocket(t, limited.guest).expectClose(4403)
+	session, _ := limited.guest.Login("admin", apitest.AdminPassword)
 	socket := connectSocket(t, session)
 	if message := socket.read(); message.Type != "ping" {
 		t.Errorf("got %+v in place of a ping", message)
@@ -131,7 +131,7 @@ func TestIdleSocketsAreClosed(t *testing.T) {
 }
 
 func TestSocketOriginsFollowCORS(t *testing.T) {
-	s := transportServer(t, func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{"https://app.example.org"} })
+	s := startServer(t, func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{"https://app.example.org"} })
 	for origin, want := range map[string]int{
 		s.URL: 101, "https://app.example.org": 101, "http://app.example.org": 403, "https://other.example.org": 403, "null": 403,
 	} {

@@ -12,11 +12,11 @@ import (
 
 // write runs one mutation field through the gate, under its own name, and has its result read from the outcome.
 func (m mutation) write(ctx context.Context, dryRun *bool, change func(*directory.Tx) error) (*directory.Outcome, error) {
-	op := operationOf(ctx)
-	outcome, err := m.service.Write(ctx, op.caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
+	op := OperationOf(ctx)
+	outcome, err := m.service.Write(ctx, op.Caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
 	if err == nil {
-		op.show(outcome.View)
-		op.noteSaved(ctx, !orZero(dryRun))
+		op.SetView(outcome.View)
+		op.NoteSaved(ctx, !orZero(dryRun))
 	}
 	return outcome, err
 }

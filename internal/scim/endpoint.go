@@ -182,7 +182,7 @@ func (e *endpoint[E]) change(c *call, verb string, r *writeRequest, change func(
 // write makes one transaction of a request, and moves the call's view on to its result.
 func (e *endpoint[E]) write(c *call, verb string, r *writeRequest, change func(*directory.Tx) error) error {
 	ctx := c.r.Context()
-	outcome, err := c.directory.Write(ctx, c.view.Caller(), provisioning.OperationPrefix+verb+e.name(), false, func(tx *directory.Tx) error {
+	outcome, err := c.service.Write(ctx, c.view.Caller(), provisioning.OperationPrefix+verb+e.name(), false, func(tx *directory.Tx) error {
 		return r.verdict(change(tx))
 	})
 	if err != nil {

@@ -38,7 +38,7 @@ type Options struct {
 }
 
 type handler struct {
-	directory *signin.Service
+	service *signin.Service
 	options   Options
 	// routes is keyed by the path after Prefix, with anyID for its second step.
 	routes map[string]methods
@@ -54,14 +54,14 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 	routes := discoveryRoutes()
 	maps.Copy(routes, users.routes())
 	maps.Copy(routes, groups.routes())
-	return &handler{directory: service, options: options, routes: routes, turn: make(turn, 1)}
+	return &handler{service: service, options: options, routes: routes, turn: make(turn, 1)}
 }
 
 // call is one request of a caller who has signed in.
 type call struct {
 	w         http.ResponseWriter
 	r         *http.Request
-	directory *signin.Service
+	service *signin.Service
 	view      *directory.View
 	requestID string
 	// base is the absolute address of Prefix.
@@ -81,7 +81,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/scim+json")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	c := &call{w: w, r: r.WithContext(ctx), directory: h.directory, base: h.baseOf(r), turn: h.turn, requestID: request.Of(ctx).ID}
+	c := &call{w: w, r: r.WithContext(ctx), service: h.service, base: h.baseOf(r), turn: h.turn, requestID: request.Of(ctx).ID}
 	defer c.endTurn()
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -94,7 +94,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *handler) serve(c *call) (err error) {
-	if c.view, err = h.directory.Authenticate(c.r.Context(), request.BearerToken(c.r.Header)); err != nil {
+	if c.view, err = h.service.Authenticate(c.r.Context(), request.BearerToken(c.r.Header)); err != nil {
 		return err
 	}
 	if c.view.SignedIn() != nil {
@@ -121,7 +121,7 @@ func (h *handler) serve(c *call) (err error) {
 }
 
 func (c *call) log() *slog.Logger {
-	return c.directory.Log().With("request", c.requestID, "method", c.r.Method, "path", access.Shorten(c.r.URL.Path, access.MaxKeyLength))
+	return c.service.Log().With("request", c.requestID, "method", c.r.Method, "path", access.Shorten(c.r.URL.Path, access.MaxKeyLength))
 }
 
 func (c *call) path() string {

@@ -13,52 +13,52 @@ import (
 // The tests compare each with the generated code, and a field that is missing is merely slower.
 
 var (
-	asText     directWriter[string] = (*directRun).text
-	asBoolean  directWriter[bool]   = (*directRun).boolean
-	asID                            = marshalled(model.MarshalID)
-	asInt                           = marshalled(graphql.MarshalInt)
-	asOptional                      = marshalled(model.MarshalOptional)
-	asDateTime                      = marshalled(model.MarshalDateTime)
+	asText     valueWriter[string] = (*compiledRun).text
+	asBoolean  valueWriter[bool]   = (*compiledRun).boolean
+	asID                           = marshalled(model.MarshalID)
+	asInt                          = marshalled(graphql.MarshalInt)
+	asOptional                     = marshalled(model.MarshalOptional)
+	asDateTime                     = marshalled(model.MarshalDateTime)
 )
 
-func asTexts(r *directRun, texts []string) bool { return writeScalars(r, texts, asText) }
+func asTexts(r *compiledRun, texts []string) bool { return writeScalars(r, texts, asText) }
 
-var directRoots = directType[query]{
-	"can": leaf(func(r *directRun, field *ast.Field, q query) bool {
+var compiledRoots = typeCompiler[query]{
+	"can": leaf(func(r *compiledRun, field *ast.Field, q query) bool {
 		in := r.arguments(field)
 		user, permission, object := in.optional("user"), in.required("permission"), in.required("object")
 		allowed, err := q.Can(r.op.ctx, user, permission, object, in.optional("objectType"), in.optional("owner"))
-		return !in.unfit && err == nil && r.boolean(allowed)
+		return !in.mistyped && err == nil && r.boolean(allowed)
 	}),
-	"canAll": leaf(func(r *directRun, field *ast.Field, q query) bool {
+	"canAll": leaf(func(r *compiledRun, field *ast.Field, q query) bool {
 		items, isList := r.arguments(field).values["checks"].([]any)
 		checks := make([]directory.Check, len(items))
 		for i, item := range items {
 			fields, _ := item.(map[string]any)
 			in := inputs{values: fields}
-			if checks[i] = (directory.Check{User: in.optional("user"), Question: in.question()}); in.unfit {
+			if checks[i] = (directory.Check{User: in.optional("user"), Question: in.question()}); in.mistyped {
 				return false
 			}
 		}
 		answers, err := q.CanAll(r.op.ctx, pointers(checks))
 		return isList && err == nil && writeScalars(r, answers, asBoolean)
 	}),
-	"revision": leaf(func(r *directRun, _ *ast.Field, q query) bool {
+	"revision": leaf(func(r *compiledRun, _ *ast.Field, q query) bool {
 		revision, err := q.Revision(r.op.ctx)
 		return err == nil && r.marshal(model.MarshalRevision(revision))
 	}),
-	"me": oneObject(directUser, func(r *directRun, _ *ast.Field, q query) (*access.User, bool) {
+	"me": oneObject(compiledUser, func(r *compiledRun, _ *ast.Field, q query) (*access.User, bool) {
 		user, err := q.Me(r.op.ctx)
 		return user, err == nil
 	}),
-	"access": oneObject(directAccess, func(r *directRun, field *ast.Field, q query) (*directory.Access, bool) {
+	"access": oneObject(compiledAccess, func(r *compiledRun, field *ast.Field, q query) (*directory.Access, bool) {
 		in := r.arguments(field)
 		found, err := q.Access(r.op.ctx, in.required("user"))
-		return found, !in.unfit && err == nil
+		return found, !in.mistyped && err == nil
 	}),
 }
 
-var directUser = directType[*access.User]{
+var compiledUser = typeCompiler[*access.User]{
 	"id":               scalar(asID, func(u *access.User) access.ID { return u.ID }),
 	"version":          scalar(asInt, func(u *access.User) int { return u.Version }),
 	"code":             scalar(asText, func(u *access.User) string { return u.Code }),
@@ -71,39 +71,39 @@ var directUser = directType[*access.User]{
 	"desktopDarkTheme": scalar(asBoolean, func(u *access.User) bool { return u.DesktopDarkTheme }),
 	"desktopMenuBar":   scalar(asBoolean, func(u *access.User) bool { return u.DesktopMenuBar }),
 	"validTo":          scalar(asDateTime, func(u *access.User) access.Instant { return u.ValidTo }),
-	"effectiveRoles": manyObjects(directRole, func(r *directRun, _ *ast.Field, user *access.User) ([]*access.Role, bool) {
+	"effectiveRoles": manyObjects(compiledRole, func(r *compiledRun, _ *ast.Field, user *access.User) ([]*access.Role, bool) {
 		roles, err := userFields{}.EffectiveRoles(r.op.ctx, user)
 		return roles, err == nil
 	}),
-	"permissions": manyObjects(directAuthorization, func(r *directRun, field *ast.Field, user *access.User) ([]*access.Authorization, bool) {
+	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, user *access.User) ([]*access.Authorization, bool) {
 		in := r.arguments(field)
 		permissions, err := userFields{}.Permissions(r.op.ctx, user, in.optional("objectType"), in.texts("objects"))
-		return permissions, !in.unfit && err == nil
+		return permissions, !in.mistyped && err == nil
 	}),
 }
 
-var directAccess = directType[*directory.Access]{
+var compiledAccess = typeCompiler[*directory.Access]{
 	"userId":  scalar(asID, (*directory.Access).UserID),
 	"code":    scalar(asText, (*directory.Access).Code),
 	"enabled": scalar(asBoolean, (*directory.Access).Enabled),
-	"effectiveRoles": manyObjects(directRole, func(_ *directRun, _ *ast.Field, of *directory.Access) ([]*access.Role, bool) {
+	"effectiveRoles": manyObjects(compiledRole, func(_ *compiledRun, _ *ast.Field, of *directory.Access) ([]*access.Role, bool) {
 		return of.EffectiveRoles(), true
 	}),
-	"permissions": manyObjects(directAuthorization, func(r *directRun, field *ast.Field, of *directory.Access) ([]*access.Authorization, bool) {
+	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, of *directory.Access) ([]*access.Authorization, bool) {
 		in := r.arguments(field)
 		permissions, err := accessFields{}.Permissions(r.op.ctx, of, in.optional("objectType"), in.texts("objects"))
-		return permissions, !in.unfit && err == nil
+		return permissions, !in.mistyped && err == nil
 	}),
 }
 
-var directRole = directType[*access.Role]{
+var compiledRole = typeCompiler[*access.Role]{
 	"id":          scalar(asID, func(r *access.Role) access.ID { return r.ID }),
 	"code":        scalar(asText, func(r *access.Role) string { return r.Code }),
 	"description": scalar(asText, func(r *access.Role) string { return r.Description }),
 }
 
-var directAuthorization = directType[*access.Authorization]{
-	"object": oneObject(directObject, func(_ *directRun, _ *ast.Field, a *access.Authorization) (*access.Object, bool) {
+var compiledAuthorization = typeCompiler[*access.Authorization]{
+	"object": oneObject(compiledObject, func(_ *compiledRun, _ *ast.Field, a *access.Authorization) (*access.Object, bool) {
 		return a.Object, true
 	}),
 	"read":       scalar(asBoolean, func(a *access.Authorization) bool { return a.Read }),
@@ -114,13 +114,13 @@ var directAuthorization = directType[*access.Authorization]{
 	"actions":    scalar(asTexts, (*access.Authorization).ActionKeys),
 }
 
-var directObject = directType[*access.Object]{
+var compiledObject = typeCompiler[*access.Object]{
 	"id":          scalar(asID, func(o *access.Object) access.ID { return o.ID }),
 	"code":        scalar(asText, func(o *access.Object) string { return o.Code }),
 	"description": scalar(asText, func(o *access.Object) string { return o.Description }),
 	"className":   scalar(asOptional, func(o *access.Object) access.Optional { return o.ClassName }),
 	"objectKey":   scalar(asOptional, func(o *access.Object) access.Optional { return o.ObjectKey }),
-	"path": leaf(func(r *directRun, _ *ast.Field, o *access.Object) bool {
+	"path": leaf(func(r *compiledRun, _ *ast.Field, o *access.Object) bool {
 		path, err := objectFields{}.Path(r.op.ctx, o)
 		return err == nil && asTexts(r, path)
 	}),

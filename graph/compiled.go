@@ -10,36 +10,36 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// A directQuery answers a query whose fields all come from the model, without the context, goroutine and buffers that the
+// A compiledQuery answers a query whose fields all come from the model, without the context, goroutine and buffers that the
 // generated code spends on each field. It runs in that code's place: after authentication, behind the same guards, with the same
 // resolvers and limits. It words no errors. At the first one it gives up, and the generated code runs the query from the start.
-type directQuery struct{ write directWriter[query] }
+type compiledQuery struct{ write valueWriter[query] }
 
-// A directWriter writes one value of a reply, and reports whether it could.
-type directWriter[T any] func(*directRun, T) bool
+// A valueWriter writes one value of a reply, and reports whether it could.
+type valueWriter[T any] func(*compiledRun, T) bool
 
-// A directType compiles the fields of a GraphQL type, by name. Compiling gives nil where a field needs the generated code.
-type directType[T any] map[string]directField[T]
+// A typeCompiler compiles the fields of a GraphQL type, by name. Compiling gives nil where a field needs the generated code.
+type typeCompiler[T any] map[string]fieldCompiler[T]
 
-type directField[T any] func(*directCompiler, graphql.CollectedField) directWriter[T]
+type fieldCompiler[T any] func(*compiler, graphql.CollectedField) valueWriter[T]
 
-type directCompiler struct {
+type compiler struct {
 	schema    *ast.Schema
 	operation *graphql.OperationContext
 	// fieldsLeft keeps what is cached in proportion to the query's text, however its fragments multiply.
 	fieldsLeft int
 }
 
-// compileDirect gives nil for an operation that needs the generated code.
-func compileDirect(schema *ast.Schema, p *plan) *directQuery {
+// compileQuery gives nil for an operation that needs the generated code.
+func compileQuery(schema *ast.Schema, p *plan) *compiledQuery {
 	syntax := p.document.syntax
 	if p.definition.Operation != ast.Query || hasDirectives(p.definition.SelectionSet) ||
 		slices.ContainsFunc(syntax.Fragments, func(f *ast.FragmentDefinition) bool { return hasDirectives(f.SelectionSet) }) {
 		return nil
 	}
-	c := &directCompiler{schema, &graphql.OperationContext{Doc: syntax}, len(p.document.text) / 2 / len(p.document.plans)}
-	if write := directRoots.compile(c, schema.Query, p.definition.SelectionSet); write != nil {
-		return &directQuery{write}
+	c := &compiler{schema, &graphql.OperationContext{Doc: syntax}, len(p.document.text) / 2 / len(p.document.plans)}
+	if write := compiledRoots.compile(c, schema.Query, p.definition.SelectionSet); write != nil {
+		return &compiledQuery{write}
 	}
 	return nil
 }
@@ -57,12 +57,12 @@ func hasDirectives(set ast.SelectionSet) bool {
 	})
 }
 
-func (t directType[T]) compile(c *directCompiler, definition *ast.Definition, set ast.SelectionSet) directWriter[T] {
+func (t typeCompiler[T]) compile(c *compiler, definition *ast.Definition, set ast.SelectionSet) valueWriter[T] {
 	type member struct {
 		// key has the punctuation on both sides. field is nil for __typename, which has no guard.
 		key   string
 		field *ast.Field
-		write directWriter[T]
+		write valueWriter[T]
 	}
 	var members []member
 	for _, field := range graphql.CollectFields(c.operation, set, implementors[definition.Name]) {
@@ -71,7 +71,7 @@ func (t directType[T]) compile(c *directCompiler, definition *ast.Definition, se
 			m.key = "," + m.key
 		}
 		if field.Name == "__typename" {
-			m.write = func(r *directRun, _ T) bool { return r.text(definition.Name) }
+			m.write = func(r *compiledRun, _ T) bool { return r.text(definition.Name) }
 		} else if compile := t[field.Name]; compile != nil {
 			m.field, m.write = field.Field, compile(c, field)
 		}
@@ -80,58 +80,58 @@ func (t directType[T]) compile(c *directCompiler, definition *ast.Definition, se
 		}
 		members = append(members, m)
 	}
-	return func(r *directRun, parent T) bool {
+	return func(r *compiledRun, parent T) bool {
 		r.out.WriteByte('{')
 		for i := range members {
 			m := &members[i]
 			r.out.WriteString(m.key)
-			if m.field != nil && !r.admitted(definition.Name, m.field, parent) || !m.write(r, parent) {
+			if m.field != nil && !r.authorized(definition.Name, m.field, parent) || !m.write(r, parent) {
 				return false
 			}
 		}
 		r.out.WriteByte('}')
-		return r.spend(0, len(members))
+		return r.charge(0, len(members))
 	}
 }
 
-// directRun is one execution of a directQuery.
-type directRun struct {
-	op  *operation
+// compiledRun is one execution of a directQuery.
+type compiledRun struct {
+	op  *Operation
 	out bytes.Buffer
 	// The totals are kept apart from the operation's, which must still be zero if the generated code takes over.
 	objects, values int
-	// asked and its parent are filled anew for each guard.
-	asked, parent graphql.FieldContext
+	// field and its parent are filled anew for each guard.
+	field, parent graphql.FieldContext
 }
 
 // run gives the data of the reply, or nil when the generated code has to answer.
-func (q *directQuery) run(resolvers *root, op *operation) []byte {
-	r := &directRun{op: op}
-	r.asked.Parent = &r.parent
+func (q *compiledQuery) run(resolvers *root, op *Operation) []byte {
+	r := &compiledRun{op: op}
+	r.field.Parent = &r.parent
 	if !q.write(r, query{resolvers}) {
 		return nil
 	}
 	return r.out.Bytes()
 }
 
-func (r *directRun) admitted(typeName string, field *ast.Field, parent any) bool {
-	r.asked.Object, r.asked.Field.Field, r.parent.Result = typeName, field, parent
-	return r.op.admit(&r.asked) == nil
+func (r *compiledRun) authorized(typeName string, field *ast.Field, parent any) bool {
+	r.field.Object, r.field.Field.Field, r.parent.Result = typeName, field, parent
+	return r.op.admit(&r.field) == nil
 }
 
-func (r *directRun) spend(objects, values int) bool {
+func (r *compiledRun) charge(objects, values int) bool {
 	r.objects, r.values = r.objects+objects, r.values+values
 	const tasks = 0 // no field gets a goroutine here
-	r.op.afford(int64(r.objects), int64(r.values), int64(r.out.Len()), tasks)
+	r.op.checkTotals(int64(r.objects), int64(r.values), int64(r.out.Len()), tasks)
 	return !r.op.stopped()
 }
 
-func (r *directRun) marshal(value graphql.Marshaler) bool {
+func (r *compiledRun) marshal(value graphql.Marshaler) bool {
 	value.MarshalGQL(&r.out)
 	return true
 }
 
-func (r *directRun) boolean(value bool) bool {
+func (r *compiledRun) boolean(value bool) bool {
 	if value {
 		r.out.WriteString("true")
 	} else {
@@ -140,7 +140,7 @@ func (r *directRun) boolean(value bool) bool {
 	return true
 }
 
-func (r *directRun) text(value string) bool {
+func (r *compiledRun) text(value string) bool {
 	for i := range len(value) {
 		if c := value[i]; c < ' ' || c == '"' || c == '\\' {
 			return r.marshal(graphql.MarshalString(value))
@@ -152,7 +152,7 @@ func (r *directRun) text(value string) bool {
 	return true
 }
 
-func writeList[T any](r *directRun, items []T, write directWriter[T]) bool {
+func writeList[T any](r *compiledRun, items []T, write valueWriter[T]) bool {
 	r.out.WriteByte('[')
 	for i, item := range items {
 		if i > 0 {
@@ -167,48 +167,48 @@ func writeList[T any](r *directRun, items []T, write directWriter[T]) bool {
 }
 
 // writeScalars counts a list as the budget does: one of a single item costs no more than its field.
-func writeScalars[T any](r *directRun, items []T, write directWriter[T]) bool {
-	return writeList(r, items, write) && (len(items) < 2 || r.spend(0, len(items)))
+func writeScalars[T any](r *compiledRun, items []T, write valueWriter[T]) bool {
+	return writeList(r, items, write) && (len(items) < 2 || r.charge(0, len(items)))
 }
 
-// A directResolver fetches the value of a field, and reports whether it could.
-type directResolver[P, V any] func(r *directRun, field *ast.Field, parent P) (V, bool)
+// A fieldResolver fetches the value of a field, and reports whether it could.
+type fieldResolver[P, V any] func(r *compiledRun, field *ast.Field, parent P) (V, bool)
 
 // leaf is a field without selections.
-func leaf[P any](write func(r *directRun, field *ast.Field, parent P) bool) directField[P] {
-	return func(_ *directCompiler, field graphql.CollectedField) directWriter[P] {
-		return func(r *directRun, parent P) bool { return write(r, field.Field, parent) }
+func leaf[P any](write func(r *compiledRun, field *ast.Field, parent P) bool) fieldCompiler[P] {
+	return func(_ *compiler, field graphql.CollectedField) valueWriter[P] {
+		return func(r *compiledRun, parent P) bool { return write(r, field.Field, parent) }
 	}
 }
 
 // scalar is a field that is read off its parent.
-func scalar[P, V any](write directWriter[V], read func(P) V) directField[P] {
-	return func(*directCompiler, graphql.CollectedField) directWriter[P] {
-		return func(r *directRun, parent P) bool { return write(r, read(parent)) }
+func scalar[P, V any](write valueWriter[V], read func(P) V) fieldCompiler[P] {
+	return func(*compiler, graphql.CollectedField) valueWriter[P] {
+		return func(r *compiledRun, parent P) bool { return write(r, read(parent)) }
 	}
 }
 
 // marshalled writes a scalar with the function that the generated code uses for it.
-func marshalled[V any](marshal func(V) graphql.Marshaler) directWriter[V] {
-	return func(r *directRun, value V) bool { return r.marshal(marshal(value)) }
+func marshalled[V any](marshal func(V) graphql.Marshaler) valueWriter[V] {
+	return func(r *compiledRun, value V) bool { return r.marshal(marshal(value)) }
 }
 
 // nested is a field with selections, which the writer of its type serves.
-func nested[P, T, V any](of directType[T], resolve directResolver[P, V], write func(*directRun, V, directWriter[T]) bool) directField[P] {
-	return func(c *directCompiler, field graphql.CollectedField) directWriter[P] {
+func nested[P, T, V any](of typeCompiler[T], resolve fieldResolver[P, V], write func(*compiledRun, V, valueWriter[T]) bool) fieldCompiler[P] {
+	return func(c *compiler, field graphql.CollectedField) valueWriter[P] {
 		each := of.compile(c, c.schema.Types[field.Definition.Type.Name()], field.Selections)
 		if each == nil {
 			return nil
 		}
-		return func(r *directRun, parent P) bool {
+		return func(r *compiledRun, parent P) bool {
 			value, ok := resolve(r, field.Field, parent)
 			return ok && write(r, value, each)
 		}
 	}
 }
 
-func oneObject[P, T any](of directType[*T], resolve directResolver[P, *T]) directField[P] {
-	return nested(of, resolve, func(r *directRun, item *T, write directWriter[*T]) bool {
+func oneObject[P, T any](of typeCompiler[*T], resolve fieldResolver[P, *T]) fieldCompiler[P] {
+	return nested(of, resolve, func(r *compiledRun, item *T, write valueWriter[*T]) bool {
 		if item == nil {
 			return r.marshal(graphql.Null)
 		}
@@ -217,32 +217,32 @@ func oneObject[P, T any](of directType[*T], resolve directResolver[P, *T]) direc
 	})
 }
 
-func manyObjects[P, T any](of directType[*T], resolve directResolver[P, []*T]) directField[P] {
-	return nested(of, resolve, func(r *directRun, items []*T, write directWriter[*T]) bool {
-		return r.spend(len(items), 0) && writeList(r, items, write)
+func manyObjects[P, T any](of typeCompiler[*T], resolve fieldResolver[P, []*T]) fieldCompiler[P] {
+	return nested(of, resolve, func(r *compiledRun, items []*T, write valueWriter[*T]) bool {
+		return r.charge(len(items), 0) && writeList(r, items, write)
 	})
 }
 
 // inputs reads texts out of a field's arguments or an input object, and remembers whether any was of another kind.
 type inputs struct {
-	values map[string]any
-	unfit  bool
+	values   map[string]any
+	mistyped bool
 }
 
-func (r *directRun) arguments(field *ast.Field) inputs {
+func (r *compiledRun) arguments(field *ast.Field) inputs {
 	return inputs{values: field.ArgumentMap(r.op.variables)}
 }
 
 func (in *inputs) lookUp(name string) (text string, given bool) {
 	value := in.values[name]
 	text, given = value.(string)
-	in.unfit = in.unfit || !given && value != nil
+	in.mistyped = in.mistyped || !given && value != nil
 	return text, given
 }
 
 func (in *inputs) required(name string) string {
 	text, given := in.lookUp(name)
-	in.unfit = in.unfit || !given
+	in.mistyped = in.mistyped || !given
 	return text
 }
 
@@ -257,13 +257,13 @@ func (in *inputs) optional(name string) *string {
 func (in *inputs) texts(name string) []string {
 	items, isList := in.values[name].([]any)
 	if !isList {
-		in.unfit = in.unfit || in.values[name] != nil
+		in.mistyped = in.mistyped || in.values[name] != nil
 		return nil
 	}
 	texts := make([]string, len(items))
 	for i, item := range items {
 		text, isText := item.(string)
-		texts[i], in.unfit = text, in.unfit || !isText
+		texts[i], in.mistyped = text, in.mistyped || !isText
 	}
 	return texts
 }

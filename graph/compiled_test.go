@@ -22,15 +22,15 @@ import (
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-// directWorld is the demo company, with a token for each of its users, for the guest, and one that is not valid.
-type directWorld struct {
+// compiledWorld is the demo company, with a token for each of its users, for the guest, and one that is not valid.
+type compiledWorld struct {
 	*Handler
 	tokens map[string]string
 	// texts holds, by the name of an argument, values that exist and some that do not.
 	texts map[string][]string
 }
 
-func newDirectWorld(t *testing.T) *directWorld {
+func newCompiledWorld(t *testing.T) *compiledWorld {
 	t.Helper()
 	check := func(err error) {
 		t.Helper()
@@ -48,7 +48,7 @@ func newDirectWorld(t *testing.T) *directWorld {
 	_, err = demo.Fill(t.Context(), d.Directory)
 	check(err)
 
-	w := &directWorld{Handler: NewHandler(d, Options{}), tokens: map[string]string{"guest": "", "bad token": "nonsense"}}
+	w := &compiledWorld{Handler: NewHandler(d, Options{}), tokens: map[string]string{"guest": "", "bad token": "nonsense"}}
 	users := []string{"", "nobody"}
 	_, err = d.Write(t.Context(), directory.CLI, "test", false, func(tx *directory.Tx) error {
 		odd := tx.NewUser()
@@ -81,58 +81,58 @@ func newDirectWorld(t *testing.T) *directWorld {
 }
 
 // both runs one request on each path. direct is nil when that path declined.
-func (w *directWorld) both(t *testing.T, caller, query string, variables map[string]any) (direct []byte, generated reply) {
+func (w *compiledWorld) both(t *testing.T, caller, query string, variables map[string]any) (compiled []byte, generated Reply) {
 	t.Helper()
-	run := func(use func(*operation)) {
-		room := &claim{capacity: w.capacity}
-		defer room.release()
-		op, err := w.prepare(context.Background(), w.tokens[caller], params{query: query, variables: variables}, room)
+	run := func(use func(*Operation)) {
+		lease := &Lease{capacity: w.capacity}
+		defer lease.Release()
+		op, err := w.prepare(context.Background(), w.tokens[caller], Params{Query: query, Variables: variables}, lease)
 		if err != nil {
 			t.Fatalf("%s %v: %v", query, variables, err)
 		}
-		defer op.cancel()
+		defer op.Cancel()
 		use(op)
 	}
-	run(func(op *operation) {
-		if op.plan.direct != nil {
-			direct = op.plan.direct.run(w.root, op)
+	run(func(op *Operation) {
+		if op.plan.compiled != nil {
+			compiled = op.plan.compiled.run(w.root, op)
 		}
 	})
-	run(func(op *operation) {
+	run(func(op *Operation) {
 		op.plan = new(*op.plan)
-		op.plan.direct = nil
+		op.plan.compiled = nil
 		generated = w.execute(op)
 	})
-	return direct, generated
+	return compiled, generated
 }
 
-// directFieldNames is taken from the tables, so that a field added there is tested at once.
-var directFieldNames = map[string][]string{
-	"Query": slices.Sorted(maps.Keys(directRoots)), "User": slices.Sorted(maps.Keys(directUser)),
-	"Access": slices.Sorted(maps.Keys(directAccess)), "Role": slices.Sorted(maps.Keys(directRole)),
-	"Authorization": slices.Sorted(maps.Keys(directAuthorization)), "AclObject": slices.Sorted(maps.Keys(directObject)),
+// compiledFieldNames is taken from the tables, so that a field added there is tested at once.
+var compiledFieldNames = map[string][]string{
+	"Query": slices.Sorted(maps.Keys(compiledRoots)), "User": slices.Sorted(maps.Keys(compiledUser)),
+	"Access": slices.Sorted(maps.Keys(compiledAccess)), "Role": slices.Sorted(maps.Keys(compiledRole)),
+	"Authorization": slices.Sorted(maps.Keys(compiledAuthorization)), "AclObject": slices.Sorted(maps.Keys(compiledObject)),
 }
 
-// directQueryMaker writes one random, valid query.
-type directQueryMaker struct {
-	*directWorld
+// queryMaker writes one random, valid query.
+type queryMaker struct {
+	*compiledWorld
 	random                  *rand.Rand
 	declarations, fragments []string
 	variables               map[string]any
 	names                   int
 }
 
-func (m *directQueryMaker) name() string {
+func (m *queryMaker) name() string {
 	m.names++
 	return fmt.Sprint("n", m.names)
 }
 
-func (m *directQueryMaker) pick(from []string) string { return from[m.random.IntN(len(from))] }
+func (m *queryMaker) pick(from []string) string { return from[m.random.IntN(len(from))] }
 
-func (m *directQueryMaker) selections(of *ast.Definition) string {
+func (m *queryMaker) selections(of *ast.Definition) string {
 	var parts []string
 	for range 1 + m.random.IntN(4) {
-		field := of.Fields.ForName(m.pick(directFieldNames[of.Name]))
+		field := of.Fields.ForName(m.pick(compiledFieldNames[of.Name]))
 		text, arguments := field.Name, []string{}
 		for _, argument := range field.Arguments {
 			if argument.Type.NonNull || m.random.IntN(2) == 0 {
@@ -164,7 +164,7 @@ func (m *directQueryMaker) selections(of *ast.Definition) string {
 }
 
 // value writes a literal, a null, or a variable that is sent, left out, null or has a default.
-func (m *directQueryMaker) value(name string, of *ast.Type) string {
+func (m *queryMaker) value(name string, of *ast.Type) string {
 	if name == "checks" {
 		return m.checks()
 	}
@@ -193,7 +193,7 @@ func (m *directQueryMaker) value(name string, of *ast.Type) string {
 	return "$" + variable
 }
 
-func (m *directQueryMaker) checks() string {
+func (m *queryMaker) checks() string {
 	inVariable, sent, written := m.random.IntN(2) == 0, []any{}, ""
 	for range m.random.IntN(4) {
 		check := map[string]any{}
@@ -219,27 +219,27 @@ func (m *directQueryMaker) checks() string {
 	return "$" + variable
 }
 
-func TestDirectQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
+func TestCompiledQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
 	t.Parallel()
-	w, random := newDirectWorld(t), rand.New(rand.NewPCG(1, 2))
+	w, random := newCompiledWorld(t), rand.New(rand.NewPCG(1, 2))
 	callers := slices.Sorted(maps.Keys(w.tokens))
 	answered, refused := 0, 0
 	for range 2500 {
-		m := &directQueryMaker{directWorld: w, random: random, variables: map[string]any{}}
+		m := &queryMaker{compiledWorld: w, random: random, variables: map[string]any{}}
 		query := m.selections(w.schema.Schema().Query) + strings.Join(m.fragments, " ")
 		if len(m.declarations) > 0 {
 			query = "query(" + strings.Join(m.declarations, " ") + ")" + query
 		}
 		caller := m.pick(callers)
-		direct, generated := w.both(t, caller, query, m.variables)
-		want := string(generated.data)
-		if len(generated.errors) > 0 {
+		compiled, generated := w.both(t, caller, query, m.variables)
+		want := string(generated.Data)
+		if len(generated.Errors) > 0 {
 			want, refused = "", refused+1
 		} else {
 			answered++
 		}
-		if string(direct) != want {
-			t.Fatalf("as %s: %s %v\n   direct: %s\ngenerated: %s", caller, query, m.variables, direct, generated.encode("", ""))
+		if string(compiled) != want {
+			t.Fatalf("as %s: %s %v\n   direct: %s\ngenerated: %s", caller, query, m.variables, compiled, generated.Encode("", ""))
 		}
 	}
 	if answered < 500 || refused < 500 {
@@ -247,9 +247,9 @@ func TestDirectQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
 	}
 }
 
-func TestDirectQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
+func TestCompiledQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
 	t.Parallel()
-	w := newDirectWorld(t)
+	w := newCompiledWorld(t)
 	wide := func(inner string) (fields string) {
 		for i := range 20 {
 			fields += fmt.Sprintf("a%d: %s ", i, inner)
@@ -264,26 +264,26 @@ func TestDirectQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
 		`mutation { __typename }`,
 		`{ ` + wide("me { ...U }") + `} fragment U on User { ` + wide("effectiveRoles { ...R }") + `} fragment R on Role { ` + wide("code") + `}`,
 	} {
-		if direct, generated := w.both(t, access.AdminUser, query, nil); direct != nil || len(generated.errors) > 0 {
-			t.Errorf("%s\n   direct: %s\ngenerated: %s", query, direct, generated.encode("", ""))
+		if compiled, generated := w.both(t, access.AdminUser, query, nil); compiled != nil || len(generated.Errors) > 0 {
+			t.Errorf("%s\n   direct: %s\ngenerated: %s", query, compiled, generated.Encode("", ""))
 		}
 	}
 }
 
-func TestDirectQueriesKeepTheBudget(t *testing.T) {
+func TestCompiledQueriesKeepTheBudget(t *testing.T) {
 	t.Parallel()
-	w := newDirectWorld(t)
-	room := &claim{capacity: w.capacity}
-	defer room.release()
-	op, err := w.prepare(t.Context(), w.tokens[access.AdminUser], params{query: `{ me { effectiveRoles { code } } }`}, room)
+	w := newCompiledWorld(t)
+	lease := &Lease{capacity: w.capacity}
+	defer lease.Release()
+	op, err := w.prepare(t.Context(), w.tokens[access.AdminUser], Params{Query: `{ me { effectiveRoles { code } } }`}, lease)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer op.cancel()
+	defer op.Cancel()
 	// The user fits in what is left, and their roles do not.
-	run := &directRun{op: op, objects: directory.MaxObjects - 1}
-	run.asked.Parent = &run.parent
-	if op.plan.direct.write(run, query{w.root}) || !access.HasCode(op.aborted.Load(), access.LimitExceeded) {
+	run := &compiledRun{op: op, objects: directory.MaxObjects - 1}
+	run.field.Parent = &run.parent
+	if op.plan.compiled.write(run, query{w.root}) || !access.HasCode(op.aborted.Load(), access.LimitExceeded) {
 		t.Errorf("the query ran on past the limit: %s", run.out.String())
 	}
 }

@@ -10,27 +10,27 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
-// pacing keeps one operation from crowding out the rest of the process. gqlgen starts a goroutine for each item of a list,
+// fairness keeps one operation from crowding out the rest of the process. gqlgen starts a goroutine for each item of a list,
 // and Go shares the cores among goroutines, so a check or a writer with the lock would wait behind every one of those items.
-type pacing struct {
+type fairness struct {
 	collecting sync.Mutex
 	steps      atomic.Int64
-	turnstile  turnstile
+	yields     yieldQueue
 }
 
-// stepsPerTurn is few enough to stop a goroutine within microseconds, and enough to make the stops cheap.
-const stepsPerTurn = 16
+// stepsPerYield is few enough to stop a goroutine within microseconds, and enough to make the stops cheap.
+const stepsPerYield = 16
 
-// step precedes the work on so many fields or items.
-func (op *operation) step(count int) {
-	if steps := int64(count); op.claim.size() > small && op.steps.Add(steps)%stepsPerTurn < steps {
-		op.turnstile.pass()
+// Yield precedes the work on so many fields or items.
+func (op *Operation) Yield(count int) {
+	if steps := int64(count); op.Lease.class() > Small && op.steps.Add(steps)%stepsPerYield < steps {
+		op.yields.yield()
 	}
 }
 
-// fieldsUnder lists what is selected of a field's objects, and leaves that in gqlgen's cache, under the key that the generated
+// selectedFields lists what is selected of a field's objects, and leaves that in gqlgen's cache, under the key that the generated
 // code will use. The work is quadratic, and items that all miss the cache at once would each repeat it.
-func (op *operation) fieldsUnder(ctx context.Context, field graphql.CollectedField) []graphql.CollectedField {
+func (op *Operation) selectedFields(ctx context.Context, field graphql.CollectedField) []graphql.CollectedField {
 	op.collecting.Lock()
 	defer op.collecting.Unlock()
 	return graphql.CollectFields(graphql.GetOperationContext(ctx), field.Selections, implementors[field.Definition.Type.Name()])
@@ -47,21 +47,21 @@ var implementors = func() map[string][]string {
 	return names
 }()
 
-// turnstile lets goroutines through one at a time, each after whatever else is ready to run. Nobody holds it
+// yieldQueue lets goroutines through one at a time, each after whatever else is ready to run. Nobody holds it
 // while waiting for anything else. The latest goes first, so that a list is finished before the next is begun.
-type turnstile struct {
+type yieldQueue struct {
 	mu       sync.Mutex
 	occupied bool
 	waiting  []chan struct{}
 }
 
-func (t *turnstile) pass() {
+func (t *yieldQueue) yield() {
 	t.enter()
 	runtime.Gosched()
 	t.leave()
 }
 
-func (t *turnstile) enter() {
+func (t *yieldQueue) enter() {
 	t.mu.Lock()
 	if !t.occupied {
 		t.occupied = true
@@ -74,7 +74,7 @@ func (t *turnstile) enter() {
 	<-turn
 }
 
-func (t *turnstile) leave() {
+func (t *yieldQueue) leave() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	last := len(t.waiting) - 1

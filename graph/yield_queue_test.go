@@ -6,9 +6,9 @@ import (
 	"testing/synctest"
 )
 
-func TestATurnstileLetsTheLatestThroughFirstAndAlone(t *testing.T) {
+func TestAYieldQueueLetsTheLatestThroughFirstAndAlone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		var gate turnstile
+		var gate yieldQueue
 		var through []int
 		gate.enter()
 		for i := range 3 {
@@ -24,6 +24,6 @@ func TestATurnstileLetsTheLatestThroughFirstAndAlone(t *testing.T) {
 				t.Fatalf("%v came through, want %v", through, want)
 			}
 		}
-		gate.pass() // synctest fails the test if this blocks
+		gate.yield() // synctest fails the test if this blocks
 	})
 }

@@ -22,66 +22,66 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-// transportPatience only turns a hang into a failure.
-const transportPatience = time.Minute
+// testTimeout only turns a hang into a failure.
+const testTimeout = time.Minute
 
-func transportMust(t *testing.T, err error) {
+func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func transportContext(t *testing.T) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), transportPatience)
+func testContext(t *testing.T) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), testTimeout)
 	t.Cleanup(cancel)
 	return ctx
 }
 
-func transportAwait(t *testing.T, what string, done func() bool) {
+func await(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(transportPatience); !done(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(testTimeout); !done(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("waited in vain for " + what)
 		}
 	}
 }
 
-// transportServer starts a server on the embedded database, for what does not depend on the engine.
-func transportServer(t *testing.T, changes ...func(*apitest.Setup)) *apitest.Server {
+// startServer starts a server on the embedded database, for what does not depend on the engine.
+func startServer(t *testing.T, changes ...func(*apitest.Setup)) *apitest.Server {
 	t.Parallel()
 	return apitest.Start(t, t.TempDir()+"/rolegraph.db", changes...)
 }
 
-// transportAlter goes behind the back of a transportServer.
-func transportAlter(t *testing.T, s *apitest.Server, statements string) {
+// alterTables goes behind the back of a transportServer.
+func alterTables(t *testing.T, s *apitest.Server, statements string) {
 	database, err := sql.Open("sqlite", "file:"+s.Database+"?_pragma=busy_timeout(10000)")
-	transportMust(t, err)
+	must(t, err)
 	defer database.Close()
 	_, err = database.ExecContext(t.Context(), statements)
-	transportMust(t, err)
+	must(t, err)
 }
 
-// tightServer is a second door to a server's directory, with lower limits and small socket buffers.
-type tightServer struct {
+// limitedServer is a second door to a server's directory, with lower limits and small socket buffers.
+type limitedServer struct {
 	*graph.Handler
 	server        *httptest.Server
 	admin, guest  *apitest.Client
 	socketsClosed func(context.Context) error
 }
 
-func startTight(t *testing.T, s *apitest.Server, tight graph.Tight) *tightServer {
-	door := &tightServer{Handler: graph.NewTightHandler(s.SignIn, tight)}
-	door.server = httptest.NewUnstartedServer(door.Handler)
-	door.socketsClosed = graph.EndStreamsOnShutdown(door.server.Config)
-	door.server.Config.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
+func startLimited(t *testing.T, s *apitest.Server, limits graph.TestLimits) *limitedServer {
+	limited := &limitedServer{Handler: graph.NewTestHandler(s.SignIn, limits)}
+	limited.server = httptest.NewUnstartedServer(limited.Handler)
+	limited.socketsClosed = graph.EndStreamsOnShutdown(limited.server.Config)
+	limited.server.Config.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
 		_ = conn.(*net.TCPConn).SetWriteBuffer(64 << 10)
 		return ctx
 	}
-	door.server.Start()
-	t.Cleanup(door.server.Close)
-	door.admin, door.guest = apitest.NewClient(t, door.server.URL, s.Admin().Token), apitest.NewClient(t, door.server.URL, "")
-	return door
+	limited.server.Start()
+	t.Cleanup(limited.server.Close)
+	limited.admin, limited.guest = apitest.NewClient(t, limited.server.URL, s.Admin().Token), apitest.NewClient(t, limited.server.URL, "")
+	return limited
 }
 
 // numbered repeats a text, with each # replaced by the number of the repeat.
@@ -93,16 +93,16 @@ func numbered(text string, times int) string {
 	return all.String()
 }
 
-func transportBody(query string) string {
+func bodyOf(query string) string {
 	body, _ := json.Marshal(apitest.Vars{"query": query})
 	return string(body)
 }
 
-// transportOpen leaves the response's body unread. Headers come as name, value, name, value.
-func transportOpen(t *testing.T, c *apitest.Client, method, parameters string, body io.Reader, headers ...string) (int, http.Header, io.ReadCloser) {
+// openRequest leaves the response's body unread. Headers come as name, value, name, value.
+func openRequest(t *testing.T, c *apitest.Client, method, parameters string, body io.Reader, headers ...string) (int, http.Header, io.ReadCloser) {
 	t.Helper()
-	request, err := http.NewRequestWithContext(transportContext(t), method, c.URL+"/graphql?"+parameters, body)
-	transportMust(t, err)
+	request, err := http.NewRequestWithContext(testContext(t), method, c.URL+"/graphql?"+parameters, body)
+	must(t, err)
 	request.Header.Set("Content-Type", "application/json")
 	if c.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.Token)
@@ -111,22 +111,22 @@ func transportOpen(t *testing.T, c *apitest.Client, method, parameters string, b
 		request.Header.Set(headers[i-1], headers[i])
 	}
 	response, err := http.DefaultClient.Do(request)
-	transportMust(t, err)
+	must(t, err)
 	t.Cleanup(func() { response.Body.Close() })
 	return response.StatusCode, response.Header, response.Body
 }
 
-func transportSend(t *testing.T, c *apitest.Client, method, parameters string, body io.Reader, headers ...string) *apitest.Reply {
+func sendRequest(t *testing.T, c *apitest.Client, method, parameters string, body io.Reader, headers ...string) *apitest.Reply {
 	t.Helper()
-	status, _, response := transportOpen(t, c, method, parameters, body, headers...)
+	status, _, response := openRequest(t, c, method, parameters, body, headers...)
 	text, err := io.ReadAll(response)
-	transportMust(t, err)
-	reply := transportReply(t, string(text))
+	must(t, err)
+	reply := decodeReply(t, string(text))
 	reply.Status = status
 	return reply
 }
 
-func transportReply(t *testing.T, text string) *apitest.Reply {
+func decodeReply(t *testing.T, text string) *apitest.Reply {
 	t.Helper()
 	reply := &apitest.Reply{Body: text}
 	if err := json.Unmarshal([]byte(text), reply); err != nil {
@@ -158,15 +158,15 @@ func eachTransport(t *testing.T, test func(t *testing.T, subscribe subscribeFunc
 }
 
 func subscribeByEvents(t *testing.T, c *apitest.Client, query string) func() *apitest.Reply {
-	_, _, body := transportOpen(t, c, http.MethodPost, "", strings.NewReader(transportBody(query)), "Accept", "text/event-stream")
+	_, _, body := openRequest(t, c, http.MethodPost, "", strings.NewReader(bodyOf(query)), "Accept", "text/event-stream")
 	lines := bufio.NewReader(body)
 	return func() *apitest.Reply {
 		t.Helper()
 		for {
 			line, err := lines.ReadString('\n')
-			transportMust(t, err)
+			must(t, err)
 			if data, found := strings.CutPrefix(line, "data: "); found {
-				return transportReply(t, data)
+				return decodeReply(t, data)
 			}
 		}
 	}
@@ -204,15 +204,15 @@ type testSocketMessage struct {
 func (m testSocketMessage) reply(t *testing.T) *apitest.Reply {
 	t.Helper()
 	if m.Type == "error" {
-		return transportReply(t, `{"errors":`+string(m.Payload)+`}`)
+		return decodeReply(t, `{"errors":`+string(m.Payload)+`}`)
 	}
-	return transportReply(t, string(m.Payload))
+	return decodeReply(t, string(m.Payload))
 }
 
 // dialSocket gives the handshake's status, and a socket if that is 101.
 func dialSocket(t *testing.T, url string, header http.Header) (*testSocket, int) {
 	t.Helper()
-	ctx := transportContext(t)
+	ctx := testContext(t)
 	//nolint:bodyclose // Dial closes it
 	conn, response, err := websocket.Dial(ctx, url+"/graphql", &websocket.DialOptions{Subprotocols: []string{"graphql-transport-ws"}, HTTPHeader: header})
 	if response == nil {
@@ -244,17 +244,17 @@ func connectSocket(t *testing.T, c *apitest.Client) *testSocket {
 
 func (s *testSocket) send(text string) {
 	s.t.Helper()
-	transportMust(s.t, s.conn.Write(s.ctx, websocket.MessageText, []byte(text)))
+	must(s.t, s.conn.Write(s.ctx, websocket.MessageText, []byte(text)))
 }
 
 func (s *testSocket) subscribe(id, query string) {
 	s.t.Helper()
-	s.send(`{"type":"subscribe","id":"` + id + `","payload":` + transportBody(query) + `}`)
+	s.send(`{"type":"subscribe","id":"` + id + `","payload":` + bodyOf(query) + `}`)
 }
 
 func (s *testSocket) read() (message testSocketMessage) {
 	s.t.Helper()
-	transportMust(s.t, wsjson.Read(s.ctx, s.conn, &message))
+	must(s.t, wsjson.Read(s.ctx, s.conn, &message))
 	return message
 }
 

@@ -17,9 +17,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// compile turns a query text into a document. Each step bounds the cost of the next. The library's messages quote
+// parseDocument turns a query text into a document. Each step bounds the cost of the next. The library's messages quote
 // the values that they object to, which may be passwords, so those are reworded here.
-func compile(schema *ast.Schema, text string) (*document, error) {
+func parseDocument(schema *ast.Schema, text string) (*Document, error) {
 	source := &ast.Source{Input: text}
 	if err := checkTokens(source); err != nil {
 		return nil, err
@@ -31,17 +31,17 @@ func compile(schema *ast.Schema, text string) (*document, error) {
 	if len(syntax.Operations) == 0 {
 		return nil, access.Invalid("query", "The query holds no operation.")
 	}
-	compiled := &document{text: text, syntax: syntax}
-	if compiled.plans, err = measure(compiled); err != nil {
+	doc := &Document{text: text, syntax: syntax}
+	if doc.plans, err = measure(doc); err != nil {
 		return nil, err
 	}
 	if problems := validate(schema, syntax); problems != nil {
 		return nil, problems
 	}
-	for _, p := range compiled.plans {
-		p.direct = compileDirect(schema, p)
+	for _, p := range doc.plans {
+		p.compiled = compileQuery(schema, p)
 	}
-	return compiled, nil
+	return doc, nil
 }
 
 func checkTokens(source *ast.Source) error {
@@ -55,14 +55,14 @@ func checkTokens(source *ast.Source) error {
 		case lexer.EOF:
 			return nil
 		case lexer.BraceL, lexer.BracketL:
-			if nesting++; nesting > maxNesting {
+			if nesting++; nesting > MaxNesting {
 				return tooDeep()
 			}
 		case lexer.BraceR, lexer.BracketR:
 			nesting--
 		case lexer.Name, lexer.Int, lexer.Float:
-			if len(token.Value) > maxNameLength {
-				return access.Errorf(access.LimitExceeded, "A name or a number has at most %d characters.", maxNameLength)
+			if len(token.Value) > MaxNameLength {
+				return access.Errorf(access.LimitExceeded, "A name or a number has at most %d characters.", MaxNameLength)
 			}
 		}
 	}
