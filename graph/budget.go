@@ -9,9 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/99designs/gqlgen/graphql"
-	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
@@ -32,6 +30,20 @@ func (op *Operation) abort(reason error) {
 	op.aborted.CompareAndSwap(nil, access.AsError(reason))
 	op.Cancel()
 }
+
+// Aborted gives the reason for which the operation was aborted, or nil.
+func (op *Operation) Aborted() error {
+	if reason := op.aborted.Load(); reason != nil {
+		return reason
+	}
+	return nil
+}
+
+// RowsLeft is how many more rows the operation may read.
+func (op *Operation) RowsLeft() int { return directory.MaxObjects - int(op.fetched.Load()) }
+
+// AddRows counts rows that a loader has read.
+func (op *Operation) AddRows(count int) { op.fetched.Add(int64(count)) }
 
 // stopped reports whether the operation was aborted, has run out of time or has lost its client.
 func (op *Operation) stopped() bool {
@@ -95,26 +107,6 @@ func (op *Operation) charge(ctx context.Context, field *graphql.FieldContext, re
 	}
 }
 
-// taskFields holds the fields that have resolvers, by type and name. gqlgen runs each on a goroutine.
-var taskFields = func() map[[2]string]bool {
-	fields := map[[2]string]bool{}
-	for name, definition := range servedSchema().Types {
-		accessor, hasResolvers := reflect.TypeFor[generated.ResolverRoot]().MethodByName(name)
-		for _, field := range definition.Fields {
-			key := [2]string{name, field.Name}
-			fields[key] = strings.HasSuffix(name, "Connection")
-			for i := 0; hasResolvers && i < accessor.Type.Out(0).NumMethod(); i++ {
-				fields[key] = fields[key] || strings.EqualFold(accessor.Type.Out(0).Method(i).Name, field.Name)
-			}
-		}
-	}
-	return fields
-}()
-
-func isTask(field *ast.Field) bool {
-	return taskFields[[2]string{field.ObjectDefinition.Name, field.Name}]
-}
-
 // checkTotals stops an operation whose totals are past a limit, and makes one that has grown wait for its turn.
 func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
 	needed := Small
@@ -175,11 +167,21 @@ func (op *Operation) RunScan(scan func()) {
 	}
 	op.scanning.Lock()
 	defer op.scanning.Unlock()
-	shared := op.Lease.capacity
+	shared := op.executor.capacity
 	if !op.stopped() && shared.cores.acquire(op.ctx, shared.queueTimeout) {
 		defer shared.cores.release()
 		scan()
 	} else if !op.stopped() {
 		op.abort(busy())
 	}
+}
+
+// InsideList reports whether the field being resolved belongs to an item of a list, at any depth.
+func InsideList(ctx context.Context) bool {
+	for field := graphql.GetFieldContext(ctx); field != nil; field = field.Parent {
+		if field.Index != nil {
+			return true
+		}
+	}
+	return false
 }

@@ -7,13 +7,15 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/graph/generated"
 )
 
 // A compiledQuery answers a query whose fields all come from the model, without the context, goroutine and buffers that the
 // generated code spends on each field. It runs in that code's place: after authentication, behind the same guards, with the same
 // resolvers and limits. It words no errors. At the first one it gives up, and the generated code runs the query from the start.
-type compiledQuery struct{ write valueWriter[query] }
+type compiledQuery struct {
+	write valueWriter[generated.QueryResolver]
+}
 
 // A valueWriter writes one value of a reply, and reports whether it could.
 type valueWriter[T any] func(*compiledRun, T) bool
@@ -105,18 +107,20 @@ type compiledRun struct {
 }
 
 // run gives the data of the reply, or nil when the generated code has to answer.
-func (q *compiledQuery) run(resolvers *root, op *Operation) []byte {
+func (q *compiledQuery) run(op *Operation) []byte {
 	r := &compiledRun{op: op}
 	r.field.Parent = &r.parent
-	if !q.write(r, query{resolvers}) {
+	if !q.write(r, op.executor.schema.Resolvers.Query()) {
 		return nil
 	}
 	return r.out.Bytes()
 }
 
+func (r *compiledRun) resolvers() generated.ResolverRoot { return r.op.executor.schema.Resolvers }
+
 func (r *compiledRun) authorized(typeName string, field *ast.Field, parent any) bool {
 	r.field.Object, r.field.Field.Field, r.parent.Result = typeName, field, parent
-	return r.op.admit(&r.field) == nil
+	return r.op.executor.schema.Guard(r.op, &r.field) == nil
 }
 
 func (r *compiledRun) charge(objects, values int) bool {
@@ -221,55 +225,4 @@ func manyObjects[P, T any](of typeCompiler[*T], resolve fieldResolver[P, []*T]) 
 	return nested(of, resolve, func(r *compiledRun, items []*T, write valueWriter[*T]) bool {
 		return r.charge(len(items), 0) && writeList(r, items, write)
 	})
-}
-
-// inputs reads texts out of a field's arguments or an input object, and remembers whether any was of another kind.
-type inputs struct {
-	values   map[string]any
-	mistyped bool
-}
-
-func (r *compiledRun) arguments(field *ast.Field) inputs {
-	return inputs{values: field.ArgumentMap(r.op.variables)}
-}
-
-func (in *inputs) lookUp(name string) (text string, given bool) {
-	value := in.values[name]
-	text, given = value.(string)
-	in.mistyped = in.mistyped || !given && value != nil
-	return text, given
-}
-
-func (in *inputs) required(name string) string {
-	text, given := in.lookUp(name)
-	in.mistyped = in.mistyped || !given
-	return text
-}
-
-func (in *inputs) optional(name string) *string {
-	if text, given := in.lookUp(name); given {
-		return new(text)
-	}
-	return nil
-}
-
-// texts is nil for a list that is not given.
-func (in *inputs) texts(name string) []string {
-	items, isList := in.values[name].([]any)
-	if !isList {
-		in.mistyped = in.mistyped || in.values[name] != nil
-		return nil
-	}
-	texts := make([]string, len(items))
-	for i, item := range items {
-		text, isText := item.(string)
-		texts[i], in.mistyped = text, in.mistyped || !isText
-	}
-	return texts
-}
-
-func (in *inputs) question() access.Question {
-	objectType, _ := in.lookUp("objectType")
-	owner, _ := in.lookUp("owner")
-	return question(in.required("permission"), in.required("object"), &objectType, &owner)
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
@@ -23,35 +24,36 @@ var (
 
 func asTexts(r *compiledRun, texts []string) bool { return writeScalars(r, texts, asText) }
 
-var compiledRoots = typeCompiler[query]{
-	"can": leaf(func(r *compiledRun, field *ast.Field, q query) bool {
+var compiledRoots = typeCompiler[generated.QueryResolver]{
+	"can": leaf(func(r *compiledRun, field *ast.Field, q generated.QueryResolver) bool {
 		in := r.arguments(field)
 		user, permission, object := in.optional("user"), in.required("permission"), in.required("object")
 		allowed, err := q.Can(r.op.ctx, user, permission, object, in.optional("objectType"), in.optional("owner"))
 		return !in.mistyped && err == nil && r.boolean(allowed)
 	}),
-	"canAll": leaf(func(r *compiledRun, field *ast.Field, q query) bool {
+	"canAll": leaf(func(r *compiledRun, field *ast.Field, q generated.QueryResolver) bool {
 		items, isList := r.arguments(field).values["checks"].([]any)
-		checks := make([]directory.Check, len(items))
+		checks, pointers := make([]directory.Check, len(items)), make([]*directory.Check, len(items))
 		for i, item := range items {
 			fields, _ := item.(map[string]any)
 			in := inputs{values: fields}
-			if checks[i] = (directory.Check{User: in.optional("user"), Question: in.question()}); in.mistyped {
+			checks[i], pointers[i] = directory.Check{User: in.optional("user"), Question: in.question()}, &checks[i]
+			if in.mistyped {
 				return false
 			}
 		}
-		answers, err := q.CanAll(r.op.ctx, pointers(checks))
+		answers, err := q.CanAll(r.op.ctx, pointers)
 		return isList && err == nil && writeScalars(r, answers, asBoolean)
 	}),
-	"revision": leaf(func(r *compiledRun, _ *ast.Field, q query) bool {
+	"revision": leaf(func(r *compiledRun, _ *ast.Field, q generated.QueryResolver) bool {
 		revision, err := q.Revision(r.op.ctx)
 		return err == nil && r.marshal(model.MarshalRevision(revision))
 	}),
-	"me": oneObject(compiledUser, func(r *compiledRun, _ *ast.Field, q query) (*access.User, bool) {
+	"me": oneObject(compiledUser, func(r *compiledRun, _ *ast.Field, q generated.QueryResolver) (*access.User, bool) {
 		user, err := q.Me(r.op.ctx)
 		return user, err == nil
 	}),
-	"access": oneObject(compiledAccess, func(r *compiledRun, field *ast.Field, q query) (*directory.Access, bool) {
+	"access": oneObject(compiledAccess, func(r *compiledRun, field *ast.Field, q generated.QueryResolver) (*directory.Access, bool) {
 		in := r.arguments(field)
 		found, err := q.Access(r.op.ctx, in.required("user"))
 		return found, !in.mistyped && err == nil
@@ -72,12 +74,12 @@ var compiledUser = typeCompiler[*access.User]{
 	"desktopMenuBar":   scalar(asBoolean, func(u *access.User) bool { return u.DesktopMenuBar }),
 	"validTo":          scalar(asDateTime, func(u *access.User) access.Instant { return u.ValidTo }),
 	"effectiveRoles": manyObjects(compiledRole, func(r *compiledRun, _ *ast.Field, user *access.User) ([]*access.Role, bool) {
-		roles, err := userFields{}.EffectiveRoles(r.op.ctx, user)
+		roles, err := r.resolvers().User().EffectiveRoles(r.op.ctx, user)
 		return roles, err == nil
 	}),
 	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, user *access.User) ([]*access.Authorization, bool) {
 		in := r.arguments(field)
-		permissions, err := userFields{}.Permissions(r.op.ctx, user, in.optional("objectType"), in.texts("objects"))
+		permissions, err := r.resolvers().User().Permissions(r.op.ctx, user, in.optional("objectType"), in.texts("objects"))
 		return permissions, !in.mistyped && err == nil
 	}),
 }
@@ -91,7 +93,7 @@ var compiledAccess = typeCompiler[*directory.Access]{
 	}),
 	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, of *directory.Access) ([]*access.Authorization, bool) {
 		in := r.arguments(field)
-		permissions, err := accessFields{}.Permissions(r.op.ctx, of, in.optional("objectType"), in.texts("objects"))
+		permissions, err := r.resolvers().Access().Permissions(r.op.ctx, of, in.optional("objectType"), in.texts("objects"))
 		return permissions, !in.mistyped && err == nil
 	}),
 }
@@ -121,7 +123,7 @@ var compiledObject = typeCompiler[*access.Object]{
 	"className":   scalar(asOptional, func(o *access.Object) access.Optional { return o.ClassName }),
 	"objectKey":   scalar(asOptional, func(o *access.Object) access.Optional { return o.ObjectKey }),
 	"path": leaf(func(r *compiledRun, _ *ast.Field, o *access.Object) bool {
-		path, err := objectFields{}.Path(r.op.ctx, o)
+		path, err := r.resolvers().AclObject().Path(r.op.ctx, o)
 		return err == nil && asTexts(r, path)
 	}),
 }

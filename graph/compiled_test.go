@@ -1,7 +1,6 @@
-package graph
+package graph_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -16,7 +15,9 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/rolegraph/rolegraph/db"
+	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/demo"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/signin"
@@ -24,8 +25,8 @@ import (
 
 // compiledWorld is the demo company, with a token for each of its users, for the guest, and one that is not valid.
 type compiledWorld struct {
-	*Handler
-	tokens map[string]string
+	executor *graph.Executor
+	tokens   map[string]string
 	// texts holds, by the name of an argument, values that exist and some that do not.
 	texts map[string][]string
 }
@@ -48,7 +49,10 @@ func newCompiledWorld(t *testing.T) *compiledWorld {
 	_, err = demo.Fill(t.Context(), d.Directory)
 	check(err)
 
-	w := &compiledWorld{Handler: NewHandler(d, Options{}), tokens: map[string]string{"guest": "", "bad token": "nonsense"}}
+	w := &compiledWorld{
+		executor: graph.NewExecutor(d, graph.NewSchema(d, graph.Options{}), graph.DefaultLimits),
+		tokens:   map[string]string{"guest": "", "bad token": "nonsense"},
+	}
 	users := []string{"", "nobody"}
 	_, err = d.Write(t.Context(), directory.CLI, "test", false, func(tx *directory.Tx) error {
 		odd := tx.NewUser()
@@ -80,37 +84,29 @@ func newCompiledWorld(t *testing.T) *compiledWorld {
 	return w
 }
 
-// both runs one request on each path. direct is nil when that path declined.
-func (w *compiledWorld) both(t *testing.T, caller, query string, variables map[string]any) (compiled []byte, generated Reply) {
+// with prepares an operation for the length of a function.
+func (w *compiledWorld) with(t *testing.T, caller, query string, variables map[string]any, use func(*graph.Operation)) {
 	t.Helper()
-	run := func(use func(*Operation)) {
-		lease := &Lease{capacity: w.capacity}
-		defer lease.Release()
-		op, err := w.prepare(context.Background(), w.tokens[caller], Params{Query: query, Variables: variables}, lease)
-		if err != nil {
-			t.Fatalf("%s %v: %v", query, variables, err)
-		}
-		defer op.Cancel()
-		use(op)
+	doc, err := w.executor.Parse(t.Context(), query)
+	if err != nil {
+		t.Fatalf("%s: %v", query, err)
 	}
-	run(func(op *Operation) {
-		if op.plan.compiled != nil {
-			compiled = op.plan.compiled.run(w.root, op)
-		}
-	})
-	run(func(op *Operation) {
-		op.plan = new(*op.plan)
-		op.plan.compiled = nil
-		generated = w.execute(op)
-	})
-	return compiled, generated
+	lease := w.executor.NewLease()
+	defer lease.Release()
+	op, err := w.executor.Prepare(t.Context(), w.tokens[caller], doc, graph.Params{Variables: variables}, lease)
+	if err != nil {
+		t.Fatalf("%s %v: %v", query, variables, err)
+	}
+	defer op.Cancel()
+	use(op)
 }
 
-// compiledFieldNames is taken from the tables, so that a field added there is tested at once.
-var compiledFieldNames = map[string][]string{
-	"Query": slices.Sorted(maps.Keys(compiledRoots)), "User": slices.Sorted(maps.Keys(compiledUser)),
-	"Access": slices.Sorted(maps.Keys(compiledAccess)), "Role": slices.Sorted(maps.Keys(compiledRole)),
-	"Authorization": slices.Sorted(maps.Keys(compiledAuthorization)), "AclObject": slices.Sorted(maps.Keys(compiledObject)),
+// both runs one request on each path. compiled is nil when that path declined.
+func (w *compiledWorld) both(t *testing.T, caller, query string, variables map[string]any) (compiled []byte, generated graph.Reply) {
+	t.Helper()
+	w.with(t, caller, query, variables, func(op *graph.Operation) { compiled = op.RunCompiled() })
+	w.with(t, caller, query, variables, func(op *graph.Operation) { generated = op.RunGenerated() })
+	return compiled, generated
 }
 
 // queryMaker writes one random, valid query.
@@ -132,7 +128,7 @@ func (m *queryMaker) pick(from []string) string { return from[m.random.IntN(len(
 func (m *queryMaker) selections(of *ast.Definition) string {
 	var parts []string
 	for range 1 + m.random.IntN(4) {
-		field := of.Fields.ForName(m.pick(compiledFieldNames[of.Name]))
+		field := of.Fields.ForName(m.pick(graph.CompiledFieldNames[of.Name]))
 		text, arguments := field.Name, []string{}
 		for _, argument := range field.Arguments {
 			if argument.Type.NonNull || m.random.IntN(2) == 0 {
@@ -142,7 +138,7 @@ func (m *queryMaker) selections(of *ast.Definition) string {
 		if len(arguments) > 0 {
 			text = m.name() + ": " + text + "(" + strings.Join(arguments, " ") + ")"
 		}
-		if inner := m.schema.Schema().Types[field.Type.Name()]; inner.Kind == ast.Object {
+		if inner := apitest.Schema.Types[field.Type.Name()]; inner.Kind == ast.Object {
 			text += m.selections(inner)
 		}
 		switch m.random.IntN(8) {
@@ -198,7 +194,7 @@ func (m *queryMaker) checks() string {
 	for range m.random.IntN(4) {
 		check := map[string]any{}
 		written += "{"
-		for _, field := range m.schema.Schema().Types["CheckInput"].Fields {
+		for _, field := range apitest.Schema.Types["CheckInput"].Fields {
 			switch {
 			case !field.Type.NonNull && m.random.IntN(2) == 0:
 			case !inVariable:
@@ -226,7 +222,7 @@ func TestCompiledQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
 	answered, refused := 0, 0
 	for range 2500 {
 		m := &queryMaker{compiledWorld: w, random: random, variables: map[string]any{}}
-		query := m.selections(w.schema.Schema().Query) + strings.Join(m.fragments, " ")
+		query := m.selections(apitest.Schema.Query) + strings.Join(m.fragments, " ")
 		if len(m.declarations) > 0 {
 			query = "query(" + strings.Join(m.declarations, " ") + ")" + query
 		}
@@ -239,7 +235,7 @@ func TestCompiledQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
 			answered++
 		}
 		if string(compiled) != want {
-			t.Fatalf("as %s: %s %v\n   direct: %s\ngenerated: %s", caller, query, m.variables, compiled, generated.Encode("", ""))
+			t.Fatalf("as %s: %s %v\n compiled: %s\ngenerated: %s", caller, query, m.variables, compiled, generated.Encode("", ""))
 		}
 	}
 	if answered < 500 || refused < 500 {
@@ -265,25 +261,17 @@ func TestCompiledQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
 		`{ ` + wide("me { ...U }") + `} fragment U on User { ` + wide("effectiveRoles { ...R }") + `} fragment R on Role { ` + wide("code") + `}`,
 	} {
 		if compiled, generated := w.both(t, access.AdminUser, query, nil); compiled != nil || len(generated.Errors) > 0 {
-			t.Errorf("%s\n   direct: %s\ngenerated: %s", query, compiled, generated.Encode("", ""))
+			t.Errorf("%s\n compiled: %s\ngenerated: %s", query, compiled, generated.Encode("", ""))
 		}
 	}
 }
 
 func TestCompiledQueriesKeepTheBudget(t *testing.T) {
 	t.Parallel()
-	w := newCompiledWorld(t)
-	lease := &Lease{capacity: w.capacity}
-	defer lease.Release()
-	op, err := w.prepare(t.Context(), w.tokens[access.AdminUser], Params{Query: `{ me { effectiveRoles { code } } }`}, lease)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer op.Cancel()
-	// The user fits in what is left, and their roles do not.
-	run := &compiledRun{op: op, objects: directory.MaxObjects - 1}
-	run.field.Parent = &run.parent
-	if op.plan.compiled.write(run, query{w.root}) || !access.HasCode(op.aborted.Load(), access.LimitExceeded) {
-		t.Errorf("the query ran on past the limit: %s", run.out.String())
-	}
+	newCompiledWorld(t).with(t, access.AdminUser, `{ me { effectiveRoles { code } } }`, nil, func(op *graph.Operation) {
+		// The user fits in what is left, and their roles do not.
+		if op.RunCompiledAfter(directory.MaxObjects-1) || !access.HasCode(op.Aborted(), access.LimitExceeded) {
+			t.Error("the query ran on past the limit")
+		}
+	})
 }

@@ -2,9 +2,6 @@ package graph
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"net/http"
 	"strings"
 	"sync"
 
@@ -42,56 +39,27 @@ func (d *Document) plan(name string) (*plan, error) {
 	return nil, access.Invalid("operationName", "operationName must name one of the operations in the query.")
 }
 
-// persistedQueryNotFound is both the code and, by Apollo's convention, the cue to send the text along.
-const persistedQueryNotFound access.Code = "PERSISTED_QUERY_NOT_FOUND"
-
-// document finds or compiles the query of a request, which may name it by its hash.
-func (h *Handler) document(ctx context.Context, p Params) (*Document, error) {
-	extension := p.Extensions["persistedQuery"]
-	if extension == nil {
-		return h.compiled(ctx, p.Query)
-	}
-	persisted, _ := extension.(map[string]any)
-	hash, _ := persisted["sha256Hash"].(string)
-	if persisted["version"] != int64(1) || len(hash) != hex.EncodedLen(sha256.Size) {
-		return nil, malformed("extensions", "persistedQuery takes version 1 and a sha256Hash of 64 hexadecimal digits.")
-	}
-	if hash = strings.ToLower(hash); p.Query == "" {
-		if known := h.persisted.Get(hash); known != nil {
-			return known, nil
-		}
-		return nil, access.Errorf(persistedQueryNotFound, "PersistedQueryNotFound")
-	}
-	if sum := sha256.Sum256([]byte(p.Query)); hex.EncodeToString(sum[:]) != hash {
-		return nil, withStatus(http.StatusBadRequest, access.Invalid("extensions", "sha256Hash is not the SHA-256 of the query."))
-	}
-	doc, err := h.compiled(ctx, p.Query)
-	if err == nil {
-		h.persisted.Add(hash, doc)
-	}
-	return doc, err
-}
-
-// A query longer than this is compiled in turn with other long work.
+// A query longer than this waits for a core before it is parsed.
 const quickQuery = 4 << 10
 
-func (h *Handler) compiled(ctx context.Context, text string) (*Document, error) {
-	if known := h.documents.Get(text); known != nil {
+// Parse gives the document of a query text, from the cache if it can.
+func (e *Executor) Parse(ctx context.Context, text string) (*Document, error) {
+	if known := e.documents.Get(text); known != nil {
 		return known, nil
 	}
 	if len(text) > quickQuery {
-		if !h.capacity.cores.acquire(ctx, h.limits.queue) {
+		if !e.capacity.cores.acquire(ctx, e.limits.Queue) {
 			return nil, busy()
 		}
-		defer h.capacity.cores.release()
+		defer e.capacity.cores.release()
 	}
 	if len(text) <= maxCachedQuery {
 		// The text may be a slice of a far longer URL.
 		text = strings.Clone(text)
 	}
-	doc, err := parseDocument(h.schema.Schema(), text)
+	doc, err := parseDocument(e.executable.Schema(), text)
 	if err == nil {
-		h.documents.Add(text, doc)
+		e.documents.Add(text, doc)
 	}
 	return doc, err
 }
@@ -108,6 +76,7 @@ const (
 	maxCachedQueries = 4096
 )
 
+// NewDocumentCache holds documents whose texts have that many bytes in all.
 func NewDocumentCache(bytes int) *DocumentCache {
 	c := &DocumentCache{free: bytes}
 	// This fails only for a size below 1.
@@ -115,6 +84,7 @@ func NewDocumentCache(bytes int) *DocumentCache {
 	return c
 }
 
+// Get gives nil for a key that is not there.
 func (c *DocumentCache) Get(key string) *Document {
 	if len(key) > maxCachedQuery {
 		return nil
@@ -125,6 +95,7 @@ func (c *DocumentCache) Get(key string) *Document {
 	return found
 }
 
+// Add drops the documents that were used longest ago until the new one fits.
 func (c *DocumentCache) Add(key string, doc *Document) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -132,7 +103,8 @@ func (c *DocumentCache) Add(key string, doc *Document) {
 		return
 	}
 	c.entries.Add(key, doc)
-	for c.free -= len(doc.text); c.free < 0; {
+	c.free -= len(doc.text)
+	for c.free < 0 {
 		c.entries.RemoveOldest()
 	}
 }

@@ -21,10 +21,10 @@ const (
 func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accepts accepted, op *Operation) {
 	if !accepts.events {
 		op.Cancel()
-		h.respond(w, accepts, h.reject(ctx, access.Invalid("Accept", "A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.Lease)
+		h.respond(w, accepts, h.executor.Reject(ctx, access.Invalid("Accept", "A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.Lease)
 		return
 	}
-	s, rejection := h.subscribe(op)
+	s, rejection := h.subscribe(ctx, op)
 	if s == nil {
 		h.respond(w, accepted{single: eventsType}, rejection, op.Lease)
 		return
@@ -59,7 +59,7 @@ func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accept
 		return write(text)
 	}})
 	if last.Errors == nil && life.shutdown.Err() != nil {
-		last = h.reject(ctx, shuttingDown())
+		last = h.executor.Reject(ctx, shuttingDown())
 	}
 	if last.Errors != nil {
 		_ = write(last.Encode(eventStart, eventEnd+eventsComplete)) // the client has gone

@@ -2,8 +2,11 @@ package graph
 
 import (
 	"cmp"
+	"context"
+	"runtime"
 	"time"
 
+	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -13,34 +16,40 @@ type TestLimits struct {
 	Memory, Each, OperationsPerSocket, CachedBytes                       int
 }
 
-func NewTestHandler(d *signin.Service, limits TestLimits) *Handler {
+func NewTestHandler(service *signin.Service, schema Schema, lower TestLimits) *Handler {
 	l := defaultLimits
-	l.request, l.smallTransfer, l.largeTransfer = cmp.Or(limits.Request, l.request), cmp.Or(limits.SmallTransfer, l.smallTransfer), cmp.Or(limits.LargeTransfer, l.largeTransfer)
-	l.queue, l.heartbeat, l.guestSocket = cmp.Or(limits.Queue, l.queue), cmp.Or(limits.Heartbeat, l.heartbeat), cmp.Or(limits.GuestSocket, l.guestSocket)
-	l.room, l.cachedBytes = cmp.Or(int64(limits.Memory), l.room), cmp.Or(limits.CachedBytes, l.cachedBytes)
-	l.operationsPerSocket = cmp.Or(limits.OperationsPerSocket, l.operationsPerSocket)
-	for _, quota := range []*quota{&l.sockets, &l.anonymousSockets, &l.subscriptions} {
-		quota.each = cmp.Or(limits.Each, quota.each)
+	l.execution = Limits{
+		Request: cmp.Or(lower.Request, l.execution.Request), FilesRequest: l.execution.FilesRequest,
+		Queue: cmp.Or(lower.Queue, l.execution.Queue), Memory: cmp.Or(int64(lower.Memory), l.execution.Memory),
+		CachedBytes: cmp.Or(lower.CachedBytes, l.execution.CachedBytes),
 	}
-	return newHandler(d, Options{}, l)
+	l.smallTransfer, l.largeTransfer = cmp.Or(lower.SmallTransfer, l.smallTransfer), cmp.Or(lower.LargeTransfer, l.largeTransfer)
+	l.heartbeat, l.guestSocket = cmp.Or(lower.Heartbeat, l.heartbeat), cmp.Or(lower.GuestSocket, l.guestSocket)
+	l.operationsPerSocket = cmp.Or(lower.OperationsPerSocket, l.operationsPerSocket)
+	for _, quota := range []*quota{&l.sockets, &l.anonymousSockets, &l.subscriptions} {
+		quota.each = cmp.Or(lower.Each, quota.each)
+	}
+	return newHandler(service, schema, l)
 }
 
 // OccupyLargeSlots stands for other large requests, until the returned function is called.
 func (h *Handler) OccupyLargeSlots() (free func()) {
-	for range cap(h.capacity.large) {
-		h.capacity.large <- struct{}{}
+	leases := make([]*Lease, max(1, runtime.GOMAXPROCS(0)/2))
+	for i := range leases {
+		leases[i] = h.executor.NewLease()
+		if !leases[i].Upgrade(context.Background(), Large, access.NewID()) {
+			panic("a large slot is in use")
+		}
 	}
 	return func() {
-		for range cap(h.capacity.large) {
-			h.capacity.large.release()
+		for _, lease := range leases {
+			lease.Release()
 		}
 	}
 }
 
-// HasFreeBytes reports whether that many bytes are unclaimed.
-func (h *Handler) HasFreeBytes(bytes int) bool {
-	return h.capacity.freeBytes.Load() >= int64(bytes)
-}
+// HasFreeBytes reports whether that many bytes can still be reserved.
+func (h *Handler) HasFreeBytes(bytes int) bool { return h.executor.FreeBytes() >= int64(bytes) }
 
 // OpenStreams counts the subscriptions and sockets.
 func (h *Handler) OpenStreams() int {

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"context"
 	"errors"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -32,49 +31,24 @@ var userFieldGuards = map[string]func(*directory.View, *access.User) error{
 	"enabled": (*directory.View).MayReadRoles, "effectiveRoles": (*directory.View).MayReadRoles,
 }
 
-// aroundField denies by default, keeps the budget, and hides the text of any error that was not written for the caller.
-// Once the operation has stopped it gives a bare null, since each error costs gqlgen a search through all the others.
-func (op *Operation) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
-	field := graphql.GetFieldContext(ctx)
-	if op.Yield(1); op.stopped() {
-		return graphql.Null, nil
-	}
-	if err := op.admit(field); err != nil {
-		return nil, err
-	}
-	result, err := next(ctx)
-	if reason := op.aborted.Load(); reason != nil && errors.Is(err, reason) {
-		return graphql.Null, nil
-	}
-	if err != nil {
-		return nil, access.AsError(err)
-	}
-	if field.Object == "Mutation" {
-		op.succeeded = append(op.succeeded, field.Field.Alias)
-	}
-	if op.charge(ctx, field, result); op.aborted.Load() != nil {
-		return graphql.Null, nil
-	}
-	return result, nil
-}
-
-func (op *Operation) admit(field *graphql.FieldContext) error {
+// guard refuses by default: a field is open only if one of the two lists above says so.
+func guard(op *Operation, field *graphql.FieldContext) error {
 	switch field.Object {
 	case "Query", "Mutation", "Subscription":
-		return op.admitRoot(openRoots[field.Field.Name])
+		return guardRoot(op, openRoots[field.Field.Name])
 	case "User":
-		guard, excepted := userFieldGuards[field.Field.Name]
+		check, excepted := userFieldGuards[field.Field.Name]
 		if !excepted {
-			guard = (*directory.View).MayReadUser
+			check = (*directory.View).MayReadUser
 		}
-		if guard != nil {
-			return guardUser(op.current.Load().view, field.Parent.Result, guard)
+		if check != nil {
+			return guardUser(op.View(), field.Parent.Result, check)
 		}
 	}
 	return nil
 }
 
-func (op *Operation) admitRoot(open rootAccess) error {
+func guardRoot(op *Operation, open rootAccess) error {
 	switch {
 	case open == evenWithBadToken:
 		return nil
@@ -86,12 +60,12 @@ func (op *Operation) admitRoot(open rootAccess) error {
 	return nil
 }
 
-func guardUser(view *directory.View, parent any, guard func(*directory.View, *access.User) error) error {
+func guardUser(view *directory.View, parent any, check func(*directory.View, *access.User) error) error {
 	switch user := parent.(type) {
 	case *access.User:
-		return guard(view, user)
+		return check(view, user)
 	case **access.User:
-		return guard(view, *user)
+		return check(view, *user)
 	case <-chan *access.User:
 		// The one subscription to a user yields the caller.
 		return nil

@@ -2,62 +2,44 @@ package graph
 
 import (
 	"context"
-	"maps"
-	"mime"
 	"net/http"
 	"net/netip"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/internal/access"
-	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-// Handler serves GraphQL over HTTP, server-sent events and WebSocket. It drives gqlgen's generated code itself, because
-// the stock transports echo a malformed body, passwords included, and bound neither sizes nor slow clients.
+// Handler serves one schema.
 type Handler struct {
-	*root
-	schema   graphql.ExecutableSchema
-	limits   limits
-	capacity *capacity
-	watcher  *directory.Watcher
+	service   *signin.Service
+	executor  *Executor
+	limits    limits
+	persisted *DocumentCache
 
-	documents, persisted   *DocumentCache
 	sockets, subscriptions *counter[access.ID]
 	// anonymousSockets are the sockets on which nobody has signed in.
 	anonymousSockets *counter[netip.Prefix]
 }
 
-// NewHandler serves a directory.
-func NewHandler(d *signin.Service, options Options) *Handler {
-	return newHandler(d, options, defaultLimits)
+// NewHandler serves a schema to the callers of a service.
+func NewHandler(service *signin.Service, schema Schema) *Handler {
+	return newHandler(service, schema, defaultLimits)
 }
 
-func newHandler(d *signin.Service, options Options, limits limits) *Handler {
-	resolvers := &root{service: d, options: options}
+func newHandler(service *signin.Service, schema Schema, limits limits) *Handler {
 	return &Handler{
-		root: resolvers, schema: generated.NewExecutableSchema(generated.Config{Resolvers: resolvers, Schema: servedSchema()}),
-		limits: limits, capacity: newCapacity(limits), watcher: directory.NewWatcher(d.Directory),
-		documents: NewDocumentCache(limits.cachedBytes), persisted: NewDocumentCache(limits.cachedBytes),
+		service: service, executor: NewExecutor(service, schema, limits.execution), limits: limits,
+		persisted:        NewDocumentCache(limits.execution.CachedBytes),
 		sockets:          newCounter[access.ID](limits.sockets, "open WebSockets"),
 		subscriptions:    newCounter[access.ID](limits.subscriptions, "open subscriptions"),
 		anonymousSockets: newCounter[netip.Prefix](limits.anonymousSockets, "WebSockets without a token"),
 	}
-}
-
-// servedSchema leaves out @defer, which the parser declares by itself. No transport here would send the deferred fields.
-func servedSchema() *ast.Schema {
-	schema := *generated.NewExecutableSchema(generated.Config{}).Schema()
-	schema.Directives = maps.Clone(schema.Directives)
-	delete(schema.Directives, "defer")
-	return &schema
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -68,13 +50,13 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.serveSocket(w, r)
 		return
 	}
-	lease := &Lease{capacity: h.capacity}
+	lease := h.executor.NewLease()
 	defer lease.Release()
 	ctx, accepts := r.Context(), acceptedBy(r.Header)
 
 	op, err := h.receive(w, r, lease)
 	if err != nil {
-		h.respond(w, accepts, h.reject(ctx, err), lease)
+		h.respond(w, accepts, h.executor.Reject(ctx, err), lease)
 		return
 	}
 	if op.Is(ast.Subscription) {
@@ -82,10 +64,10 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	defer op.Cancel()
-	if op.plan.movesFiles {
+	if op.MovesFiles() {
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Time{}) // the server's own would end first; respond sets another
 	}
-	h.respond(w, accepts, h.execute(op), lease)
+	h.respond(w, accepts, h.executor.Execute(op), lease)
 }
 
 func (h *Handler) receive(w http.ResponseWriter, r *http.Request, lease *Lease) (*Operation, error) {
@@ -101,6 +83,14 @@ func (h *Handler) receive(w http.ResponseWriter, r *http.Request, lease *Lease) 
 		return nil, withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send a mutation with POST."))
 	}
 	return op, err
+}
+
+func (h *Handler) prepare(ctx context.Context, token string, p Params, lease *Lease) (*Operation, error) {
+	doc, err := h.document(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return h.executor.Prepare(ctx, token, doc, p, lease)
 }
 
 func (h *Handler) readParams(w http.ResponseWriter, r *http.Request, token string, lease *Lease) (Params, error) {
@@ -141,56 +131,8 @@ func (h *Handler) allowLargeBody(ctx context.Context, token string) error {
 	return err
 }
 
-const (
-	jsonType     = "application/json"
-	responseType = "application/graphql-response+json"
-	eventsType   = "text/event-stream"
-)
-
-// isJSON also keeps other sites' forms out, which cannot send this type.
-func isJSON(contentType string) bool {
-	if contentType == jsonType {
-		return true
-	}
-	mediaType, parameters, _ := mime.ParseMediaType(contentType)
-	charset := strings.ToLower(parameters["charset"])
-	return mediaType == jsonType && (charset == "" || charset == "utf-8" || charset == "utf8")
-}
-
-// accepted is what a client's Accept header allows.
-type accepted struct {
-	// single is the best type for one reply. It is JSON when the client names nothing that we have.
-	single string
-	events bool
-}
-
-func acceptedBy(header http.Header) accepted {
-	accepts, best := accepted{single: jsonType}, 0.0
-	for _, line := range header["Accept"] {
-		if line == "*/*" || line == jsonType {
-			return accepts
-		}
-		for offer := range strings.SplitSeq(line, ",") {
-			mediaType, parameters, _ := mime.ParseMediaType(offer)
-			quality, err := strconv.ParseFloat(parameters["q"], 64)
-			if err != nil {
-				quality = 1
-			}
-			if mediaType == eventsType {
-				accepts.events = quality > 0
-			} else if (mediaType == jsonType || mediaType == responseType) && quality > best {
-				accepts.single, best = mediaType, quality
-			}
-		}
-	}
-	if accepts.events && best == 0 {
-		accepts.single = eventsType
-	}
-	return accepts
-}
-
 func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result Reply, lease *Lease) {
-	header, status, contentType := w.Header(), result.status, accepts.single
+	header, status, contentType := w.Header(), statusOf(result), accepts.single
 	var before, after string
 	switch {
 	case status == http.StatusUnauthorized:

@@ -62,7 +62,7 @@ func alterTables(t *testing.T, s *apitest.Server, statements string) {
 	must(t, err)
 }
 
-// limitedServer is a second door to a server's directory, with lower limits and small socket buffers.
+// limitedServer is a second handler for a server's directory, with lower limits and small socket buffers.
 type limitedServer struct {
 	*graph.Handler
 	server        *httptest.Server
@@ -71,7 +71,7 @@ type limitedServer struct {
 }
 
 func startLimited(t *testing.T, s *apitest.Server, limits graph.TestLimits) *limitedServer {
-	limited := &limitedServer{Handler: graph.NewTestHandler(s.SignIn, limits)}
+	limited := &limitedServer{Handler: graph.NewTestHandler(s.SignIn, graph.NewSchema(s.SignIn, graph.Options{}), limits)}
 	limited.server = httptest.NewUnstartedServer(limited.Handler)
 	limited.socketsClosed = graph.EndStreamsOnShutdown(limited.server.Config)
 	limited.server.Config.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {

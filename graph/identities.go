@@ -6,11 +6,12 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
 func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*signin.Session, error) {
-	session, err := m.service.LoginWithIDToken(ctx, m.options.SingleSignOn, OperationOf(ctx).client, idToken)
+	session, err := m.service.LoginWithIDToken(ctx, m.options.SingleSignOn, request.Of(ctx).Client, idToken)
 	return signedIn(ctx, session, err)
 }
 

@@ -4,7 +4,7 @@ import "time"
 
 // The limits on one request. docs/limits.md lists them all.
 const (
-	// SmallBody is all that a guest may send, and what anyone may send or get without counting against the server's room.
+	// SmallBody is all that a guest may send, and what anyone may send or get without counting against Limits.Memory.
 	SmallBody = 64 << 10
 	MaxBody   = 32 << 20
 	// maxSubscriptionBody is low because a subscription keeps its query for as long as it lasts.
@@ -35,28 +35,19 @@ const (
 // maxRepeats lists the root fields that cost far more, or less, than most. They do not count towards maxRootFields.
 var maxRepeats = map[string]int{"can": maxWidth, "whoCan": 10, "exportFiles": 1, "exportWorkbook": 1}
 
-// limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
-type limits struct {
-	request, filesRequest time.Duration
-	// smallTransfer is how long a small body, a small reply or an event may take to pass, and transfer the same for large ones.
-	smallTransfer, largeTransfer time.Duration
-	// queue is how long a large request waits for its turn.
-	queue                  time.Duration
-	heartbeat, guestSocket time.Duration
-
-	room                                     int64
-	sockets, anonymousSockets, subscriptions quota
-	operationsPerSocket, cachedBytes         int
+// Limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
+type Limits struct {
+	Request, FilesRequest time.Duration
+	// Queue is how long a large request waits for a slot.
+	Queue time.Duration
+	// Memory is the bytes that large bodies and replies may take together.
+	Memory int64
+	// CachedBytes is the length of all query texts in a cache.
+	CachedBytes int
 }
 
-// quota caps something for each user or address, and in all.
-type quota struct{ each, total int }
-
-var defaultLimits = limits{
-	request: 30 * time.Second, filesRequest: 10 * time.Minute,
-	smallTransfer: 10 * time.Second, largeTransfer: 2 * time.Minute, queue: 5 * time.Second,
-	heartbeat: 15 * time.Second, guestSocket: time.Minute,
-	room:    192 << 20,
-	sockets: quota{100, 10_000}, anonymousSockets: quota{100, 1000}, subscriptions: quota{200, 10_000},
-	operationsPerSocket: 50, cachedBytes: 1 << 20,
+// DefaultLimits are those of a server.
+var DefaultLimits = Limits{
+	Request: 30 * time.Second, FilesRequest: 10 * time.Minute, Queue: 5 * time.Second,
+	Memory: 192 << 20, CachedBytes: 1 << 20,
 }

@@ -167,10 +167,10 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 		limited.admin.Do(large)
 	})
 	t.Run("with a reader that has stopped", func(t *testing.T) {
-		const lease = 32 << 20
-		limited := startLimited(t, s, graph.TestLimits{Memory: lease, LargeTransfer: 300 * time.Millisecond})
+		const memory = 32 << 20
+		limited := startLimited(t, s, graph.TestLimits{Memory: memory, LargeTransfer: 300 * time.Millisecond})
 		_, _, body := openRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(eachUser(numbered("a#: description", 15)))))
-		await(t, "the reply to be dropped", func() bool { return limited.HasFreeBytes(lease) })
+		await(t, "the reply to be dropped", func() bool { return limited.HasFreeBytes(memory) })
 		if _, err := io.Copy(io.Discard, body); err == nil {
 			t.Error("the whole reply came")
 		}
@@ -250,14 +250,14 @@ func TestSlowAndConcurrentBodies(t *testing.T) {
 		}
 	}
 
-	const lease = 1 << 20
-	limited := startLimited(t, s, graph.TestLimits{Memory: lease})
+	const memory = 1 << 20
+	limited := startLimited(t, s, graph.TestLimits{Memory: memory})
 	large, holding := "{"+limitsCheck+"}"+strings.Repeat(" ", 200_000), startUpload(t, limited.admin, 400_000)
 	await(t, "the upload to take the room", func() bool { return !limited.HasFreeBytes(200_000) })
 	expectRefusal(t, limited.admin.Try(large), access.RateLimited, "busy")
 	limited.admin.Do("{" + limitsCheck + "}")
 	holding.Close()
-	await(t, "the room to be given back", func() bool { return limited.HasFreeBytes(lease) })
+	await(t, "the room to be given back", func() bool { return limited.HasFreeBytes(memory) })
 	limited.admin.Do(large)
 }
 

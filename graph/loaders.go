@@ -13,7 +13,7 @@ import (
 )
 
 // A loader that waits for keys to trickle in is slow when idle and splits its batches under load. So the rows of one
-// statement form a cohort, and the first of them to need a relation queues the keys of all: the batch is full at once.
+// statement are siblings, and the first of them to need a relation queues the keys of all: the batch is full at once.
 // Only parents that come from the model, inside a list, fall back on waiting.
 const (
 	batchWait = time.Millisecond
@@ -22,7 +22,7 @@ const (
 	maxBatch     = 10_000
 )
 
-// loaders is a view with the loaders that have read under it.
+// loaders holds the loaders of one view.
 type loaders struct {
 	view *directory.View
 
@@ -31,6 +31,11 @@ type loaders struct {
 	siblingsOf map[any]*siblingSet
 }
 
+func loadersOf(ctx context.Context) *loaders {
+	return OperationOf(ctx).ViewState(func(view *directory.View) any { return &loaders{view: view} }).(*loaders)
+}
+
+// siblingSet is the rows of one statement.
 type siblingSet struct{ members []any }
 
 // batchKey holds all that loads must have in common to share a statement.
@@ -48,7 +53,7 @@ type relation[P, T any] func(parent *P) directory.Source[T]
 
 // batched runs fetch for the parent's source together with its siblings' sources.
 func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key batchKey, fetch func(*loaders, []access.ID) (map[access.ID]V, error)) (none V, err error) {
-	r, source := OperationOf(ctx).current.Load(), of(parent)
+	r, source := loadersOf(ctx), of(parent)
 	if err := source.Allowed(r.view); err != nil {
 		return none, err
 	}
@@ -86,7 +91,7 @@ func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key
 	return loader.Load(ctx, source.Parent)
 }
 
-// siblingKeys lists the distinct parents in a cohort whose lists can be read together with source.
+// siblingKeys lists the distinct parents among the siblings whose lists can be read together with source.
 func siblingKeys[P, T any](view *directory.View, siblings *siblingSet, source directory.Source[T], of relation[P, T]) []access.ID {
 	keys := []access.ID{source.Parent}
 	if siblings == nil {
@@ -100,15 +105,6 @@ func siblingKeys[P, T any](view *directory.View, siblings *siblingSet, source di
 		}
 	}
 	return keys
-}
-
-func InsideList(ctx context.Context) bool {
-	for field := graphql.GetFieldContext(ctx); field != nil; field = field.Parent {
-		if field.Index != nil {
-			return true
-		}
-	}
-	return false
 }
 
 // addSiblings makes records siblings of one another.
@@ -127,20 +123,20 @@ func addSiblings[T any](r *loaders, records []*T) {
 func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], window directory.Window) ([]directory.Placed[T], error) {
 	op, source := OperationOf(ctx), of(parent)
 	list, err := batched(ctx, parent, of, batchKey{window: window}, func(r *loaders, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
-		lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, directory.MaxObjects-int(op.fetched.Load()))
+		lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, op.RowsLeft())
 		var records []*T
 		for _, list := range lists {
 			for _, placed := range list {
 				records = append(records, placed.Item)
 			}
 		}
-		op.fetched.Add(int64(len(records)))
+		op.AddRows(len(records))
 		addSiblings(r, records)
 		return lists, err
 	})
 	// A batch wakes all its parents at once, and each then works through its list.
 	op.Yield(len(list))
-	if reason := op.aborted.Load(); reason != nil {
+	if reason := op.Aborted(); reason != nil {
 		return nil, reason
 	}
 	return list, err

@@ -15,14 +15,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// Params is a GraphQL request as it was sent, by whichever transport.
-type Params struct {
-	Query, OperationName  string
-	Variables, Extensions map[string]any
-	// Size is the length in bytes of all that was sent.
-	Size int
-}
-
 // readBody reads what a client sends, claiming room only as the bytes arrive. length is -1 when it is not known.
 // mayBeLarge is asked once, before more than smallBody is read.
 func readBody(from io.Reader, length int64, lease *Lease, allowLarge func() error) ([]byte, error) {

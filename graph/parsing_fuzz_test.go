@@ -3,29 +3,13 @@ package graph
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"net/http"
 	"reflect"
 	"testing"
 	"unicode/utf8"
 
-	"github.com/vektah/gqlparser/v2/gqlerror"
-
 	"github.com/rolegraph/rolegraph/internal/access"
 )
-
-func expectCallersFault(t *testing.T, err error) {
-	t.Helper()
-	problems, several := errors.AsType[gqlerror.List](err)
-	if !several && err != nil {
-		problems = gqlerror.List{{Err: err}}
-	}
-	for _, problem := range problems {
-		if code := access.AsError(problem.Err).Code; code != access.BadUserInput && code != access.LimitExceeded {
-			t.Fatalf("%s: %v", code, problem.Err)
-		}
-	}
-}
 
 // FuzzRequestJSON holds the decoder to encoding/json, in what it accepts and in what it makes of it.
 func FuzzRequestJSON(f *testing.F) {
@@ -35,9 +19,9 @@ func FuzzRequestJSON(f *testing.F) {
 	} {
 		f.Add([]byte(seed))
 	}
-	shared := newCapacity(defaultLimits)
+	executor := NewExecutor(nil, Schema{}, DefaultLimits)
 	f.Fuzz(func(t *testing.T, text []byte) {
-		lease := &Lease{capacity: shared}
+		lease := executor.NewLease()
 		defer lease.Release()
 		_, err := paramsOfBody(text, lease)
 		expectCallersFault(t, err)
@@ -64,26 +48,9 @@ func FuzzRequestJSON(f *testing.F) {
 	})
 }
 
-func FuzzQueryText(f *testing.F) {
-	for query, variables := range map[string]string{
-		`query($c: [CheckInput!]!) { a: canAll(checks: $c) b: canAll(checks: $c) }`:                                                                            `{"c":{"permission":"read","object":"x"}}`,
-		`query q($n: Int = 1) { users(first: $n, filter: {search: """a"""}) { nodes { ...f } } } fragment f on User { id ... on Node @skip(if: true) { id } }`: `{"n":2}`,
-		`mutation($i: CreateUserInput!) { createUser(input: $i) { id } }`:                                                                                      `{"i":{"code":"a","name":"b","roleIds":[null]}}`,
-		`subscription { changes(after: 1) { revision } } fragment f on Nothing { ...f }`:                                                                       `{}`,
-		`query($s: AclObjectStatus) { aclObjectTypes { objects(status: $s) { totalCount } } __typename }`:                                                      `{"s":1}`,
-	} {
-		f.Add(query, []byte(variables))
+func expectCallersFault(t *testing.T, err error) {
+	t.Helper()
+	if err != nil && !access.HasCode(err, access.BadUserInput) && !access.HasCode(err, access.LimitExceeded) {
+		t.Fatal(err)
 	}
-	schema, shared := servedSchema(), newCapacity(defaultLimits)
-	f.Fuzz(func(t *testing.T, query string, variables []byte) {
-		doc, err := parseDocument(schema, query)
-		if expectCallersFault(t, err); err != nil {
-			return
-		}
-		lease := &Lease{capacity: shared}
-		defer lease.Release()
-		sent, _ := decodeObject("variables", variables, lease)
-		_, err = doc.plans[0].coerceVariables(schema, sent)
-		expectCallersFault(t, err)
-	})
 }

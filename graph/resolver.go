@@ -2,7 +2,10 @@
 package graph
 
 import (
+	"context"
+
 	"github.com/rolegraph/rolegraph/graph/generated"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -17,8 +20,17 @@ type Options struct {
 
 type root struct {
 	service *signin.Service
+	watcher *directory.Watcher
 	options Options
 }
+
+// NewSchema gives the resolvers and guards, for an executor to run.
+func NewSchema(service *signin.Service, options Options) Schema {
+	resolvers := &root{service: service, watcher: directory.NewWatcher(service.Directory), options: options}
+	return Schema{Resolvers: resolvers, Guard: guard}
+}
+
+func viewOf(ctx context.Context) *directory.View { return OperationOf(ctx).View() }
 
 type (
 	query           struct{ *root }

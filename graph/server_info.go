@@ -6,6 +6,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
@@ -14,7 +15,7 @@ func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
 
 // DefaultAdminPassword is no hint for strangers: it is told to those who could use that password, and to supervisors.
 func (f serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerInfo) (bool, error) {
-	if !OperationOf(ctx).client.Local && !viewOf(ctx).IsGlobal() {
+	if !request.Of(ctx).Client.Local && !viewOf(ctx).IsGlobal() {
 		return false, nil
 	}
 	return f.service.AdminHasDefaultPassword(ctx, viewOf(ctx).Model())

@@ -6,6 +6,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -18,7 +19,7 @@ func signedIn(ctx context.Context, session *signin.Session, err error) (*signin.
 }
 
 func (m mutation) Login(ctx context.Context, code, password string) (*signin.Session, error) {
-	session, err := m.service.Login(ctx, OperationOf(ctx).client, code, password)
+	session, err := m.service.Login(ctx, request.Of(ctx).Client, code, password)
 	return signedIn(ctx, session, err)
 }
 
@@ -32,8 +33,7 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
-	op := OperationOf(ctx)
-	return new(true), m.service.ChangePassword(ctx, op.Caller, op.client, current, next)
+	return new(true), m.service.ChangePassword(ctx, OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {

@@ -166,12 +166,12 @@ var followBulkily = `subscription { changes { changes(first: 1000) { nodes { ` +
 
 func TestSlowSubscribersAreToldAndHoldNoWriterUp(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		const stall, lease = time.Second, 64 << 20
+		const stall, memory = time.Second, 64 << 20
 		s := startServer(t)
-		limited := startLimited(t, s, graph.TestLimits{SmallTransfer: stall, Memory: lease})
+		limited := startLimited(t, s, graph.TestLimits{SmallTransfer: stall, Memory: memory})
 		next := subscribe(t, limited.admin, followBulkily)
 		addWordyUsers(s)
-		await(t, "the event to be on its way", func() bool { return !limited.HasFreeBytes(lease) })
+		await(t, "the event to be on its way", func() bool { return !limited.HasFreeBytes(memory) })
 		limited.admin.Create("Role", apitest.Vars{"code": "meanwhile"})
 		time.Sleep(2 * stall)
 		expectEvent(t, next(), "changes.changes.nodes.0.a0.code", "u0")

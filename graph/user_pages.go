@@ -92,7 +92,7 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 			items[i] = directory.Placed[access.User]{Item: records[i], Cursor: placed.cursor}
 		}
 		if !InsideList(ctx) {
-			addSiblings(OperationOf(ctx).current.Load(), records)
+			addSiblings(loadersOf(ctx), records)
 		}
 		return pageOf(request, items), ctx.Err()
 	}, func() (int, error) {

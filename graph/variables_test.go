@@ -59,11 +59,7 @@ func TestVariablesThatSkipCoercionAreThoseThatItLeavesAlone(t *testing.T) {
 			skipped++
 			// The library writes into what it is given, so it gets a copy.
 			text, _ := json.Marshal(sent)
-			copied, err := decodeObject("variables", text, nil)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if got, err := validator.VariableValues(schema, operation, copied); err != nil || !reflect.DeepEqual(got, sent) {
+			if got, err := validator.VariableValues(schema, operation, decodeVariables(text)); err != nil || !reflect.DeepEqual(got, sent) {
 				t.Fatalf("%s: the library makes %v of %s, with error %v", field.Name, got, text, err)
 			}
 		}

@@ -70,7 +70,7 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		s.uncount, err = h.anonymousSockets.add(networkOf(request.Of(ctx).Client.Address))
 	}
 	if err != nil {
-		h.respond(w, accepted{single: jsonType}, h.reject(ctx, err), &Lease{capacity: h.capacity})
+		h.respond(w, accepted{single: jsonType}, h.executor.Reject(ctx, err), h.executor.NewLease())
 		return
 	}
 	defer func() { s.uncount() }()
@@ -121,7 +121,7 @@ var closeCodes = map[access.Code]websocket.StatusCode{
 }
 
 func (s *socket) closeFor(err error) {
-	s.close(closeCodes[access.AsError(err).Code], s.handler.reject(s.ctx, err).Errors[0].Message)
+	s.close(closeCodes[access.AsError(err).Code], s.handler.executor.Reject(s.ctx, err).Errors[0].Message)
 }
 
 // closeIfDrained says goodbye during a shutdown, once the last operation has ended. Clients then connect again.
@@ -140,7 +140,7 @@ func (s *socket) isIdle() bool {
 // serveMessage reports whether the connection goes on. A subscription is open before the next message is read,
 // so a client that has its pong knows that no later change will be missed.
 func (s *socket) serveMessage() bool {
-	lease := &Lease{capacity: s.handler.capacity}
+	lease := s.handler.executor.NewLease()
 	message, open := s.read(lease)
 	if open && message.kind == "subscribe" && s.initialized {
 		return s.start(message, lease)

@@ -47,13 +47,13 @@ func (s *socket) start(message socketMessage, lease *Lease) bool {
 		op, err = h.prepare(o.ctx, s.token, p, lease)
 	}
 	if err != nil {
-		o.finish(h.reject(o.ctx, err))
+		o.finish(h.executor.Reject(o.ctx, err))
 	} else if !op.Is(ast.Subscription) {
 		s.workers.Go(func() {
 			defer op.Cancel()
-			o.finish(h.execute(op))
+			o.finish(h.executor.Execute(op))
 		})
-	} else if opened, rejection := h.subscribe(op); opened == nil {
+	} else if opened, rejection := h.subscribe(o.ctx, op); opened == nil {
 		o.finish(rejection)
 	} else {
 		s.workers.Go(func() { o.finish(o.follow(opened)) })
@@ -62,7 +62,7 @@ func (s *socket) start(message socketMessage, lease *Lease) bool {
 }
 
 // follow ends without a word at a shutdown, so that the client subscribes again when it has reconnected.
-func (o *socketOperation) follow(opened *Subscription) Reply {
+func (o *socketOperation) follow(opened *stream) Reply {
 	defer opened.close()
 	ctx, stop := o.socket.life.bound(o.ctx)
 	defer stop()

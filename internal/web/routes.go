@@ -47,7 +47,9 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 	}
 	mux := http.NewServeMux()
 	signOnURL := routeSignOn(mux, service, options.SingleSignOn)
-	api := graph.NewHandler(service, graph.Options{Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL})
+	api := graph.NewHandler(service, graph.NewSchema(service, graph.Options{
+		Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL,
+	}))
 	mux.Handle("/graphql", allowOrigins(options.CORSOrigins, api))
 	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(service))
 	routeForwardAuth(mux, service)
