@@ -8,10 +8,11 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/exchange"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
-	files, err := exchange.Export(ctx, q.service.Directory, OperationOf(ctx).Caller)
+	files, err := exchange.Export(ctx, q.service.Directory, gqlexec.OperationOf(ctx).Caller)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +24,7 @@ func (q query) ExportFiles(ctx context.Context) ([]*model.File, error) {
 }
 
 func (q query) ExportWorkbook(ctx context.Context) (*model.Workbook, error) {
-	file, err := exchange.ExportWorkbook(ctx, q.service.Directory, OperationOf(ctx).Caller)
+	file, err := exchange.ExportWorkbook(ctx, q.service.Directory, gqlexec.OperationOf(ctx).Caller)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +61,7 @@ func (m mutation) ImportFiles(
 		}
 		files[i] = exchange.File{Name: input.Name, Content: content}
 	}
-	op := OperationOf(ctx)
+	op := gqlexec.OperationOf(ctx)
 	report, err := exchange.Import(ctx, m.service.Directory, op.Caller, files, exchange.Options{
 		Operation: "importFiles", CreateMissing: orZero(createMissing), DryRun: orZero(dryRun),
 		Columns: choices, Matrix: matrixDirections[orZero(matrix)],

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 type rootAccess int
@@ -32,7 +33,7 @@ var userFieldGuards = map[string]func(*directory.View, *access.User) error{
 }
 
 // guard refuses by default: a field is open only if one of the two lists above says so.
-func guard(op *Operation, field *graphql.FieldContext) error {
+func guard(op *gqlexec.Operation, field *graphql.FieldContext) error {
 	switch field.Object {
 	case "Query", "Mutation", "Subscription":
 		return guardRoot(op, openRoots[field.Field.Name])
@@ -48,7 +49,7 @@ func guard(op *Operation, field *graphql.FieldContext) error {
 	return nil
 }
 
-func guardRoot(op *Operation, open rootAccess) error {
+func guardRoot(op *gqlexec.Operation, open rootAccess) error {
 	switch {
 	case open == evenWithBadToken:
 		return nil

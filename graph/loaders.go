@@ -10,6 +10,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 // A loader that waits for keys to trickle in is slow when idle and splits its batches under load. So the rows of one
@@ -32,7 +33,7 @@ type loaders struct {
 }
 
 func loadersOf(ctx context.Context) *loaders {
-	return OperationOf(ctx).ViewState(func(view *directory.View) any { return &loaders{view: view} }).(*loaders)
+	return gqlexec.OperationOf(ctx).ViewState(func(view *directory.View) any { return &loaders{view: view} }).(*loaders)
 }
 
 // siblingSet is the rows of one statement.
@@ -75,7 +76,7 @@ func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key
 	if !exists {
 		siblings := siblingKeys(r.view, key.siblings, source, of)
 		wait, capacity := siblingsWait, len(siblings)
-		if key.siblings == nil && InsideList(ctx) {
+		if key.siblings == nil && gqlexec.InsideList(ctx) {
 			wait, capacity = batchWait, maxBatch
 		} else if capacity == 1 {
 			wait = 0
@@ -121,7 +122,7 @@ func addSiblings[T any](r *loaders, records []*T) {
 }
 
 func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], window directory.Window) ([]directory.Placed[T], error) {
-	op, source := OperationOf(ctx), of(parent)
+	op, source := gqlexec.OperationOf(ctx), of(parent)
 	list, err := batched(ctx, parent, of, batchKey{window: window}, func(r *loaders, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
 		lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, op.RowsLeft())
 		var records []*T

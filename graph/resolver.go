@@ -6,6 +6,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -25,12 +26,12 @@ type root struct {
 }
 
 // NewSchema gives the resolvers and guards, for an executor to run.
-func NewSchema(service *signin.Service, options Options) Schema {
+func NewSchema(service *signin.Service, options Options) gqlexec.Schema {
 	resolvers := &root{service: service, watcher: directory.NewWatcher(service.Directory), options: options}
-	return Schema{Resolvers: resolvers, Guard: guard}
+	return gqlexec.Schema{Resolvers: resolvers, Guard: guard}
 }
 
-func viewOf(ctx context.Context) *directory.View { return OperationOf(ctx).View() }
+func viewOf(ctx context.Context) *directory.View { return gqlexec.OperationOf(ctx).View() }
 
 type (
 	query           struct{ *root }

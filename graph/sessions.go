@@ -6,6 +6,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
@@ -13,7 +14,7 @@ import (
 // signedIn lets the session's user be read in the same request.
 func signedIn(ctx context.Context, session *signin.Session, err error) (*signin.Session, error) {
 	if err == nil {
-		OperationOf(ctx).SetView(session.View)
+		gqlexec.OperationOf(ctx).SetView(session.View)
 	}
 	return session, err
 }
@@ -33,7 +34,7 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
-	return new(true), m.service.ChangePassword(ctx, OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
+	return new(true), m.service.ChangePassword(ctx, gqlexec.OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 // passwordStep hashes now, outside the write lock, and returns the step that stores the hash.
@@ -16,7 +17,7 @@ func (m mutation) passwordStep(ctx context.Context, password *string) (func(*dir
 	if password == nil {
 		return func(*directory.Tx, access.ID) error { return nil }, nil
 	}
-	hash, err := m.service.HashPassword(ctx, OperationOf(ctx).Caller, "password", *password)
+	hash, err := m.service.HashPassword(ctx, gqlexec.OperationOf(ctx).Caller, "password", *password)
 	return func(tx *directory.Tx, user access.ID) error { return tx.SetPassword(user, hash) }, err
 }
 

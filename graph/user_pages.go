@@ -10,6 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 type placedSubject struct {
@@ -81,7 +82,7 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 		return nil, err
 	}
 	scan := sync.OnceValues(func() (lowest []placedSubject, total int) {
-		OperationOf(ctx).RunScan(func() { lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request) })
+		gqlexec.OperationOf(ctx).RunScan(func() { lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request) })
 		return lowest, total
 	})
 	return model.NewConnection(func() (model.Page[access.User], error) {
@@ -91,7 +92,7 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 			records[i] = placed.User()
 			items[i] = directory.Placed[access.User]{Item: records[i], Cursor: placed.cursor}
 		}
-		if !InsideList(ctx) {
+		if !gqlexec.InsideList(ctx) {
 			addSiblings(loadersOf(ctx), records)
 		}
 		return pageOf(request, items), ctx.Err()

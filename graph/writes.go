@@ -8,11 +8,12 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 // write runs one mutation field through the gate, under its own name, and has its result read from the outcome.
 func (m mutation) write(ctx context.Context, dryRun *bool, change func(*directory.Tx) error) (*directory.Outcome, error) {
-	op := OperationOf(ctx)
+	op := gqlexec.OperationOf(ctx)
 	outcome, err := m.service.Write(ctx, op.Caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
 	if err == nil {
 		op.SetView(outcome.View)

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rolegraph/rolegraph/graph"
+	"github.com/rolegraph/rolegraph/internal/gqlserver"
 )
 
 const shutdownPatience = 20 * time.Second
@@ -103,7 +103,7 @@ func (s site) serve(ctx context.Context, log *slog.Logger) error {
 		ReadTimeout: time.Minute, WriteTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
-	socketsClosed := graph.EndStreamsOnShutdown(server)
+	socketsClosed := gqlserver.EndStreamsOnShutdown(server)
 	failed := make(chan error, 1)
 	if s.certificate == nil {
 		go func() { failed <- server.Serve(s.listener) }()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/graph"
 	"github.com/rolegraph/rolegraph/internal/console"
+	"github.com/rolegraph/rolegraph/internal/gqlserver"
 	"github.com/rolegraph/rolegraph/internal/playground"
 	"github.com/rolegraph/rolegraph/internal/request"
 	"github.com/rolegraph/rolegraph/internal/scim"
@@ -47,7 +48,7 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 	}
 	mux := http.NewServeMux()
 	signOnURL := routeSignOn(mux, service, options.SingleSignOn)
-	api := graph.NewHandler(service, graph.NewSchema(service, graph.Options{
+	api := gqlserver.NewHandler(service, graph.NewSchema(service, graph.Options{
 		Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL,
 	}))
 	mux.Handle("/graphql", allowOrigins(options.CORSOrigins, api))
