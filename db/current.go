@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+
+	"github.com/rolegraph/rolegraph/internal/access"
 )
 
 // A PostgreSQL database can answer and still not hold the current state. A standby lags. A dump that is being restored
@@ -34,8 +36,8 @@ func (r Reader) checkWhole(ctx context.Context) error {
 		return nil
 	}
 	var names []string
-	for _, each := range tables {
-		names = append(names, each.name)
+	for _, kind := range access.StoredKinds {
+		names = append(names, tables.Of(kind).name)
 	}
 	unfinished, err := selectAll[string](ctx, r, `SELECT name FROM unnest($1::text[]) AS name
 		WHERE NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = to_regclass(name) AND contype = 'p')`, names)

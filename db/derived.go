@@ -14,7 +14,7 @@ import (
 func (s *Store) renewDerived(ctx context.Context) error {
 	for _, kind := range access.EntityKinds {
 		for {
-			marked, err := selectOne[int](ctx, s.Reader, "SELECT 1 FROM "+tables[kind].name+" WHERE name_order = '' LIMIT 1")
+			marked, err := selectOne[int](ctx, s.Reader, "SELECT 1 FROM "+tables.Of(kind).name+" WHERE name_order = '' LIMIT 1")
 			if err == nil && marked == nil {
 				break
 			}
@@ -22,7 +22,7 @@ func (s *Store) renewDerived(ctx context.Context) error {
 				err = s.Transact(ctx, func(tx *Tx) error { return tx.renewBatch(ctx, kind) })
 			}
 			if err != nil {
-				return fmt.Errorf("renewing the search texts of %s: %w", tables[kind].name, err)
+				return fmt.Errorf("renewing the search texts of %s: %w", tables.Of(kind).name, err)
 			}
 		}
 	}
@@ -34,7 +34,7 @@ func (t *Tx) renewBatch(ctx context.Context, kind access.Kind) error {
 	if _, err := t.LockHead(ctx); err != nil {
 		return err
 	}
-	table := tables[kind]
+	table := tables.Of(kind)
 	var records []access.Record
 	err := t.eachRow(ctx, func(rows *sqlx.Rows) error {
 		records = append(records, newRecord(kind))

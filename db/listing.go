@@ -68,9 +68,9 @@ func (l Listing[T]) Rows(ctx context.Context, r Reader, request Request) ([]Row[
 func (l Listing[T]) rowsStatement(q *query, request Request) string {
 	from, parent := l.from(q, request)
 	key, order := q.orderBy(request.Order, request.After)
-	item := tables[l.entity].selection("o", "item.")
+	item := tables.Of(l.entity).selection("o", "item.")
 	if l.link != "" {
-		item = tables[l.link].selection("l", "item.") + ", '" + string(l.link) + `' AS "item.link_kind"`
+		item = tables.Of(l.link).selection("l", "item.") + ", '" + string(l.link) + `' AS "item.link_kind"`
 	}
 	columns := parent + ` AS parent, ` + key + ` AS "cursor.key", o.id AS "cursor.id", ` + item
 
@@ -132,7 +132,7 @@ func (l Listing[T]) countsStatement(q *query, request Request) string {
 // from makes SQLite start at the parents. It has no statistics, and would as soon try every row against every parent.
 // CROSS JOIN fixes its order of tables, and a plus sign keeps it off a column's index. PostgreSQL plans as it sees fit.
 func (l Listing[T]) from(q *query, request Request) (from, parent string) {
-	table, lead := tables[l.entity], ""
+	table, lead := tables.Of(l.entity), ""
 	owner := "o." + table.owner
 	parent = "NULL"
 	if l.join != nil {

@@ -2,60 +2,17 @@ package db
 
 import "github.com/rolegraph/rolegraph/internal/access"
 
-// The lists without a parent.
-var (
-	Organizations = Listing[access.Organization]{entity: access.KindOrganization}
-	UserTypes     = Listing[access.UserType]{entity: access.KindUserType}
-	Users         = Listing[access.User]{entity: access.KindUser}
-	Roles         = Listing[access.Role]{entity: access.KindRole}
-	Groups        = Listing[access.Group]{entity: access.KindGroup}
-	ObjectTypes   = Listing[access.ObjectType]{entity: access.KindObjectType}
-	Objects       = Listing[access.Object]{entity: access.KindObject}
-)
+// These build the lists that package directory declares. They panic for a kind or a field that does not fit.
 
-// The lists of one record, whose parent is its own id.
-var (
-	OrganizationByID = Organizations.by("id")
-	UserTypeByID     = UserTypes.by("id")
-	UserByID         = Users.by("id")
-	RoleByID         = Roles.by("id")
-	GroupByID        = Groups.by("id")
-	ObjectTypeByID   = ObjectTypes.by("id")
-	ObjectByID       = Objects.by("id")
-	EntryByID        = links(Roles.through(access.KindEntry, "id", "role_id"), access.KindEntry)
-)
+// All lists every entity of a type. It has no parent.
+func All[T any, E access.EntityOf[T]]() Listing[T] { return Listing[T]{entity: E(nil).Kind()} }
 
-// The stored relations.
-var (
-	Subsidiaries        = Organizations.by("parent_id")
-	UsersOfOrganization = Users.by("organization_id")
-	ObjectsOfType       = Objects.by("object_type_id")
-	ChildrenOfObject    = Objects.by("parent_id")
-
-	RolesOfUser       = Roles.through(access.KindUserRole, "user_id", "role_id")
-	HoldersOfRole     = Users.through(access.KindUserRole, "role_id", "user_id")
-	MembersOfGroup    = Users.through(access.KindMembership, "group_id", "user_id")
-	RolesOfGroup      = Roles.through(access.KindGroupRole, "group_id", "role_id")
-	GroupsOfRole      = Groups.through(access.KindGroupRole, "role_id", "group_id")
-	ParentsOfGroup    = Groups.through(access.KindSubgroup, "subgroup_id", "group_id")
-	SubgroupsOfGroup  = Groups.through(access.KindSubgroup, "group_id", "subgroup_id")
-	GrantableWithRole = Roles.through(access.KindGrantableRole, "role_id", "grantable_role_id")
-
-	EntriesOfRole   = links(Objects.through(access.KindEntry, "role_id", "object_id"), access.KindEntry)
-	EntriesOfObject = links(Roles.through(access.KindEntry, "object_id", "role_id"), access.KindEntry)
-	OverridesOfUser = links(Objects.through(access.KindOverride, "user_id", "object_id"), access.KindOverride)
-
-	GroupsOfUser = Listing[access.Group]{entity: access.KindGroup, join: joinMemberships}
-)
-
-// What a record of an organization may link to: the shared records and that organization's own.
-var (
-	RolesForOrganization   = Roles.usableIn()
-	GroupsForOrganization  = Groups.usableIn()
-	ObjectsForOrganization = Objects.usableIn()
-)
-
-func (l Listing[T]) by(column string) Listing[T] {
+// By lists the entities whose field of that name holds the parent's id.
+func By[T any, E access.EntityOf[T]](field string) Listing[T] {
+	l, column := All[T, E](), columnOf(field)
+	if !tables.Of(l.entity).hasColumn(column) {
+		panic("db: " + string(l.entity) + " has no field " + field)
+	}
 	l.join = func(q *query, parents []access.ID, _ access.Instant) (string, string) {
 		q.where("o." + column + q.oneOf(parents))
 		return "", "o." + column
@@ -63,19 +20,9 @@ func (l Listing[T]) by(column string) Listing[T] {
 	return l
 }
 
-func (l Listing[T]) through(link access.Kind, parentColumn, itemColumn string) Listing[T] {
-	l.join = func(q *query, parents []access.ID, now access.Instant) (string, string) {
-		q.where("l." + parentColumn + q.oneOf(parents))
-		if link.Shape().Expires {
-			q.where(unexpired("l", q.arg(now)))
-		}
-		q.where("o.id = l." + itemColumn)
-		return tables[link].name + " l", "l." + parentColumn
-	}
-	return l
-}
-
-func (l Listing[T]) usableIn() Listing[T] {
+// UsableIn lists what a record of the parent organization may link to: the shared entities and that organization's own.
+func UsableIn[T any, E access.EntityOf[T]]() Listing[T] {
+	l := All[T, E]()
 	l.join = func(q *query, parents []access.ID, _ access.Instant) (string, string) {
 		q.where("p.id" + q.oneOf(parents))
 		q.where("(o.organization_id IS NULL OR o.organization_id = p.id)")
@@ -84,8 +31,55 @@ func (l Listing[T]) usableIn() Listing[T] {
 	return l
 }
 
-func links[T any](l Listing[T], kind access.Kind) Listing[access.Link] {
-	return Listing[access.Link]{entity: l.entity, link: kind, join: l.join}
+// LinksFrom lists the unexpired links that start at the parent, in the order of their second ends.
+func LinksFrom(kind access.Kind) Listing[access.Link] {
+	ends := tables.Of(kind).primaryKey
+	return links(kind, ends[0], ends[1], kind.Shape().To)
+}
+
+// LinksTo lists the unexpired links that end at the parent, in the order of their first ends.
+func LinksTo(kind access.Kind) Listing[access.Link] {
+	ends := tables.Of(kind).primaryKey
+	return links(kind, ends[1], ends[0], kind.Shape().From)
+}
+
+// EntryByID lists the one entry whose id is the parent.
+func EntryByID() Listing[access.Link] {
+	return links(access.KindEntry, "id", "role_id", access.KindRole)
+}
+
+func links(kind access.Kind, parentColumn, itemColumn string, item access.Kind) Listing[access.Link] {
+	join := func(q *query, parents []access.ID, now access.Instant) (string, string) {
+		q.where("l." + parentColumn + q.oneOf(parents))
+		if kind.Shape().Expires {
+			q.where(unexpired("l", q.arg(now)))
+		}
+		q.where("o.id = l." + itemColumn)
+		return tables.Of(kind).name + " l", "l." + parentColumn
+	}
+	return Listing[access.Link]{entity: item, link: kind, join: join}
+}
+
+// Targets lists the entities that the parent's links of a kind lead to.
+func Targets[T any, E access.EntityOf[T]](kind access.Kind) Listing[T] {
+	return otherEnds[T, E](LinksFrom(kind))
+}
+
+// Sources lists the entities whose links of a kind lead to the parent.
+func Sources[T any, E access.EntityOf[T]](kind access.Kind) Listing[T] {
+	return otherEnds[T, E](LinksTo(kind))
+}
+
+func otherEnds[T any, E access.EntityOf[T]](links Listing[access.Link]) Listing[T] {
+	if kind := E(nil).Kind(); kind != links.entity {
+		panic("db: that end of " + string(links.link) + " is no " + string(kind))
+	}
+	return Listing[T]{entity: links.entity, join: links.join}
+}
+
+// Memberships lists the groups that a user is directly in, the automatic ones included.
+func Memberships() Listing[access.Group] {
+	return Listing[access.Group]{entity: access.KindGroup, join: joinMemberships}
 }
 
 func unexpired(alias, now string) string {

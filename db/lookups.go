@@ -23,7 +23,7 @@ var (
 
 // Statement is the look-up's SQL. It repeats the condition of the partial index, or no planner would use that.
 func (l Lookup) Statement() string {
-	return "SELECT id FROM " + tables[l.Kind].name + " WHERE " + l.column + " <> '' AND " + l.column + " IN ($1, $2)"
+	return "SELECT id FROM " + tables.Of(l.Kind).name + " WHERE " + l.column + " <> '' AND " + l.column + " IN ($1, $2)"
 }
 
 // IDs lists the entities of all organizations that have the value. An earlier release stored it as it was given.

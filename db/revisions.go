@@ -153,8 +153,8 @@ func (r Reader) loadTables(ctx context.Context, revision access.Revision) (*acce
 		return nil, err
 	}
 	draft := access.NewModel().Draft(revision)
-	for _, kind := range storedKinds() {
-		table := tables[kind]
+	for _, kind := range access.StoredKinds {
+		table := tables.Of(kind)
 		// The draft copies what it keeps, so one record serves for all rows.
 		record := newRecord(kind)
 		err := r.eachRow(ctx, func(rows *sqlx.Rows) error {

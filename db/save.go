@@ -18,7 +18,7 @@ func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 	positions := map[access.Kind]map[identity]int{}
 	for _, change := range changes {
 		kind := change.Record().Kind()
-		if tables[kind] == nil {
+		if kind.IsEvent() {
 			continue
 		}
 		if positions[kind] == nil {
@@ -56,17 +56,17 @@ func (t *Tx) SaveRecords(ctx context.Context, changes []access.Change, draft *ac
 }
 
 func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *access.Draft) error {
-	effects, kinds := netEffects(changes), storedKinds()
+	effects, kinds := netEffects(changes), access.StoredKinds
 	// Deleting first frees the keys that the new rows may take.
 	for _, kind := range slices.Backward(kinds) {
 		if effect := effects[kind]; effect != nil && len(effect.deleted) > 0 {
-			if err := t.deleteRecords(ctx, tables[kind], effect.deleted); err != nil {
+			if err := t.deleteRecords(ctx, tables.Of(kind), effect.deleted); err != nil {
 				return err
 			}
 		}
 	}
 	for _, kind := range kinds {
-		table := tables[kind]
+		table := tables.Of(kind)
 		if effect := effects[kind]; effect != nil {
 			if err := t.upsert(ctx, table.name, table.primaryKey, table.written(), rowsOf(effect.updated, table.values)); err != nil {
 				return err

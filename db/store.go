@@ -93,10 +93,13 @@ func (r Reader) Statements() int64 { return r.statements.Load() }
 
 var (
 	wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
-	mapper    = reflectx.NewMapperFunc("db", func(field string) string {
-		return strings.ToLower(wordStart.ReplaceAllString(field, "${1}_${2}"))
-	})
+	mapper    = reflectx.NewMapperFunc("db", columnOf)
 )
+
+// columnOf writes the name of a field in snake case.
+func columnOf(field string) string {
+	return strings.ToLower(wordStart.ReplaceAllString(field, "${1}_${2}"))
+}
 
 func newPool(pool *sql.DB, engine Engine, size int) *sqlx.DB {
 	pool.SetMaxOpenConns(size)

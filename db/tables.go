@@ -25,40 +25,59 @@ type column struct {
 	index       []int
 }
 
-var tables = map[access.Kind]*table{
-	access.KindOrganization: entityTable[*access.Organization]("organizations", "id"),
-	access.KindUserType:     entityTable[*access.UserType]("user_types", ""),
+// tables names the table of each kind. The columns follow from the record's fields.
+var tables = access.NewPerKind("table", access.StoredKinds, map[access.Kind]*table{
+	access.KindOrganization: entityTable(access.KindOrganization, "organizations"),
+	access.KindUserType:     entityTable(access.KindUserType, "user_types"),
 	access.KindUser:         usersTable(),
-	access.KindRole:         entityTable[*access.Role]("roles", "organization_id"),
-	access.KindGroup:        entityTable[*access.Group]("user_groups", "organization_id"),
-	access.KindObjectType:   entityTable[*access.ObjectType]("object_types", ""),
-	access.KindObject:       entityTable[*access.Object]("objects", "organization_id"),
+	access.KindRole:         entityTable(access.KindRole, "roles"),
+	access.KindGroup:        entityTable(access.KindGroup, "user_groups"),
+	access.KindObjectType:   entityTable(access.KindObjectType, "object_types"),
+	access.KindObject:       entityTable(access.KindObject, "objects"),
 
-	access.KindUserRole:      linkTable(access.KindUserRole, "user_roles", "user_id", "role_id"),
-	access.KindMembership:    linkTable(access.KindMembership, "group_members", "user_id", "group_id"),
-	access.KindGroupRole:     linkTable(access.KindGroupRole, "group_roles", "group_id", "role_id"),
-	access.KindSubgroup:      linkTable(access.KindSubgroup, "subgroups", "subgroup_id", "group_id"),
-	access.KindGrantableRole: linkTable(access.KindGrantableRole, "grantable_roles", "role_id", "grantable_role_id"),
-	access.KindEntry:         linkTable(access.KindEntry, "acl_entries", "role_id", "object_id"),
-	access.KindOverride:      linkTable(access.KindOverride, "user_overrides", "user_id", "object_id"),
+	access.KindUserRole:      linkTable(access.KindUserRole, "user_roles"),
+	access.KindMembership:    linkTable(access.KindMembership, "group_members"),
+	access.KindGroupRole:     linkTable(access.KindGroupRole, "group_roles"),
+	access.KindSubgroup:      linkTable(access.KindSubgroup, "subgroups"),
+	access.KindGrantableRole: linkTable(access.KindGrantableRole, "grantable_roles"),
+	access.KindEntry:         linkTable(access.KindEntry, "acl_entries"),
+	access.KindOverride:      linkTable(access.KindOverride, "user_overrides"),
+})
+
+// newRecord is for kinds that are written in the code, where an unknown one is a mistake.
+func newRecord(kind access.Kind) access.Record {
+	record, err := access.NewRecord(kind)
+	if err != nil {
+		panic(err)
+	}
+	return record
 }
 
 // entityTable has a column for each field of the record.
-func entityTable[E access.Entity](name, owner string) *table {
-	t := &table{name: name, primaryKey: []string{"id"}, owner: owner, derived: []string{"key", "search", "name_order"}}
-	for field, info := range mapper.TypeMap(reflect.TypeFor[E]().Elem()).Names {
+func entityTable(kind access.Kind, name string) *table {
+	t := &table{name: name, primaryKey: []string{"id"}, derived: []string{"key", "search", "name_order"}}
+	for field, info := range mapper.TypeMap(reflect.TypeOf(newRecord(kind)).Elem()).Names {
 		t.columns = append(t.columns, column{field, field, info.Index})
 	}
 	slices.SortFunc(t.columns, func(a, b column) int { return slices.Compare(a.index, b.index) })
+	if kind == access.KindOrganization {
+		t.owner = "id"
+	} else if t.hasColumn("organization_id") {
+		t.owner = "organization_id"
+	}
 	t.derive = func(record access.Record) []any {
-		entity := record.(E)
+		entity := record.(access.Entity)
 		return []any{access.Fold(entity.Key()), access.SearchText(entity), access.NameOrder(entity)}
 	}
 	return t
 }
 
+func (t *table) hasColumn(name string) bool {
+	return slices.ContainsFunc(t.columns, func(c column) bool { return c.name == name })
+}
+
 func usersTable() *table {
-	t := entityTable[*access.User]("users", "organization_id")
+	t := entityTable(access.KindUser, "users")
 	derive := t.derive
 	t.derived = append(t.derived, "email_key")
 	t.derive = func(record access.Record) []any {
@@ -72,17 +91,20 @@ func emailKey(address string) string {
 	return access.Shorten(access.Canonical(address), 2*access.MaxKeyLength)
 }
 
-func linkTable(kind access.Kind, name, from, to string) *table {
+// linkTable has the link's two ends, in that order, as its primary key.
+func linkTable(kind access.Kind, name string) *table {
+	shape := kind.Shape()
+	from, to := columnOf(shape.FromField), columnOf(shape.ToField)
 	t := &table{name: name, primaryKey: []string{from, to}, derive: func(access.Record) []any { return nil }}
 	add := func(name, field string) {
 		t.columns = append(t.columns, column{name, field, mapper.TypeMap(reflect.TypeFor[access.Link]()).Names[field].Index})
 	}
 	add(from, "from")
 	add(to, "to")
-	if kind.Shape().Expires {
+	if shape.Expires {
 		add("expires_at", "expires_at")
 	}
-	if kind.Shape().Grants {
+	if shape.Grants {
 		for _, flag := range access.FlagNames {
 			add("can_"+flag, flag)
 		}
@@ -124,20 +146,4 @@ func (t *table) values(record access.Record) []any {
 		}
 	}
 	return append(values, t.derive(record)...)
-}
-
-// storedKinds lists entities before the links between them.
-func storedKinds() []access.Kind {
-	kinds := slices.Clone(access.EntityKinds)
-	for _, shape := range access.LinkShapes {
-		kinds = append(kinds, shape.Kind)
-	}
-	return kinds
-}
-
-func newRecord(kind access.Kind) access.Record {
-	if entity := access.NewEntity(kind); entity != nil {
-		return entity
-	}
-	return &access.Link{LinkKind: kind}
 }

@@ -75,32 +75,33 @@ func typeName(objectType *string) string { return cmp.Or(orZero(objectType), acc
 
 func (query) Node(ctx context.Context, id access.ID) (model.Node, error) {
 	// An id outside the scope takes the same way as one that names nothing, so that a refusal tells nothing about it.
-	switch viewOf(ctx).KindOf(id) {
-	case access.KindOrganization:
-		return node(ctx, directory.OrganizationByID, id)
-	case access.KindUserType:
-		return node(ctx, directory.UserTypeByID, id)
-	case access.KindUser:
-		return node(ctx, directory.UserByID, id)
-	case access.KindRole:
-		return node(ctx, directory.RoleByID, id)
-	case access.KindGroup:
-		return node(ctx, directory.GroupByID, id)
-	case access.KindObjectType:
-		return node(ctx, directory.ObjectTypeByID, id)
-	case access.KindObject:
-		return node(ctx, directory.ObjectByID, id)
+	if kind := viewOf(ctx).KindOf(id); kind != "" {
+		return nodeLoaders.Of(kind)(ctx, id)
 	}
 	if directory.EntryByID.Of(id).Allowed(viewOf(ctx)) == nil {
-		return node(ctx, directory.EntryByID, id)
+		return nodeIn(directory.EntryByID)(ctx, id)
 	}
 	return nil, nil
 }
 
-func node[T any](ctx context.Context, list *directory.List[T], id access.ID) (model.Node, error) {
-	record, err := byID(ctx, list, id)
-	if record == nil {
-		return nil, err
+type nodeLoader func(context.Context, access.ID) (model.Node, error)
+
+var nodeLoaders = access.NewPerKind("loader for node", access.EntityKinds, map[access.Kind]nodeLoader{
+	access.KindOrganization: nodeIn(directory.OrganizationByID),
+	access.KindUserType:     nodeIn(directory.UserTypeByID),
+	access.KindUser:         nodeIn(directory.UserByID),
+	access.KindRole:         nodeIn(directory.RoleByID),
+	access.KindGroup:        nodeIn(directory.GroupByID),
+	access.KindObjectType:   nodeIn(directory.ObjectTypeByID),
+	access.KindObject:       nodeIn(directory.ObjectByID),
+})
+
+func nodeIn[T any](list *directory.List[T]) nodeLoader {
+	return func(ctx context.Context, id access.ID) (model.Node, error) {
+		record, err := byID(ctx, list, id)
+		if record == nil {
+			return nil, err
+		}
+		return record, nil
 	}
-	return record, nil
 }

@@ -289,7 +289,7 @@ func (a *escalationAudit) checkAdministrator(user *access.User, at access.Instan
 // checkEvent judges the changes to secrets and published classes, which only the history shows.
 func (a *escalationAudit) checkEvent(entry db.HistoryEntry) {
 	switch kind := access.Kind(entry.EntityType); {
-	case access.NewEntity(kind) != nil || kind.Shape() != nil || entry.EntityID == a.actor.ID:
+	case !kind.IsEvent() || entry.EntityID == a.actor.ID:
 	case kind == access.KindClasses:
 		a.require(a.record(a.actor.OrganizationID).Head().BuiltIn, "a tenant published classes")
 	default:

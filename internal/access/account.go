@@ -1,6 +1,10 @@
 package access
 
-import "strings"
+import (
+	"reflect"
+	"slices"
+	"strings"
+)
 
 // account is a User packed for a directory of millions: one allocation, and one pointer for the collector to follow.
 type account struct {
@@ -12,30 +16,46 @@ type account struct {
 	organization, userType slot
 	version                int32
 
-	builtIn, technical, hasPassword, darkTheme, menuBar bool
+	builtIn, technical bool
+	// flags holds the other booleans, which no decision reads.
+	flags uint16
 }
 
-const userTexts = 12
-
-func (u *User) texts() [userTexts]*string {
-	return [...]*string{
-		&u.Code, &u.Name, (*string)(&u.FirstName), (*string)(&u.LastName), (*string)(&u.Email), (*string)(&u.Description),
-		(*string)(&u.ContactDataID), (*string)(&u.ExternalID), (*string)(&u.DefaultNodeID), (*string)(&u.DefaultDataArea),
-		&u.Locale, &u.TimeZone,
+// userTexts and userFlags locate the fields of a User that are packed by their type alone, so a new one needs no code
+// here. The first text is the code.
+var userTexts, userFlags = func() (texts, flags [][]int) {
+	ownPlace := []string{"ID", "Version", "BuiltIn", "OrganizationID", "UserTypeID", "CreatedAt", "Technical"}
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[User]()) {
+		_, inStanding := reflect.TypeFor[Standing]().FieldByName(field.Name)
+		switch kind := field.Type.Kind(); {
+		case field.Anonymous || inStanding || slices.Contains(ownPlace, field.Name):
+		case kind == reflect.String:
+			texts = append(texts, field.Index)
+		case kind == reflect.Bool && len(flags) < 16:
+			flags = append(flags, field.Index)
+		default:
+			panic("access: account has no place for User." + field.Name)
+		}
 	}
-}
+	return texts, flags
+}()
 
 func pack(u *User, organization, userType slot) account {
-	var texts [userTexts]string
-	for i, text := range u.texts() {
-		texts[i] = *text
+	packed := account{
+		createdAt: u.CreatedAt, standing: u.Standing, organization: organization, userType: userType,
+		version: int32(u.Version), builtIn: u.BuiltIn, technical: u.Technical,
 	}
-	return account{
-		texts: strings.Join(texts[:], "\x00"), createdAt: u.CreatedAt, standing: u.Standing,
-		organization: organization, userType: userType, version: int32(u.Version),
-		builtIn: u.BuiltIn, technical: u.Technical, hasPassword: u.HasPassword,
-		darkTheme: u.DesktopDarkTheme, menuBar: u.DesktopMenuBar,
+	fields, texts := reflect.ValueOf(u).Elem(), make([]string, 0, 16)
+	for _, index := range userTexts {
+		texts = append(texts, fields.FieldByIndex(index).String())
 	}
+	packed.texts = strings.Join(texts, "\x00")
+	for bit, index := range userFlags {
+		if fields.FieldByIndex(index).Bool() {
+			packed.flags |= 1 << bit
+		}
+	}
+	return packed
 }
 
 func (a *account) code() string { return a.texts[:strings.IndexByte(a.texts, 0)] }
@@ -49,12 +69,20 @@ func (m *Model) unpack(s slot) *User {
 	u := &User{
 		Header:         Header{ID: stored.id, Version: int(a.version), BuiltIn: a.builtIn},
 		OrganizationID: m.organizations.id(a.organization), UserTypeID: m.userTypes.id(a.userType),
-		CreatedAt: a.createdAt, Technical: a.technical, HasPassword: a.hasPassword, Standing: a.standing,
-		Preferences: Preferences{DesktopDarkTheme: a.darkTheme, DesktopMenuBar: a.menuBar},
+		CreatedAt: a.createdAt, Technical: a.technical, Standing: a.standing,
 	}
-	rest := a.texts
-	for _, text := range u.texts() {
-		*text, rest, _ = strings.Cut(rest, "\x00")
+	fields, rest := reflect.ValueOf(u).Elem(), a.texts
+	for _, index := range userTexts {
+		var text string
+		text, rest, _ = strings.Cut(rest, "\x00")
+		if text != "" {
+			fields.FieldByIndex(index).SetString(text)
+		}
+	}
+	for bit, index := range userFlags {
+		if a.flags&(1<<bit) != 0 {
+			fields.FieldByIndex(index).SetBool(true)
+		}
 	}
 	return u
 }

@@ -8,16 +8,6 @@ import (
 // Revision is a position in the history. It grows by one with each committed set of changes.
 type Revision int64
 
-// The kinds of events: changes to secrets and catalogues that the Model does not hold.
-const (
-	KindPassword   Kind = "Password"
-	KindSessions   Kind = "Sessions"
-	KindToken      Kind = "Token"
-	KindIdentity   Kind = "Identity"
-	KindSigningKey Kind = "SigningKey"
-	KindClasses    Kind = "PublishedClasses"
-)
-
 // Event records that something outside the Model changed, without the secret itself.
 type Event struct {
 	EventKind Kind `json:"-"`
@@ -48,13 +38,11 @@ func DecodeRecord(kind Kind, text []byte) (Record, error) {
 	if len(text) == 0 {
 		return nil, nil
 	}
-	var record Record = &Event{EventKind: kind}
-	if entity := NewEntity(kind); entity != nil {
-		record = entity
-	} else if kind.Shape() != nil {
-		record = &Link{LinkKind: kind}
+	record, err := NewRecord(kind)
+	if err == nil {
+		err = json.Unmarshal(text, record)
 	}
-	if err := json.Unmarshal(text, record); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("decoding a %s from the history: %w", kind, err)
 	}
 	return record, nil

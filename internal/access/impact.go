@@ -82,15 +82,14 @@ func (i *Impact) suspects(changes []Change) []bool {
 		var groups []slot
 		roles := map[slot]bool{}
 		for _, change := range changes {
-			switch first, _ := change.Record().Ends(); change.Record().Kind() {
-			case KindUser, KindUserRole, KindMembership, KindOverride:
+			switch first, _ := change.Record().Ends(); affectedBy(change.Record()) {
+			case affectsUser:
 				marked[m.users.find(first)] = true
-			case KindGroupRole, KindSubgroup:
+			case affectsGroupMembers:
 				groups = append(groups, m.groups.find(first))
-			case KindEntry:
+			case affectsRoleHolders:
 				roles[m.roles.find(first)] = true
-			case KindObject, KindUserType:
-				// These reach whoever bypasses the ACL, and no index lists them.
+			case affectsEveryone:
 				return slices.Repeat([]bool{true}, len(marked))
 			}
 		}

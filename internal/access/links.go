@@ -8,47 +8,6 @@ import (
 	"github.com/google/uuid"
 )
 
-// The kinds of links, each written as From → To.
-const (
-	KindUserRole      Kind = "UserRole"      // user → role
-	KindMembership    Kind = "GroupMember"   // user → manual group
-	KindGroupRole     Kind = "GroupRole"     // group → role
-	KindSubgroup      Kind = "Subgroup"      // subgroup → parent group
-	KindGrantableRole Kind = "GrantableRole" // role → role that its holders may give
-	KindEntry         Kind = "AclEntry"      // role → object
-	KindOverride      Kind = "UserOverride"  // user → object
-)
-
-// LinkShape describes a kind of link.
-type LinkShape struct {
-	Kind     Kind
-	From, To Kind
-	// FromField and ToField name the ends in the history's JSON.
-	FromField, ToField string
-	Expires, Grants    bool
-}
-
-// LinkShapes lists every kind of link.
-var LinkShapes = []LinkShape{
-	{Kind: KindUserRole, From: KindUser, To: KindRole, FromField: "userId", ToField: "roleId", Expires: true},
-	{Kind: KindMembership, From: KindUser, To: KindGroup, FromField: "userId", ToField: "groupId", Expires: true},
-	{Kind: KindGroupRole, From: KindGroup, To: KindRole, FromField: "groupId", ToField: "roleId"},
-	{Kind: KindSubgroup, From: KindGroup, To: KindGroup, FromField: "subgroupId", ToField: "groupId"},
-	{Kind: KindGrantableRole, From: KindRole, To: KindRole, FromField: "roleId", ToField: "grantableRoleId"},
-	{Kind: KindEntry, From: KindRole, To: KindObject, FromField: "roleId", ToField: "objectId", Grants: true},
-	{Kind: KindOverride, From: KindUser, To: KindObject, FromField: "userId", ToField: "objectId", Grants: true},
-}
-
-// Shape returns what a kind of link joins, or nil for any other kind.
-func (k Kind) Shape() *LinkShape {
-	for i := range LinkShapes {
-		if LinkShapes[i].Kind == k {
-			return &LinkShapes[i]
-		}
-	}
-	return nil
-}
-
 // Grant is what an entry or an override allows on one object.
 type Grant struct {
 	Read       bool         `json:"read"`

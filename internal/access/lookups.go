@@ -51,9 +51,6 @@ func NameOf(entity Entity) Name {
 	return name
 }
 
-// HasScopedKeys reports whether each organization has keys of its own for a kind. The others are unique across the server.
-func (k Kind) HasScopedKeys() bool { return k == KindRole || k == KindGroup || k == KindObject }
-
 func (m *Model) namespaceOf(name Name, organization ID) (space namespace) {
 	if name.Kind.HasScopedKeys() {
 		space = namespace{m.organizations.find(organization), m.objectTypes.find(name.ObjectType)}
@@ -63,13 +60,13 @@ func (m *Model) namespaceOf(name Name, organization ID) (space namespace) {
 
 // Named finds what a name means in an organization.
 func (m *Model) Named(name Name, organization ID) Entity {
-	return m.entityOrNil(name.Kind, m.directoryOf(name.Kind).findKey(m.namespaceOf(name, organization), name.Key))
+	return m.entityOrNil(name.Kind, m.tableOf(name.Kind).findKey(m.namespaceOf(name, organization), name.Key))
 }
 
 // LookAlikeOf finds another entity whose key could be taken for this one's, among those that have the given owner.
 func (m *Model) LookAlikeOf(entity Entity, owner ID) Entity {
 	name := NameOf(entity)
-	return m.entityOrNil(name.Kind, m.directoryOf(name.Kind).findLookAlike(m.namespaceOf(name, owner), name.Key, entity.Head().ID))
+	return m.entityOrNil(name.Kind, m.tableOf(name.Kind).findLookAlike(m.namespaceOf(name, owner), name.Key, entity.Head().ID))
 }
 
 func hashContact(organization slot, contactDataID Optional) uint32 {

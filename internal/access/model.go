@@ -96,7 +96,7 @@ func (m *Model) RoleGroup(role ID) *Group {
 
 // Entity finds an entity of any kind.
 func (m *Model) Entity(kind Kind, id ID) Entity {
-	return m.entityOrNil(kind, m.directoryOf(kind).find(id))
+	return m.entityOrNil(kind, m.tableOf(kind).find(id))
 }
 
 func (m *Model) entityOrNil(kind Kind, s slot) Entity {
@@ -107,7 +107,7 @@ func (m *Model) entityOrNil(kind Kind, s slot) Entity {
 }
 
 // Has reports whether an entity exists.
-func (m *Model) Has(kind Kind, id ID) bool { return m.directoryOf(kind).find(id) != 0 }
+func (m *Model) Has(kind Kind, id ID) bool { return m.tableOf(kind).find(id) != 0 }
 
 // Label returns an entity's key and owner, more cheaply than Entity does for a user.
 func (m *Model) Label(kind Kind, id ID) (key string, owner ID) {
@@ -121,63 +121,29 @@ func (m *Model) Label(kind Kind, id ID) (key string, owner ID) {
 	return "", ID{}
 }
 
-func (m *Model) entityAt(kind Kind, s slot) Entity {
-	switch kind {
-	case KindOrganization:
-		return m.organizations.get(s).Organization
-	case KindUserType:
-		return m.userTypes.get(s)
-	case KindUser:
-		return m.unpack(s)
-	case KindRole:
-		return m.roles.get(s).Role
-	case KindGroup:
-		return m.groups.get(s).Group
-	case KindObjectType:
-		return m.objectTypes.get(s)
-	default:
-		return m.objects.get(s).Object
-	}
-}
+func (m *Model) entityAt(kind Kind, s slot) Entity { return kind.entityShape().get(m, s) }
 
-// slotDirectory is what all tables can do, whatever they hold.
-type slotDirectory interface {
+func (m *Model) tableOf(kind Kind) anyTable { return kind.entityShape().table(m) }
+
+// anyTable is what all tables can do, whatever they hold.
+type anyTable interface {
 	find(ID) slot
 	id(slot) ID
 	slots() iter.Seq[slot]
 	findKey(namespace, string) slot
 	findLookAlike(namespace, string, ID) slot
-}
-
-func (m *Model) directoryOf(kind Kind) slotDirectory {
-	switch kind {
-	case KindOrganization:
-		return &m.organizations
-	case KindUserType:
-		return &m.userTypes
-	case KindUser:
-		return &m.users
-	case KindRole:
-		return &m.roles
-	case KindGroup:
-		return &m.groups
-	case KindObjectType:
-		return &m.objectTypes
-	case KindObject:
-		return &m.objects
-	}
-	panic("access: " + string(kind) + " is not a kind of entity")
+	remove(writer, slot)
 }
 
 // All lists the entities of one type in no particular order, as in All[*Role](model).
 func All[E Entity](m *Model) iter.Seq[E] {
 	var none E
-	return entitiesAt[E](m, m.directoryOf(none.Kind()).slots())
+	return entitiesAt[E](m, m.tableOf(none.Kind()).slots())
 }
 
 // Entities lists the entities of one kind in no particular order.
 func (m *Model) Entities(kind Kind) iter.Seq[Entity] {
-	return mapped(m.directoryOf(kind).slots(), func(s slot) Entity { return m.entityAt(kind, s) })
+	return mapped(m.tableOf(kind).slots(), func(s slot) Entity { return m.entityAt(kind, s) })
 }
 
 // Subsidiaries lists the organizations directly under one.

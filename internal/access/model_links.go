@@ -5,66 +5,44 @@ import (
 	"slices"
 )
 
-func (m *Model) plainRelation(kind Kind) *relation[Instant] {
-	switch kind {
-	case KindUserRole:
-		return &m.userRoles
-	case KindMembership:
-		return &m.memberships
-	case KindGroupRole:
-		return &m.groupRoles
-	case KindSubgroup:
-		return &m.parents
-	default:
-		return &m.grantable
-	}
-}
-
-func (m *Model) grantRelation(kind Kind) *relation[Rights] {
-	if kind == KindEntry {
-		return &m.entries
-	}
-	return &m.overrides
-}
-
 func (m *Model) linkAt(shape *LinkShape, from, to slot) *Link {
 	link := Link{LinkKind: shape.Kind}
 	var found bool
 	if shape.Grants {
 		var rights Rights
-		if rights, found = m.grantRelation(shape.Kind).get(from, to); found {
+		if rights, found = shape.rights(m).get(from, to); found {
 			link.Grant = m.objects.get(to).catalogue.grant(rights)
 		}
 	} else {
-		link.ExpiresAt, found = m.plainRelation(shape.Kind).get(from, to)
+		link.ExpiresAt, found = shape.expiries(m).get(from, to)
 	}
 	if !found {
 		return nil
 	}
-	link.From, link.To = m.directoryOf(shape.From).id(from), m.directoryOf(shape.To).id(to)
+	link.From, link.To = m.tableOf(shape.From).id(from), m.tableOf(shape.To).id(to)
 	return new(link)
 }
 
 // Link finds a stored link, expired or not.
 func (m *Model) Link(kind Kind, from, to ID) *Link {
 	shape := kind.Shape()
-	return m.linkAt(shape, m.directoryOf(shape.From).find(from), m.directoryOf(shape.To).find(to))
+	return m.linkAt(shape, m.tableOf(shape.From).find(from), m.tableOf(shape.To).find(to))
 }
 
 // LinksFrom lists the stored links of a kind that start at an entity, expired or not.
 func (m *Model) LinksFrom(kind Kind, from ID) []*Link {
 	shape := kind.Shape()
-	return m.linksFrom(shape, m.directoryOf(shape.From).find(from))
+	return m.linksFrom(shape, m.tableOf(shape.From).find(from))
 }
 
 func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
 	if shape.Grants {
-		for _, edge := range m.grantRelation(shape.Kind).from(from) {
+		for _, edge := range shape.rights(m).from(from) {
 			links = append(links, m.linkAt(shape, from, edge.to))
 		}
 		return links
 	}
-	for _, edge := range m.plainRelation(shape.Kind).from(from) {
+	for _, edge := range shape.expiries(m).from(from) {
 		links = append(links, m.linkAt(shape, from, edge.to))
 	}
 	return links
@@ -74,10 +52,12 @@ func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
 // There may be very many, so it is lazy: collect it before changing a Draft.
 func (m *Model) LinksTo(kind Kind, to ID) iter.Seq[*Link] {
 	shape := kind.Shape()
-	end := m.directoryOf(shape.To).find(to)
-	reverse := &m.plainRelation(kind).reverse
+	end := m.tableOf(shape.To).find(to)
+	var reverse *pairs
 	if shape.Grants {
-		reverse = &m.grantRelation(kind).reverse
+		reverse = &shape.rights(m).reverse
+	} else {
+		reverse = &shape.expiries(m).reverse
 	}
 	return mapped(reverse.members(end), func(from slot) *Link { return m.linkAt(shape, from, end) })
 }
@@ -86,7 +66,7 @@ func (m *Model) LinksTo(kind Kind, to ID) iter.Seq[*Link] {
 func (m *Model) Links(kind Kind) iter.Seq[*Link] {
 	shape := kind.Shape()
 	return func(yield func(*Link) bool) {
-		for from := range m.directoryOf(shape.From).slots() {
+		for from := range m.tableOf(shape.From).slots() {
 			for _, link := range m.linksFrom(shape, from) {
 				if !yield(link) {
 					return
@@ -116,11 +96,14 @@ func (m *Model) LinksOf(entity Entity) (links []*Link) {
 
 // ExpiredLinks lists the links that no longer count.
 func (m *Model) ExpiredLinks(now Instant) (links []*Link) {
-	for _, kind := range []Kind{KindUserRole, KindMembership} {
-		for user := range m.users.slots() {
-			for _, edge := range m.plainRelation(kind).from(user) {
+	for _, shape := range LinkShapes {
+		if !shape.Expires {
+			continue
+		}
+		for from := range m.tableOf(shape.From).slots() {
+			for _, edge := range shape.expiries(m).from(from) {
 				if edge.value.Passed(now) {
-					links = append(links, m.linkAt(kind.Shape(), user, edge.to))
+					links = append(links, m.linkAt(&shape, from, edge.to))
 				}
 			}
 		}
@@ -131,7 +114,7 @@ func (m *Model) ExpiredLinks(now Instant) (links []*Link) {
 // Grants lists what a role's entries (KindEntry) or a user's overrides (KindOverride) allow.
 func (m *Model) Grants(kind Kind, holder ID) iter.Seq2[*Object, Rights] {
 	return func(yield func(*Object, Rights) bool) {
-		for _, edge := range m.grantRelation(kind).from(m.directoryOf(kind.Shape().From).find(holder)) {
+		for _, edge := range kind.Shape().rights(m).from(m.tableOf(kind.Shape().From).find(holder)) {
 			if !yield(m.objects.get(edge.to).Object, edge.value) {
 				return
 			}
@@ -141,7 +124,7 @@ func (m *Model) Grants(kind Kind, holder ID) iter.Seq2[*Object, Rights] {
 
 // Granted returns what one entry or override allows, and whether it exists.
 func (m *Model) Granted(kind Kind, holder, object ID) (Rights, bool) {
-	return m.grantRelation(kind).get(m.directoryOf(kind.Shape().From).find(holder), m.objects.find(object))
+	return kind.Shape().rights(m).get(m.tableOf(kind.Shape().From).find(holder), m.objects.find(object))
 }
 
 func (m *Model) catalogueOf(object ID) *catalogue {

@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// KindFormattedName is the event that a user's name is an identity provider's formatted name, which nobody chose.
-const KindFormattedName Kind = "FormattedName"
-
 // DerivedName is the name of a user for whom nobody chose one.
 func (u *User) DerivedName() string {
 	return cmp.Or(strings.TrimSpace(strings.TrimSpace(string(u.FirstName))+" "+strings.TrimSpace(string(u.LastName))), u.Code)

@@ -1,22 +1,5 @@
 package access
 
-// Kind names a sort of record, link or event. The history stores these names.
-type Kind string
-
-// The kinds of entities.
-const (
-	KindOrganization Kind = "Organization"
-	KindUserType     Kind = "UserType"
-	KindUser         Kind = "User"
-	KindRole         Kind = "Role"
-	KindGroup        Kind = "UserGroup"
-	KindObjectType   Kind = "AclObjectType"
-	KindObject       Kind = "AclObject"
-)
-
-// EntityKinds lists the entities so that each comes after those that it refers to.
-var EntityKinds = []Kind{KindOrganization, KindUserType, KindUser, KindRole, KindGroup, KindObjectType, KindObject}
-
 // Record is an Entity, a *Link or an *Event. Records that a Model hands out are shared: copy before changing.
 type Record interface {
 	Kind() Kind
@@ -231,32 +214,3 @@ func (r *Role) Owner() ID         { return r.OrganizationID }
 func (g *Group) Owner() ID        { return g.OrganizationID }
 func (*ObjectType) Owner() ID     { return ID{} }
 func (o *Object) Owner() ID       { return o.OrganizationID }
-
-// NewEntity returns an empty entity of a kind, or nil when the kind is not an entity's.
-func NewEntity(kind Kind) Entity {
-	switch kind {
-	case KindOrganization:
-		return new(Organization)
-	case KindUserType:
-		return new(UserType)
-	case KindUser:
-		return new(User)
-	case KindRole:
-		return new(Role)
-	case KindGroup:
-		return new(Group)
-	case KindObjectType:
-		return new(ObjectType)
-	case KindObject:
-		return new(Object)
-	}
-	return nil
-}
-
-var nouns = map[Kind]string{
-	KindOrganization: "organization", KindUserType: "user type", KindUser: "user", KindRole: "role",
-	KindGroup: "group", KindObjectType: "object type", KindObject: "object",
-}
-
-// Noun names an entity's kind in a sentence.
-func (k Kind) Noun() string { return nouns[k] }

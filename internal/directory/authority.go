@@ -294,7 +294,8 @@ func (a *Authority) mayLink(kind access.Kind, from, to access.Entity) error {
 			return err
 		}
 		return a.mayGiveGroup(to.(*access.Group))
-	default:
+	case access.KindGroupRole, access.KindGrantableRole:
 		return a.mayGiveRole(to.(*access.Role))
 	}
+	panic("directory: no rule says who may make a link of the kind " + string(kind))
 }

@@ -64,22 +64,11 @@ func changedFields(change access.Change) []string {
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return bytes.Equal(before[name], after[name]) })
 }
 
-// linkPhrases take the keys of the link's ends: first for making it, then for removing it.
-var linkPhrases = map[access.Kind][2]string{
-	access.KindUserRole:      {"Gave role %[2]s to user %[1]s", "Took role %[2]s from user %[1]s"},
-	access.KindMembership:    {"Added user %s to group %s", "Removed user %s from group %s"},
-	access.KindGroupRole:     {"Gave role %[2]s to group %[1]s", "Took role %[2]s from group %[1]s"},
-	access.KindSubgroup:      {"Put group %s inside group %s", "Took group %s out of group %s"},
-	access.KindGrantableRole: {"Let holders of role %s give role %s", "Stopped holders of role %s from giving role %s"},
-	access.KindEntry:         {"Set what role %s may do on %s", "Removed all that role %s may do on %s"},
-	access.KindOverride:      {"Set the override of user %s on %s", "Cleared the override of user %s on %s"},
-}
-
 func linkSummary(m *access.Model, change access.Change, from, to string) string {
 	link := change.Record().(*access.Link)
-	phrase, roleGroupVerb := linkPhrases[link.LinkKind][0], "joins"
+	phrase, roleGroupVerb := linkPhrases.Of(link.LinkKind)[0], "joins"
 	if change.After == nil {
-		phrase, roleGroupVerb = linkPhrases[link.LinkKind][1], "leaves"
+		phrase, roleGroupVerb = linkPhrases.Of(link.LinkKind)[1], "leaves"
 	}
 	summary := fmt.Sprintf(phrase, from, to)
 	switch {

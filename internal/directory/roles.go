@@ -164,8 +164,8 @@ func (tx *Tx) DeleteRole(id access.ID) error {
 		return access.Invalid("id", "The role %s is reserved by the server's settings and cannot be deleted.", role.Code)
 	}
 	// Deleting a role that is in use takes it from someone.
-	for _, kind := range []access.Kind{access.KindUserRole, access.KindGroupRole, access.KindGrantableRole} {
-		if access.Any(tx.Model().LinksTo(kind, id)) {
+	for _, shape := range access.LinkShapes {
+		if shape.To == access.KindRole && access.Any(tx.Model().LinksTo(shape.Kind, id)) {
 			if err := tx.authority.mayGiveRole(role); err != nil {
 				return err
 			}

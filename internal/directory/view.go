@@ -100,12 +100,3 @@ func (v *View) storeScope(scope access.Scope) db.Scope {
 }
 
 func (v *View) isSelf(user access.ID) bool { return user == v.subject.ID() }
-
-// PageOf names the page that guards a kind of entity.
-func PageOf(kind access.Kind) string { return guardingPages[kind] }
-
-var guardingPages = map[access.Kind]string{
-	access.KindOrganization: access.OrganizationPage, access.KindUserType: access.UserTypePage,
-	access.KindUser: access.UserPage, access.KindRole: access.RolePage, access.KindGroup: access.GroupPage,
-	access.KindObjectType: access.ObjectTypePage, access.KindObject: access.ObjectTypePage,
-}
