@@ -55,7 +55,6 @@ func (s *serving) run(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	paceCollector()
 	ctx := command.Context()
 	return s.withService(ctx, func(service *signin.Service) error {
 		if err := errors.Join(s.secureAdmin(command, service), service.EnsureBatchUser(ctx)); err != nil {
