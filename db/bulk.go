@@ -23,9 +23,9 @@ const (
 	rowsPerInsert = 500
 )
 
-// withRoomFor runs the statements that store so many changes. For very many, SQLite gets a large page cache meanwhile:
+// withCacheFor runs the statements that store so many changes. For very many, SQLite gets a large page cache meanwhile:
 // with its usual one it would write and read back the same index pages over and over.
-func (t *Tx) withRoomFor(ctx context.Context, changes int, write func() error) error {
+func (t *Tx) withCacheFor(ctx context.Context, changes int, write func() error) error {
 	const manyChanges, largeCache, usualCache = 5000, "-262144", "-2000" // negative sizes are in KiB
 	if t.engine != SQLite || changes < manyChanges {
 		return write()

@@ -30,8 +30,8 @@ func scanHead(row *sql.Row) (head Head, err error) {
 	return head, classify(err)
 }
 
-// checkWhole precedes loading the tables, as a parallel restore can finish head before the others.
-func (r Reader) checkWhole(ctx context.Context) error {
+// checkRestoreFinished precedes loading the tables, as a parallel restore can finish head before the others.
+func (r Reader) checkRestoreFinished(ctx context.Context) error {
 	if r.engine != Postgres {
 		return nil
 	}

@@ -43,7 +43,7 @@ func (t *Tx) renewBatch(ctx context.Context, kind access.Kind) error {
 	if err != nil {
 		return err
 	}
-	return t.withRoomFor(ctx, len(records), func() error {
+	return t.withCacheFor(ctx, len(records), func() error {
 		return t.upsert(ctx, table.name, table.primaryKey, table.written(), rowsOf(records, table.values))
 	})
 }

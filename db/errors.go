@@ -50,7 +50,7 @@ func classify(err error) error {
 		return err
 	case isDiskFull(err):
 		return &access.Error{Code: access.Unavailable, Message: "The database's disk is full. Try again when it has room.", Cause: err}
-	case isPassing(err):
+	case isTransient(err):
 		return Unavailable(err)
 	}
 	return err
@@ -64,8 +64,8 @@ func isDiskFull(err error) bool {
 	return ok && failure.Code()&0xff == sqlitecodes.SQLITE_FULL
 }
 
-// isRefusal reports whether a commit failed with the database's own word that it has rolled back.
-func isRefusal(err error) bool {
+// isRollback reports whether a commit failed with the database's own word that it has rolled back.
+func isRollback(err error) bool {
 	if failure, ok := errors.AsType[*pq.Error](err); ok {
 		// PgBouncer reports a connection that it has lost in this class.
 		return failure.Severity == "ERROR" && failure.Code.Class() != "08"
@@ -77,7 +77,7 @@ func isRefusal(err error) bool {
 	return false
 }
 
-func isPassing(err error) bool {
+func isTransient(err error) bool {
 	if _, ok := errors.AsType[connectError](err); ok {
 		return true
 	}

@@ -18,11 +18,11 @@ func openPostgres(database string) (pools, error) {
 	watched := &sockets{dialer: dialer}
 	// Writers get no limit on silence: they wait for each other, and an import's commit can take minutes.
 	opened := pools{
-		read:  newPool(sql.OpenDB(connector{base, watched, readPatience}), Postgres, 10),
+		read:  newPool(sql.OpenDB(connector{base, watched, readTimeout}), Postgres, 10),
 		write: newPool(sql.OpenDB(connector{base, watched, 0}), Postgres, 4),
-		head:  newPool(sql.OpenDB(connector{base, watched, answerPatience}), Postgres, 2),
+		head:  newPool(sql.OpenDB(connector{base, watched, answerTimeout}), Postgres, 2),
 	}
-	guard := &watchdog{probe: sql.OpenDB(connector{base, &sockets{dialer: dialer}, answerPatience}), pools: opened, sockets: watched}
+	guard := &watchdog{probe: sql.OpenDB(connector{base, &sockets{dialer: dialer}, answerTimeout}), pools: opened, sockets: watched}
 	opened.stopWatching = guard.start()
 	return opened, nil
 }

@@ -74,7 +74,7 @@ func (t *Tx) AppendHistory(ctx context.Context, commit Commit, changes []access.
 			caption.OrganizationID, caption.OtherOrganizationID, caption.Summary, encode(change.Before), encode(change.After),
 		}
 	}}
-	err = t.withRoomFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })
+	err = t.withCacheFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })
 	if err = errors.Join(err, encodingErr); err != nil {
 		return err
 	}
@@ -149,7 +149,7 @@ func (r Reader) Replay(ctx context.Context, model *access.Model) (*access.Model,
 }
 
 func (r Reader) loadTables(ctx context.Context, revision access.Revision) (*access.Model, error) {
-	if err := r.checkWhole(ctx); err != nil {
+	if err := r.checkRestoreFinished(ctx); err != nil {
 		return nil, err
 	}
 	draft := access.NewModel().Draft(revision)

@@ -52,7 +52,7 @@ func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 
 // SaveRecords makes the tables hold what the draft holds, given the changes that were applied to it.
 func (t *Tx) SaveRecords(ctx context.Context, changes []access.Change, draft *access.Draft) error {
-	return t.withRoomFor(ctx, len(changes), func() error { return t.saveRecords(ctx, changes, draft) })
+	return t.withCacheFor(ctx, len(changes), func() error { return t.saveRecords(ctx, changes, draft) })
 }
 
 func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *access.Draft) error {

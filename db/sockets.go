@@ -24,20 +24,20 @@ type sockets struct {
 	silent bool
 }
 
-var errSilent = errors.New("PostgreSQL has not answered for " + answerPatience.String())
+var errSilent = errors.New("PostgreSQL has not answered for " + answerTimeout.String())
 
 // setSilent fails every statement in flight, and every new connection until it is called with false.
-// Otherwise the requests that are queued for a connection would each wait their turn to time out.
+// Otherwise the requests that are queued for a connection would time out one after another.
 func (s *sockets) setSilent(silent bool) {
 	s.mu.Lock()
 	s.silent = silent
-	var doomed map[*socket]struct{}
+	var open map[*socket]struct{}
 	if silent {
-		doomed = maps.Clone(s.open)
+		open = maps.Clone(s.open)
 	}
 	s.mu.Unlock()
-	for each := range doomed {
-		each.cut()
+	for each := range open {
+		each.abort()
 	}
 }
 
@@ -65,20 +65,20 @@ func (s *sockets) dial(ctx context.Context, network, address string) (*socket, e
 type socket struct {
 	net.Conn
 	owner *sockets
-	// patience, unless zero, is how long the database may leave a reader without a byte.
-	patience time.Duration
+	// readTimeout, unless zero, is how long the database may leave a reader without a byte.
+	readTimeout time.Duration
 }
 
 func (s *socket) Read(buffer []byte) (int, error) {
-	if s.patience > 0 {
-		if err := s.SetReadDeadline(time.Now().Add(s.patience)); err != nil {
+	if s.readTimeout > 0 {
+		if err := s.SetReadDeadline(time.Now().Add(s.readTimeout)); err != nil {
 			return 0, err
 		}
 	}
 	return s.Conn.Read(buffer)
 }
 
-// Close may follow a cut, which is then no failure.
+// Close may follow an abort, which is then no failure.
 func (s *socket) Close() error {
 	s.owner.mu.Lock()
 	delete(s.owner.open, s)
@@ -89,14 +89,14 @@ func (s *socket) Close() error {
 	return nil
 }
 
-// cut has nothing to report: whoever uses the socket gets the error.
-func (s *socket) cut() { _ = s.Close() }
+// abort has nothing to report: whoever uses the socket gets the error.
+func (s *socket) abort() { _ = s.Close() }
 
-// connector makes lib/pq's connections on sockets that can be cut.
+// connector makes lib/pq's connections on sockets that can be aborted.
 type connector struct {
 	*pq.Connector
 	sockets  *sockets
-	patience time.Duration
+	readTimeout time.Duration
 }
 
 // connectError is any failure to connect: a refusal, a wrong password, a standby, a database that is being made again.
@@ -105,61 +105,61 @@ type connectError struct{ error }
 func (e connectError) Unwrap() error { return e.error }
 
 func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
-	own, line := *c.Connector, &line{sockets: c.sockets}
-	own.Dialer(line)
+	own, dialer := *c.Connector, &connectionDialer{sockets: c.sockets}
+	own.Dialer(dialer)
 	conn, err := own.Connect(ctx)
 	if err != nil {
-		line.abandon()
+		dialer.closeLatest()
 		return nil, connectError{withAdvice(err)}
 	}
-	line.latest.patience = c.patience
-	line.connected.Store(true)
+	dialer.latest.readTimeout = c.readTimeout
+	dialer.connected.Store(true)
 	return conn, nil
 }
 
-// line dials for one connection.
-type line struct {
+// connectionDialer dials for one connection.
+type connectionDialer struct {
 	sockets   *sockets
 	latest    *socket
 	connected atomic.Bool
 }
 
-// cancelPatience lets a request to cancel a statement arrive before the statement's own socket goes.
-const cancelPatience = 2 * time.Second
+// cancelGrace lets a request to cancel a statement arrive before the statement's own socket goes.
+const cancelGrace = 2 * time.Second
 
-func (l *line) DialContext(ctx context.Context, network, address string) (net.Conn, error) {
+func (l *connectionDialer) DialContext(ctx context.Context, network, address string) (net.Conn, error) {
 	// Once connected, lib/pq dials only to cancel a statement whose context has ended, and never uses that connection again.
 	cancelling := l.connected.Load()
 	if cancelling {
-		time.AfterFunc(cancelPatience, l.latest.cut)
+		time.AfterFunc(cancelGrace, l.latest.abort)
 	} else {
-		l.abandon()
+		l.closeLatest()
 	}
 	opened, err := l.sockets.dial(ctx, network, address)
 	if err != nil {
 		return nil, err
 	}
 	if cancelling {
-		time.AfterFunc(cancelPatience, opened.cut)
+		time.AfterFunc(cancelGrace, opened.abort)
 	} else {
 		l.latest = opened
 	}
 	return opened, nil
 }
 
-// abandon closes the socket of a failed attempt, which lib/pq leaves open when it tries again without TLS.
-func (l *line) abandon() {
+// closeLatest closes the socket of a failed attempt, which lib/pq leaves open when it tries again without TLS.
+func (l *connectionDialer) closeLatest() {
 	if l.latest != nil {
-		l.latest.cut()
+		l.latest.abort()
 	}
 }
 
 // Dial and DialTimeout complete pq.Dialer. lib/pq prefers DialContext to both.
-func (l *line) Dial(network, address string) (net.Conn, error) {
+func (l *connectionDialer) Dial(network, address string) (net.Conn, error) {
 	return l.DialContext(context.Background(), network, address)
 }
 
-func (l *line) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
+func (l *connectionDialer) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	return l.DialContext(ctx, network, address)

@@ -178,7 +178,7 @@ func (s *Store) Transact(ctx context.Context, write func(*Tx) error) error {
 		if err := writer.run(ctx, writerSettings); err != nil {
 			return err
 		}
-		defer pulse(tx)()
+		defer keepAlive(tx)()
 	}
 	if err := write(writer); err != nil {
 		return err
@@ -195,7 +195,7 @@ func (t *Tx) commit(ctx context.Context) error {
 		// A commit that is cancelled while it waits for a synchronous standby reports success, and a failover could lose it.
 		err = ctx.Err()
 	}
-	if err != nil && !isRefusal(err) {
+	if err != nil && !isRollback(err) {
 		return unconfirmed(err)
 	}
 	return classify(err)

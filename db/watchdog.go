@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// answerPatience is for statements that take no time on a database that works.
-	answerPatience = 5 * time.Second
-	// readPatience frees a load of the model, which has no deadline, from a connection that has died alone.
-	readPatience  = 30 * time.Second
+	// answerTimeout is for statements that take no time on a database that works.
+	answerTimeout = 5 * time.Second
+	// readTimeout frees a load of the model, which has no deadline, from a connection that has died alone.
+	readTimeout  = 30 * time.Second
 	watchInterval = time.Second
 )
 
@@ -32,7 +32,7 @@ func (w *watchdog) start() (stop func() error) {
 		ticker := time.NewTicker(watchInterval)
 		defer ticker.Stop()
 		for {
-			w.look()
+			w.check()
 			select {
 			case <-ticker.C:
 			case <-ctx.Done():
@@ -46,7 +46,7 @@ func (w *watchdog) start() (stop func() error) {
 	}
 }
 
-func (w *watchdog) look() {
+func (w *watchdog) check() {
 	writing := w.pools.write.Stats().InUse > 0
 	if !writing && w.pools.read.Stats().InUse == 0 && w.pools.head.Stats().InUse == 0 && w.probe.Stats().OpenConnections > 0 {
 		return

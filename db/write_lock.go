@@ -12,23 +12,23 @@ import (
 // A process that freezes or is cut off in a writing transaction on PostgreSQL would block all other writers for good.
 // So such a transaction ends when its process has given no sign of life for holderPatience.
 const (
-	holderPatience = 10 * time.Second
-	pulseInterval  = holderPatience / 5
+	lockHolderTimeout = 10 * time.Second
+	keepAliveInterval  = lockHolderTimeout / 5
 )
 
 // The settings are the transaction's, since PgBouncer does not keep a session's. With synchronous_commit off,
 // a crash would lose acknowledged changes. Its other values are the operator's choice.
 var writerSettings = fmt.Sprintf(`SELECT set_config('idle_in_transaction_session_timeout', '%d', true),
-	CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`, holderPatience.Milliseconds())
+	CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`, lockHolderTimeout.Milliseconds())
 
-// pulse keeps a transaction alive while its process computes, as an import does, until the result is called.
-func pulse(tx *sqlx.Tx) (stop func()) {
+// keepAlive keeps a transaction alive while its process computes, as an import does, until the result is called.
+func keepAlive(tx *sqlx.Tx) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	first := time.AfterFunc(pulseInterval, func() {
+	first := time.AfterFunc(keepAliveInterval, func() {
 		for ctx.Err() == nil {
 			// lib/pq refuses this, without harm, while rows or a COPY are under way. Any other failure is the next statement's too.
 			_, _ = tx.Exec(`SELECT 1`)
-			time.Sleep(pulseInterval)
+			time.Sleep(keepAliveInterval)
 		}
 	})
 	return func() {
@@ -56,7 +56,7 @@ func (h *lockHolder) evictIfStalled(probe *sql.DB) {
 	switch err := probe.QueryRow(`SELECT progress FROM (` + holdersInMidStatement + `) holders`).Scan(&progress); {
 	case err != nil || progress != h.progress:
 		h.progress, h.since = progress, time.Now()
-	case time.Since(h.since) >= holderPatience:
+	case time.Since(h.since) >= lockHolderTimeout:
 		_, _ = probe.Exec(`SELECT pg_terminate_backend(pid) FROM (`+holdersInMidStatement+`) holders WHERE progress = $1`, progress)
 	}
 }

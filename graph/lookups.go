@@ -45,13 +45,13 @@ func (query) User(ctx context.Context, id *access.ID, code *string) (*access.Use
 
 func (query) Role(ctx context.Context, id *access.ID, code *string, organizationID *access.ID) (*access.Role, error) {
 	return lookUp(ctx, directory.RoleByID, id, "code", code, func(code string) (access.ID, error) {
-		return viewOf(ctx).Meaning(access.Name{Kind: access.KindRole, Key: code}, orZero(organizationID))
+		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindRole, Key: code}, orZero(organizationID))
 	})
 }
 
 func (query) UserGroup(ctx context.Context, id *access.ID, name *string, organizationID *access.ID) (*access.Group, error) {
 	return lookUp(ctx, directory.GroupByID, id, "name", name, func(name string) (access.ID, error) {
-		return viewOf(ctx).Meaning(access.Name{Kind: access.KindGroup, Key: name}, orZero(organizationID))
+		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindGroup, Key: name}, orZero(organizationID))
 	})
 }
 
@@ -67,7 +67,7 @@ func (query) ACLObject(ctx context.Context, id *access.ID, objectType, code *str
 	return lookUp(ctx, directory.ObjectByID, id, "code", code, func(code string) (access.ID, error) {
 		name := access.Name{Kind: access.KindObject, Key: code}
 		name.ObjectType, _ = idBy(viewOf(ctx).Model().ObjectTypeByName)(typeName(objectType))
-		return viewOf(ctx).Meaning(name, orZero(organizationID))
+		return viewOf(ctx).ResolveName(name, orZero(organizationID))
 	})
 }
 

@@ -1,4 +1,5 @@
-// Package graph serves the GraphQL API. Its resolvers only translate: every guard and rule is the directory's.
+// Package graph holds the resolvers of the GraphQL schema, with their loaders, paging and guards, in one file for each
+// topic. Resolvers only translate: every rule is in package directory or signin.
 package graph
 
 import (

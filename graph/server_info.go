@@ -13,7 +13,7 @@ func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
 	return &model.ServerInfo{Version: q.options.Version, SingleSignOnURL: access.Optional(q.options.SingleSignOnURL)}, nil
 }
 
-// DefaultAdminPassword is no hint for strangers: it is told to those who could use that password, and to supervisors.
+// DefaultAdminPassword is told only to those who could use that password, and to supervisors.
 func (f serverFields) DefaultAdminPassword(ctx context.Context, _ *model.ServerInfo) (bool, error) {
 	if !request.Of(ctx).Client.Local && !viewOf(ctx).IsGlobal() {
 		return false, nil

@@ -75,7 +75,7 @@ func (s Subject) objectsNamed(objectType slot, code string) iter.Seq[slot] {
 		if object := s.m.objects.findKey(namespace{home, objectType}, code); object != 0 && !yield(object) || !s.IsSupervisor() {
 			return
 		}
-		for _, other := range s.m.organizationSlots(s.asker()) {
+		for _, other := range s.m.organizationSlots(s.callerScope()) {
 			if other == home || !s.m.ownsObjects(other) {
 				continue
 			}
@@ -93,7 +93,7 @@ func (s Subject) isOwner(question Question) bool {
 // reaches reports whether an object is shared or belongs to the user's own organization. The supervisor reaches the others too.
 func (s Subject) reaches(object slot) bool {
 	owner := s.m.objects.get(object).organization
-	return owner == 0 || owner == s.account().organization || s.IsSupervisor() && s.m.covers(s.asker(), owner)
+	return owner == 0 || owner == s.account().organization || s.IsSupervisor() && s.m.covers(s.callerScope(), owner)
 }
 
 func (m *Model) ownsObjects(organization slot) bool { return Any(m.ownedObjects.members(organization)) }
@@ -108,7 +108,7 @@ func (s Subject) decide(object slot, bit int, asOwner bool, now Instant) Reason 
 	if !s.Enabled(now) {
 		return AccountDisabled
 	}
-	if rights, reason := s.apartFromRoles(object); reason != RoleGrant {
+	if rights, reason := s.fixedRights(object); reason != RoleGrant {
 		if rights.has(bit) {
 			return reason
 		}
@@ -123,9 +123,9 @@ func (s Subject) decide(object slot, bit int, asOwner bool, now Instant) Reason 
 	return NoGrant
 }
 
-// apartFromRoles returns the rights that the user's type or overrides fix on an object,
+// fixedRights returns the rights that the user's type or overrides fix on an object,
 // or RoleGrant where they leave the object to the roles.
-func (s Subject) apartFromRoles(object slot) (Rights, Reason) {
+func (s Subject) fixedRights(object slot) (Rights, Reason) {
 	if s.Bypasses() {
 		return s.m.objects.get(object).catalogue.all, AdminBypass
 	}
@@ -145,7 +145,7 @@ func (s Subject) Rights(object ID, now Instant) Rights {
 }
 
 func (s Subject) rights(object slot, now Instant) Rights {
-	rights, reason := s.apartFromRoles(object)
+	rights, reason := s.fixedRights(object)
 	if reason == RoleGrant {
 		rights = s.roleRights(object, false, now)
 	}
@@ -185,7 +185,7 @@ func (s Subject) allRights(now Instant) []edge[Rights] {
 	}
 	kept, mayHide := make([]edge[Rights], 0, len(all)), s.m.ownsObjects(s.account().organization)
 	for _, granted := range all {
-		if fixed, reason := s.apartFromRoles(granted.to); reason != RoleGrant {
+		if fixed, reason := s.fixedRights(granted.to); reason != RoleGrant {
 			granted.value = fixed
 		}
 		if !granted.value.IsEmpty() && s.reaches(granted.to) && (!mayHide || !s.isHidden(granted.to)) {
@@ -266,16 +266,16 @@ func (s Subject) rightsByCode(objectType slot, codes []string, now Instant) (gra
 
 // WhoCan lists the users of a scope for whom the answer is yes. It asks about each as Decide does, so it cannot disagree with it.
 func (m *Model) WhoCan(scope Scope, question Question, now Instant) iter.Seq[Subject] {
-	type meaning struct {
+	type resolved struct {
 		object  slot
 		bit     int
 		unknown Reason
 	}
 	return func(yield func(Subject) bool) {
 		// The question means the same for all users of an organization, and in all organizations that own no objects.
-		meanings := map[slot]meaning{}
+		byOwner := map[slot]resolved{}
 		var organization slot
-		var meant meaning
+		var current resolved
 		Filter(m.SubjectsIn(scope), func(s Subject) bool {
 			if s.IsSupervisor() {
 				return s.Decide(question, now).Allowed()
@@ -287,12 +287,12 @@ func (m *Model) WhoCan(scope Scope, question Question, now Instant) iter.Seq[Sub
 					owner = 0
 				}
 				var known bool
-				if meant, known = meanings[owner]; !known {
-					meant.object, meant.bit, meant.unknown = s.resolve(question)
-					meanings[owner] = meant
+				if current, known = byOwner[owner]; !known {
+					current.object, current.bit, current.unknown = s.resolve(question)
+					byOwner[owner] = current
 				}
 			}
-			return meant.unknown == "" && s.decide(meant.object, meant.bit, false, now).Allowed()
+			return current.unknown == "" && s.decide(current.object, current.bit, false, now).Allowed()
 		})(yield)
 	}
 }

@@ -10,17 +10,17 @@ import (
 type Draft struct {
 	base   *Model
 	next   *Model
-	writer writer
+	id draftID
 	raised map[Kind]map[ID]bool
 }
 
-var writers atomic.Uint64
+var draftIDs atomic.Uint64
 
 // Draft starts the model of a later revision.
 func (m *Model) Draft(revision Revision) *Draft {
 	next := *m
 	next.revision = revision
-	return &Draft{base: m, next: &next, writer: writer(writers.Add(1)), raised: map[Kind]map[ID]bool{}}
+	return &Draft{base: m, next: &next, id: draftID(draftIDs.Add(1)), raised: map[Kind]map[ID]bool{}}
 }
 
 // Model shows the changes applied so far. It may be shared once nothing more is applied.
@@ -45,7 +45,7 @@ func (d *Draft) Apply(change Change) error {
 		if !record.EventKind.IsEvent() {
 			return fmt.Errorf("%q is not a known kind of event", record.EventKind)
 		}
-		d.note(record)
+		d.applyEvent(record)
 	case Entity:
 		if change.After == nil {
 			return d.remove(record)
@@ -55,11 +55,11 @@ func (d *Draft) Apply(change Change) error {
 	return nil
 }
 
-func (d *Draft) note(event *Event) {
+func (d *Draft) applyEvent(event *Event) {
 	if event.EventKind == KindSigningKey {
 		d.next.keysChanged = d.next.revision
 	} else if user := d.next.users.find(event.SubjectID); user != 0 {
-		*d.next.credentialsChanged.edit(d.writer, user) = d.next.revision
+		*d.next.credentialsChanged.edit(d.id, user) = d.next.revision
 	}
 }
 
@@ -108,9 +108,9 @@ func (d *Draft) setLink(link *Link, present bool) error {
 	}
 	if shape.Grants {
 		rights, _ := m.objects.get(to).catalogue.rights(link.Grant)
-		shape.rights(m).set(d.writer, from, to, rights, present)
+		shape.rights(m).set(d.id, from, to, rights, present)
 	} else {
-		shape.expiries(m).set(d.writer, from, to, link.ExpiresAt, present)
+		shape.expiries(m).set(d.id, from, to, link.ExpiresAt, present)
 	}
 
 	kind, holder, at := shape.From, link.From, from
@@ -136,6 +136,6 @@ func (d *Draft) remove(entity Entity) error {
 	if shape.unindex != nil {
 		shape.unindex(d, s)
 	}
-	table.remove(d.writer, s)
+	table.remove(d.id, s)
 	return nil
 }

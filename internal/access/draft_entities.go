@@ -3,7 +3,7 @@ package access
 // These store each kind of entity in a draft, and keep the indexes beside its table.
 
 func (d *Draft) putOrganization(organization *Organization, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s, parent := m.organizations.reserve(w, organization.ID), m.organizations.reserve(w, organization.ParentID)
 	old := m.organizations.get(s)
 	m.subsidiaries.move(w, s, old.parent, parent)
@@ -15,20 +15,20 @@ func (d *Draft) putOrganization(organization *Organization, version int) {
 }
 
 func (d *Draft) unindexOrganization(s slot) {
-	d.next.subsidiaries.move(d.writer, s, d.next.organizations.get(s).parent, 0)
+	d.next.subsidiaries.move(d.id, s, d.next.organizations.get(s).parent, 0)
 }
 
 func (d *Draft) putUserType(userType *UserType, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	m.userTypes.put(w, m.userTypes.reserve(w, userType.ID), namespace{}, userType.Code, versioned(userType, version))
 }
 
 func (d *Draft) putUser(user *User, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s := m.users.reserve(w, user.ID)
 	packed := pack(user, m.organizations.find(user.OrganizationID), m.userTypes.find(user.UserTypeID))
 	packed.version = int32(version)
-	m.residents.move(w, s, m.users.get(s).organization, packed.organization)
+	m.organizationUsers.move(w, s, m.users.get(s).organization, packed.organization)
 	d.forgetContact(s)
 	m.users.put(w, s, namespace{}, packed.code(), packed)
 	if user.ContactDataID != "" {
@@ -44,25 +44,25 @@ func (d *Draft) putUser(user *User, version int) {
 func (d *Draft) forgetContact(s slot) {
 	if stored := d.next.users.get(s); stored.texts != "" {
 		if contact := d.next.unpack(s).ContactDataID; contact != "" {
-			d.next.contacts.remove(d.writer, hashContact(stored.organization, contact), s)
+			d.next.contacts.remove(d.id, hashContact(stored.organization, contact), s)
 		}
 	}
 }
 
 func (d *Draft) unindexUser(s slot) {
-	d.next.residents.move(d.writer, s, d.next.users.get(s).organization, 0)
+	d.next.organizationUsers.move(d.id, s, d.next.users.get(s).organization, 0)
 	d.forgetContact(s)
 }
 
 func (d *Draft) putRole(role *Role, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s, organization := m.roles.reserve(w, role.ID), m.organizations.find(role.OrganizationID)
 	stored := roleRow{versioned(role, version), organization, m.roles.get(s).group}
 	m.roles.put(w, s, namespace{organization: organization}, role.Code, stored)
 }
 
 func (d *Draft) putGroup(group *Group, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s := m.groups.reserve(w, group.ID)
 	stored := groupRow{versioned(group, version), m.organizations.find(group.OrganizationID), m.roles.find(group.RoleID)}
 	m.groups.put(w, s, namespace{organization: stored.organization}, group.Name, stored)
@@ -75,9 +75,9 @@ func (d *Draft) unindexGroup(s slot) { d.attachGroup(d.next.groups.get(s), 0) }
 func (d *Draft) attachGroup(group groupRow, s slot) {
 	switch m := d.next; group.GroupKind {
 	case GroupOrganization:
-		m.organizations.rows.edit(d.writer, group.organization).value.group = s
+		m.organizations.rows.edit(d.id, group.organization).value.group = s
 	case GroupRole:
-		m.roles.rows.edit(d.writer, group.role).value.group = s
+		m.roles.rows.edit(d.id, group.role).value.group = s
 	case GroupEveryone:
 		m.everyone = s
 	case GroupOwner:
@@ -86,13 +86,13 @@ func (d *Draft) attachGroup(group groupRow, s slot) {
 }
 
 func (d *Draft) putObjectType(objectType *ObjectType, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s := m.objectTypes.reserve(w, objectType.ID)
 	m.objectTypes.put(w, s, namespace{}, objectType.Name, versioned(objectType, version))
 }
 
 func (d *Draft) putObject(object *Object, version int) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	s := m.objects.reserve(w, object.ID)
 	old := m.objects.get(s)
 	if old.catalogue == nil {
@@ -109,7 +109,7 @@ func (d *Draft) putObject(object *Object, version int) {
 }
 
 func (d *Draft) unindexObject(s slot) {
-	m, w := d.next, d.writer
+	m, w := d.next, d.id
 	m.children.move(w, s, m.objects.get(s).parent, 0)
 	m.ownedObjects.move(w, s, m.objects.get(s).organization, 0)
 }

@@ -34,11 +34,11 @@ func (m *Model) Explain(scope Scope, user string, question Question, now Instant
 	if reason == RoleGrant {
 		explanation.Paths = subject.grantPaths(question, now)
 	}
-	explanation.Message = subject.sentence(explanation, question, now)
+	explanation.Message = subject.message(explanation, question, now)
 	return explanation
 }
 
-func (s Subject) sentence(e Explanation, q Question, now Instant) string {
+func (s Subject) message(e Explanation, q Question, now Instant) string {
 	has := fmt.Sprintf("%s has %s on %s", s.Code(), q.Permission, q.Object)
 	lacks := fmt.Sprintf("%s does not have %s on %s", s.Code(), q.Permission, q.Object)
 	switch e.Reason {

@@ -104,7 +104,7 @@ func (m *Model) withSubgroups(groups []slot) iter.Seq[slot] {
 func (m *Model) directMembers(group slot, now Instant) iter.Seq[slot] {
 	switch stored := m.groups.get(group); stored.GroupKind {
 	case GroupOrganization:
-		return m.residents.members(stored.organization)
+		return m.organizationUsers.members(stored.organization)
 	case GroupRole:
 		return unexpired(&m.userRoles, stored.role, now)
 	case GroupEveryone:

@@ -32,15 +32,15 @@ type Impact struct {
 
 type impactTotals struct {
 	users []slot // by code
-	tally
+	changeCounts
 }
 
-type tally struct{ objects, gained, lost int }
+type changeCounts struct{ objects, gained, lost int }
 
 // NewImpact compares before with after, which the changes made from it.
 func NewImpact(before, after *Model, changes []Change, scope Scope, now Instant) *Impact {
 	impact := &Impact{before: before, after: after, scope: scope, now: now}
-	impact.totals = sync.OnceValue(func() impactTotals { return impact.count(impact.suspects(changes)) })
+	impact.totals = sync.OnceValue(func() impactTotals { return impact.count(impact.candidates(changes)) })
 	return impact
 }
 
@@ -74,8 +74,8 @@ func (i *Impact) ChangesAfter(key string) iter.Seq[*AccessChange] {
 	}
 }
 
-// suspects marks, by slot, every user whose permissions the changes could touch.
-func (i *Impact) suspects(changes []Change) []bool {
+// candidates marks, by slot, every user whose permissions the changes could touch.
+func (i *Impact) candidates(changes []Change) []bool {
 	marked := make([]bool, i.after.users.last+1)
 	marked[i.after.supervisor] = true
 	for _, m := range []*Model{i.before, i.after} {
@@ -121,33 +121,33 @@ func (i *Impact) latest(user slot) Subject {
 	return i.in(i.before, user)
 }
 
-func (i *Impact) count(suspects []bool) (totals impactTotals) {
+func (i *Impact) count(candidates []bool) (totals impactTotals) {
 	// Many users hold the same roles, and so gain and lose the same.
-	known := map[string]tally{}
-	var likeness []byte
-	for user := slot(1); int(user) < len(suspects); user++ {
-		if !suspects[user] {
+	known := map[string]changeCounts{}
+	var key []byte
+	for user := slot(1); int(user) < len(candidates); user++ {
+		if !candidates[user] {
 			continue
 		}
-		likeness = i.in(i.after, user).appendLikeness(i.in(i.before, user).appendLikeness(likeness[:0], i.now), i.now)
-		own, seen := known[string(likeness)]
+		key = i.in(i.after, user).appendRightsKey(i.in(i.before, user).appendRightsKey(key[:0], i.now), i.now)
+		own, seen := known[string(key)]
 		if !seen {
 			i.eachDifference(user, func(_ slot, gained, lost Rights) {
-				own = tally{own.objects + 1, own.gained + gained.Len(), own.lost + lost.Len()}
+				own = changeCounts{own.objects + 1, own.gained + gained.Len(), own.lost + lost.Len()}
 			})
-			known[string(likeness)] = own
+			known[string(key)] = own
 		}
 		if own.objects > 0 {
 			totals.users = append(totals.users, user)
-			totals.tally = tally{totals.objects + own.objects, totals.gained + own.gained, totals.lost + own.lost}
+			totals.changeCounts = changeCounts{totals.objects + own.objects, totals.gained + own.gained, totals.lost + own.lost}
 		}
 	}
 	slices.SortFunc(totals.users, func(a, b slot) int { return strings.Compare(i.latest(a).SortKey(), i.latest(b).SortKey()) })
 	return totals
 }
 
-// appendLikeness writes all that the user's permissions depend on. Users of one model with equal likenesses have equal permissions.
-func (s Subject) appendLikeness(likeness []byte, now Instant) []byte {
+// appendRightsKey writes all that the user's permissions depend on. Users of one model with equal keys have equal permissions.
+func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 	var parts []slot
 	switch {
 	case s.slot == 0 || !s.Enabled(now):
@@ -156,11 +156,11 @@ func (s Subject) appendLikeness(likeness []byte, now Instant) []byte {
 	default:
 		parts = append([]slot{s.account().organization, s.account().userType}, s.roleSlots(now)...)
 	}
-	likeness = binary.AppendUvarint(likeness, uint64(len(parts)))
+	key = binary.AppendUvarint(key, uint64(len(parts)))
 	for _, part := range parts {
-		likeness = binary.AppendUvarint(likeness, uint64(part))
+		key = binary.AppendUvarint(key, uint64(part))
 	}
-	return likeness
+	return key
 }
 
 func (i *Impact) eachDifference(user slot, visit func(object slot, gained, lost Rights)) {

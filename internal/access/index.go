@@ -70,7 +70,7 @@ func (x *index) findOnly(hash uint32, matches func(slot) bool) slot {
 	return first
 }
 
-func (x *index) add(w writer, hash uint32, s slot) {
+func (x *index) add(w draftID, hash uint32, s slot) {
 	if x.used >= x.size/4*3 {
 		old := *x
 		*x = index{size: max(leafSize, old.size*2), used: old.used}
@@ -84,7 +84,7 @@ func (x *index) add(w writer, hash uint32, s slot) {
 	x.used++
 }
 
-func (x *index) place(w writer, cell uint64) {
+func (x *index) place(w draftID, cell uint64) {
 	at := x.home(cell)
 	for x.cells.get(at) != 0 {
 		at = x.next(at)
@@ -93,7 +93,7 @@ func (x *index) place(w writer, cell uint64) {
 }
 
 // remove expects the cell to be there. It places the rest of the run anew, so that no probe stops short at the gap.
-func (x *index) remove(w writer, hash uint32, s slot) {
+func (x *index) remove(w draftID, hash uint32, s slot) {
 	removed := cellOf(hash, s)
 	for at := x.home(removed); x.cells.get(at) != 0; at = x.next(at) {
 		cell := x.cells.get(at)

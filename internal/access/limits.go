@@ -12,5 +12,5 @@ const (
 	MaxChecks                  = 10000
 )
 
-// maxKeyBytes has room for any spelling of a key. A longer text names nothing, and is not worth normalizing.
+// maxKeyBytes is enough for any spelling of a key. A longer text names nothing, and is not worth normalizing.
 const maxKeyBytes = 8 * MaxKeyLength

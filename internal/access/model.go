@@ -21,7 +21,7 @@ type Model struct {
 
 	userRoles, memberships, groupRoles, parents, grantable relation[Instant]
 	entries, overrides                                     relation[Rights]
-	residents, subsidiaries, children, ownedObjects        pairs
+	organizationUsers, subsidiaries, children, ownedObjects        pairs
 
 	// contacts finds users by organization and contactDataId.
 	contacts index
@@ -132,7 +132,7 @@ type anyTable interface {
 	slots() iter.Seq[slot]
 	findKey(namespace, string) slot
 	findLookAlike(namespace, string, ID) slot
-	remove(writer, slot)
+	remove(draftID, slot)
 }
 
 // All lists the entities of one type in no particular order, as in All[*Role](model).

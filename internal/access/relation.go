@@ -10,17 +10,17 @@ import (
 // pairs is a set of (owner, member) slots that lists the members of one owner.
 // However many members an owner has, a change copies only a few small nodes.
 type pairs struct {
-	writer writer
+	owner draftID
 	set    btree.Set[uint64]
 }
 
-func (p *pairs) mark(w writer, owner, member slot, present bool) {
+func (p *pairs) mark(w draftID, owner, member slot, present bool) {
 	if owner == 0 {
 		return
 	}
-	if p.writer != w {
+	if p.owner != w {
 		// Copy marks its receiver too; here that is this Draft's own header, not the shared one.
-		p.writer, p.set = w, *p.set.Copy()
+		p.owner, p.set = w, *p.set.Copy()
 	}
 	if pair := uint64(owner)<<32 | uint64(member); present {
 		p.set.Insert(pair)
@@ -29,7 +29,7 @@ func (p *pairs) mark(w writer, owner, member slot, present bool) {
 	}
 }
 
-func (p *pairs) move(w writer, member, from, to slot) {
+func (p *pairs) move(w draftID, member, from, to slot) {
 	if from != to {
 		p.mark(w, from, member, false)
 		p.mark(w, to, member, true)
@@ -55,7 +55,7 @@ type relation[V any] struct {
 type edges[V any] struct {
 	only    [1]edge[V]
 	several []edge[V] // ordered by to
-	writer  writer
+	owner  draftID
 }
 
 func (e *edges[V]) list() []edge[V] {
@@ -98,10 +98,10 @@ func (r *relation[V]) get(from, to slot) (value V, found bool) {
 }
 
 // set stores the link, or removes it when it is not present.
-func (r *relation[V]) set(w writer, from, to slot, value V, present bool) {
+func (r *relation[V]) set(w draftID, from, to slot, value V, present bool) {
 	own := r.forward.edit(w, from)
 	list := own.list()
-	if own.writer != w {
+	if own.owner != w {
 		list = slices.Clone(list)
 	}
 	switch i, found := search(list, to); {
@@ -118,7 +118,7 @@ func (r *relation[V]) set(w writer, from, to slot, value V, present bool) {
 	case 1:
 		*own = edges[V]{only: [1]edge[V](list)}
 	default:
-		*own = edges[V]{several: list, writer: w}
+		*own = edges[V]{several: list, owner: w}
 	}
 	r.reverse.mark(w, to, from, present)
 }

@@ -61,7 +61,7 @@ func (m *Model) organizationSlots(scope Scope) (slots []slot) {
 func (m *Model) SubjectsIn(scope Scope) iter.Seq[Subject] {
 	return func(yield func(Subject) bool) {
 		for _, organization := range m.organizationSlots(scope) {
-			for user := range m.residents.members(organization) {
+			for user := range m.organizationUsers.members(organization) {
 				if !yield(m.subjectIn(scope, user)) {
 					return
 				}
@@ -72,7 +72,7 @@ func (m *Model) SubjectsIn(scope Scope) iter.Seq[Subject] {
 
 // Residents lists the users of one organization, without those of its subsidiaries.
 func (m *Model) Residents(organization ID) iter.Seq[Subject] {
-	return m.subjectsAt(m.residents.members(m.organizations.find(organization)))
+	return m.subjectsAt(m.organizationUsers.members(m.organizations.find(organization)))
 }
 
 func (m *Model) subjectsAt(slots iter.Seq[slot]) iter.Seq[Subject] {

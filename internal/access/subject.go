@@ -10,24 +10,24 @@ import (
 type Subject struct {
 	m    *Model
 	slot slot
-	// askedFrom is set for the supervisor when the asker's scope is limited, to the organization at its top. The supervisor
+	// callerScopeRoot is set for the supervisor when the asker's scope is limited, to the organization at its top. The supervisor
 	// reaches every organization's objects, and an answer must not show those outside that scope.
-	askedFrom slot
+	callerScopeRoot slot
 }
 
 func (m *Model) subjectIn(scope Scope, user slot) Subject {
 	subject := Subject{m: m, slot: user}
 	if user == m.supervisor && !scope.all {
-		subject.askedFrom = m.organizations.find(scope.root)
+		subject.callerScopeRoot = m.organizations.find(scope.root)
 	}
 	return subject
 }
 
-func (s Subject) asker() Scope {
-	if s.askedFrom == 0 {
+func (s Subject) callerScope() Scope {
+	if s.callerScopeRoot == 0 {
 		return Everywhere
 	}
-	return Under(s.m.organizations.id(s.askedFrom))
+	return Under(s.m.organizations.id(s.callerScopeRoot))
 }
 
 // Subject finds a user by id.

@@ -75,7 +75,7 @@ func (t *table[T]) get(s slot) (value T) {
 }
 
 // reserve returns the slot of an id, making one if needed. Rows may so refer to others that are loaded later.
-func (t *table[T]) reserve(w writer, id ID) slot {
+func (t *table[T]) reserve(w draftID, id ID) slot {
 	if id.IsZero() {
 		return 0
 	}
@@ -89,7 +89,7 @@ func (t *table[T]) reserve(w writer, id ID) slot {
 	return s
 }
 
-func (t *table[T]) put(w writer, s slot, space namespace, key string, value T) {
+func (t *table[T]) put(w draftID, s slot, space namespace, key string, value T) {
 	stored := t.rows.edit(w, s)
 	if folded := Fold(key); stored.key != folded || stored.space != space {
 		if stored.key != "" {
@@ -101,7 +101,7 @@ func (t *table[T]) put(w writer, s slot, space namespace, key string, value T) {
 	stored.value = value
 }
 
-func (t *table[T]) remove(w writer, s slot) {
+func (t *table[T]) remove(w draftID, s slot) {
 	stored := t.rows.edit(w, s)
 	t.byID.remove(w, hashID(stored.id), s)
 	t.byKey.remove(w, hashKey(stored.key).in(stored.space), s)

@@ -6,8 +6,8 @@ import "slices"
 // so one slot is the same record in a Model and in all that derive from it.
 type slot uint32
 
-// writer identifies the Draft that made a node. Only that Draft may change the node in place.
-type writer uint64
+// draftID identifies the Draft that made a node. Only that Draft may change the node in place.
+type draftID uint64
 
 const (
 	leafBits   = 5
@@ -18,17 +18,17 @@ const (
 
 // vector is a sparse array whose copies share all that they have not changed.
 type vector[T any] struct {
-	writer   writer
+	owner   draftID
 	branches []*branch[T]
 }
 
 type branch[T any] struct {
-	writer writer
+	owner draftID
 	leaves [branchSize]*leaf[T]
 }
 
 type leaf[T any] struct {
-	writer writer
+	owner draftID
 	items  [leafSize]T
 }
 
@@ -53,23 +53,23 @@ func (v *vector[T]) get(at slot) (item T) {
 }
 
 // edit returns a place that w may write to, copying the path to it where that is still shared.
-func (v *vector[T]) edit(w writer, at slot) *T {
-	if v.writer != w {
-		v.writer, v.branches = w, slices.Clone(v.branches)
+func (v *vector[T]) edit(w draftID, at slot) *T {
+	if v.owner != w {
+		v.owner, v.branches = w, slices.Clone(v.branches)
 	}
 	top := int(at >> (leafBits + branchBits))
 	for top >= len(v.branches) {
 		v.branches = append(v.branches, nil)
 	}
 	middle := v.branches[top]
-	if middle == nil || middle.writer != w {
+	if middle == nil || middle.owner != w {
 		middle = copyOf(middle)
-		middle.writer, v.branches[top] = w, middle
+		middle.owner, v.branches[top] = w, middle
 	}
 	bottom := &middle.leaves[at>>leafBits%branchSize]
-	if *bottom == nil || (*bottom).writer != w {
+	if *bottom == nil || (*bottom).owner != w {
 		*bottom = copyOf(*bottom)
-		(*bottom).writer = w
+		(*bottom).owner = w
 	}
 	return &(*bottom).items[at%leafSize]
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/gqlserver"
 )
 
-const shutdownPatience = 20 * time.Second
+const shutdownTimeout = 20 * time.Second
 
 // listening is the flags that say where and how the server is reached.
 type listening struct{ listen, metricsListen, tlsCert, tlsKey string }
@@ -39,22 +39,22 @@ func (l *listening) certificate() (*certificateFiles, error) {
 	return loadCertificate(l.tlsCert, l.tlsKey)
 }
 
-// site is one listening address.
-type site struct {
+// endpoint is one listening address.
+type endpoint struct {
 	listener    net.Listener
 	handler     http.Handler
 	certificate *certificateFiles
 }
 
-// sites is the main site, and then the one for metrics if there is one.
-type sites []site
+// endpoints is the main site, and then the one for metrics if there is one.
+type endpoints []endpoint
 
-func (l *listening) open(ctx context.Context, certificate *certificateFiles, main, metrics http.Handler) (sites, error) {
+func (l *listening) open(ctx context.Context, certificate *certificateFiles, main, metrics http.Handler) (endpoints, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", l.listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	opened := sites{{listener, main, certificate}}
+	opened := endpoints{{listener, main, certificate}}
 	if l.metricsListen == "" {
 		return opened, nil
 	}
@@ -64,17 +64,17 @@ func (l *listening) open(ctx context.Context, certificate *certificateFiles, mai
 	}
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", metrics)
-	return append(opened, site{listener: private, handler: mux}), nil
+	return append(opened, endpoint{listener: private, handler: mux}), nil
 }
 
-func (s site) url() string {
+func (s endpoint) url() string {
 	if s.certificate != nil {
 		return "https://" + s.listener.Addr().String()
 	}
 	return "http://" + s.listener.Addr().String()
 }
 
-func (all sites) announcement(publicURL string) string {
+func (all endpoints) announcement(publicURL string) string {
 	text := fmt.Sprintf("Rolegraph is ready.\n  Console     %[1]s/\n  Playground  %[1]s/playground\n  GraphQL     %[1]s/graphql", all[0].url())
 	if publicURL != "" {
 		text += "\n  Public URL  " + publicURL + "/"
@@ -86,7 +86,7 @@ func (all sites) announcement(publicURL string) string {
 }
 
 // serveUntilDone lets the requests in flight finish once ctx ends.
-func (all sites) serveUntilDone(ctx context.Context, log *slog.Logger) error {
+func (all endpoints) serveUntilDone(ctx context.Context, log *slog.Logger) error {
 	serving, ctx := errgroup.WithContext(ctx)
 	for _, one := range all {
 		serving.Go(func() error { return one.serve(ctx, log) })
@@ -96,7 +96,7 @@ func (all sites) serveUntilDone(ctx context.Context, log *slog.Logger) error {
 	return serving.Wait()
 }
 
-func (s site) serve(ctx context.Context, log *slog.Logger) error {
+func (s endpoint) serve(ctx context.Context, log *slog.Logger) error {
 	server := &http.Server{
 		Handler: s.handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 		// For the routes that set no deadlines of their own, as /graphql does.
@@ -116,10 +116,10 @@ func (s site) serve(ctx context.Context, log *slog.Logger) error {
 		return err
 	case <-ctx.Done():
 	}
-	patience, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownPatience)
+	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
 	defer cancel()
-	if err := errors.Join(server.Shutdown(patience), socketsClosed(patience)); err != nil {
-		return errors.Join(fmt.Errorf("requests were still running after %s: %w", shutdownPatience, err), server.Close())
+	if err := errors.Join(server.Shutdown(deadline), socketsClosed(deadline)); err != nil {
+		return errors.Join(fmt.Errorf("requests were still running after %s: %w", shutdownTimeout, err), server.Close())
 	}
 	return nil
 }

@@ -69,16 +69,16 @@ func (s *serving) run(command *cobra.Command) error {
 			return err
 		}
 		options.Metrics = web.NewMetrics(service, options.Version)
-		sites, err := s.open(ctx, certificate, web.NewHandler(service, options), options.Metrics)
+		endpoints, err := s.open(ctx, certificate, web.NewHandler(service, options), options.Metrics)
 		if err != nil {
 			return err
 		}
-		if err := printLine(command, "%s", sites.announcement(options.PublicURL)); err != nil {
+		if err := printLine(command, "%s", endpoints.announcement(options.PublicURL)); err != nil {
 			return err
 		}
-		go keepHouse(ctx, service)
+		go runHousekeeping(ctx, service)
 		go checkProvider(ctx, service, options.SingleSignOn)
-		return sites.serveUntilDone(ctx, service.Log())
+		return endpoints.serveUntilDone(ctx, service.Log())
 	})
 }
 
@@ -116,7 +116,7 @@ func (s *serving) webOptions() (web.Options, error) {
 	return options, err
 }
 
-func keepHouse(ctx context.Context, service *signin.Service) {
+func runHousekeeping(ctx context.Context, service *signin.Service) {
 	ticker := time.NewTicker(housekeepingInterval)
 	defer ticker.Stop()
 	for {

@@ -38,9 +38,9 @@ func TestWhatOnlyReadsWaitsForNoWriter(t *testing.T) {
 		})
 		<-locked
 
-		patience, stop := context.WithTimeout(t.Context(), time.Minute)
+		deadline, stop := context.WithTimeout(t.Context(), time.Minute)
 		defer stop()
-		if err := writer.SignIn.Housekeep(patience); err != nil {
+		if err := writer.SignIn.Housekeep(deadline); err != nil {
 			t.Errorf("housekeeping with nothing to remove: %v", err)
 		}
 		testscript.Run(t, testscript.Params{

@@ -14,11 +14,11 @@ type Authority struct {
 	model *access.Model
 
 	held, grantable map[access.ID]bool
-	verdicts        map[access.ID]error
+	roleChecks        map[access.ID]error
 }
 
 func newAuthority(view *View, model *access.Model) *Authority {
-	return &Authority{view: view, model: model, verdicts: map[access.ID]error{}}
+	return &Authority{view: view, model: model, roleChecks: map[access.ID]error{}}
 }
 
 // Authority answers, for matrices, which boxes the caller may change.
@@ -26,10 +26,10 @@ func (v *View) Authority() *Authority { return newAuthority(v, v.Model()) }
 
 func (a *Authority) covers(owner access.ID) bool { return a.model.Covers(a.view.Scope(), owner) }
 
-// noticed forgets the verdicts that a change may have overturned.
-func (a *Authority) noticed(change access.Change) {
+// invalidate forgets the checks of roles that a change may have made wrong.
+func (a *Authority) invalidate(change access.Change) {
 	if kind := change.Record().Kind(); kind == access.KindEntry || kind == access.KindGrantableRole {
-		clear(a.verdicts)
+		clear(a.roleChecks)
 	}
 }
 
@@ -54,7 +54,7 @@ func (a *Authority) mayGivePermissions(object *access.Object, rights access.Righ
 	return nil
 }
 
-func (a *Authority) learnOwnRoles() {
+func (a *Authority) loadOwnRoles() {
 	if a.held != nil {
 		return
 	}
@@ -86,16 +86,16 @@ func (a *Authority) mayGiveRole(role *access.Role) error {
 	if a.view.global {
 		return nil
 	}
-	verdict, known := a.verdicts[role.ID]
+	err, known := a.roleChecks[role.ID]
 	if !known {
-		verdict = a.judgeRole(role, map[access.ID]bool{})
-		a.verdicts[role.ID] = verdict
+		err = a.checkRole(role, map[access.ID]bool{})
+		a.roleChecks[role.ID] = err
 	}
-	return verdict
+	return err
 }
 
-func (a *Authority) judgeRole(role *access.Role, visited map[access.ID]bool) error {
-	a.learnOwnRoles()
+func (a *Authority) checkRole(role *access.Role, visited map[access.ID]bool) error {
+	a.loadOwnRoles()
 	if visited[role.ID] || a.grantable[role.ID] {
 		return nil
 	}
@@ -121,7 +121,7 @@ func (a *Authority) judgeRole(role *access.Role, visited map[access.ID]bool) err
 		}
 	}
 	for _, link := range a.model.LinksFrom(access.KindGrantableRole, role.ID) {
-		if err := a.judgeRole(a.model.Role(link.To), visited); err != nil {
+		if err := a.checkRole(a.model.Role(link.To), visited); err != nil {
 			return forbidden("The role %s lets its holders give more than you can. %s", role.Code, err)
 		}
 	}
@@ -173,8 +173,8 @@ func (a *Authority) mayRenameGroup(group *access.Group) error {
 	return nil
 }
 
-// mayAdmit covers what any user of an organization and a type has from the start.
-func (a *Authority) mayAdmit(organization, userType access.ID) error {
+// mayGiveDefaults covers what any user of an organization and a type has from the start.
+func (a *Authority) mayGiveDefaults(organization, userType access.ID) error {
 	if a.view.global {
 		return nil
 	}
@@ -208,7 +208,7 @@ func (a *Authority) mayGiveAllOf(user *access.User, what string) error {
 		return nil
 	}
 	subject, _ := a.model.Subject(user.ID)
-	err := a.mayAdmit(user.OrganizationID, user.UserTypeID)
+	err := a.mayGiveDefaults(user.OrganizationID, user.UserTypeID)
 	if err == nil {
 		err = a.mayGiveRoles(subject.Roles(a.view.now))
 	}
@@ -223,7 +223,7 @@ func (a *Authority) mayGiveAllOf(user *access.User, what string) error {
 	return nil
 }
 
-func (a *Authority) mayTouch(user *access.User) error {
+func (a *Authority) mayChangeIfBuiltIn(user *access.User) error {
 	if user.BuiltIn {
 		return a.view.NeedGlobal("change the built-in user " + user.Code)
 	}
@@ -233,7 +233,7 @@ func (a *Authority) mayTouch(user *access.User) error {
 // mayManage refuses to edit, disable, restrict or delete a user who has a power over this API that the caller lacks.
 // It looks at the user as they were before this change, so a role that the caller has just given does not stop the next step.
 func (a *Authority) mayManage(user *access.User) error {
-	if err := a.mayTouch(user); err != nil || a.view.global || a.view.isSelf(user.ID) {
+	if err := a.mayChangeIfBuiltIn(user); err != nil || a.view.global || a.view.isSelf(user.ID) {
 		return err
 	}
 	self, now := a.view.subject, a.view.now
@@ -279,7 +279,7 @@ func (a *Authority) mayLink(kind access.Kind, from, to access.Entity) error {
 	}
 	var err error
 	if user, isUser := from.(*access.User); isUser {
-		err = a.mayTouch(user)
+		err = a.mayChangeIfBuiltIn(user)
 	} else if kind != access.KindSubgroup {
 		err = a.view.mayChange(from)
 	}

@@ -90,15 +90,15 @@ func (d *Directory) View(ctx context.Context, caller Caller) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.admit(ctx, d.store.Reader, loaded, caller)
+	return d.checkedView(ctx, d.store.Reader, loaded, caller)
 }
 
 // ViewOf is Directory.View for another caller, without a second read of the revision.
 func (v *View) ViewOf(ctx context.Context, caller Caller) (*View, error) {
-	return v.directory.admit(ctx, v.directory.store.Reader, v.loaded, caller)
+	return v.directory.checkedView(ctx, v.directory.store.Reader, v.loaded, caller)
 }
 
-func (d *Directory) admit(ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller) (*View, error) {
+func (d *Directory) checkedView(ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller) (*View, error) {
 	view := d.newView(loaded, caller, d.now())
 	if caller.userID.IsZero() {
 		return view, nil

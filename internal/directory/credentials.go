@@ -118,18 +118,18 @@ func (p *pendingCredentials) endAllTokens(user access.ID) {
 	p.signedOut, p.updateTokenEnded = append(p.signedOut, user), append(p.updateTokenEnded, user)
 }
 
-// settleCredentials stores new passwords, and ends the sessions and tokens that they or a change to the account void.
-func (tx *Tx) settleCredentials() error {
+// saveCredentials stores new passwords, and ends the sessions and tokens that they or a change to the account void.
+func (tx *Tx) saveCredentials() error {
 	var passwords []db.Password
-	var othersRekeyed []access.ID
-	rekeyed := slices.SortedFunc(maps.Keys(tx.pending.passwords), access.ID.Compare)
-	for _, user := range rekeyed {
+	var otherUsers []access.ID
+	withNewPassword := slices.SortedFunc(maps.Keys(tx.pending.passwords), access.ID.Compare)
+	for _, user := range withNewPassword {
 		if !tx.Model().Has(access.KindUser, user) {
 			continue
 		}
 		passwords = append(passwords, db.Password{UserID: user, Hash: string(tx.pending.passwords[user])})
 		if !tx.view.isSelf(user) {
-			othersRekeyed = append(othersRekeyed, user)
+			otherUsers = append(otherUsers, user)
 		} else if err := tx.endSessions(user, tx.view.caller.SessionID()); err != nil {
 			return err
 		}
@@ -143,9 +143,9 @@ func (tx *Tx) settleCredentials() error {
 		event       access.Kind
 		summary     string
 	}{
-		{db.Sessions, append(othersRekeyed, tx.pending.signedOut...), access.KindSessions, "Ended sessions of user %s"},
+		{db.Sessions, append(otherUsers, tx.pending.signedOut...), access.KindSessions, "Ended sessions of user %s"},
 		{db.APITokens, tx.pending.signedOut, access.KindToken, "Revoked the API tokens of user %s"},
-		{db.UpdateTokens, append(rekeyed, tx.pending.updateTokenEnded...), access.KindToken, "Ended the update token of user %s"},
+		{db.UpdateTokens, append(withNewPassword, tx.pending.updateTokenEnded...), access.KindToken, "Ended the update token of user %s"},
 	} {
 		owners, err := tx.sql.DeleteCredentials(tx.ctx, voided.credentials, voided.users)
 		if err != nil {

@@ -1,4 +1,4 @@
-// Package directory holds Rolegraph's use cases. Every read goes through a View and every write
+// Package directory holds the use cases of administration. Every read goes through a View and every write
 // through a Tx, each bound to a caller, so that the same rules hold on every way in.
 package directory
 

@@ -25,19 +25,19 @@ type Watcher struct {
 	comparing chan struct{}
 
 	mu      sync.Mutex
-	feeds   map[*Feed]bookmark
+	feeds   map[*Feed]feedPosition
 	polling bool
 }
 
-// bookmark is what a feed has seen, and when it must look again even if nothing is written.
-type bookmark struct {
+// feedPosition is what a feed has seen, and when it must look again even if nothing is written.
+type feedPosition struct {
 	head db.Head
 	due  access.Instant
 }
 
 // NewWatcher makes the watcher that a process's feeds share.
 func NewWatcher(d *Directory) *Watcher {
-	return &Watcher{directory: d, comparing: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), feeds: map[*Feed]bookmark{}}
+	return &Watcher{directory: d, comparing: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), feeds: map[*Feed]feedPosition{}}
 }
 
 func (w *Watcher) poll() {
@@ -98,7 +98,7 @@ func (f *Feed) mark(view *View) {
 	w := f.watcher
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.feeds[f] = bookmark{f.head, due}
+	w.feeds[f] = feedPosition{f.head, due}
 	if !w.polling {
 		w.polling = true
 		go w.poll()

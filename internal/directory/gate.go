@@ -44,7 +44,7 @@ func (d *Directory) Write(ctx context.Context, caller Caller, operation string, 
 		if err := tx.checkAdministrators(); err != nil {
 			return err
 		}
-		if err := tx.settleCredentials(); err != nil {
+		if err := tx.saveCredentials(); err != nil {
 			return err
 		}
 		if result = tx.view.loaded; dryRun {
@@ -76,7 +76,7 @@ func (d *Directory) begin(ctx context.Context, sql *db.Tx, caller Caller) (*Tx, 
 	if err != nil {
 		return nil, err
 	}
-	view, err := d.admit(ctx, sql.Reader, loaded, caller)
+	view, err := d.checkedView(ctx, sql.Reader, loaded, caller)
 	if err != nil {
 		return nil, err
 	}

@@ -130,10 +130,10 @@ func (v *View) ObjectTypeNamed(name string) (*access.ObjectType, error) {
 	return objectTypeNamed(v.Model(), name)
 }
 
-// Meaning finds the role, group or object that a name means: the named organization's or the shared one; with no organization
+// ResolveName finds the role, group or object that a name resolves to: the named organization's or the shared one; with no organization
 // named, the caller's, the shared one, or else the only one in the scope. It returns zero when there is none.
 // It is for reading: a change must not land on a tenant's record that nothing named.
-func (v *View) Meaning(name access.Name, organization access.ID) (access.ID, error) {
+func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID, error) {
 	if err := v.Need(PageOf(name.Kind), access.Read); err != nil {
 		return access.ID{}, err
 	}

@@ -35,8 +35,8 @@ type confirmation struct {
 }
 
 const (
-	headPatience    = 3 * time.Second
-	catchUpPatience = 25 * time.Second
+	headTimeout    = 3 * time.Second
+	catchUpTimeout = 25 * time.Second
 )
 
 func newReplica(store *db.Store) *replica {
@@ -73,29 +73,29 @@ func (r *replica) runRounds() {
 		if next == nil {
 			return
 		}
-		next.confirmation = within(headPatience, r.matchHead)
+		next.confirmation = withTimeout(headTimeout, r.matchHead)
 		if next.loaded == nil && next.err == nil {
 			// A load that outlasts its round goes on, for the benefit of a later one.
-			next.confirmation = within(catchUpPatience, func() (*db.Loaded, error) { return r.catchUp(context.Background()) })
+			next.confirmation = withTimeout(catchUpTimeout, func() (*db.Loaded, error) { return r.catchUp(context.Background()) })
 		}
 		close(next.done)
 	}
 }
 
-// within stops waiting after a time, since a driver cannot be relied on to notice a frozen server.
-func within(patience time.Duration, work func() (*db.Loaded, error)) confirmation {
+// withTimeout stops waiting after a time, since a driver cannot be relied on to notice a frozen server.
+func withTimeout(timeout time.Duration, work func() (*db.Loaded, error)) confirmation {
 	result := make(chan confirmation, 1)
 	go func() {
 		loaded, err := work()
 		result <- confirmation{loaded, err}
 	}()
-	timer := time.NewTimer(patience)
+	timer := time.NewTimer(timeout)
 	defer timer.Stop()
 	select {
 	case confirmed := <-result:
 		return confirmed
 	case <-timer.C:
-		return confirmation{err: db.Unavailable(errors.New("the revision was not confirmed in " + patience.String()))}
+		return confirmation{err: db.Unavailable(errors.New("the revision was not confirmed in " + timeout.String()))}
 	}
 }
 

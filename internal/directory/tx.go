@@ -152,7 +152,7 @@ func (tx *Tx) apply(change access.Change) {
 		// Every step looks its records up first, so this is a fault of ours and not of the input.
 		panic(err)
 	}
-	tx.authority.noticed(change)
+	tx.authority.invalidate(change)
 }
 
 // add gives an entity its id and stores it.

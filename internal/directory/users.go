@@ -26,7 +26,7 @@ func (tx *Tx) CreateUser(user access.User) (*access.User, error) {
 	if err := tx.checkUser(&user, new(access.User)); err != nil {
 		return nil, err
 	}
-	if err := tx.authority.mayAdmit(user.OrganizationID, user.UserTypeID); err != nil {
+	if err := tx.authority.mayGiveDefaults(user.OrganizationID, user.UserTypeID); err != nil {
 		return nil, err
 	}
 	return add(tx, &user), nil
@@ -165,7 +165,7 @@ func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 	}
 	switch {
 	case after.OrganizationID != before.OrganizationID:
-		if err := a.mayAdmit(after.OrganizationID, after.UserTypeID); err != nil {
+		if err := a.mayGiveDefaults(after.OrganizationID, after.UserTypeID); err != nil {
 			return err
 		}
 		return a.mayGiveAllOf(before, "move")

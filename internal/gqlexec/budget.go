@@ -107,7 +107,7 @@ func (op *Operation) charge(ctx context.Context, field *graphql.FieldContext, re
 	}
 }
 
-// checkTotals stops an operation whose totals are past a limit, and makes one that has grown wait for its turn.
+// checkTotals stops an operation whose totals are past a limit, and makes one that has grown wait for a slot.
 func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
 	needed := Small
 	switch {

@@ -1,3 +1,6 @@
+// Package gqlexec runs one GraphQL operation, whichever transport it came by. It parses and caches the query, holds the
+// operation to its limits, keeps large operations from slowing small ones, and words the errors. Queries that need only
+// the model run on a compiled path, and all others through gqlgen's generated code.
 package gqlexec
 
 import (

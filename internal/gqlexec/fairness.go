@@ -68,10 +68,10 @@ func (t *yieldQueue) enter() {
 		t.mu.Unlock()
 		return
 	}
-	turn := make(chan struct{})
-	t.waiting = append(t.waiting, turn)
+	released := make(chan struct{})
+	t.waiting = append(t.waiting, released)
 	t.mu.Unlock()
-	<-turn
+	<-released
 }
 
 func (t *yieldQueue) leave() {

@@ -1,3 +1,5 @@
+// Package gqlserver carries GraphQL over HTTP, server-sent events and WebSocket, with persisted queries and a clean
+// shutdown. It does not use gqlgen's transports, which echo a malformed body and do not drop a client that never reads.
 package gqlserver
 
 import (

@@ -16,7 +16,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
-// readBody reads what a client sends, claiming room only as the bytes arrive. length is -1 when it is not known.
+// readBody reads what a client sends, reserving memory only as the bytes arrive. length is -1 when it is not known.
 // mayBeLarge is asked once, before more than smallBody is read.
 func readBody(from io.Reader, length int64, lease *gqlexec.Lease, allowLarge func() error) ([]byte, error) {
 	if length > gqlexec.MaxBody {
@@ -74,7 +74,7 @@ func inputTooLarge(format string, args ...any) error {
 
 // jsonReader decodes into maps and slices, counting as it goes: a few megabytes of brackets would make gigabytes of them.
 type jsonReader struct {
-	room   *gqlexec.Lease
+	lease   *gqlexec.Lease
 	values int
 	// names holds recent keys by their length, so that the items of a list share theirs.
 	names [16]string
@@ -98,7 +98,7 @@ func decodeObject(name string, text []byte, lease *gqlexec.Lease) (map[string]an
 	decoder := jx.GetDecoder()
 	defer jx.PutDecoder(decoder)
 	decoder.ResetBytes(text)
-	value, err := (&jsonReader{room: lease}).value(decoder, 0)
+	value, err := (&jsonReader{lease: lease}).value(decoder, 0)
 	if _, limited := errors.AsType[*access.Error](err); limited {
 		return nil, err
 	}
@@ -117,7 +117,7 @@ func (r *jsonReader) value(d *jx.Decoder, depth int) (any, error) {
 		return nil, inputTooLarge("JSON may be nested at most %d deep.", gqlexec.MaxNesting)
 	}
 	if r.values%valuesPerReservation == 0 {
-		if err := r.room.Reserve(valuesPerReservation * bytesPerValue); err != nil {
+		if err := r.lease.Reserve(valuesPerReservation * bytesPerValue); err != nil {
 			return nil, err
 		}
 	}

@@ -38,7 +38,7 @@ type socket struct {
 	ctx       context.Context
 	handshake *http.Request
 	token     string
-	// uncount gives back the socket's place, first among the strangers and then among its user's.
+	// uncount takes the socket off its quota: that of anonymous sockets at first, and then its user's.
 	uncount     func()
 	initialized bool
 	deadline    *time.Timer

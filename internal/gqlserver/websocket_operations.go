@@ -17,12 +17,12 @@ type socketOperation struct {
 	// ctx ends when the client completes the operation, or with the connection.
 	ctx    context.Context
 	cancel context.CancelFunc
-	room   *gqlexec.Lease
+	lease   *gqlexec.Lease
 }
 
-// start takes over the claim of a subscribe message, and reports whether the connection goes on.
+// start takes over the lease of a subscribe message, and reports whether the connection goes on.
 func (s *socket) start(message socketMessage, lease *gqlexec.Lease) bool {
-	h, o := s.handler, &socketOperation{socket: s, id: message.id, room: lease}
+	h, o := s.handler, &socketOperation{socket: s, id: message.id, lease: lease}
 	o.ctx, o.cancel = context.WithCancel(s.ctx)
 	s.mu.Lock()
 	duplicate := s.active[o.id] != nil
@@ -88,12 +88,12 @@ func (o *socketOperation) next(result gqlexec.Reply, lease *gqlexec.Lease) error
 func (o *socketOperation) finish(last gqlexec.Reply) {
 	s := o.socket
 	var final string
-	if last.Data != nil && o.next(last, o.room) == nil {
+	if last.Data != nil && o.next(last, o.lease) == nil {
 		final = o.header("complete") + "}"
 	} else if last.Data == nil && last.Errors != nil {
 		final = o.header("error") + `,"payload":` + string(last.EncodeErrors()) + "}"
 	}
-	o.room.Release()
+	o.lease.Release()
 	// The id is free before the client hears so.
 	if s.forget(o) && final != "" {
 		_ = s.write([]byte(final))

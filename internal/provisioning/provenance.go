@@ -21,17 +21,17 @@ func isProvisioning(entry db.HistoryEntry) bool {
 	return strings.HasPrefix(entry.Operation, OperationPrefix)
 }
 
-// origin says where an account came from.
-type origin struct {
+// provenance says where an account came from.
+type provenance struct {
 	// signIn is set when a first sign-in made it.
 	signIn bool
 	// provisioned is set when a provider made it or took it over, and managed when a provider has changed it in any way.
 	provisioned, managed bool
 }
 
-func originOf(tx *directory.Tx, user access.ID) (origin, error) {
+func provenanceOf(tx *directory.Tx, user access.ID) (provenance, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user)
-	return origin{
+	return provenance{
 		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == signin.SingleSignOnOperation,
 		provisioned: slices.ContainsFunc(entries, func(entry db.HistoryEntry) bool { return entry.Operation == provisionUserOperation }),
 		managed:     slices.ContainsFunc(entries, isProvisioning),

@@ -14,7 +14,7 @@ import (
 // personAccount is an account that stands for a person whom an identity provider describes.
 type personAccount struct {
 	*access.User
-	origin
+	provenance
 	// byEmail is set when only the address says so.
 	byEmail bool
 }
@@ -60,7 +60,7 @@ func otherAccounts(tx *directory.Tx, person *access.User) (accounts []personAcco
 				continue
 			}
 			seen[user.ID] = true
-			from, err := originOf(tx, user.ID)
+			from, err := provenanceOf(tx, user.ID)
 			if err != nil {
 				return nil, err
 			}

@@ -17,30 +17,30 @@ import (
 
 const (
 	maxBody = 1 << 20
-	// maxGroupBody has room for the members of a very large group.
+	// maxGroupBody is enough for the members of a very large group.
 	maxGroupBody = 32 << 20
-	// Decoded, an object of a few bytes takes hundreds. These have room for directory.MaxObjects members with all their parts.
+	// Decoded, an object of a few bytes takes hundreds. These are enough for directory.MaxObjects members with all their parts.
 	maxContainers = directory.MaxObjects + 2*maxEdits
 	maxValues     = 4 * maxContainers
 )
 
-// A turn lets one request at a time have a body larger than maxBody.
-type turn chan struct{}
+// A largeBodySlot lets one request at a time have a body larger than maxBody.
+type largeBodySlot chan struct{}
 
-func (c *call) awaitTurn() error {
+func (c *call) acquireSlot() error {
 	select {
-	case c.turn <- struct{}{}:
-		c.hasTurn = true
+	case c.largeBody <- struct{}{}:
+		c.holdsSlot = true
 		return nil
 	case <-c.r.Context().Done():
 		return failure(http.StatusTooManyRequests, "Another large request is taking long. Try again shortly.")
 	}
 }
 
-func (c *call) endTurn() {
-	if c.hasTurn {
-		c.hasTurn = false
-		<-c.turn
+func (c *call) releaseSlot() {
+	if c.holdsSlot {
+		c.holdsSlot = false
+		<-c.largeBody
 	}
 }
 
@@ -50,7 +50,7 @@ func (c *call) readBody(r *writeRequest, limit int64, schema string, into any) e
 	source := http.MaxBytesReader(c.w, c.r.Body, limit)
 	body, err := io.ReadAll(io.LimitReader(source, maxBody+1))
 	if len(body) > maxBody {
-		if err := c.awaitTurn(); err != nil {
+		if err := c.acquireSlot(); err != nil {
 			return err
 		}
 		body, err = io.ReadAll(io.MultiReader(bytes.NewReader(body), source))

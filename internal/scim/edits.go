@@ -59,14 +59,14 @@ func (e edit) text() string {
 	return text
 }
 
-// vocabulary knows the attributes of a resource type.
-type vocabulary struct {
+// attributeSet knows the attributes of a resource type.
+type attributeSet struct {
 	stored schema.Schema
 	// standard attributes may be named in a path although they are not stored.
 	standard schema.Attributes
 }
 
-func (v vocabulary) attribute(name string) (schema.CoreAttribute, bool) {
+func (v attributeSet) attribute(name string) (schema.CoreAttribute, bool) {
 	if attribute, found := v.stored.Attributes.ContainsAttribute(name); found {
 		return attribute, true
 	}
@@ -80,13 +80,13 @@ var commonAttributes schema.Attributes = slices.DeleteFunc(schema.CommonAttribut
 
 // editList collects the edits of one request. What is wrong with a part goes to the request; its methods fail only at a limit.
 type editList struct {
-	vocabulary
+	attributeSet
 	*writeRequest
 	ctx context.Context
 }
 
 // resourceEdits reads a whole resource, which first clears some attributes.
-func (v vocabulary) resourceEdits(ctx context.Context, r *writeRequest, body resource, cleared []string) error {
+func (v attributeSet) resourceEdits(ctx context.Context, r *writeRequest, body resource, cleared []string) error {
 	for _, path := range cleared {
 		attribute, part, _ := strings.Cut(path, ".")
 		r.edits = append(r.edits, edit{op: remove, attribute: attribute, part: part})
@@ -94,7 +94,7 @@ func (v vocabulary) resourceEdits(ctx context.Context, r *writeRequest, body res
 	return editList{v, r, ctx}.addObject(replace, "", body)
 }
 
-func (v vocabulary) patchEdits(ctx context.Context, r *writeRequest, operations []json.RawMessage) error {
+func (v attributeSet) patchEdits(ctx context.Context, r *writeRequest, operations []json.RawMessage) error {
 	if len(operations) == 0 {
 		return invalid(scimerrors.ScimTypeInvalidSyntax, "A PATCH needs at least one step in Operations.")
 	}

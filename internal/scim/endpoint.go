@@ -15,7 +15,7 @@ import (
 
 // endpoint serves one kind of entity as a SCIM resource.
 type endpoint[E access.Entity] struct {
-	vocabulary
+	attributeSet
 	path    string
 	maxBody int64
 	// quietPatch answers a PATCH without the resource, unless the client names attributes.
@@ -183,7 +183,7 @@ func (e *endpoint[E]) change(c *call, verb string, r *writeRequest, change func(
 func (e *endpoint[E]) write(c *call, verb string, r *writeRequest, change func(*directory.Tx) error) error {
 	ctx := c.r.Context()
 	outcome, err := c.service.Write(ctx, c.view.Caller(), provisioning.OperationPrefix+verb+e.name(), false, func(tx *directory.Tx) error {
-		return r.verdict(change(tx))
+		return r.finalError(change(tx))
 	})
 	if err != nil {
 		return err

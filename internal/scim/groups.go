@@ -12,7 +12,7 @@ import (
 const groupsPath = "/Groups"
 
 var groups = &endpoint[*access.Group]{
-	vocabulary: vocabulary{stored: groupSchema},
+	attributeSet: attributeSet{stored: groupSchema},
 	path:       groupsPath, maxBody: maxGroupBody, quietPatch: true,
 	fields: groupFields, all: groupsInScope, exposed: isManual, describe: describeGroup,
 	create: createGroup, update: updateGroup, remove: deleteGroup,

@@ -42,7 +42,7 @@ type handler struct {
 	options   Options
 	// routes is keyed by the path after Prefix, with anyID for its second step.
 	routes map[string]methods
-	turn   turn
+	largeBody   largeBodySlot
 }
 
 type methods map[string]func(*call) error
@@ -54,7 +54,7 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 	routes := discoveryRoutes()
 	maps.Copy(routes, users.routes())
 	maps.Copy(routes, groups.routes())
-	return &handler{service: service, options: options, routes: routes, turn: make(turn, 1)}
+	return &handler{service: service, options: options, routes: routes, largeBody: make(largeBodySlot, 1)}
 }
 
 // call is one request of a caller who has signed in.
@@ -70,9 +70,9 @@ type call struct {
 	id string
 	// query has its names in lower case.
 	query map[string]string
-	// turn is the handler's, and hasTurn says that this call must give it back.
-	turn    turn
-	hasTurn bool
+	// largeBody is the handler's, and hasTurn says that this call must give it back.
+	largeBody    largeBodySlot
+	holdsSlot bool
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -81,8 +81,8 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/scim+json")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	c := &call{w: w, r: r.WithContext(ctx), service: h.service, base: h.baseOf(r), turn: h.turn, requestID: request.Of(ctx).ID}
-	defer c.endTurn()
+	c := &call{w: w, r: r.WithContext(ctx), service: h.service, base: h.baseOf(r), largeBody: h.largeBody, requestID: request.Of(ctx).ID}
+	defer c.releaseSlot()
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.fail(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
@@ -156,9 +156,9 @@ func readQuery(raw string) (map[string]string, error) {
 	return query, nil
 }
 
-// respond gives the turn back first, as the client may be slow to read.
+// respond releases the slot first, as the client may be slow to read.
 func (c *call) respond(status int, body any) {
-	c.endTurn()
+	c.releaseSlot()
 	c.w.WriteHeader(status)
 	if body != nil {
 		_ = json.NewEncoder(c.w).Encode(body) // the client has gone

@@ -28,7 +28,7 @@ func (e *endpoint[E]) search(c *call) error {
 	}
 	var r writeRequest
 	unreadable := c.readBody(&r, maxBody, searchSchema, &body)
-	if err := r.verdict(unreadable); err != nil {
+	if err := r.finalError(unreadable); err != nil {
 		return err
 	}
 	if body.Filter != nil {

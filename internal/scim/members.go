@@ -80,9 +80,9 @@ func (r *writeRequest) readMembers(attribute schema.CoreAttribute, value any) (l
 	return listed, true
 }
 
-// roster is the net effect of a request on a group's members. Only the difference is written, so a member
+// memberChanges is the net effect of a request on a group's members. Only the difference is written, so a member
 // who is repeated, or removed and added again, keeps their expiry.
-type roster struct {
+type memberChanges struct {
 	// emptied drops every member whom wanted does not keep.
 	emptied bool
 	wanted  map[access.ID]bool
@@ -92,7 +92,7 @@ type roster struct {
 
 // planMembers reads the group's members only when an edit replaces them all.
 func planMembers(tx *directory.Tx, group access.ID, r *writeRequest) (joining, leaving []access.ID, err error) {
-	view, plan := tx.View(), roster{wanted: map[access.ID]bool{}, admitted: map[access.ID]bool{}}
+	view, plan := tx.View(), memberChanges{wanted: map[access.ID]bool{}, admitted: map[access.ID]bool{}}
 	for _, change := range r.edits {
 		if change.attribute == "members" && !plan.apply(view, r, change) && change.op != add {
 			// It may have been meant to remove someone whom an earlier edit adds.
@@ -116,7 +116,7 @@ func planMembers(tx *directory.Tx, group access.ID, r *writeRequest) (joining, l
 }
 
 // apply reports whether it could make out the edit.
-func (p *roster) apply(view *directory.View, r *writeRequest, change edit) bool {
+func (p *memberChanges) apply(view *directory.View, r *writeRequest, change edit) bool {
 	switch {
 	case change.unreadable:
 		return false
@@ -153,7 +153,7 @@ func (p *roster) apply(view *directory.View, r *writeRequest, change edit) bool 
 }
 
 // set reports false, and does nothing, for an id that the caller cannot see.
-func (p *roster) set(view *directory.View, id access.ID, wanted bool) bool {
+func (p *memberChanges) set(view *directory.View, id access.ID, wanted bool) bool {
 	_, found := findMember(view, id)
 	if found {
 		p.wanted[id], p.admitted[id] = wanted, wanted && p.admitted[id]
@@ -162,7 +162,7 @@ func (p *roster) set(view *directory.View, id access.ID, wanted bool) bool {
 }
 
 // dropUnlisted spares the subgroups that were nested by hand: a provider that knows only users would undo them with every push.
-func (p *roster) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
+func (p *memberChanges) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 	var provisioned map[access.ID]bool
 	for _, member := range membersOf(tx.View(), group) {
 		id, isUser := member.Head().ID, member.Kind() == access.KindUser

@@ -63,8 +63,8 @@ func refusal(err error) (reason string, refused bool) {
 	return detailOf(coded), slices.Contains([]access.Code{access.BadUserInput, access.AlreadyExists, access.Forbidden, access.LimitExceeded}, coded.Code)
 }
 
-// verdict gives the error with which the request fails, from that of carrying it out.
-func (r *writeRequest) verdict(err error) error {
+// finalError gives the error with which the request fails, from that of carrying it out.
+func (r *writeRequest) finalError(err error) error {
 	if r.revokes {
 		return err
 	}

@@ -20,7 +20,7 @@ const (
 )
 
 var users = &endpoint[*access.User]{
-	vocabulary: vocabulary{stored: userSchema, standard: slices.Concat(schema.CoreUserSchema().Attributes, schema.ExtensionEnterpriseUser().Attributes)},
+	attributeSet: attributeSet{stored: userSchema, standard: slices.Concat(schema.CoreUserSchema().Attributes, schema.ExtensionEnterpriseUser().Attributes)},
 	path:       usersPath, maxBody: maxBody,
 	fields: userFields, all: peopleInScope, exposed: isExposed, describe: describeUser,
 	create: createUser, update: updateUser, remove: deleteUser,

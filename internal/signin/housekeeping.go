@@ -17,11 +17,11 @@ var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateT
 func (s *Service) Housekeep(ctx context.Context) error {
 	caller := directory.System
 	if s.batchUser != "" {
-		proof, err := s.provePassword(ctx, request.Client{}, s.batchUser, s.batchPassword)
+		verified, err := s.verifyPassword(ctx, request.Client{}, s.batchUser, s.batchPassword)
 		if err != nil {
 			return fmt.Errorf("signing in as the batch job user %s: %w", s.batchUser, err)
 		}
-		caller = directory.Trusted(proof.userID)
+		caller = directory.Trusted(verified.userID)
 	}
 	due, err := s.hasExpired(ctx)
 	if err != nil || !due {

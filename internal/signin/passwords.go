@@ -11,15 +11,15 @@ import (
 	"github.com/rolegraph/rolegraph/internal/request"
 )
 
-// passwordProof says that a password matched the hash that a user had a moment ago.
-type passwordProof struct {
+// verifiedPassword says that a password matched the hash that a user had a moment ago.
+type verifiedPassword struct {
 	userID           access.ID
 	password         string
 	matched, upgrade auth.PasswordHash
 }
 
-// provePassword gives one answer, at one cost, for an unknown user, a disabled one and a wrong password.
-func (s *Service) provePassword(ctx context.Context, client request.Client, code, password string) (*passwordProof, error) {
+// verifyPassword gives one answer, at one cost, for an unknown user, a disabled one and a wrong password.
+func (s *Service) verifyPassword(ctx context.Context, client request.Client, code, password string) (*verifiedPassword, error) {
 	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return nil, err
@@ -41,13 +41,13 @@ func (s *Service) provePassword(ctx context.Context, client request.Client, code
 	if err := checkThrottle(); err != nil {
 		return nil, err
 	}
-	proof := &passwordProof{userID: user.ID, password: password, matched: auth.PasswordHash(stored)}
+	verified := &verifiedPassword{userID: user.ID, password: password, matched: auth.PasswordHash(stored)}
 	err = s.hashing.Do(ctx, func() error {
 		// Checked again here, or guesses sent together would all pass before the first had failed.
 		if err := checkThrottle(); err != nil {
 			return err
 		}
-		matches, outdated := proof.matched.Verify(password)
+		matches, outdated := verified.matched.Verify(password)
 		if !matches || user.Obstacle(s.instant()) != "" {
 			s.throttle.Failed(account, client.Address, s.Now())
 			// What was typed is not logged: people put their password in the wrong box.
@@ -56,11 +56,11 @@ func (s *Service) provePassword(ctx context.Context, client request.Client, code
 		}
 		s.throttle.Succeeded(account, client.Address)
 		if outdated {
-			proof.upgrade = auth.HashPassword(password)
+			verified.upgrade = auth.HashPassword(password)
 		}
 		return nil
 	})
-	return proof, err
+	return verified, err
 }
 
 func (s *Service) logThrottled(ctx context.Context, user *access.User, client request.Client) {
@@ -70,7 +70,7 @@ func (s *Service) logThrottled(ctx context.Context, user *access.User, client re
 }
 
 // confirm refuses when the password was changed after it was proved, and upgrades an old hash.
-func (p *passwordProof) confirm(tx *directory.Tx) error {
+func (p *verifiedPassword) confirm(tx *directory.Tx) error {
 	stored, err := tx.Unguarded().SQL().PasswordHash(tx.Context(), p.userID)
 	if err != nil {
 		return err
@@ -113,8 +113,8 @@ func (s *Service) ChangePassword(ctx context.Context, caller directory.Caller, c
 	if err := cmp.Or(err, caller.SignedIn(), auth.CheckNewPassword("new", next)); err != nil {
 		return err
 	}
-	proof, err := s.provePassword(ctx, client, v.Self().Code(), current)
-	if access.HasCode(err, access.Unauthenticated) || err == nil && proof.userID != v.Self().ID() {
+	verified, err := s.verifyPassword(ctx, client, v.Self().Code(), current)
+	if access.HasCode(err, access.Unauthenticated) || err == nil && verified.userID != v.Self().ID() {
 		// Not Unauthenticated, which would tell a client that its session has ended.
 		return access.Invalid("current", "The current password is wrong.")
 	} else if err != nil {
@@ -125,7 +125,7 @@ func (s *Service) ChangePassword(ctx context.Context, caller directory.Caller, c
 		return err
 	}
 	_, err = s.Write(ctx, v.Caller(), "changePassword", false, func(tx *directory.Tx) error {
-		if err := proof.confirm(tx); err != nil {
+		if err := verified.confirm(tx); err != nil {
 			return err
 		}
 		tx.Unguarded().SetPassword(tx.View().Self().User(), hash)

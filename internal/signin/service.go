@@ -33,7 +33,7 @@ type Service struct {
 	throttle     *auth.Throttle
 	callers      *lru.Cache[string, directory.Caller] // by bearer token
 	keys         atomic.Pointer[loadedKeys]
-	adminDefault atomic.Pointer[passwordVerdict]
+	adminDefault atomic.Pointer[defaultPasswordCheck]
 }
 
 // Open opens the directory of a store, and makes the first signing key if there is none.

@@ -38,11 +38,11 @@ func (s *Service) Login(ctx context.Context, client request.Client, code, passwo
 	if access.Normalize(password) == DefaultAdminPassword && access.SameKey(code, access.AdminUser) && !client.Local {
 		return nil, access.Errorf(access.Unauthenticated, "The default password works only directly on the server's own machine. Set another with \"rolegraph passwd admin\".")
 	}
-	proof, err := s.provePassword(ctx, client, code, password)
+	verified, err := s.verifyPassword(ctx, client, code, password)
 	if err != nil {
 		return nil, err
 	}
-	session, err := s.StartSession(ctx, proof.userID, "login", proof.confirm)
+	session, err := s.StartSession(ctx, verified.userID, "login", verified.confirm)
 	if err == nil {
 		s.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address)
 	}

@@ -34,7 +34,7 @@ func (s *Service) EnsureAdminPassword(ctx context.Context, password string) (giv
 	return given, err
 }
 
-type passwordVerdict struct {
+type defaultPasswordCheck struct {
 	access.Checkpoint
 	isDefault bool
 }
@@ -42,7 +42,7 @@ type passwordVerdict struct {
 // AdminHasDefaultPassword reports whether admin's password is still the default.
 func (s *Service) AdminHasDefaultPassword(ctx context.Context, m *access.Model) (bool, error) {
 	admin, _ := m.FindSubject(access.Everywhere, access.AdminUser)
-	current := func() *passwordVerdict {
+	current := func() *defaultPasswordCheck {
 		if known := s.adminDefault.Load(); known != nil && known.IsCurrent(m, admin.CredentialsChanged()) {
 			return known
 		}
@@ -55,15 +55,15 @@ func (s *Service) AdminHasDefaultPassword(ctx context.Context, m *access.Model) 
 	if err != nil {
 		return false, err
 	}
-	var verdict *passwordVerdict
+	var checked *defaultPasswordCheck
 	err = s.hashing.Do(ctx, func() error {
-		if verdict = current(); verdict == nil {
-			verdict = &passwordVerdict{m.Checkpoint(), auth.PasswordHash(stored).Matches(DefaultAdminPassword)}
-			s.adminDefault.Store(verdict)
+		if checked = current(); checked == nil {
+			checked = &defaultPasswordCheck{m.Checkpoint(), auth.PasswordHash(stored).Matches(DefaultAdminPassword)}
+			s.adminDefault.Store(checked)
 		}
 		return nil
 	})
-	return err == nil && verdict.isDefault, err
+	return err == nil && checked.isDefault, err
 }
 
 // EnsureBatchUser creates the configured batch job user, as a technical user, if it is missing.
