@@ -18,6 +18,8 @@ linters:
     - depguard
     - errcheck
     - errorlint
+    - forbidigo
+    - gocritic
     - gosec
     - govet
     - ineffassign
@@ -51,7 +53,17 @@ linters:
         - G104 # unchecked errors, which errcheck reports
         - G115 # every conversion between integer types
 
-    # Imports point one way: cli → web → graph, scim, exchange → directory → db → access.
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^directory\.(Tx\.Unguarded|Trusted|WithToken)$
+          msg: only packages that hold rules may skip the directory's guards
+
+    gocritic:
+      disable-all: true
+      enabled-checks: [initClause]
+
+    # Imports point one way, down the table in docs/architecture.md.
     # Each rule denies the whole module and then allows what lies below. Test files are exempt.
     depguard:
       rules:
@@ -62,7 +74,7 @@ linters:
             - pkg: github.com/rolegraph/rolegraph
               desc: imports point one way, see docs/architecture.md
         leaves:
-          files: ["${config-path}/internal/auth/**", "${config-path}/internal/discover/**", "${config-path}/migrations/**", "!$test"]
+          files: ["${config-path}/internal/auth/**", "${config-path}/internal/discover/**", "${config-path}/internal/request/**", "${config-path}/migrations/**", "!$test"]
           list-mode: lax
           deny: *module
           allow:
@@ -91,6 +103,25 @@ linters:
             - github.com/rolegraph/rolegraph/internal/access
             - github.com/rolegraph/rolegraph/internal/directory
             - github.com/rolegraph/rolegraph/internal/exchange
+        signin:
+          files: ["${config-path}/internal/signin/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/db
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/auth
+            - github.com/rolegraph/rolegraph/internal/directory
+            - github.com/rolegraph/rolegraph/internal/request
+        provisioning:
+          files: ["${config-path}/internal/provisioning/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/db
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/directory
+            - github.com/rolegraph/rolegraph/internal/signin
         scim:
           files: ["${config-path}/internal/scim/**", "!$test"]
           list-mode: lax
@@ -99,6 +130,29 @@ linters:
             - github.com/rolegraph/rolegraph/db
             - github.com/rolegraph/rolegraph/internal/access
             - github.com/rolegraph/rolegraph/internal/directory
+            - github.com/rolegraph/rolegraph/internal/provisioning
+            - github.com/rolegraph/rolegraph/internal/request
+            - github.com/rolegraph/rolegraph/internal/signin
+        gqlexec:
+          files: ["${config-path}/internal/gqlexec/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/graph/generated
+            - github.com/rolegraph/rolegraph/graph/model
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/directory
+            - github.com/rolegraph/rolegraph/internal/request
+            - github.com/rolegraph/rolegraph/internal/signin
+        gqlserver:
+          files: ["${config-path}/internal/gqlserver/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/gqlexec
+            - github.com/rolegraph/rolegraph/internal/request
+            - github.com/rolegraph/rolegraph/internal/signin
         graph:
           files: ["${config-path}/graph/**", "!$test"]
           list-mode: lax
@@ -109,6 +163,9 @@ linters:
             - github.com/rolegraph/rolegraph/internal/access
             - github.com/rolegraph/rolegraph/internal/directory
             - github.com/rolegraph/rolegraph/internal/exchange
+            - github.com/rolegraph/rolegraph/internal/gqlexec
+            - github.com/rolegraph/rolegraph/internal/request
+            - github.com/rolegraph/rolegraph/internal/signin
         cli-on-top:
           files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/apitest/**", "!$test"]
           list-mode: lax
@@ -130,6 +187,8 @@ linters:
 
   exclusions:
     rules:
+      - path: ^internal/(signin|provisioning)/
+        linters: [forbidigo]
       # Tests choose their own paths, programs, addresses, passwords and seeds.
       - path: (_test\.go$|^internal/(testdb|apitest)/|^bench/)
         linters: [gosec]

@@ -76,7 +76,8 @@ func (s *Store) Restore(ctx context.Context, file string, replace bool) (revisio
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	// A copy is migrated, so that both sides have the same tables.
 	migrated := filepath.Join(scratch, "source.db")
-	if revision, err = Backup(ctx, file, migrated); err != nil {
+	revision, err = Backup(ctx, file, migrated)
+	if err != nil {
 		return 0, err
 	}
 	source, err := Open(ctx, migrated)
@@ -150,7 +151,8 @@ func (t *Tx) copyTable(ctx context.Context, source Reader, table string) error {
 	}
 	err = source.eachRow(ctx, func(rows *sqlx.Rows) error {
 		row, err := rows.SliceScan()
-		if batch = append(batch, row); err != nil || len(batch) < rowsAtATime {
+		batch = append(batch, row)
+		if err != nil || len(batch) < rowsAtATime {
 			return err
 		}
 		return flush()

@@ -24,7 +24,8 @@ func (r Reader) headQuery() string {
 }
 
 func scanHead(row *sql.Row) (head Head, err error) {
-	if err = row.Scan(&head.Revision, &head.Token); errors.Is(err, sql.ErrNoRows) {
+	err = row.Scan(&head.Revision, &head.Token)
+	if errors.Is(err, sql.ErrNoRows) {
 		return head, Unavailable(errNotCurrent)
 	}
 	return head, classify(err)

@@ -136,7 +136,8 @@ func (l Listing[T]) from(q *query, request Request) (from, parent string) {
 	owner := "o." + table.owner
 	parent = "NULL"
 	if l.join != nil {
-		if lead, parent = l.join(q, request.Parents, request.Now); lead != "" {
+		lead, parent = l.join(q, request.Parents, request.Now)
+		if lead != "" {
 			lead += " CROSS JOIN "
 		}
 		if q.engine == SQLite {

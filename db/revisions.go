@@ -75,7 +75,8 @@ func (t *Tx) AppendHistory(ctx context.Context, commit Commit, changes []access.
 		}
 	}}
 	err = t.withCacheFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })
-	if err = errors.Join(err, encodingErr); err != nil {
+	err = errors.Join(err, encodingErr)
+	if err != nil {
 		return err
 	}
 	return t.run(ctx, `UPDATE head SET revision = $1, token = $2`, commit.Revision, commit.Token)

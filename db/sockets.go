@@ -95,7 +95,7 @@ func (s *socket) abort() { _ = s.Close() }
 // connector makes lib/pq's connections on sockets that can be aborted.
 type connector struct {
 	*pq.Connector
-	sockets  *sockets
+	sockets     *sockets
 	readTimeout time.Duration
 }
 

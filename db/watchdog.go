@@ -12,7 +12,7 @@ const (
 	// answerTimeout is for statements that take no time on a database that works.
 	answerTimeout = 5 * time.Second
 	// readTimeout frees a load of the model, which has no deadline, from a connection that has died alone.
-	readTimeout  = 30 * time.Second
+	readTimeout   = 30 * time.Second
 	watchInterval = time.Second
 )
 

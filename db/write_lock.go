@@ -13,7 +13,7 @@ import (
 // So such a transaction ends when its process has given no sign of life for holderPatience.
 const (
 	lockHolderTimeout = 10 * time.Second
-	keepAliveInterval  = lockHolderTimeout / 5
+	keepAliveInterval = lockHolderTimeout / 5
 )
 
 // The settings are the transaction's, since PgBouncer does not keep a session's. With synchronous_commit off,

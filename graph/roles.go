@@ -66,7 +66,8 @@ func (m mutation) UpdateRole(ctx context.Context, id access.ID, input model.Upda
 			replace(&n, "code", &role.Code, input.Code)
 			patch(&role.Description, input.Description)
 			shared := role.OrganizationID.IsZero()
-			if replace(&n, "shared", &shared, input.Shared); shared {
+			replace(&n, "shared", &shared, input.Shared)
+			if shared {
 				role.OrganizationID = access.ID{}
 			} else if role.OrganizationID.IsZero() {
 				role.OrganizationID = tx.Home()

@@ -287,7 +287,8 @@ func (m *Model) WhoCan(scope Scope, question Question, now Instant) iter.Seq[Sub
 					owner = 0
 				}
 				var known bool
-				if current, known = byOwner[owner]; !known {
+				current, known = byOwner[owner]
+				if !known {
 					current.object, current.bit, current.unknown = s.resolve(question)
 					byOwner[owner] = current
 				}

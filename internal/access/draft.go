@@ -10,7 +10,7 @@ import (
 type Draft struct {
 	base   *Model
 	next   *Model
-	id draftID
+	id     draftID
 	raised map[Kind]map[ID]bool
 }
 

@@ -19,9 +19,9 @@ type Model struct {
 	objectTypes   table[*ObjectType]
 	objects       table[objectRow]
 
-	userRoles, memberships, groupRoles, parents, grantable relation[Instant]
-	entries, overrides                                     relation[Rights]
-	organizationUsers, subsidiaries, children, ownedObjects        pairs
+	userRoles, memberships, groupRoles, parents, grantable  relation[Instant]
+	entries, overrides                                      relation[Rights]
+	organizationUsers, subsidiaries, children, ownedObjects pairs
 
 	// contacts finds users by organization and contactDataId.
 	contacts index

@@ -10,7 +10,8 @@ func (m *Model) linkAt(shape *LinkShape, from, to slot) *Link {
 	var found bool
 	if shape.Grants {
 		var rights Rights
-		if rights, found = shape.rights(m).get(from, to); found {
+		rights, found = shape.rights(m).get(from, to)
+		if found {
 			link.Grant = m.objects.get(to).catalogue.grant(rights)
 		}
 	} else {

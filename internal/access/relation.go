@@ -11,7 +11,7 @@ import (
 // However many members an owner has, a change copies only a few small nodes.
 type pairs struct {
 	owner draftID
-	set    btree.Set[uint64]
+	set   btree.Set[uint64]
 }
 
 func (p *pairs) mark(w draftID, owner, member slot, present bool) {
@@ -55,7 +55,7 @@ type relation[V any] struct {
 type edges[V any] struct {
 	only    [1]edge[V]
 	several []edge[V] // ordered by to
-	owner  draftID
+	owner   draftID
 }
 
 func (e *edges[V]) list() []edge[V] {

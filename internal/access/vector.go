@@ -18,18 +18,18 @@ const (
 
 // vector is a sparse array whose copies share all that they have not changed.
 type vector[T any] struct {
-	owner   draftID
+	owner    draftID
 	branches []*branch[T]
 }
 
 type branch[T any] struct {
-	owner draftID
+	owner  draftID
 	leaves [branchSize]*leaf[T]
 }
 
 type leaf[T any] struct {
 	owner draftID
-	items  [leafSize]T
+	items [leafSize]T
 }
 
 // peek returns nil where nothing was ever stored nearby.

@@ -33,7 +33,8 @@ func newImport(shared *settings) *cobra.Command {
 			if options.Matrix != "" && !slices.Contains(exchange.Directions, options.Matrix) {
 				return fmt.Errorf("--matrix is one of %s, and not %q", matrixDirections, options.Matrix)
 			}
-			if options.Columns, err = parseColumns(columns); err != nil {
+			options.Columns, err = parseColumns(columns)
+			if err != nil {
 				return err
 			}
 			files, err := loadFiles(command, paths)

@@ -47,7 +47,8 @@ func writeImpact(text io.Writer, impact *access.Impact, show int) {
 	fmt.Fprintf(text, "Users affected: %d. Permissions gained: %d, lost: %d.\n", impact.UsersAffected(), impact.Gained(), impact.Lost())
 	shown := 0
 	for change := range impact.ChangesAfter("") {
-		if shown++; shown > show {
+		shown++
+		if shown > show {
 			fmt.Fprintf(text, "  and %d more; --show %d lists all\n", impact.ChangeCount()-shown+1, impact.ChangeCount())
 			return
 		}

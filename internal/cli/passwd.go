@@ -69,7 +69,8 @@ func readPassword() (string, error) {
 	}{os.Stdin, os.Stderr}, "")
 	var typed [2]string
 	for i, prompt := range []string{"New password: ", "Again: "} {
-		if typed[i], err = terminal.ReadPassword(prompt); err != nil {
+		typed[i], err = terminal.ReadPassword(prompt)
+		if err != nil {
 			return "", fmt.Errorf("no password was entered: %w", err)
 		}
 	}

@@ -53,7 +53,8 @@ func (s *settings) logger() (*slog.Logger, error) {
 
 // withService opens the database, creating it if needed, for the length of a function.
 func (s *settings) withService(ctx context.Context, use func(*signin.Service) error) (err error) {
-	if s.config.Log, err = s.logger(); err != nil {
+	s.config.Log, err = s.logger()
+	if err != nil {
 		return err
 	}
 	store, err := db.Open(ctx, s.database)

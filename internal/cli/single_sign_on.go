@@ -83,7 +83,8 @@ func plainURL(text string) *url.URL {
 // listed trims the values of a flag, and drops those that are empty or repeated.
 func listed(values []string) (kept []string) {
 	for _, value := range values {
-		if value = strings.TrimSpace(value); value != "" && !slices.Contains(kept, value) {
+		value = strings.TrimSpace(value)
+		if value != "" && !slices.Contains(kept, value) {
 			kept = append(kept, value)
 		}
 	}

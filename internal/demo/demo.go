@@ -51,7 +51,8 @@ func Fill(ctx context.Context, d *directory.Directory) (filled bool, err error) 
 		return false, err
 	}
 	_, err = d.Write(ctx, directory.System, "demo", false, func(tx *directory.Tx) error {
-		if filled = isUnused(tx.Model()); !filled {
+		filled = isUnused(tx.Model())
+		if !filled {
 			return nil
 		}
 		b := builder{tx: tx, organizations: ids{}, objects: ids{}, roles: ids{}, groups: ids{}}

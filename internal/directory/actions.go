@@ -17,7 +17,8 @@ func cleanActions(actions, stored []access.Action) (cleaned []access.Action, err
 	listed, looks, newLooks := map[string]bool{}, map[string]bool{}, map[string]bool{}
 	for _, action := range actions {
 		if !known[access.Fold(action.Key)] {
-			if action.Key, err = newActionKey(action.Key, stored); err != nil {
+			action.Key, err = newActionKey(action.Key, stored)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -26,7 +27,8 @@ func cleanActions(actions, stored []access.Action) (cleaned []access.Action, err
 			return nil, access.Invalid("key", "The action %s is listed twice.", action.Key)
 		}
 		listed[folded], looks[look], newLooks[look] = true, true, !known[folded]
-		if action.Labels, err = cleanLabels(action); err != nil {
+		action.Labels, err = cleanLabels(action)
+		if err != nil {
 			return nil, err
 		}
 		cleaned = append(cleaned, action)

@@ -14,7 +14,7 @@ type Authority struct {
 	model *access.Model
 
 	held, grantable map[access.ID]bool
-	roleChecks        map[access.ID]error
+	roleChecks      map[access.ID]error
 }
 
 func newAuthority(view *View, model *access.Model) *Authority {

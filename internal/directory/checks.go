@@ -55,7 +55,8 @@ func (v *View) CanAll(checks []Check) ([]bool, error) {
 	c, answers := checker{view: v}, make([]bool, len(checks))
 	for i, check := range checks {
 		var err error
-		if answers[i], err = c.can(check); err != nil {
+		answers[i], err = c.can(check)
+		if err != nil {
 			return nil, err
 		}
 	}

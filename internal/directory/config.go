@@ -35,10 +35,12 @@ func DefaultConfig() Config {
 
 func (c Config) checked() (Config, error) {
 	var err error
-	if c.DefaultLocale, err = cleanLocale("locale", c.DefaultLocale); err != nil {
+	c.DefaultLocale, err = cleanLocale("locale", c.DefaultLocale)
+	if err != nil {
 		return c, fmt.Errorf("the default locale: %w", err)
 	}
-	if c.DefaultTimeZone, err = cleanTimeZone("timeZone", c.DefaultTimeZone); err != nil {
+	c.DefaultTimeZone, err = cleanTimeZone("timeZone", c.DefaultTimeZone)
+	if err != nil {
 		return c, fmt.Errorf("the default time zone: %w", err)
 	}
 	c.OrgAdminRole, c.RoleGroups = strings.TrimSpace(c.OrgAdminRole), slices.Clone(c.RoleGroups)

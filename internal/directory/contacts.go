@@ -76,7 +76,8 @@ func (tx *Tx) UpsertContact(contact Contact) (access.ID, error) {
 // findContact returns nil for a contact who has no user yet.
 func (tx *Tx) findContact(contact Contact) (found *access.User, err error) {
 	m, id := tx.Model(), access.Optional(contact.ContactDataID)
-	if found = m.UserByContact(contact.OrganizationID, id); found != nil || !contact.Move {
+	found = m.UserByContact(contact.OrganizationID, id)
+	if found != nil || !contact.Move {
 		return found, nil
 	}
 	for _, organization := range m.OrganizationsIn(tx.view.Scope()) {

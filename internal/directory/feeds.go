@@ -175,7 +175,8 @@ func (r *historyReader) next(ctx context.Context, view *View) (_ access.Revision
 			return 0, nil
 		}
 		upTo := min(r.position+feedWindow, r.head.Revision)
-		if r.pending, err = view.directory.store.RevisionsBetween(ctx, view.storeScope(r.scope), r.position, upTo); err != nil {
+		r.pending, err = view.directory.store.RevisionsBetween(ctx, view.storeScope(r.scope), r.position, upTo)
+		if err != nil {
 			return 0, err
 		}
 		if len(r.pending) == 0 {

@@ -51,7 +51,8 @@ func (c *cleaner) text(field string, value *string) { c.limited(field, value, ac
 func (c *cleaner) optionalText(field string, value *access.Optional) { c.text(field, (*string)(value)) }
 
 func (c *cleaner) requiredText(field string, value *string) {
-	if c.text(field, value); c.err == nil && *value == "" {
+	c.text(field, value)
+	if c.err == nil && *value == "" {
 		c.err = access.Invalid(field, "%s cannot be empty.", field)
 	}
 }

@@ -35,7 +35,8 @@ func (d *Directory) Write(ctx context.Context, caller Caller, operation string, 
 	var tx *Tx
 	var result *db.Loaded
 	err := d.store.Transact(ctx, func(sql *db.Tx) (err error) {
-		if tx, err = d.begin(ctx, sql, caller); err != nil {
+		tx, err = d.begin(ctx, sql, caller)
+		if err != nil {
 			return err
 		}
 		if err := change(tx); err != nil {
@@ -47,7 +48,8 @@ func (d *Directory) Write(ctx context.Context, caller Caller, operation string, 
 		if err := tx.saveCredentials(); err != nil {
 			return err
 		}
-		if result = tx.view.loaded; dryRun {
+		result = tx.view.loaded
+		if dryRun {
 			return errDryRun
 		}
 		if len(tx.changes) > 0 {

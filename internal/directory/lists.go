@@ -165,7 +165,8 @@ func ObjectBoxes(owner, objectType access.ID, search string) Source[access.Objec
 }
 
 func boxes[T any](owned, shared *List[T], owner access.ID, filter Filter) Source[T] {
-	if filter.OnlyShared = owner.IsZero(); filter.OnlyShared {
+	filter.OnlyShared = owner.IsZero()
+	if filter.OnlyShared {
 		return shared.Of(owner).Where(filter)
 	}
 	return owned.Of(owner).Where(filter)

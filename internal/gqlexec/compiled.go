@@ -77,7 +77,8 @@ func (t typeCompiler[T]) compile(c *compiler, definition *ast.Definition, set as
 		} else if compile := t[field.Name]; compile != nil {
 			m.field, m.write = field.Field, compile(c, field)
 		}
-		if c.fieldsLeft--; m.write == nil || c.fieldsLeft < 0 {
+		c.fieldsLeft--
+		if m.write == nil || c.fieldsLeft < 0 {
 			return nil
 		}
 		members = append(members, m)

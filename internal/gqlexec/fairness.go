@@ -21,9 +21,13 @@ type fairness struct {
 // stepsPerYield is few enough to stop a goroutine within microseconds, and enough to make the stops cheap.
 const stepsPerYield = 16
 
-// Yield precedes the work on so many fields or items.
+// Yield precedes the work on so many fields or items. Now and then it lets other goroutines run first.
 func (op *Operation) Yield(count int) {
-	if steps := int64(count); op.Lease.class() > Small && op.steps.Add(steps)%stepsPerYield < steps {
+	if op.Lease.class() == Small {
+		return
+	}
+	total := op.steps.Add(int64(count))
+	if total%stepsPerYield < int64(count) {
 		op.yields.yield()
 	}
 }
@@ -78,7 +82,8 @@ func (t *yieldQueue) leave() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	last := len(t.waiting) - 1
-	if t.occupied = last >= 0; t.occupied {
+	t.occupied = last >= 0
+	if t.occupied {
 		close(t.waiting[last])
 		t.waiting = t.waiting[:last]
 	}

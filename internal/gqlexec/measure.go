@@ -41,7 +41,8 @@ func measure(doc *Document) (plans []*plan, err error) {
 		}
 		maps.DeleteFunc(m.uses, func(_ string, uses int) bool { return uses == 1 })
 		measured := &plan{document: doc, definition: definition, reused: m.uses}
-		if measured.movesFiles, err = checkRoots(root); err != nil {
+		measured.movesFiles, err = checkRoots(root)
+		if err != nil {
 			return nil, err
 		}
 		plans = append(plans, measured)
@@ -93,7 +94,8 @@ func (m *measurer) selections(set ast.SelectionSet, at *position, layers int) er
 		if err != nil {
 			return err
 		}
-		if m.expansion += layers; m.expansion > maxExpansion {
+		m.expansion += layers
+		if m.expansion > maxExpansion {
 			return access.Errorf(access.LimitExceeded, "With its fragments written out, the query has more than %d parts. Split it.", maxExpansion)
 		}
 		if m.overlaps > maxOverlaps {

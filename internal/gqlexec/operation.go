@@ -80,7 +80,8 @@ func (op *Operation) runAs(view *directory.View) {
 // Once the operation has stopped it gives a bare null, since each error costs gqlgen a search through all the others.
 func (op *Operation) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
 	field := graphql.GetFieldContext(ctx)
-	if op.Yield(1); op.stopped() {
+	op.Yield(1)
+	if op.stopped() {
 		return graphql.Null, nil
 	}
 	if err := op.executor.schema.Guard(op, field); err != nil {
@@ -96,7 +97,8 @@ func (op *Operation) aroundField(ctx context.Context, next graphql.Resolver) (an
 	if field.Object == "Mutation" {
 		op.succeeded = append(op.succeeded, field.Field.Alias)
 	}
-	if op.charge(ctx, field, result); op.aborted.Load() != nil {
+	op.charge(ctx, field, result)
+	if op.aborted.Load() != nil {
 		return graphql.Null, nil
 	}
 	return result, nil

@@ -32,7 +32,8 @@ func parseDocument(schema *ast.Schema, text string) (*Document, error) {
 		return nil, access.Invalid("query", "The query holds no operation.")
 	}
 	doc := &Document{text: text, syntax: syntax}
-	if doc.plans, err = measure(doc); err != nil {
+	doc.plans, err = measure(doc)
+	if err != nil {
 		return nil, err
 	}
 	if problems := validate(schema, syntax); problems != nil {
@@ -55,7 +56,8 @@ func checkTokens(source *ast.Source) error {
 		case lexer.EOF:
 			return nil
 		case lexer.BraceL, lexer.BracketL:
-			if nesting++; nesting > MaxNesting {
+			nesting++
+			if nesting > MaxNesting {
 				return tooDeep()
 			}
 		case lexer.BraceR, lexer.BracketR:
@@ -113,7 +115,8 @@ func validate(schema *ast.Schema, syntax *ast.QueryDocument) (problems gqlerror.
 			if rule.Name == rules.ValuesOfCorrectTypeRule.Name && !strings.HasPrefix(problem.Message, `Field "`) {
 				problem.Err = access.Invalid("query", "Expected a value of type %s.", value.ExpectedType)
 			}
-			if problems = append(problems, problem); len(problems) == maxProblems {
+			problems = append(problems, problem)
+			if len(problems) == maxProblems {
 				panic(enoughProblems{})
 			}
 		})

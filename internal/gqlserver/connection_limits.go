@@ -58,7 +58,8 @@ func (c *counter[K]) add(owner K) (remove func(), err error) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.total--
-		if c.open[owner]--; c.open[owner] == 0 {
+		c.open[owner]--
+		if c.open[owner] == 0 {
 			delete(c.open, owner)
 		}
 	}), nil

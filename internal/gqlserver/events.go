@@ -38,7 +38,8 @@ func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accept
 		_ = control.SetWriteDeadline(time.Now().Add(h.limits.largeTransfer))
 		return life.withGrace(func() error {
 			_, err := w.Write(text) //nolint:gosec // JSON in an event stream
-			if err = errors.Join(err, control.Flush()); err == nil {
+			err = errors.Join(err, control.Flush())
+			if err == nil {
 				_ = control.SetWriteDeadline(time.Time{})
 			}
 			return err

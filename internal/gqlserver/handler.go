@@ -155,7 +155,8 @@ func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result gqlexe
 		}
 	}
 	body, timeout := result.Encode(before, after), h.limits.smallTransfer
-	if lease.HoldForReply(len(body)); len(body) > gqlexec.SmallBody {
+	lease.HoldForReply(len(body))
+	if len(body) > gqlexec.SmallBody {
 		timeout = h.limits.largeTransfer
 	}
 	header.Set("Content-Type", contentType+"; charset=utf-8")

@@ -74,7 +74,7 @@ func inputTooLarge(format string, args ...any) error {
 
 // jsonReader decodes into maps and slices, counting as it goes: a few megabytes of brackets would make gigabytes of them.
 type jsonReader struct {
-	lease   *gqlexec.Lease
+	lease  *gqlexec.Lease
 	values int
 	// names holds recent keys by their length, so that the items of a list share theirs.
 	names [16]string
@@ -110,7 +110,8 @@ func decodeObject(name string, text []byte, lease *gqlexec.Lease) (map[string]an
 }
 
 func (r *jsonReader) value(d *jx.Decoder, depth int) (any, error) {
-	if r.values++; r.values > gqlexec.MaxInputValues {
+	r.values++
+	if r.values > gqlexec.MaxInputValues {
 		return nil, inputTooLarge("A request holds at most %d JSON values. Split it.", gqlexec.MaxInputValues)
 	}
 	if depth > gqlexec.MaxNesting {
@@ -182,7 +183,8 @@ func paramsOfURL(encoded string, lease *gqlexec.Lease) (gqlexec.Params, error) {
 	object := map[string]any{"query": values.Get("query"), "operationName": values.Get("operationName")}
 	for _, name := range []string{"variables", "extensions"} {
 		if text := values.Get(name); text != "" {
-			if object[name], err = decodeObject(name, []byte(text), lease); err != nil {
+			object[name], err = decodeObject(name, []byte(text), lease)
+			if err != nil {
 				return gqlexec.Params{}, err
 			}
 		}

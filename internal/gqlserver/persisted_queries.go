@@ -25,7 +25,8 @@ func (h *Handler) document(ctx context.Context, p gqlexec.Params) (*gqlexec.Docu
 	if persisted["version"] != int64(1) || len(hash) != hex.EncodedLen(sha256.Size) {
 		return nil, malformed("extensions", "persistedQuery takes version 1 and a sha256Hash of 64 hexadecimal digits.")
 	}
-	if hash = strings.ToLower(hash); p.Query == "" {
+	hash = strings.ToLower(hash)
+	if p.Query == "" {
 		if known := h.persisted.Get(hash); known != nil {
 			return known, nil
 		}

@@ -68,7 +68,8 @@ func (l *lifetime) withGrace(write func() error, interrupt func()) error {
 		}
 	})
 	err := write()
-	if close(written); !stop() {
+	close(written)
+	if !stop() {
 		<-watched
 	}
 	return err

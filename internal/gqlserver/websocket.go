@@ -76,7 +76,8 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 	}
 	defer func() { s.uncount() }()
 	// The origin was checked above. Accept answers a bad handshake itself.
-	if s.conn, err = websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true}); err != nil {
+	s.conn, err = websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
+	if err != nil {
 		return
 	}
 	if s.conn.Subprotocol() != socketProtocol {

@@ -17,7 +17,7 @@ type socketOperation struct {
 	// ctx ends when the client completes the operation, or with the connection.
 	ctx    context.Context
 	cancel context.CancelFunc
-	lease   *gqlexec.Lease
+	lease  *gqlexec.Lease
 }
 
 // start takes over the lease of a subscribe message, and reports whether the connection goes on.

@@ -30,7 +30,8 @@ func socketToken(payload map[string]any, handshake *http.Request) (string, error
 		}
 		tokens = found.bare
 	}
-	switch tokens = slices.Compact(tokens); {
+	tokens = slices.Compact(tokens)
+	switch {
 	case len(tokens) == 1:
 		return tokens[0], nil
 	case len(tokens) > 1 || found.unreadable:
@@ -50,7 +51,8 @@ func (o *offeredTokens) collect(name string, value any) {
 	}
 	text, isText := value.(string)
 	members, isObject := value.(map[string]any)
-	switch name = strings.TrimSpace(name); {
+	name = strings.TrimSpace(name)
+	switch {
 	case strings.EqualFold(name, "Authorization"):
 		o.authorizations = append(o.authorizations, request.BearerToken(http.Header{"Authorization": {cmp.Or(text, request.MalformedToken)}}))
 	case tokenName.MatchString(name) && isText:

@@ -40,7 +40,8 @@ func clientOf(r *http.Request, trusted []netip.Prefix) Client {
 		if err != nil {
 			break
 		}
-		if client.Address = forwarded.Unmap(); !isTrusted() {
+		client.Address = forwarded.Unmap()
+		if !isTrusted() {
 			break
 		}
 	}

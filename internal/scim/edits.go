@@ -222,7 +222,8 @@ func (l editList) addAttribute(op string, attribute schema.CoreAttribute, path f
 	}
 	if part != "" {
 		var stored bool
-		if target, stored = attribute.SubAttributes().ContainsAttribute(part); !stored {
+		target, stored = attribute.SubAttributes().ContainsAttribute(part)
+		if !stored {
 			return nil
 		}
 		change.part = target.Name()

@@ -13,7 +13,7 @@ const groupsPath = "/Groups"
 
 var groups = &endpoint[*access.Group]{
 	attributeSet: attributeSet{stored: groupSchema},
-	path:       groupsPath, maxBody: maxGroupBody, quietPatch: true,
+	path:         groupsPath, maxBody: maxGroupBody, quietPatch: true,
 	fields: groupFields, all: groupsInScope, exposed: isManual, describe: describeGroup,
 	create: createGroup, update: updateGroup, remove: deleteGroup,
 	// Not members: a client that read the group without them must not empty it by a rename.

@@ -39,10 +39,10 @@ type Options struct {
 
 type handler struct {
 	service *signin.Service
-	options   Options
+	options Options
 	// routes is keyed by the path after Prefix, with anyID for its second step.
-	routes map[string]methods
-	largeBody   largeBodySlot
+	routes    map[string]methods
+	largeBody largeBodySlot
 }
 
 type methods map[string]func(*call) error
@@ -61,7 +61,7 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 type call struct {
 	w         http.ResponseWriter
 	r         *http.Request
-	service *signin.Service
+	service   *signin.Service
 	view      *directory.View
 	requestID string
 	// base is the absolute address of Prefix.
@@ -71,7 +71,7 @@ type call struct {
 	// query has its names in lower case.
 	query map[string]string
 	// largeBody is the handler's, and hasTurn says that this call must give it back.
-	largeBody    largeBodySlot
+	largeBody largeBodySlot
 	holdsSlot bool
 }
 
@@ -94,20 +94,23 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *handler) serve(c *call) (err error) {
-	if c.view, err = h.service.Authenticate(c.r.Context(), request.BearerToken(c.r.Header)); err != nil {
+	c.view, err = h.service.Authenticate(c.r.Context(), request.BearerToken(c.r.Header))
+	if err != nil {
 		return err
 	}
 	if c.view.SignedIn() != nil {
 		return failure(http.StatusUnauthorized, "Send an API token in the Authorization header, after the word Bearer.")
 	}
-	if c.query, err = readQuery(c.r.URL.RawQuery); err != nil {
+	c.query, err = readQuery(c.r.URL.RawQuery)
+	if err != nil {
 		return err
 	}
 	route, found := h.routes[c.path()]
 	if !found {
 		var first string
 		first, c.id, _ = strings.Cut(strings.TrimPrefix(c.path(), "/"), "/")
-		if route, found = h.routes["/"+first+anyID]; !found {
+		route, found = h.routes["/"+first+anyID]
+		if !found {
 			return failure(http.StatusNotFound, "There is nothing at this path. Users are at %[1]s/Users and groups at %[1]s/Groups.", Prefix)
 		}
 	}

@@ -65,7 +65,8 @@ func (e *endpoint[E]) list(c *call) error {
 	p, resources := newPresenter(c, e.stored.ID), make([]resource, len(page))
 	for i, id := range page {
 		entity, _ := visible(c.view, id, e.exposed)
-		if resources[i] = e.present(p, entity); i > 0 && p.references > directory.MaxObjects {
+		resources[i] = e.present(p, entity)
+		if i > 0 && p.references > directory.MaxObjects {
 			return invalid(scimerrors.ScimTypeTooMany, "This page would list more than %d memberships. Lower count, or leave them out with excludedAttributes.", directory.MaxObjects)
 		}
 	}

@@ -170,7 +170,8 @@ func (p *memberChanges) dropUnlisted(tx *directory.Tx, group access.ID) (err err
 			continue
 		}
 		if !isUser && provisioned == nil {
-			if provisioned, err = provisioning.Subgroups(tx, group); err != nil {
+			provisioned, err = provisioning.Subgroups(tx, group)
+			if err != nil {
 				return err
 			}
 		}

@@ -26,7 +26,8 @@ func newPresenter(c *call, schema string) *presenter {
 	paths := func(parameter string) map[string]bool {
 		set := map[string]bool{}
 		for path := range strings.SplitSeq(strings.ToLower(c.query[parameter]), ",") {
-			if path = strings.TrimPrefix(strings.TrimSpace(path), strings.ToLower(schema)+":"); path != "" {
+			path = strings.TrimPrefix(strings.TrimSpace(path), strings.ToLower(schema)+":")
+			if path != "" {
 				set[path] = true
 			}
 		}

@@ -21,7 +21,7 @@ const (
 
 var users = &endpoint[*access.User]{
 	attributeSet: attributeSet{stored: userSchema, standard: slices.Concat(schema.CoreUserSchema().Attributes, schema.ExtensionEnterpriseUser().Attributes)},
-	path:       usersPath, maxBody: maxBody,
+	path:         usersPath, maxBody: maxBody,
 	fields: userFields, all: peopleInScope, exposed: isExposed, describe: describeUser,
 	create: createUser, update: updateUser, remove: deleteUser,
 	// Not active: leaving it out must never let someone back in.

@@ -25,7 +25,8 @@ func (s *Service) keyring(ctx context.Context, model *access.Model) (auth.Keyrin
 	keyring := make(auth.Keyring, len(stored))
 	for i, key := range stored {
 		keyring[i].ID = key.ID.String()
-		if keyring[i].Private, err = auth.ParsePrivateKey(key.PrivateKey); err != nil {
+		keyring[i].Private, err = auth.ParsePrivateKey(key.PrivateKey)
+		if err != nil {
 			return nil, err
 		}
 		if !key.RetiredAt.IsZero() {

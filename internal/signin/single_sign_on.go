@@ -142,11 +142,14 @@ func (s *SingleSignOn) boundUser(ctx context.Context, reader db.Reader, person *
 
 // recognize finds the user that a person is bound to, or else may be bound to. Zero is someone who is to get a new account.
 func (s *SingleSignOn) recognize(ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person) (userID access.ID, bound bool, err error) {
-	if userID, err = s.boundUser(ctx, reader, person); err != nil {
+	userID, err = s.boundUser(ctx, reader, person)
+	if err != nil {
 		return userID, false, err
 	}
-	if bound = !userID.IsZero(); !bound {
-		if userID, err = s.firstMatch(ctx, reader, view, person); err != nil {
+	bound = !userID.IsZero()
+	if !bound {
+		userID, err = s.firstMatch(ctx, reader, view, person)
+		if err != nil {
 			return userID, false, err
 		}
 	}

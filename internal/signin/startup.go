@@ -26,7 +26,8 @@ func (s *Service) EnsureAdminPassword(ctx context.Context, password string) (giv
 	hash := auth.HashPassword(password)
 	_, err = s.Write(ctx, directory.System, directory.BootstrapOperation, false, func(tx *directory.Tx) error {
 		admin := tx.Model().UserByCode(access.AdminUser)
-		if given = !admin.HasPassword; given {
+		given = !admin.HasPassword
+		if given {
 			tx.Unguarded().SetPassword(admin, hash)
 		}
 		return nil
@@ -57,7 +58,8 @@ func (s *Service) AdminHasDefaultPassword(ctx context.Context, m *access.Model) 
 	}
 	var checked *defaultPasswordCheck
 	err = s.hashing.Do(ctx, func() error {
-		if checked = current(); checked == nil {
+		checked = current()
+		if checked == nil {
 			checked = &defaultPasswordCheck{m.Checkpoint(), auth.PasswordHash(stored).Matches(DefaultAdminPassword)}
 			s.adminDefault.Store(checked)
 		}
