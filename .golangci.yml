@@ -23,6 +23,7 @@ linters:
     - gosec
     - govet
     - ineffassign
+    - lll
     - nolintlint
     - rowserrcheck
     - sqlclosecheck
@@ -58,6 +59,9 @@ linters:
       forbid:
         - pattern: ^directory\.(Tx\.Unguarded|Trusted|WithToken)$
           msg: only packages that hold rules may skip the directory's guards
+
+    lll:
+      tab-width: 4
 
     gocritic:
       disable-all: true
@@ -189,6 +193,11 @@ linters:
     rules:
       - path: ^internal/(signin|provisioning)/
         linters: [forbidigo]
+      # A message, a query or a statement stays in one piece, so that it can be searched for.
+      - linters: [lll]
+        source: '"[^"]{50,}"|`[^`]{50,}|//nolint|\b(SELECT|JOIN|CASE|CONFLICT)\b'
+      - path: _test\.go$
+        linters: [lll]
       # Tests choose their own paths, programs, addresses, passwords and seeds.
       - path: (_test\.go$|^internal/(testdb|apitest)/|^bench/)
         linters: [gosec]

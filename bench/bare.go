@@ -29,7 +29,9 @@ func (b *benchmark) bareContender(ctx context.Context, like contender) (contende
 	if err != nil {
 		return contender{}, err
 	}
-	server, err := b.start(ctx, "/", func(address string) *exec.Cmd { return command(ctx, self, "-serve-bare", address) })
+	server, err := b.start(ctx, "/", func(address string) *exec.Cmd {
+		return command(ctx, self, "-serve-bare", address)
+	})
 	if err != nil {
 		return contender{}, err
 	}

@@ -23,7 +23,8 @@ func (b *benchmark) checker(ctx context.Context, d deployment, batch int) (conte
 	return server.checker(ctx, checksFor(d.world), batch)
 }
 
-// checkers are Rolegraph on PostgreSQL, Rolegraph on SQLite and SpiceDB, all asking the same checks of the large workload.
+// checkers are Rolegraph on PostgreSQL, Rolegraph on SQLite and SpiceDB,
+// all asking the same checks of the large workload.
 func (b *benchmark) checkers(ctx context.Context, batch int) ([]contender, error) {
 	var contenders []contender
 	for _, e := range []engine{postgres, sqlite} {
@@ -71,6 +72,7 @@ func (b *benchmark) measureCanAll(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.report.AtLeast("`canAll` of 100, against the rate of SpiceDB's bulk check", report.Times, 150, series[0].Over(series[2]))
+	b.report.AtLeast("`canAll` of 100, against the rate of SpiceDB's bulk check",
+		report.Times, 150, series[0].Over(series[2]))
 	return nil
 }

@@ -39,11 +39,13 @@ func (b *benchmark) measureDecision(ctx context.Context) error {
 	}
 	runtime.ReadMemStats(&after)
 	// Rounded down, as by package testing: the runtime and idle connections allocate now and then.
-	b.report.AtMost("Allocations in 1,000 decisions", report.Count, 0, float64(1000*(after.Mallocs-before.Mallocs)/uint64(len(checks))))
+	b.report.AtMost("Allocations in 1,000 decisions", report.Count, 0,
+		float64(1000*(after.Mallocs-before.Mallocs)/uint64(len(checks))))
 	return nil
 }
 
-// decisionTrial measures the mean time of a decision. They are timed in batches, since one can be as quick as reading the clock.
+// decisionTrial measures the mean time of a decision.
+// They are timed in batches, since one can be as quick as reading the clock.
 func (b *benchmark) decisionTrial(name string, ours bool, decide decider, checks []workload.Check) trial {
 	const batch = 100
 	next := 0

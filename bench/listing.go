@@ -33,30 +33,38 @@ func (b *benchmark) measureListing(ctx context.Context) error {
 			log.Println(" ", s.sql)
 		}
 	}
-	b.report.AtMost("Statements for 100 users with their groups and those groups' roles", report.Count, 8, float64(len(statements)))
+	b.report.AtMost("Statements for 100 users with their groups and those groups' roles",
+		report.Count, 8, float64(len(statements)))
 
 	server, err := b.server(ctx, large)
 	if err != nil {
 		return err
 	}
 	// The reply is verified once, and every timed one must equal it.
-	request, err := server.verifiedRequest(ctx, recorder.token, listingQuery, func(reply []byte) error { return verifyListing(b.large, reply) })
+	request, err := server.verifiedRequest(ctx, recorder.token, listingQuery, func(reply []byte) error {
+		return verifyListing(b.large, reply)
+	})
 	if err != nil {
 		return err
 	}
 	return withDatabase(server.database, func(db *sql.DB) error {
 		series, err := b.alternate(ctx, "100 users with their groups and roles, time", report.Seconds,
 			b.latencyTrial(server.contender(server.name(), request)),
-			b.callTrial("Its statements, run directly", false, func(ctx context.Context) error { return replay(ctx, db, statements) }),
+			b.callTrial("Its statements, run directly", false, func(ctx context.Context) error {
+				return replay(ctx, db, statements)
+			}),
 		)
 		if err == nil {
-			b.report.AtMost("That request, against 3× the time of its statements plus 3 ms", report.Seconds, 3*series[1].Median()+0.003, series[0].Median())
+			b.report.AtMost("That request, against 3× the time of its statements plus 3 ms",
+				report.Seconds, 3*series[1].Median()+0.003, series[0].Median())
 		}
 		return err
 	})
 }
 
-func (r *rolegraph) verifiedRequest(ctx context.Context, token, query string, verify func(reply []byte) error) (load.Request, error) {
+func (r *rolegraph) verifiedRequest(
+	ctx context.Context, token, query string, verify func(reply []byte) error,
+) (load.Request, error) {
 	body := graphQLBody(query, nil)
 	reply, err := r.post(ctx, token, body)
 	if err == nil {
@@ -81,7 +89,8 @@ func verifyListing(w *workload.World, reply []byte) error {
 			}
 		}
 	}
-	if err := json.Unmarshal(reply, &response); err != nil || len(response.Errors) > 0 || len(response.Data.Users.Nodes) != 100 {
+	if err := json.Unmarshal(reply, &response); err != nil || len(response.Errors) > 0 ||
+		len(response.Data.Users.Nodes) != 100 {
 		return fmt.Errorf("not a page of 100 users: %.500s", reply)
 	}
 	for _, node := range response.Data.Users.Nodes {

@@ -74,7 +74,8 @@ func (b *benchmark) measureSessions(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.report.AtLeast("`me { effectiveRoles { code } }`, against the rate of `can`", report.Percent, 0.5, series[0].Over(series[1]))
+	b.report.AtLeast("`me { effectiveRoles { code } }`, against the rate of `can`",
+		report.Percent, 0.5, series[0].Over(series[1]))
 	return nil
 }
 
@@ -110,19 +111,24 @@ func (b *benchmark) measurePermissions(ctx context.Context) error {
 	}
 	var everything []authorization
 	for i, page := range b.erp.Objects {
-		everything = append(everything, authorization{codeOnly{workload.ObjectCode(i)}, true, true, true, true, true, append([]string{}, page.Actions...)})
+		everything = append(everything, authorization{
+			codeOnly{workload.ObjectCode(i)}, true, true, true, true, true, append([]string{}, page.Actions...),
+		})
 	}
 	slices.SortFunc(everything, func(a, b authorization) int { return strings.Compare(a.Object.Code, b.Object.Code) })
 	var reply permissionsReply
 	reply.Data.Me.Permissions = everything
 
 	ask := func(name, query, want string) trial {
-		return b.latencyTrial(server.contender(name, load.Request{Token: tokens[workload.Controller], Body: string(graphQLBody(query, nil)), Want: want}))
+		return b.latencyTrial(server.contender(name,
+			load.Request{Token: tokens[workload.Controller], Body: string(graphQLBody(query, nil)), Want: want}))
 	}
 	series, err := b.alternate(ctx, "All permissions on 900 objects, time", report.Seconds,
 		ask("`me { permissions { … } }`", permissionsQuery, string(toJSON(&reply))),
 		ask("`{ __typename }`", `{ __typename }`, dataReply(object{"__typename": "Query"})),
-		b.callTrial("encoding/json, the same reply", false, func(context.Context) error { return json.NewEncoder(io.Discard).Encode(&reply) }),
+		b.callTrial("encoding/json, the same reply", false, func(context.Context) error {
+			return json.NewEncoder(io.Discard).Encode(&reply)
+		}),
 	)
 	if err != nil {
 		return err

@@ -8,7 +8,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// rolegraphDecider puts a flat world into the model that the server decides from. Its checks are made within an organization's scope.
+// rolegraphDecider puts a flat world into the model that the server decides from.
+// Its checks are made within an organization's scope.
 func rolegraphDecider(w *workload.World) (decider, error) {
 	draft := access.NewModel().Draft(1)
 	var problems []error
@@ -30,11 +31,16 @@ func rolegraphDecider(w *workload.World) (decider, error) {
 	for i, role := range w.Roles {
 		roles = append(roles, create(&access.Role{Code: workload.RoleCode(i), OrganizationID: organization}))
 		for page := range role.Entries() {
-			add(&access.Link{LinkKind: access.KindEntry, From: roles[i], To: pages[page], Grant: access.Grant{Read: true}})
+			add(&access.Link{
+				LinkKind: access.KindEntry, From: roles[i], To: pages[page], Grant: access.Grant{Read: true},
+			})
 		}
 	}
 	for i, group := range w.Groups {
-		groups = append(groups, create(&access.Group{Name: workload.GroupName(i), OrganizationID: organization, GroupKind: access.GroupManual}))
+		groups = append(groups,
+			create(&access.Group{
+				Name: workload.GroupName(i), OrganizationID: organization, GroupKind: access.GroupManual,
+			}))
 		for _, role := range group.Roles {
 			add(&access.Link{LinkKind: access.KindGroupRole, From: groups[i], To: roles[role]})
 		}

@@ -17,7 +17,9 @@ import (
 // startPostgres starts the one server that all contenders use, with PostgreSQL's default memory and durability.
 func (b *benchmark) startPostgres(ctx context.Context) (err error) {
 	// SpiceDB's manual asks for commit timestamps.
-	b.cluster, err = testdb.NewCluster(testdb.Options{Durable: true, Settings: map[string]string{"track_commit_timestamp": "on"}})
+	b.cluster, err = testdb.NewCluster(testdb.Options{
+		Durable: true, Settings: map[string]string{"track_commit_timestamp": "on"},
+	})
 	if err != nil {
 		return err
 	}
@@ -44,7 +46,8 @@ func (b *benchmark) newPostgres(ctx context.Context) (string, error) {
 	b.databases++
 	name := fmt.Sprintf("bench%d", b.databases)
 	address.Path = "/" + name
-	return address.String(), execute(ctx, b.cluster.URL(), "CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
+	return address.String(),
+		execute(ctx, b.cluster.URL(), "CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
 }
 
 // vacuumAndCheckpoint runs now, or PostgreSQL would do the same after an import in the middle of a round.

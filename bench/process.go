@@ -51,8 +51,11 @@ func freeAddress() (string, error) {
 	return listener.Addr().String(), listener.Close()
 }
 
-// start launches a server and waits until readyPath answers 200. The server is stopped with the benchmark at the latest.
-func (b *benchmark) start(ctx context.Context, readyPath string, launch func(address string) *exec.Cmd) (*process, error) {
+// start launches a server and waits until readyPath answers 200.
+// The server is stopped with the benchmark at the latest.
+func (b *benchmark) start(
+	ctx context.Context, readyPath string, launch func(address string) *exec.Cmd,
+) (*process, error) {
 	address, err := freeAddress()
 	if err != nil {
 		return nil, err

@@ -57,7 +57,9 @@ func (b *benchmark) rolegraphCommand(ctx context.Context, database string, args 
 
 // importWorld fills a new database, and returns it with the time of `rolegraph import`.
 // As for SpiceDB, migrating the empty database is not part of that time.
-func (b *benchmark) importWorld(ctx context.Context, w *workload.World, e engine) (database string, elapsed time.Duration, err error) {
+func (b *benchmark) importWorld(
+	ctx context.Context, w *workload.World, e engine,
+) (database string, elapsed time.Duration, err error) {
 	dir, err := os.MkdirTemp(b.dir, "import")
 	if err != nil {
 		return "", 0, err
@@ -138,13 +140,17 @@ func (r *rolegraph) ask(ctx context.Context, token, query string, variables obje
 // login returns a JWT. Each measure gets its own, as one would expire during a long run.
 func (r *rolegraph) login(ctx context.Context, user string) (string, error) {
 	var data struct{ Login struct{ AccessToken string } }
-	err := r.ask(ctx, "", `mutation($code: String!, $password: String!) { login(code: $code, password: $password) { accessToken } }`,
+	err := r.ask(ctx, "",
+		`mutation($code: String!, $password: String!) { login(code: $code, password: $password) { accessToken } }`,
 		object{"code": user, "password": r.password}, &data)
 	return data.Login.AccessToken, err
 }
 
 func (r *rolegraph) contender(name string, requests ...load.Request) contender {
-	return contender{name: name, ours: true, server: r.process, target: &load.Target{Address: r.address, Path: "/graphql", Requests: requests}}
+	return contender{
+		name: name, ours: true, server: r.process,
+		target: &load.Target{Address: r.address, Path: "/graphql", Requests: requests},
+	}
 }
 
 const (
@@ -175,7 +181,8 @@ func (r *rolegraph) checker(ctx context.Context, checks []workload.Check, batch 
 		if batch == 1 {
 			query, variables, data = canQuery, inputs[0], object{"can": answers[0]}
 		}
-		requests = append(requests, load.Request{Token: token, Body: string(graphQLBody(query, variables)), Want: dataReply(data)})
+		requests = append(requests,
+			load.Request{Token: token, Body: string(graphQLBody(query, variables)), Want: dataReply(data)})
 	}
 	return r.contender(r.name(), requests...), nil
 }

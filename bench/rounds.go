@@ -35,8 +35,11 @@ type trial struct {
 	round func(ctx context.Context) (sample float64, latencies []time.Duration, err error)
 }
 
-// alternate warms each trial up with one round, and then takes turns, so that a slow period of the machine affects them all.
-func (b *benchmark) alternate(ctx context.Context, title string, unit report.Unit, trials ...trial) ([]report.Series, error) {
+// alternate warms each trial up with one round, and then takes turns,
+// so that a slow period of the machine affects them all.
+func (b *benchmark) alternate(
+	ctx context.Context, title string, unit report.Unit, trials ...trial,
+) ([]report.Series, error) {
 	series := make([]report.Series, len(trials))
 	latencies := make([][]time.Duration, len(trials))
 	for round := range 1 + b.rounds {
@@ -98,7 +101,9 @@ func (b *benchmark) callTrial(name string, ours bool, call func(context.Context)
 // shortDuration is the length of a round that has no queues to fill, and so settles sooner.
 func (b *benchmark) shortDuration() time.Duration { return b.duration / 4 }
 
-func (b *benchmark) runLoad(ctx context.Context, c contender, connections int, duration time.Duration) (load.Result, error) {
+func (b *benchmark) runLoad(
+	ctx context.Context, c contender, connections int, duration time.Duration,
+) (load.Result, error) {
 	// More threads would only spin, on processors that the server needs.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(max(1, runtime.NumCPU()/2)))
 
@@ -116,7 +121,8 @@ func (b *benchmark) runLoad(ctx context.Context, c contender, connections int, d
 		err = other
 	}
 	if err == nil && b.verbose {
-		log.Printf("  %s: %.0f/s, %s of the server's processor time each", c.name, result.Rate(), used/time.Duration(len(result.Latencies)))
+		log.Printf("  %s: %.0f/s, %s of the server's processor time each",
+			c.name, result.Rate(), used/time.Duration(len(result.Latencies)))
 	}
 	return result, err
 }

@@ -82,7 +82,8 @@ func (b *benchmark) scaleWrite(ctx context.Context, large, tenfold deployment) e
 	}
 	series, err := b.alternate(ctx, "One small write, by size", report.Seconds, trials...)
 	if err == nil {
-		b.report.AtMost("At 10×: one small write, against its time on large", report.Times, 2, series[1].Over(series[0]))
+		b.report.AtMost("At 10×: one small write, against its time on large",
+			report.Times, 2, series[1].Over(series[0]))
 	}
 	return err
 }
@@ -105,15 +106,22 @@ func (b *benchmark) scaleLists(ctx context.Context, _, tenfold deployment) error
 		return dataReply(object{"users": object{"nodes": nodes}})
 	}
 	lists := []struct{ name, query, want string }{
-		{"The first page", `{ users(first: 5) { nodes { code } } }`, page("admin", checkerUser, "guest", probeUser, "supervisor")},
+		{
+			"The first page", `{ users(first: 5) { nodes { code } } }`,
+			page("admin", checkerUser, "guest", probeUser, "supervisor"),
+		},
 		{"Searching for one", fmt.Sprintf(`{ users(filter: {search: %q}) { nodes { code } } }`, last), page(last)},
-		{"Counting all", `{ users { totalCount } }`, dataReply(object{"users": object{"totalCount": users + builtInUsers + addedUsers}})},
+		{
+			"Counting all", `{ users { totalCount } }`,
+			dataReply(object{"users": object{"totalCount": users + builtInUsers + addedUsers}}),
+		},
 	}
 	var trials []trial
 	var queries []string
 	for _, list := range lists {
 		request := load.Request{Token: token, Body: string(graphQLBody(list.query, nil)), Want: list.want}
-		trials, queries = append(trials, b.latencyTrial(server.contender(list.name, request))), append(queries, list.query)
+		trials, queries = append(trials, b.latencyTrial(server.contender(list.name, request))),
+			append(queries, list.query)
 	}
 	if _, err := b.alternate(ctx, "`users` at 10×, time", report.Seconds, trials...); err != nil || !b.verbose {
 		return err

@@ -18,7 +18,8 @@ import (
 	"github.com/rolegraph/rolegraph/bench/workload"
 )
 
-// spiceSchema is the least that describes a flat workload. Allowing nested groups or direct roles would cost SpiceDB further queries.
+// spiceSchema is the least that describes a flat workload.
+// Allowing nested groups or direct roles would cost SpiceDB further queries.
 const spiceSchema = `
 definition user {}
 definition group {
@@ -56,8 +57,12 @@ func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
 	if err != nil {
 		return nil, err
 	}
-	common := []string{"--datastore-engine", "postgres", "--datastore-conn-uri", database + preparedStatements, "--skip-release-check", "--log-level", "error"}
-	if err := runCommand(command(ctx, program, append([]string{"datastore", "migrate", "head"}, common...)...)); err != nil {
+	common := []string{
+		"--datastore-engine", "postgres", "--datastore-conn-uri", database + preparedStatements,
+		"--skip-release-check", "--log-level", "error",
+	}
+	if err := runCommand(
+		command(ctx, program, append([]string{"datastore", "migrate", "head"}, common...)...)); err != nil {
 		return nil, err
 	}
 	grpcAddress, err := freeAddress()
@@ -67,7 +72,8 @@ func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
 	s := &spiceDB{database: database, key: rand.Text()}
 	s.process, err = b.start(ctx, "/healthz", func(address string) *exec.Cmd {
 		return command(ctx, program, append([]string{
-			"serve", "--grpc-addr", grpcAddress, "--grpc-preshared-key", s.key, "--http-enabled", "--http-addr", address,
+			"serve", "--grpc-addr", grpcAddress, "--grpc-preshared-key", s.key,
+			"--http-enabled", "--http-addr", address,
 			"--telemetry-endpoint", "", "--metrics-enabled=false", "--datastore-prometheus-metrics=false",
 		}, common...)...)
 	})
@@ -104,21 +110,25 @@ type spiceTuple struct {
 func (s *spiceDB) importLinks(ctx context.Context, w *workload.World) (time.Duration, error) {
 	var links []spiceTuple
 	link := func(resource spiceObject, relation string, subject spiceObject, through string) {
-		links = append(links, spiceTuple{Resource: resource, Relation: relation, Subject: spiceSubject{subject, through}})
+		links = append(links,
+			spiceTuple{Resource: resource, Relation: relation, Subject: spiceSubject{subject, through}})
 	}
 	for i, user := range w.Users {
 		for _, group := range user.Groups {
-			link(spiceObject{"group", workload.GroupName(group)}, "member", spiceObject{"user", workload.UserCode(i)}, "")
+			link(spiceObject{"group", workload.GroupName(group)}, "member",
+				spiceObject{"user", workload.UserCode(i)}, "")
 		}
 	}
 	for i, group := range w.Groups {
 		for _, role := range group.Roles {
-			link(spiceObject{"role", workload.RoleCode(role)}, "holder", spiceObject{"group", workload.GroupName(i)}, "member")
+			link(spiceObject{"role", workload.RoleCode(role)}, "holder",
+				spiceObject{"group", workload.GroupName(i)}, "member")
 		}
 	}
 	for i, role := range w.Roles {
 		for page := range role.Entries() {
-			link(spiceObject{"page", workload.ObjectCode(page)}, "reader", spiceObject{"role", workload.RoleCode(i)}, "holder")
+			link(spiceObject{"page", workload.ObjectCode(page)}, "reader",
+				spiceObject{"role", workload.RoleCode(i)}, "holder")
 		}
 	}
 	var stream []byte
@@ -150,7 +160,8 @@ func (s *spiceDB) checker(checks []workload.Check, batch int) contender {
 		var want strings.Builder
 		for _, c := range chunk {
 			items = append(items, spiceTuple{
-				Resource: spiceObject{"page", c.Object}, Permission: c.Permission, Subject: spiceSubject{Object: spiceObject{"user", c.User}},
+				Resource: spiceObject{"page", c.Object}, Permission: c.Permission,
+				Subject: spiceSubject{Object: spiceObject{"user", c.User}},
 			})
 			want.WriteString(strconv.FormatBool(c.Allowed))
 		}
@@ -159,7 +170,8 @@ func (s *spiceDB) checker(checks []workload.Check, batch int) contender {
 			body = object{"resource": items[0].Resource, "permission": items[0].Permission, "subject": items[0].Subject}
 		}
 		body["consistency"] = object{"fullyConsistent": true}
-		target.Requests = append(target.Requests, load.Request{Token: s.key, Body: string(toJSON(body)), Want: want.String()})
+		target.Requests = append(target.Requests,
+			load.Request{Token: s.key, Body: string(toJSON(body)), Want: want.String()})
 	}
 	return contender{name: spiceName, server: s.process, target: target}
 }

@@ -30,7 +30,8 @@ func newWriter(ctx context.Context, server *rolegraph) (*writer, error) {
 		w.probe = workload.Check{User: probeUser, Permission: permissions[0], Object: workload.ObjectCode(page)}
 	}
 	var ids struct{ User, Role struct{ ID string } }
-	if err := server.ask(ctx, token, `query($user: String, $role: String) { user(code: $user) { id } role(code: $role) { id } }`,
+	if err := server.ask(ctx, token,
+		`query($user: String, $role: String) { user(code: $user) { id } role(code: $role) { id } }`,
 		object{"user": probeUser, "role": workload.RoleCode(0)}, &ids); err != nil {
 		return nil, err
 	}
@@ -46,7 +47,8 @@ func (w *writer) write(ctx context.Context) error {
 		mutation = "unassignRole"
 	}
 	w.probe.Allowed = !w.probe.Allowed
-	return w.server.ask(ctx, w.token, `mutation($user: ID!, $role: ID!) { `+mutation+`(userId: $user, roleId: $role) { user { id } } }`, w.link, nil)
+	return w.server.ask(ctx, w.token,
+		`mutation($user: ID!, $role: ID!) { `+mutation+`(userId: $user, roleId: $role) { user { id } } }`, w.link, nil)
 }
 
 // seenBy tells whether a server's answer reflects the last write.
@@ -108,8 +110,10 @@ func (b *benchmark) measureWrites(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.report.AtLeast(fmt.Sprintf("`can` while %.1f writes a second commit, against its rate without", float64(writes)/writing.Seconds()),
+	b.report.AtLeast(fmt.Sprintf("`can` while %.1f writes a second commit, against its rate without",
+		float64(writes)/writing.Seconds()),
 		report.Percent, 0.8, series[1].Over(series[0]))
-	b.report.AtMost(fmt.Sprintf("Stale answers in the checks that followed %d writes", writes), report.Count, 0, float64(stale))
+	b.report.AtMost(fmt.Sprintf("Stale answers in the checks that followed %d writes", writes),
+		report.Count, 0, float64(stale))
 	return nil
 }

@@ -82,7 +82,9 @@ func (c Client) query(ctx context.Context, operation string, variables map[strin
 	return c.send(ctx, operation, variables, result, true)
 }
 
-func (c Client) send(ctx context.Context, operation string, variables map[string]any, result any, repeatable bool) error {
+func (c Client) send(
+	ctx context.Context, operation string, variables map[string]any, result any, repeatable bool,
+) error {
 	if _, bounded := ctx.Deadline(); !bounded {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, DefaultTimeout)
@@ -149,7 +151,8 @@ func decodeAnswer(response *http.Response, result any) error {
 	case err == nil && len(answer.Errors) > 0:
 		return &Error{Code: answer.Errors[0].Extensions.Code, Message: answer.Errors[0].Message}
 	case err != nil || answer.Data == nil || response.StatusCode != http.StatusOK:
-		return fmt.Errorf("got HTTP %s and no GraphQL result; check the address of the Rolegraph server", response.Status)
+		return fmt.Errorf("got HTTP %s and no GraphQL result; check the address of the Rolegraph server",
+			response.Status)
 	case result == nil:
 		return nil
 	}

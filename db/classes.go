@@ -9,7 +9,8 @@ func (r Reader) PublishedClasses(ctx context.Context) ([]string, error) {
 
 // ClassesOf lists, in order, the classes of one source.
 func (r Reader) ClassesOf(ctx context.Context, source string) ([]string, error) {
-	return selectAll[string](ctx, r, `SELECT class_name FROM published_classes WHERE source = $1 ORDER BY class_name`, source)
+	return selectAll[string](ctx, r, `SELECT class_name FROM published_classes WHERE source = $1 ORDER BY class_name`,
+		source)
 }
 
 // SaveClasses replaces the classes of one source.
@@ -17,5 +18,6 @@ func (t *Tx) SaveClasses(ctx context.Context, source string, classes []string) e
 	if err := t.run(ctx, `DELETE FROM published_classes WHERE source = $1`, source); err != nil {
 		return err
 	}
-	return t.insert(ctx, "published_classes", []string{"source", "class_name"}, rowsOf(classes, func(class string) []any { return []any{source, class} }))
+	return t.insert(ctx, "published_classes", []string{"source", "class_name"},
+		rowsOf(classes, func(class string) []any { return []any{source, class} }))
 }

@@ -16,7 +16,8 @@ import (
 	"github.com/lib/pq"
 )
 
-// connectionConfig turns a connection string, written for libpq or another driver, into what lib/pq and its sockets need.
+// connectionConfig turns a connection string, written for libpq or another driver,
+// into what lib/pq and its sockets need.
 func connectionConfig(database string) (pq.Config, net.Dialer, error) {
 	given, err := parseConnectionString(trimPasted(database))
 	if err != nil {
@@ -33,9 +34,14 @@ func connectionConfig(database string) (pq.Config, net.Dialer, error) {
 		return config, dialer, fmt.Errorf("%w; change or remove it", err)
 	}
 	// lib/pq turns TLS off for all hosts when the first is a socket.
-	overNetwork := slices.ContainsFunc(config.Multi, func(other pq.ConfigMultihost) bool { return !isSocket(other.Host) })
-	if overNetwork && config.SSLMode == pq.SSLModeDisable && cmp.Or(settings.Get("sslmode"), os.Getenv("PGSSLMODE")) != "disable" && isSocket(config.Host) {
-		return config, dialer, errors.New("the hosts after a Unix socket would be reached without TLS; name only one kind, or set sslmode=disable")
+	overNetwork := slices.ContainsFunc(config.Multi, func(other pq.ConfigMultihost) bool {
+		return !isSocket(other.Host)
+	})
+	if overNetwork && config.SSLMode == pq.SSLModeDisable &&
+		cmp.Or(settings.Get("sslmode"), os.Getenv("PGSSLMODE")) != "disable" && isSocket(config.Host) {
+		return config, dialer,
+			errors.New(
+				"the hosts after a Unix socket would be reached without TLS; name only one kind, or set sslmode=disable")
 	}
 	return config, dialer, nil
 }
@@ -51,7 +57,8 @@ func takeKeepalives(settings url.Values) (dialer net.Dialer, err error) {
 	}
 	dialer.KeepAliveConfig = net.KeepAliveConfig{
 		Enable: take("keepalives", "1") != 0, Count: take("keepalives_count", "0"),
-		Idle: time.Duration(take("keepalives_idle", "0")) * time.Second, Interval: time.Duration(take("keepalives_interval", "0")) * time.Second,
+		Idle:     time.Duration(take("keepalives_idle", "0")) * time.Second,
+		Interval: time.Duration(take("keepalives_interval", "0")) * time.Second,
 	}
 	if !dialer.KeepAliveConfig.Enable {
 		dialer.KeepAlive = -1
@@ -73,23 +80,30 @@ var (
 		"requirepeer":    {nil, "remove it, and keep the socket in a folder that only PostgreSQL can write to"},
 		"sslcrl":         {nil, noRevocationLists},
 		"sslcrldir":      {nil, noRevocationLists},
-		"sslcertmode":    {[]string{"allow"}, "remove it; a certificate is sent when there is one and the server asks for it"},
+		"sslcertmode": {
+			[]string{"allow"},
+			"remove it; a certificate is sent when there is one and the server asks for it",
+		},
 		"sslpassword":    {nil, "remove it, and give sslkey a key that is not encrypted"},
 		"sslkeylogfile":  {nil, "remove it"},
 		"replication":    {[]string{"0", "false", "off", "no"}, "remove it"},
 		"servicefile":    {nil, "name the file in PGSERVICEFILE"},
 		"scramclientkey": {nil, usePassword}, "scramserverkey": {nil, usePassword},
-		"oauthissuer": {nil, usePassword}, "oauthclientid": {nil, usePassword}, "oauthclientsecret": {nil, usePassword}, "oauthscope": {nil, usePassword},
+		"oauthissuer": {nil, usePassword}, "oauthclientid": {nil, usePassword}, "oauthclientsecret": {nil, usePassword},
+		"oauthscope": {nil, usePassword},
 	}
 	// ignored settings tune another driver's pool, cache or timeouts, or a feature that is not in use.
 	ignored = strings.Fields(`sslcompression gsslib gssdelegation
-		pgbouncer connectionlimit pooltimeout sockettimeout statementcachesize supa uselibpqcompat pool reconnect encoding
-		poolmaxconns poolminconns poolminidleconns poolmaxconnlifetime poolmaxconnlifetimejitter poolmaxconnidletime poolhealthcheckperiod
+		pgbouncer connectionlimit pooltimeout sockettimeout statementcachesize supa
+		uselibpqcompat pool reconnect encoding
+		poolmaxconns poolminconns poolminidleconns poolmaxconnlifetime poolmaxconnlifetimejitter
+		poolmaxconnidletime poolhealthcheckperiod
 		defaultqueryexecmode statementcachecapacity descriptioncachecapacity preparedstatementcachesize
 		preparethreshold rewritebatchedinserts tcpkeepalive logintimeout`)
 	synonyms = map[string]string{
 		"ssl": "sslmode", "requiressl": "sslmode", "sslmode": "sslmode", "username": "user",
-		"schema": "search_path", "currentschema": "search_path", "applicationname": "application_name", "connecttimeout": "connect_timeout",
+		"schema": "search_path", "currentschema": "search_path", "applicationname": "application_name",
+		"connecttimeout": "connect_timeout",
 	}
 	// sslModes runs from the weakest to the strongest.
 	sslModes    = []string{"disable", "allow", "prefer", "require", "verify-ca", "verify-full"}
@@ -108,7 +122,8 @@ func translate(given url.Values) (url.Values, error) {
 	for name, values := range given {
 		key := strings.ToLower(strings.ReplaceAll(name, "_", ""))
 		rule, isUnsupported := unsupported[key]
-		if isUnsupported && slices.ContainsFunc(values, func(value string) bool { return !slices.Contains(rule.harmless, value) }) {
+		if isUnsupported &&
+			slices.ContainsFunc(values, func(value string) bool { return !slices.Contains(rule.harmless, value) }) {
 			return nil, fmt.Errorf("Rolegraph's PostgreSQL driver cannot do what %s asks for; %s", name, rule.advice) //nolint:staticcheck // starts with a name
 		}
 		if isUnsupported || slices.Contains(ignored, key) {

@@ -12,11 +12,14 @@ import (
 
 // lib/pq's own parsers take only one host from a URL, and their errors repeat the password. These errors quote nothing.
 var (
-	errBadURL      = errors.New("the database URL cannot be read; percent-encode special signs in its password, and write its hosts as db1:5432,[2001:db8::1]:5432")
-	errBadKeywords = errors.New(`the database settings cannot be read; write them as "host=HOST dbname=NAME password='with spaces'", or use a postgres:// URL`)
+	errBadURL = errors.New(
+		"the database URL cannot be read; percent-encode special signs in its password, and write its hosts as db1:5432,[2001:db8::1]:5432")
+	errBadKeywords = errors.New(
+		`the database settings cannot be read; write them as "host=HOST dbname=NAME password='with spaces'", or use a postgres:// URL`)
 )
 
-// parseConnectionString reads either of libpq's forms. Where a setting has several values, the first is the one that counts.
+// parseConnectionString reads either of libpq's forms.
+// Where a setting has several values, the first is the one that counts.
 func parseConnectionString(text string) (url.Values, error) {
 	parse, unreadable := parseKeywords, errBadKeywords
 	if postgresURL.MatchString(text) {
@@ -44,7 +47,8 @@ var (
 	portList    = regexp.MustCompile(`^[\d,]+$`)
 )
 
-// isPlausible spots a setting that a wrong separator has joined to its neighbours. An error about it could show the password.
+// isPlausible spots a setting that a wrong separator has joined to its neighbours.
+// An error about it could show the password.
 func isPlausible(name, value string) bool {
 	switch name {
 	case "password", "sslpassword", "oauth_issuer":
@@ -105,8 +109,9 @@ func parseURL(text string) (url.Values, bool) {
 const defaultPort = 5432
 
 var (
-	keywordPair = regexp.MustCompile(`(?s)^([^\s=]+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s'\\]|\\.)(?:[^\s\\]|\\.)*)|$)\s*`)
-	escaped     = regexp.MustCompile(`(?s)\\(.)`)
+	keywordPair = regexp.MustCompile(
+		`(?s)^([^\s=]+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s'\\]|\\.)(?:[^\s\\]|\\.)*)|$)\s*`)
+	escaped = regexp.MustCompile(`(?s)\\(.)`)
 )
 
 func parseKeywords(text string) (url.Values, bool) {

@@ -53,13 +53,15 @@ func (r Reader) SessionOfFamily(ctx context.Context, familyHash string) (*Sessio
 
 // AddSession stores a new session.
 func (t *Tx) AddSession(ctx context.Context, s Session) error {
-	return t.run(ctx, `INSERT INTO sessions (id, user_id, family_hash, refresh_hash, salt, rotated_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+	return t.run(ctx,
+		`INSERT INTO sessions (id, user_id, family_hash, refresh_hash, salt, rotated_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
 		s.ID, s.UserID, s.FamilyHash, s.RefreshHash, s.Salt, s.RotatedAt, s.ExpiresAt)
 }
 
 // RotateSession stores the next refresh token, and reports false when another request replaced the old one first.
 func (t *Tx) RotateSession(ctx context.Context, next Session, oldHash string) (bool, error) {
-	changed, err := t.exec(ctx, `UPDATE sessions SET refresh_hash = $1, salt = $2, rotated_at = $3, expires_at = $4 WHERE id = $5 AND refresh_hash = $6`,
+	changed, err := t.exec(ctx,
+		`UPDATE sessions SET refresh_hash = $1, salt = $2, rotated_at = $3, expires_at = $4 WHERE id = $5 AND refresh_hash = $6`,
 		next.RefreshHash, next.Salt, next.RotatedAt, next.ExpiresAt, next.ID, oldHash)
 	return changed > 0, err
 }
@@ -103,7 +105,8 @@ func (r Reader) APITokensOf(ctx context.Context, users []access.ID) ([]APIToken,
 
 // AddAPIToken stores a token by the hash of its secret.
 func (t *Tx) AddAPIToken(ctx context.Context, token APIToken, hash string) error {
-	return t.run(ctx, `INSERT INTO api_tokens (id, user_id, name, hash, created_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6)`,
+	return t.run(ctx,
+		`INSERT INTO api_tokens (id, user_id, name, hash, created_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6)`,
 		token.ID, token.UserID, token.Name, hash, token.CreatedAt, token.ExpiresAt)
 }
 
@@ -123,13 +126,16 @@ type UpdateToken struct {
 
 // UpdateToken finds a token by its hash.
 func (r Reader) UpdateToken(ctx context.Context, hash string) (*UpdateToken, error) {
-	return selectOne[UpdateToken](ctx, r, `SELECT user_id, hash, issuer_id, expires_at FROM update_tokens WHERE hash = $1`, hash)
+	return selectOne[UpdateToken](ctx, r,
+		`SELECT user_id, hash, issuer_id, expires_at FROM update_tokens WHERE hash = $1`, hash)
 }
 
 // SaveUpdateToken replaces the user's update token.
 func (t *Tx) SaveUpdateToken(ctx context.Context, token UpdateToken) error {
 	return t.upsert(ctx, "update_tokens", []string{"user_id"}, []string{"user_id", "hash", "issuer_id", "expires_at"},
-		rowsOf([]UpdateToken{token}, func(u UpdateToken) []any { return []any{u.UserID, u.Hash, u.IssuerID, u.ExpiresAt} }))
+		rowsOf([]UpdateToken{token}, func(u UpdateToken) []any {
+			return []any{u.UserID, u.Hash, u.IssuerID, u.ExpiresAt}
+		}))
 }
 
 // Credentials names a table of credentials that belong to users and can expire.

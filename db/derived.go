@@ -10,11 +10,13 @@ import (
 )
 
 // renewDerived computes the derived columns of the rows that a migration has marked with an empty name_order,
-// which SQL cannot do. It works in batches, so other servers can write in between, and an interrupted run goes on at the next start.
+// which SQL cannot do. It works in batches, so other servers can write in between,
+// and an interrupted run goes on at the next start.
 func (s *Store) renewDerived(ctx context.Context) error {
 	for _, kind := range access.EntityKinds {
 		for {
-			marked, err := selectOne[int](ctx, s.Reader, "SELECT 1 FROM "+tables.Of(kind).name+" WHERE name_order = '' LIMIT 1")
+			marked, err := selectOne[int](ctx, s.Reader,
+				"SELECT 1 FROM "+tables.Of(kind).name+" WHERE name_order = '' LIMIT 1")
 			if err == nil && marked == nil {
 				break
 			}

@@ -20,7 +20,10 @@ import (
 
 // Unavailable says that the database did not answer, for that cause.
 func Unavailable(cause error) error {
-	return &access.Error{Code: access.Unavailable, Message: "The database is not answering. Try again shortly.", Cause: cause}
+	return &access.Error{
+		Code: access.Unavailable, Message: "The database is not answering. Try again shortly.",
+		Cause: cause,
+	}
 }
 
 // ErrUnconfirmed marks a commit whose outcome is not known.
@@ -37,8 +40,10 @@ func unconfirmed(cause error) error {
 func withAdvice(err error) error {
 	const unknown, fixed = "42704", "55P02"
 	failure, ok := errors.AsType[*pq.Error](err)
-	if ok && (failure.Code == unknown || failure.Code == fixed || strings.Contains(failure.Message, "unsupported startup parameter")) {
-		return fmt.Errorf("%w; remove it from the database URL or settings, where it may be meant for another driver", err)
+	if ok && (failure.Code == unknown || failure.Code == fixed ||
+		strings.Contains(failure.Message, "unsupported startup parameter")) {
+		return fmt.Errorf("%w; remove it from the database URL or settings, where it may be meant for another driver",
+			err)
 	}
 	return err
 }
@@ -49,7 +54,9 @@ func classify(err error) error {
 	case err == nil || coded:
 		return err
 	case isDiskFull(err):
-		return &access.Error{Code: access.Unavailable, Message: "The database's disk is full. Try again when it has room.", Cause: err}
+		return &access.Error{
+			Code: access.Unavailable, Message: "The database's disk is full. Try again when it has room.", Cause: err,
+		}
 	case isTransient(err):
 		return Unavailable(err)
 	}
@@ -83,17 +90,22 @@ func isTransient(err error) bool {
 	}
 	if failure, ok := errors.AsType[*pq.Error](err); ok {
 		const connection, conflict, resources, intervention, system = "08", "40", "53", "57", "58"
-		const readOnly, idleTooLong, lockTimeout, tableMissing = "25006", "25P03", "55P03", "42P01" // a restore drops the tables
-		return slices.Contains([]string{connection, conflict, resources, intervention, system}, string(failure.Code.Class())) ||
+		// A restore drops the tables.
+		const readOnly, idleTooLong, lockTimeout, tableMissing = "25006", "25P03", "55P03", "42P01"
+		return slices.Contains([]string{connection, conflict, resources, intervention, system},
+			string(failure.Code.Class())) ||
 			slices.Contains([]string{readOnly, idleTooLong, lockTimeout, tableMissing}, string(failure.Code))
 	}
 	if failure, ok := errors.AsType[*sqlite.Error](err); ok {
 		switch failure.Code() & 0xff {
-		case sqlitecodes.SQLITE_BUSY, sqlitecodes.SQLITE_LOCKED, sqlitecodes.SQLITE_FULL, sqlitecodes.SQLITE_IOERR, sqlitecodes.SQLITE_INTERRUPT:
+		case sqlitecodes.SQLITE_BUSY, sqlitecodes.SQLITE_LOCKED, sqlitecodes.SQLITE_FULL,
+			sqlitecodes.SQLITE_IOERR, sqlitecodes.SQLITE_INTERRUPT:
 			return true
 		}
 	}
-	for _, passing := range []error{driver.ErrBadConn, sql.ErrConnDone, sql.ErrTxDone, io.EOF, io.ErrUnexpectedEOF, context.Canceled} {
+	for _, passing := range []error{
+		driver.ErrBadConn, sql.ErrConnDone, sql.ErrTxDone, io.EOF, io.ErrUnexpectedEOF, context.Canceled,
+	} {
 		if errors.Is(err, passing) {
 			return true
 		}

@@ -66,7 +66,9 @@ func (f HistoryFilter) apply(q *query, scope Scope) {
 }
 
 // History lists up to limit changes of a scope that follow a place.
-func (r Reader) History(ctx context.Context, scope Scope, filter HistoryFilter, after HistoryPlace, limit int) ([]HistoryEntry, error) {
+func (r Reader) History(
+	ctx context.Context, scope Scope, filter HistoryFilter, after HistoryPlace, limit int,
+) ([]HistoryEntry, error) {
 	q := r.query()
 	filter.apply(q, scope)
 	beyond, order := "<", " DESC"
@@ -74,11 +76,13 @@ func (r Reader) History(ctx context.Context, scope Scope, filter HistoryFilter, 
 		beyond, order = ">", ""
 	}
 	if after.Revision != 0 {
-		q.where("(c.revision, c.position) " + beyond + " (" + q.arg(after.Revision) + ", " + q.arg(after.Position) + ")")
+		q.where("(c.revision, c.position) " + beyond + " (" + q.arg(after.Revision) +
+			", " + q.arg(after.Position) + ")")
 	}
 	statement := `SELECT c.revision, c.position, r.at, r.operation, c.entity_type, c.entity_id, c.summary, c.before_json, c.after_json,
 		CASE WHEN ` + q.within(scope, "r.actor_organization_id") + ` THEN r.actor ELSE '` + HiddenActor + `' END AS actor` +
-		historyTables + q.whereClause() + " ORDER BY c.revision" + order + ", c.position" + order + " LIMIT " + strconv.Itoa(limit)
+		historyTables + q.whereClause() + " ORDER BY c.revision" + order + ", c.position" +
+		order + " LIMIT " + strconv.Itoa(limit)
 	return selectAll[HistoryEntry](ctx, r, statement, q.args...)
 }
 
@@ -94,18 +98,22 @@ func (r Reader) CountHistory(ctx context.Context, scope Scope, filter HistoryFil
 }
 
 // RevisionsBetween lists, oldest first, the revisions in (after, upTo] that hold a change of the scope.
-func (r Reader) RevisionsBetween(ctx context.Context, scope Scope, after, upTo access.Revision) ([]access.Revision, error) {
+func (r Reader) RevisionsBetween(
+	ctx context.Context, scope Scope, after, upTo access.Revision,
+) ([]access.Revision, error) {
 	q := r.query()
 	q.where("c.revision = r.revision")
 	q.visibleChanges(scope)
-	statement := "SELECT r.revision FROM revisions r WHERE r.revision > " + q.arg(after) + " AND r.revision <= " + q.arg(upTo) +
+	statement := "SELECT r.revision FROM revisions r WHERE r.revision > " + q.arg(after) +
+		" AND r.revision <= " + q.arg(upTo) +
 		" AND EXISTS (SELECT 1 FROM changes c" + q.whereClause() + ") ORDER BY r.revision"
 	return selectAll[access.Revision](ctx, r, statement, q.args...)
 }
 
 // HasRevision reports whether a head is part of this database's history, which after a restore it may not be.
 func (r Reader) HasRevision(ctx context.Context, head Head) (bool, error) {
-	found, err := selectOne[int](ctx, r, `SELECT 1 FROM revisions WHERE revision = $1 AND token = $2`, head.Revision, head.Token)
+	found, err := selectOne[int](ctx, r, `SELECT 1 FROM revisions WHERE revision = $1 AND token = $2`,
+		head.Revision, head.Token)
 	return found != nil, err
 }
 

@@ -19,7 +19,8 @@ const selectIdentity = `SELECT issuer, subject, user_id, bound_at, unbound_at FR
 
 // BoundUser returns the user whom a subject signs in as, or zero.
 func (r Reader) BoundUser(ctx context.Context, issuer, subject string) (access.ID, error) {
-	identity, err := selectOne[Identity](ctx, r, selectIdentity+` WHERE issuer = $1 AND subject = $2 AND unbound_at IS NULL`, issuer, subject)
+	identity, err := selectOne[Identity](ctx, r,
+		selectIdentity+` WHERE issuer = $1 AND subject = $2 AND unbound_at IS NULL`, issuer, subject)
 	if identity == nil {
 		return access.ID{}, err
 	}

@@ -76,8 +76,10 @@ func (l Listing[T]) rowsStatement(q *query, request Request) string {
 
 	switch limit := request.Total; {
 	case request.PerParent > 0 && len(request.Parents) > 1:
-		return "SELECT * FROM (SELECT " + columns + ", ROW_NUMBER() OVER (PARTITION BY " + parent + order + ") AS place" +
-			from + q.whereClause() + ") ranked WHERE place <= " + strconv.Itoa(request.PerParent) + " ORDER BY place LIMIT " + strconv.Itoa(limit)
+		return "SELECT * FROM (SELECT " + columns + ", ROW_NUMBER() OVER (PARTITION BY " +
+			parent + order + ") AS place" +
+			from + q.whereClause() + ") ranked WHERE place <= " + strconv.Itoa(request.PerParent) +
+			" ORDER BY place LIMIT " + strconv.Itoa(limit)
 	case request.PerParent > 0:
 		limit = min(limit, request.PerParent)
 		fallthrough

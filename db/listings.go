@@ -86,8 +86,8 @@ func unexpired(alias, now string) string {
 	return "(" + alias + ".expires_at IS NULL OR " + alias + ".expires_at > " + now + ")"
 }
 
-// joinMemberships unites the stored memberships with those derived from the organization, from roles, and from being a user.
-// The tests for <> 'MANUAL' let SQLite use the partial index.
+// joinMemberships unites the stored memberships with those derived from the organization, from roles, and from being a
+// user. The tests for <> 'MANUAL' let SQLite use the partial index.
 func joinMemberships(q *query, users []access.ID, now access.Instant) (string, string) {
 	wanted, at := q.oneOf(users), q.arg(now)
 	q.where("o.id = l.group_id")

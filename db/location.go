@@ -33,9 +33,12 @@ func FilePath(database string) (string, error) {
 	case sqliteURI.MatchString(path):
 		return "", errors.New(expected + "; name a SQLite file by its path alone, such as data/rolegraph.db")
 	case placeholder.MatchString(path) || strings.ContainsFunc(path, unicode.IsControl):
-		return "", errors.New(expected + ", on one line and without quotes, options or variables that were not expanded")
+		return "",
+			errors.New(expected + ", on one line and without quotes, options or variables that were not expanded")
 	case looksLikeServer(path):
-		return "", errors.New(expected + `, such as postgres://USER:PASSWORD@HOST:5432/NAME, or settings such as "host=HOST dbname=NAME"; for a new file with an odd name, start with ./`)
+		return "",
+			errors.New(expected +
+				`, such as postgres://USER:PASSWORD@HOST:5432/NAME, or settings such as "host=HOST dbname=NAME"; for a new file with an odd name, start with ./`)
 	}
 	return path, nil
 }
@@ -47,7 +50,8 @@ var (
 
 	firstKeyword = regexp.MustCompile(`^[a-z_]+\s*=`)
 	// Those of libpq, and of the drivers that separate them with semicolons.
-	serverKeyword = regexp.MustCompile(`(?i)(^|[\s;:])(host|hostaddr|port|dbname|user|password|passfile|service|sslmode|database|server|data source|driver|dsn)\s*=`)
+	serverKeyword = regexp.MustCompile(
+		`(?i)(^|[\s;:])(host|hostaddr|port|dbname|user|password|passfile|service|sslmode|database|server|data source|driver|dsn)\s*=`)
 	serverAddress = regexp.MustCompile(`(?i)^(jdbc|postgres(ql)?|pgsql):|^[^/]*:.*@`)
 	fileExtension = regexp.MustCompile(`(?i)\.(db|sqlite)3?$`)
 )
@@ -65,7 +69,8 @@ func looksLikeServer(text string) bool {
 		return false
 	}
 	// A colon is also part of a time of day in a file's name.
-	return serverKeyword.MatchString(text) || serverAddress.MatchString(text) || strings.Contains(first, ":") && !fileExtension.MatchString(text)
+	return serverKeyword.MatchString(text) || serverAddress.MatchString(text) ||
+		strings.Contains(first, ":") && !fileExtension.MatchString(text)
 }
 
 // trimPasted removes what editors and secret stores put around a value.

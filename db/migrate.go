@@ -39,7 +39,9 @@ func (s *Store) migrate(ctx context.Context) error {
 		}
 		// Releases that did not check the encoding have left such databases, which must keep opening.
 		if !found.isUTF8() {
-			s.warnings = append(s.warnings, fmt.Sprintf("%s but %s, so some text may be refused or sorted wrongly; move its data to one that is", ErrEncoding, found.encoding))
+			s.warnings = append(s.warnings,
+				fmt.Sprintf("%s but %s, so some text may be refused or sorted wrongly; move its data to one that is",
+					ErrEncoding, found.encoding))
 		}
 		return nil
 	}

@@ -22,7 +22,9 @@ func openPostgres(database string) (pools, error) {
 		write: newPool(sql.OpenDB(connector{base, watched, 0}), Postgres, 4),
 		head:  newPool(sql.OpenDB(connector{base, watched, answerTimeout}), Postgres, 2),
 	}
-	guard := &watchdog{probe: sql.OpenDB(connector{base, &sockets{dialer: dialer}, answerTimeout}), pools: opened, sockets: watched}
+	guard := &watchdog{
+		probe: sql.OpenDB(connector{base, &sockets{dialer: dialer}, answerTimeout}), pools: opened, sockets: watched,
+	}
 	opened.stopWatching = guard.start()
 	return opened, nil
 }

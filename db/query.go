@@ -25,7 +25,8 @@ func (q *query) arg(value any) string {
 	return "$" + strconv.Itoa(len(q.args))
 }
 
-// oneOf returns the right-hand side of a test for membership. The list is a single argument, so its length has no limit.
+// oneOf returns the right-hand side of a test for membership.
+// The list is a single argument, so its length has no limit.
 func (q *query) oneOf(ids []access.ID) string {
 	texts := idTexts(ids)
 	switch {

@@ -52,7 +52,8 @@ type Caption struct {
 func (t *Tx) AppendHistory(ctx context.Context, commit Commit, changes []access.Change, captions []Caption) error {
 	err := t.run(ctx, `INSERT INTO revisions (revision, token, at, actor, actor_key, actor_organization_id, operation, change_count)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
-		commit.Revision, commit.Token, commit.At, commit.Actor, access.Fold(commit.Actor), commit.ActorOrganizationID, commit.Operation, len(changes))
+		commit.Revision, commit.Token, commit.At, commit.Actor, access.Fold(commit.Actor),
+		commit.ActorOrganizationID, commit.Operation, len(changes))
 	if err != nil {
 		return err
 	}
@@ -65,13 +66,17 @@ func (t *Tx) AppendHistory(ctx context.Context, commit Commit, changes []access.
 		encodingErr = errors.Join(encodingErr, err)
 		return string(text)
 	}
-	columns := []string{"revision", "position", "entity_type", "entity_id", "other_id", "organization_id", "other_organization_id", "summary", "before_json", "after_json"}
+	columns := []string{
+		"revision", "position", "entity_type", "entity_id", "other_id", "organization_id",
+		"other_organization_id", "summary", "before_json", "after_json",
+	}
 	rows := rowSource{len(changes), func(i int) []any {
 		change, caption := changes[i], captions[i]
 		first, second := change.Record().Ends()
 		return []any{
 			int64(commit.Revision), int64(i), string(change.Record().Kind()), first, second,
-			caption.OrganizationID, caption.OtherOrganizationID, caption.Summary, encode(change.Before), encode(change.After),
+			caption.OrganizationID, caption.OtherOrganizationID, caption.Summary,
+			encode(change.Before), encode(change.After),
 		}
 	}}
 	err = t.withCacheFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })

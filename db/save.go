@@ -68,7 +68,8 @@ func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *ac
 	for _, kind := range kinds {
 		table := tables.Of(kind)
 		if effect := effects[kind]; effect != nil {
-			if err := t.upsert(ctx, table.name, table.primaryKey, table.written(), rowsOf(effect.updated, table.values)); err != nil {
+			if err := t.upsert(ctx, table.name, table.primaryKey, table.written(),
+				rowsOf(effect.updated, table.values)); err != nil {
 				return err
 			}
 			if err := t.insert(ctx, table.name, table.written(), rowsOf(effect.inserted, table.values)); err != nil {
@@ -100,5 +101,6 @@ func (t *Tx) deleteRecords(ctx context.Context, table *table, records []access.R
 		return t.run(ctx, prefix+"("+key[0]+", "+key[1]+") IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))",
 			pq.Array(idTexts(firsts)), pq.Array(idTexts(seconds)))
 	}
-	return t.forEach(ctx, prefix+key[0]+" = ? AND "+key[1]+" = ?", rowSource{len(records), func(i int) []any { return []any{firsts[i], seconds[i]} }}, false)
+	return t.forEach(ctx, prefix+key[0]+" = ? AND "+key[1]+" = ?",
+		rowSource{len(records), func(i int) []any { return []any{firsts[i], seconds[i]} }}, false)
 }

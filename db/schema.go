@@ -68,7 +68,9 @@ func (s *Store) readSchema(ctx context.Context) (found schema, err error) {
 
 func (s schema) has(table string, columns ...string) bool {
 	present, exists := s.columns[table]
-	return exists && !slices.ContainsFunc(columns, func(column string) bool { return !slices.Contains(present, column) })
+	return exists && !slices.ContainsFunc(columns, func(column string) bool {
+		return !slices.Contains(present, column)
+	})
 }
 
 // isOurs goes by two tables of the first migration, which every later one has to keep.
@@ -88,15 +90,20 @@ func (s schema) check(files fs.FS, sources []*goose.Source) error {
 	case s.isOurs() && s.version <= 0:
 		return errors.New("the database has Rolegraph's tables but not their schema version, as during a restore")
 	case !s.isOurs() && s.version != 0, s.version >= firstDatedVersion:
-		return fmt.Errorf("%w: its table %s records migrations that are not Rolegraph's; %s", ErrForeignSchema, goose.DefaultTablename, advice)
+		return fmt.Errorf("%w: its table %s records migrations that are not Rolegraph's; %s",
+			ErrForeignSchema, goose.DefaultTablename, advice)
 	case s.version > known:
-		return fmt.Errorf("%w: it has schema version %d and this binary knows up to %d; run a later Rolegraph", ErrNewerSchema, s.version, known)
+		return fmt.Errorf("%w: it has schema version %d and this binary knows up to %d; run a later Rolegraph",
+			ErrNewerSchema, s.version, known)
 	case !s.isOurs() && !s.isUTF8():
-		return fmt.Errorf("%w but %s; use a new one, on PostgreSQL from CREATE DATABASE … ENCODING 'UTF8' TEMPLATE template0", ErrEncoding, s.encoding)
+		return fmt.Errorf(
+			"%w but %s; use a new one, on PostgreSQL from CREATE DATABASE … ENCODING 'UTF8' TEMPLATE template0",
+			ErrEncoding, s.encoding)
 	}
 	taken, err := s.takenNames(files, sources)
 	if len(taken) > 0 {
-		return fmt.Errorf("%w: it has tables with names that Rolegraph needs (%s); %s", ErrForeignSchema, strings.Join(taken, ", "), advice)
+		return fmt.Errorf("%w: it has tables with names that Rolegraph needs (%s); %s",
+			ErrForeignSchema, strings.Join(taken, ", "), advice)
 	}
 	return err
 }

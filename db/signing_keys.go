@@ -15,15 +15,18 @@ type SigningKey struct {
 
 // SigningKeys lists the keys, newest first.
 func (r Reader) SigningKeys(ctx context.Context) ([]SigningKey, error) {
-	return selectAll[SigningKey](ctx, r, `SELECT id, private_key, created_at, retired_at FROM signing_keys ORDER BY created_at DESC, id DESC`)
+	return selectAll[SigningKey](ctx, r,
+		`SELECT id, private_key, created_at, retired_at FROM signing_keys ORDER BY created_at DESC, id DESC`)
 }
 
 // AddSigningKey makes a key the one that signs, and retires the others.
 func (t *Tx) AddSigningKey(ctx context.Context, key SigningKey) error {
-	if err := t.run(ctx, `UPDATE signing_keys SET retired_at = $1 WHERE retired_at IS NULL`, key.CreatedAt); err != nil {
+	if err := t.run(ctx, `UPDATE signing_keys SET retired_at = $1 WHERE retired_at IS NULL`,
+		key.CreatedAt); err != nil {
 		return err
 	}
-	return t.run(ctx, `INSERT INTO signing_keys (id, private_key, created_at) VALUES ($1, $2, $3)`, key.ID, key.PrivateKey, key.CreatedAt)
+	return t.run(ctx, `INSERT INTO signing_keys (id, private_key, created_at) VALUES ($1, $2, $3)`,
+		key.ID, key.PrivateKey, key.CreatedAt)
 }
 
 // HasRetiredSigningKeys reports whether DeleteSigningKeys would remove anything.

@@ -128,7 +128,8 @@ type connectionDialer struct {
 const cancelGrace = 2 * time.Second
 
 func (l *connectionDialer) DialContext(ctx context.Context, network, address string) (net.Conn, error) {
-	// Once connected, lib/pq dials only to cancel a statement whose context has ended, and never uses that connection again.
+	// Once connected, lib/pq dials only to cancel a statement whose context has ended,
+	// and never uses that connection again.
 	cancelling := l.connected.Load()
 	if cancelling {
 		time.AfterFunc(cancelGrace, l.latest.abort)

@@ -57,7 +57,8 @@ func Open(ctx context.Context, database string) (*Store, error) {
 	}
 	store := &Store{Reader: Reader{engine, opened.read, new(atomic.Int64)}, pools: opened}
 	if engine == SQLite && isKeywordString(trimPasted(database)) {
-		store.warnings = append(store.warnings, "the database is a SQLite file whose name reads like PostgreSQL settings; move it away to connect to PostgreSQL")
+		store.warnings = append(store.warnings,
+			"the database is a SQLite file whose name reads like PostgreSQL settings; move it away to connect to PostgreSQL")
 	}
 	err = store.migrate(ctx)
 	if err == nil {
@@ -192,7 +193,8 @@ func (t *Tx) commit(ctx context.Context) error {
 	}
 	err := t.tx.Commit()
 	if err == nil && t.engine == Postgres {
-		// A commit that is cancelled while it waits for a synchronous standby reports success, and a failover could lose it.
+		// A commit that is cancelled while it waits for a synchronous standby reports success,
+		// and a failover could lose it.
 		err = ctx.Err()
 	}
 	if err != nil && !isRollback(err) {

@@ -97,7 +97,8 @@ func linkTable(kind access.Kind, name string) *table {
 	from, to := columnOf(shape.FromField), columnOf(shape.ToField)
 	t := &table{name: name, primaryKey: []string{from, to}, derive: func(access.Record) []any { return nil }}
 	add := func(name, field string) {
-		t.columns = append(t.columns, column{name, field, mapper.TypeMap(reflect.TypeFor[access.Link]()).Names[field].Index})
+		t.columns = append(t.columns,
+			column{name, field, mapper.TypeMap(reflect.TypeFor[access.Link]()).Names[field].Index})
 	}
 	add(from, "from")
 	add(to, "to")

@@ -48,7 +48,8 @@ func (w *watchdog) start() (stop func() error) {
 
 func (w *watchdog) check() {
 	writing := w.pools.write.Stats().InUse > 0
-	if !writing && w.pools.read.Stats().InUse == 0 && w.pools.head.Stats().InUse == 0 && w.probe.Stats().OpenConnections > 0 {
+	if !writing && w.pools.read.Stats().InUse == 0 && w.pools.head.Stats().InUse == 0 &&
+		w.probe.Stats().OpenConnections > 0 {
 		return
 	}
 	_, err := w.probe.Exec(`SELECT 1`)

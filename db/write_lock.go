@@ -26,7 +26,8 @@ func keepAlive(tx *sqlx.Tx) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	first := time.AfterFunc(keepAliveInterval, func() {
 		for ctx.Err() == nil {
-			// lib/pq refuses this, without harm, while rows or a COPY are under way. Any other failure is the next statement's too.
+			// lib/pq refuses this, without harm, while rows or a COPY are under way.
+			// Any other failure is the next statement's too.
 			_, _ = tx.Exec(`SELECT 1`)
 			time.Sleep(keepAliveInterval)
 		}
@@ -44,7 +45,8 @@ type lockHolder struct {
 	since    time.Time
 }
 
-// Only a writer's SELECT FOR UPDATE takes this lock on head. The progress changes with each statement and each piece of a COPY.
+// Only a writer's SELECT FOR UPDATE takes this lock on head.
+// The progress changes with each statement and each piece of a COPY.
 const holdersInMidStatement = `SELECT a.pid, concat_ws(' ', a.pid, a.query_start, c.bytes_processed) AS progress
 	FROM pg_stat_activity a JOIN pg_locks l USING (pid) LEFT JOIN pg_stat_progress_copy c USING (pid)
 	WHERE a.datname = current_database() AND l.relation = to_regclass('head') AND l.mode = 'RowShareLock'
@@ -57,6 +59,7 @@ func (h *lockHolder) evictIfStalled(probe *sql.DB) {
 	case err != nil || progress != h.progress:
 		h.progress, h.since = progress, time.Now()
 	case time.Since(h.since) >= lockHolderTimeout:
-		_, _ = probe.Exec(`SELECT pg_terminate_backend(pid) FROM (`+holdersInMidStatement+`) holders WHERE progress = $1`, progress)
+		_, _ = probe.Exec(`SELECT pg_terminate_backend(pid) FROM (`+holdersInMidStatement+
+			`) holders WHERE progress = $1`, progress)
 	}
 }

@@ -9,10 +9,14 @@ import (
 )
 
 func question(permission, object string, objectType, owner *string) access.Question {
-	return access.Question{Permission: permission, Object: object, ObjectType: typeName(objectType), Owner: orZero(owner)}
+	return access.Question{
+		Permission: permission, Object: object, ObjectType: typeName(objectType), Owner: orZero(owner),
+	}
 }
 
-func (query) Can(ctx context.Context, user *string, permission, object string, objectType, owner *string) (bool, error) {
+func (query) Can(
+	ctx context.Context, user *string, permission, object string, objectType, owner *string,
+) (bool, error) {
 	return viewOf(ctx).Can(directory.Check{User: user, Question: question(permission, object, objectType, owner)})
 }
 
@@ -24,11 +28,15 @@ func (query) CanAll(ctx context.Context, checks []*directory.Check) ([]bool, err
 	return viewOf(ctx).CanAll(asked)
 }
 
-func (query) Explain(ctx context.Context, user *string, permission, object string, objectType, owner *string) (*access.Explanation, error) {
+func (query) Explain(
+	ctx context.Context, user *string, permission, object string, objectType, owner *string,
+) (*access.Explanation, error) {
 	return viewOf(ctx).Explain(directory.Check{User: user, Question: question(permission, object, objectType, owner)})
 }
 
-func (query) WhoCan(ctx context.Context, permission, object string, objectType *string, first *int, after *string) (*model.UserConnection, error) {
+func (query) WhoCan(
+	ctx context.Context, permission, object string, objectType *string, first *int, after *string,
+) (*model.UserConnection, error) {
 	users, err := viewOf(ctx).WhoCan(question(permission, object, objectType, nil))
 	if err != nil {
 		return nil, err
@@ -40,16 +48,22 @@ func (query) Access(ctx context.Context, user string) (*directory.Access, error)
 	return viewOf(ctx).Access(user)
 }
 
-func (accessFields) Permissions(_ context.Context, of *directory.Access, objectType *string, objects []string) ([]*access.Authorization, error) {
+func (accessFields) Permissions(
+	_ context.Context, of *directory.Access, objectType *string, objects []string,
+) ([]*access.Authorization, error) {
 	permissions, err := of.Permissions(typeName(objectType), objects)
 	return pointers(permissions), err
 }
 
-func (query) AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error) {
+func (query) AuthorizationByClass(
+	ctx context.Context, objectType *string, className string, roles []string,
+) (*access.Authorization, error) {
 	return viewOf(ctx).AuthorizationByClass(typeName(objectType), className, roles)
 }
 
-func (impactFields) Changes(_ context.Context, impact *access.Impact, first *int, after *string) (*model.AccessChangeConnection, error) {
+func (impactFields) Changes(
+	_ context.Context, impact *access.Impact, first *int, after *string,
+) (*model.AccessChangeConnection, error) {
 	request, err := readPageRequest(access.ByKey, first, after)
 	if err != nil {
 		return nil, err
@@ -57,7 +71,8 @@ func (impactFields) Changes(_ context.Context, impact *access.Impact, first *int
 	return model.NewConnection(func() (model.Page[access.AccessChange], error) {
 		var items []directory.Placed[access.AccessChange]
 		for change := range impact.ChangesAfter(request.after.Key) {
-			items = append(items, directory.Placed[access.AccessChange]{Item: change, Cursor: directory.Cursor{Key: change.SortKey()}})
+			items = append(items,
+				directory.Placed[access.AccessChange]{Item: change, Cursor: directory.Cursor{Key: change.SortKey()}})
 			if len(items) > request.size {
 				break
 			}

@@ -23,7 +23,9 @@ func entriesOfType(ctx context.Context, objectType *string) (relation[access.Rol
 	}, filter.ObjectTypeID, nil
 }
 
-func (roleFields) ACLEntries(ctx context.Context, role *access.Role, objectType *string, first *int, after *string) (*model.AclEntryConnection, error) {
+func (roleFields) ACLEntries(
+	ctx context.Context, role *access.Role, objectType *string, first *int, after *string,
+) (*model.AclEntryConnection, error) {
 	entries, _, err := entriesOfType(ctx, objectType)
 	if err != nil {
 		return nil, err
@@ -31,7 +33,9 @@ func (roleFields) ACLEntries(ctx context.Context, role *access.Role, objectType 
 	return connect(ctx, role, entries, first, after)
 }
 
-func (objectFields) Entries(ctx context.Context, object *access.Object, first *int, after *string) (*model.AclEntryConnection, error) {
+func (objectFields) Entries(
+	ctx context.Context, object *access.Object, first *int, after *string,
+) (*model.AclEntryConnection, error) {
 	return connect(ctx, object, under[access.Object](directory.EntriesOfObject), first, after)
 }
 
@@ -72,17 +76,26 @@ func (rowInput) Actions(_ context.Context, row *directory.Row, keys []string) er
 	return nil
 }
 
-func (m mutation) SaveACLMatrix(ctx context.Context, roleID access.ID, rows []*directory.Row, expectedVersion *int, dryRun *bool) (*model.RolePayload, error) {
-	role, impact, err := updateWithImpact[*access.Role](ctx, m, roleID, expectedVersion, dryRun, func(tx *directory.Tx) error {
-		return tx.SaveEntries(roleID, values(rows)...)
-	})
+func (m mutation) SaveACLMatrix(
+	ctx context.Context, roleID access.ID, rows []*directory.Row, expectedVersion *int, dryRun *bool,
+) (*model.RolePayload, error) {
+	role, impact, err := updateWithImpact[*access.Role](ctx, m, roleID, expectedVersion,
+		dryRun, func(tx *directory.Tx) error {
+			return tx.SaveEntries(roleID, values(rows)...)
+		})
 	return &model.RolePayload{Role: role, Impact: impact}, err
 }
 
-func (m mutation) SetUserOverride(ctx context.Context, userID access.ID, row directory.Row, dryRun *bool) (*model.UserPayload, error) {
+func (m mutation) SetUserOverride(
+	ctx context.Context, userID access.ID, row directory.Row, dryRun *bool,
+) (*model.UserPayload, error) {
 	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error { return tx.SetOverride(userID, row) })
 }
 
-func (m mutation) ClearUserOverride(ctx context.Context, userID, objectID access.ID, dryRun *bool) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error { return tx.ClearOverride(userID, objectID) })
+func (m mutation) ClearUserOverride(
+	ctx context.Context, userID, objectID access.ID, dryRun *bool,
+) (*model.UserPayload, error) {
+	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
+		return tx.ClearOverride(userID, objectID)
+	})
 }

@@ -44,7 +44,8 @@ var matrixDirections = map[model.MatrixDirection]exchange.Direction{
 }
 
 func (m mutation) ImportFiles(
-	ctx context.Context, inputs []*model.FileInput, createMissing *bool, columns []*model.ColumnInput, matrix *model.MatrixDirection, dryRun *bool,
+	ctx context.Context, inputs []*model.FileInput, createMissing *bool, columns []*model.ColumnInput,
+	matrix *model.MatrixDirection, dryRun *bool,
 ) (*model.ImportReport, error) {
 	choices, err := columnChoices(columns)
 	if err != nil {
@@ -57,7 +58,8 @@ func (m mutation) ImportFiles(
 		}
 		content, err := base64.StdEncoding.DecodeString(input.ContentBase64)
 		if err != nil {
-			return nil, access.Invalid("contentBase64", "The content of %q is not standard Base64. Encode the file's bytes, with no data: prefix.", input.Name)
+			return nil, access.Invalid("contentBase64",
+				"The content of %q is not standard Base64. Encode the file's bytes, with no data: prefix.", input.Name)
 		}
 		files[i] = exchange.File{Name: input.Name, Content: content}
 	}
@@ -102,9 +104,12 @@ func columnChoices(inputs []*model.ColumnInput) ([]exchange.ColumnChoice, error)
 func importSheets(sheets []exchange.Sheet) []*model.ImportSheet {
 	result := make([]*model.ImportSheet, len(sheets))
 	for i, sheet := range sheets {
-		result[i] = &model.ImportSheet{File: sheet.File, Table: nullIfZero(sheet.Table), IsMatrix: sheet.IsMatrix, Note: nullIfZero(sheet.Note)}
+		result[i] = &model.ImportSheet{
+			File: sheet.File, Table: nullIfZero(sheet.Table), IsMatrix: sheet.IsMatrix, Note: nullIfZero(sheet.Note),
+		}
 		for _, heading := range sheet.Headings {
-			result[i].Headings = append(result[i].Headings, &model.ImportHeading{Text: heading.Text, Column: nullIfZero(heading.Column)})
+			result[i].Headings = append(result[i].Headings,
+				&model.ImportHeading{Text: heading.Text, Column: nullIfZero(heading.Column)})
 		}
 	}
 	return result
@@ -113,7 +118,10 @@ func importSheets(sheets []exchange.Sheet) []*model.ImportSheet {
 func importProblems(problems []exchange.Problem) []*model.ImportProblem {
 	result := make([]*model.ImportProblem, len(problems))
 	for i, problem := range problems {
-		result[i] = &model.ImportProblem{File: problem.File, Row: nullIfZero(problem.Row), Column: nullIfZero(problem.Column), Message: problem.Message}
+		result[i] = &model.ImportProblem{
+			File: problem.File, Row: nullIfZero(problem.Row),
+			Column: nullIfZero(problem.Column), Message: problem.Message,
+		}
 	}
 	return result
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-func (query) UserGroups(ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string) (*model.UserGroupConnection, error) {
+func (query) UserGroups(
+	ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string,
+) (*model.UserGroupConnection, error) {
 	filter := directory.Filter{Search: orZero(search), OrganizationID: orZero(organizationID)}
 	return connectBy(ctx, noParent, just(directory.Groups.Of(access.ID{}).Where(filter)), orderBy, first, after)
 }
@@ -22,7 +24,10 @@ func (groupFields) Roles(ctx context.Context, group *access.Group) ([]*access.Ro
 	return loadAll(ctx, group, under[access.Group](directory.RolesOfGroup))
 }
 
-func (groupFields) Members(ctx context.Context, group *access.Group, includeSubgroups *bool, search *string, orderBy *access.Order, first *int, after *string) (*model.UserConnection, error) {
+func (groupFields) Members(
+	ctx context.Context, group *access.Group, includeSubgroups *bool, search *string,
+	orderBy *access.Order, first *int, after *string,
+) (*model.UserConnection, error) {
 	if !orZero(includeSubgroups) {
 		if err := viewOf(ctx).MaySearchUsers(orZero(search), orZero(orderBy)); err != nil {
 			return nil, err
@@ -52,11 +57,15 @@ func (m mutation) CreateUserGroup(ctx context.Context, input model.CreateUserGro
 		if err != nil {
 			return nil, err
 		}
-		return tx.CreateGroup(access.Group{Name: input.Name, Description: given(input.Description), OrganizationID: owner})
+		return tx.CreateGroup(access.Group{
+			Name: input.Name, Description: given(input.Description), OrganizationID: owner,
+		})
 	})
 }
 
-func (m mutation) UpdateUserGroup(ctx context.Context, id access.ID, input model.UpdateUserGroupInput, expectedVersion *int) (*access.Group, error) {
+func (m mutation) UpdateUserGroup(
+	ctx context.Context, id access.ID, input model.UpdateUserGroupInput, expectedVersion *int,
+) (*access.Group, error) {
 	return update[*access.Group](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
 		var n nulls
 		err := tx.UpdateGroup(id, func(group *access.Group) {

@@ -22,14 +22,17 @@ const (
 // openRoots lists the exceptions. A root field that is not here is closed to the guest, whatever its resolver does.
 var openRoots = map[string]rootAccess{
 	"me": toGuest, "can": toGuest, "canAll": toGuest, "serverInfo": toGuest, "__schema": toGuest, "__type": toGuest,
-	"login": evenWithBadToken, "refreshSession": evenWithBadToken, "redeemUpdateToken": evenWithBadToken, "loginWithIdToken": evenWithBadToken,
+	"login": evenWithBadToken, "refreshSession": evenWithBadToken, "redeemUpdateToken": evenWithBadToken,
+	"loginWithIdToken": evenWithBadToken,
 }
 
-// userFieldGuards lists the exceptions. Any other field of a user needs the right to read that user, however they were reached.
+// userFieldGuards lists the exceptions. Any other field of a user needs the right to read that user,
+// however they were reached.
 var userFieldGuards = map[string]func(*directory.View, *access.User) error{
 	"id": nil, "code": nil, "permissions": nil,
-	"name": (*directory.View).MayReadName, "firstName": (*directory.View).MayReadName, "lastName": (*directory.View).MayReadName,
-	"enabled": (*directory.View).MayReadRoles, "effectiveRoles": (*directory.View).MayReadRoles,
+	"name": (*directory.View).MayReadName, "firstName": (*directory.View).MayReadName,
+	"lastName": (*directory.View).MayReadName,
+	"enabled":  (*directory.View).MayReadRoles, "effectiveRoles": (*directory.View).MayReadRoles,
 }
 
 // guard refuses by default: a field is open only if one of the two lists above says so.

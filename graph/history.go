@@ -11,15 +11,21 @@ import (
 
 const placeFormat = "%d.%d"
 
-func (query) History(ctx context.Context, filter *directory.HistoryFilter, first *int, after *string) (*model.ChangeConnection, error) {
+func (query) History(
+	ctx context.Context, filter *directory.HistoryFilter, first *int, after *string,
+) (*model.ChangeConnection, error) {
 	return connectHistory(ctx, orZero(filter), first, after)
 }
 
-func (changeSetFields) Changes(ctx context.Context, set *model.ChangeSet, first *int, after *string) (*model.ChangeConnection, error) {
+func (changeSetFields) Changes(
+	ctx context.Context, set *model.ChangeSet, first *int, after *string,
+) (*model.ChangeConnection, error) {
 	return connectHistory(ctx, directory.HistoryFilter{Revision: set.Revision, OldestFirst: true}, first, after)
 }
 
-func connectHistory(ctx context.Context, filter directory.HistoryFilter, first *int, after *string) (*model.ChangeConnection, error) {
+func connectHistory(
+	ctx context.Context, filter directory.HistoryFilter, first *int, after *string,
+) (*model.ChangeConnection, error) {
 	view := viewOf(ctx)
 	if err := view.MayReadHistory(filter); err != nil {
 		return nil, err
@@ -29,7 +35,8 @@ func connectHistory(ctx context.Context, filter directory.HistoryFilter, first *
 		return nil, err
 	}
 	var start directory.HistoryPlace
-	if _, err := fmt.Sscanf(request.after.Key, placeFormat, &start.Revision, &start.Position); request.resumed && err != nil {
+	if _, err := fmt.Sscanf(request.after.Key, placeFormat, &start.Revision, &start.Position); request.resumed &&
+		err != nil {
 		return nil, badCursor()
 	}
 	return model.NewConnection(func() (model.Page[directory.HistoryEntry], error) {

@@ -60,12 +60,15 @@ func pointers[T any](items []T) []*T {
 }
 
 // ownerFor reads the two inputs that say whose a new role or group is.
-func ownerFor(tx *directory.Tx, organization graphql.Omittable[*access.ID], shared graphql.Omittable[*bool]) (access.ID, error) {
+func ownerFor(
+	tx *directory.Tx, organization graphql.Omittable[*access.ID], shared graphql.Omittable[*bool],
+) (access.ID, error) {
 	if !given(shared) {
 		return orElse(organization.Value(), tx.Home()), nil
 	}
 	if organization.Value() != nil {
-		return access.ID{}, access.Invalid("shared", "A shared record has no organization. Give shared or organizationId, not both.")
+		return access.ID{},
+			access.Invalid("shared", "A shared record has no organization. Give shared or organizationId, not both.")
 	}
 	return access.ID{}, nil
 }

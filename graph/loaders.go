@@ -53,7 +53,10 @@ type batchKey struct {
 type relation[P, T any] func(parent *P) directory.Source[T]
 
 // batched runs fetch for the parent's source together with its siblings' sources.
-func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key batchKey, fetch func(*loaders, []access.ID) (map[access.ID]V, error)) (none V, err error) {
+func batched[P, T, V any](
+	ctx context.Context, parent *P, of relation[P, T], key batchKey,
+	fetch func(*loaders, []access.ID) (map[access.ID]V, error),
+) (none V, err error) {
 	r, source := loadersOf(ctx), of(parent)
 	if err := source.Allowed(r.view); err != nil {
 		return none, err
@@ -71,7 +74,8 @@ func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key
 	}
 
 	r.mu.Lock()
-	key.siblings, key.field, key.list, key.filter = r.siblingsOf[parent], graphql.GetFieldContext(ctx).Field.Name, source.List, source.Filter
+	key.siblings, key.field, key.list, key.filter = r.siblingsOf[parent], graphql.GetFieldContext(ctx).Field.Name,
+		source.List, source.Filter
 	loader, exists := r.byKey[key].(*dataloadgen.Loader[access.ID, V])
 	if !exists {
 		siblings := siblingKeys(r.view, key.siblings, source, of)
@@ -93,7 +97,9 @@ func batched[P, T, V any](ctx context.Context, parent *P, of relation[P, T], key
 }
 
 // siblingKeys lists the distinct parents among the siblings whose lists can be read together with source.
-func siblingKeys[P, T any](view *directory.View, siblings *siblingSet, source directory.Source[T], of relation[P, T]) []access.ID {
+func siblingKeys[P, T any](
+	view *directory.View, siblings *siblingSet, source directory.Source[T], of relation[P, T],
+) []access.ID {
 	keys := []access.ID{source.Parent}
 	if siblings == nil {
 		return keys
@@ -101,7 +107,8 @@ func siblingKeys[P, T any](view *directory.View, siblings *siblingSet, source di
 	seen := map[access.ID]bool{source.Parent: true}
 	for _, member := range siblings.members {
 		other := of(member.(*P))
-		if !seen[other.Parent] && other.List == source.List && other.Filter == source.Filter && other.Allowed(view) == nil {
+		if !seen[other.Parent] && other.List == source.List && other.Filter == source.Filter &&
+			other.Allowed(view) == nil {
 			seen[other.Parent], keys = true, append(keys, other.Parent)
 		}
 	}
@@ -121,20 +128,23 @@ func addSiblings[T any](r *loaders, records []*T) {
 	}
 }
 
-func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], window directory.Window) ([]directory.Placed[T], error) {
+func loadWindow[P, T any](
+	ctx context.Context, parent *P, of relation[P, T], window directory.Window,
+) ([]directory.Placed[T], error) {
 	op, source := gqlexec.OperationOf(ctx), of(parent)
-	list, err := batched(ctx, parent, of, batchKey{window: window}, func(r *loaders, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
-		lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, op.RowsLeft())
-		var records []*T
-		for _, list := range lists {
-			for _, placed := range list {
-				records = append(records, placed.Item)
+	list, err := batched(ctx, parent, of, batchKey{window: window},
+		func(r *loaders, parents []access.ID) (map[access.ID][]directory.Placed[T], error) {
+			lists, err := source.List.Read(ctx, r.view, parents, source.Filter, window, op.RowsLeft())
+			var records []*T
+			for _, list := range lists {
+				for _, placed := range list {
+					records = append(records, placed.Item)
+				}
 			}
-		}
-		op.AddRows(len(records))
-		addSiblings(r, records)
-		return lists, err
-	})
+			op.AddRows(len(records))
+			addSiblings(r, records)
+			return lists, err
+		})
 	// A batch wakes all its parents at once, and each then works through its list.
 	op.Yield(len(list))
 	if reason := op.Aborted(); reason != nil {
@@ -145,9 +155,10 @@ func loadWindow[P, T any](ctx context.Context, parent *P, of relation[P, T], win
 
 func loadCount[P, T any](ctx context.Context, parent *P, of relation[P, T]) (int, error) {
 	source := of(parent)
-	return batched(ctx, parent, of, batchKey{counting: true}, func(r *loaders, parents []access.ID) (map[access.ID]int, error) {
-		return source.List.Count(ctx, r.view, parents, source.Filter)
-	})
+	return batched(ctx, parent, of, batchKey{counting: true},
+		func(r *loaders, parents []access.ID) (map[access.ID]int, error) {
+			return source.List.Count(ctx, r.view, parents, source.Filter)
+		})
 }
 
 // loadAll gives an empty list, never nil, since null on a guarded field means a refusal.

@@ -16,7 +16,10 @@ func byID[T any](ctx context.Context, list *directory.List[T], id access.ID) (*T
 
 // lookUp finds a record by exactly one of its id and its key. The model only turns the key into an id,
 // which is zero when there is none; the guard and the scope apply to the id either way.
-func lookUp[T any](ctx context.Context, list *directory.List[T], id *access.ID, keyField string, key *string, resolve func(string) (access.ID, error)) (*T, error) {
+func lookUp[T any](
+	ctx context.Context, list *directory.List[T], id *access.ID, keyField string, key *string,
+	resolve func(string) (access.ID, error),
+) (*T, error) {
 	if (id == nil) == (key == nil) {
 		return nil, access.Invalid("id", "Give exactly one of id and %s.", keyField)
 	}
@@ -49,7 +52,9 @@ func (query) Role(ctx context.Context, id *access.ID, code *string, organization
 	})
 }
 
-func (query) UserGroup(ctx context.Context, id *access.ID, name *string, organizationID *access.ID) (*access.Group, error) {
+func (query) UserGroup(
+	ctx context.Context, id *access.ID, name *string, organizationID *access.ID,
+) (*access.Group, error) {
 	return lookUp(ctx, directory.GroupByID, id, "name", name, func(name string) (access.ID, error) {
 		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindGroup, Key: name}, orZero(organizationID))
 	})
@@ -63,7 +68,9 @@ func (query) ACLObjectType(ctx context.Context, id *access.ID, name *string) (*a
 	return lookUp(ctx, directory.ObjectTypeByID, id, "name", name, idBy(viewOf(ctx).Model().ObjectTypeByName))
 }
 
-func (query) ACLObject(ctx context.Context, id *access.ID, objectType, code *string, organizationID *access.ID) (*access.Object, error) {
+func (query) ACLObject(
+	ctx context.Context, id *access.ID, objectType, code *string, organizationID *access.ID,
+) (*access.Object, error) {
 	return lookUp(ctx, directory.ObjectByID, id, "code", code, func(code string) (access.ID, error) {
 		name := access.Name{Kind: access.KindObject, Key: code}
 		name.ObjectType, _ = idBy(viewOf(ctx).Model().ObjectTypeByName)(typeName(objectType))

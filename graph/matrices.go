@@ -10,11 +10,14 @@ import (
 
 // matrix pages through the boxes of a record. The ticks are read after the record was,
 // so its version is never newer than they are, and a save with it cannot undo an unseen change.
-func matrix[H, B, C any, Holder access.EntityOf[H], Box access.EntityOf[B]](ctx context.Context, kind directory.Matrix, holder Holder,
-	boxes func(owner access.ID, search string) directory.Source[B], ticked *directory.List[B], choice func(Box, model.Box) *C,
-	search *string, first *int, after *string,
+func matrix[H, B, C any, Holder access.EntityOf[H], Box access.EntityOf[B]](
+	ctx context.Context, kind directory.Matrix, holder Holder,
+	boxes func(owner access.ID, search string) directory.Source[B], ticked *directory.List[B],
+	choice func(Box, model.Box) *C, search *string, first *int, after *string,
 ) (*model.Connection[C], error) {
-	page, err := connect(ctx, (*H)(holder), func(h *H) directory.Source[B] { return boxes(Holder(h).Owner(), orZero(search)) }, first, after)
+	page, err := connect(ctx, (*H)(holder), func(h *H) directory.Source[B] {
+		return boxes(Holder(h).Owner(), orZero(search))
+	}, first, after)
 	if err != nil {
 		return nil, err
 	}
@@ -26,7 +29,9 @@ func matrix[H, B, C any, Holder access.EntityOf[H], Box access.EntityOf[B]](ctx 
 		}
 		authority := viewOf(ctx).Authority()
 		return func(box *B) model.Edge[C] {
-			return model.Edge[C]{Node: choice(box, model.Box{Checked: checked[Box(box).Head().ID], Editable: authority.Editable(kind, holder, Box(box))})}
+			state := model.Box{Checked: checked[Box(box).Head().ID]}
+			state.Editable = authority.Editable(kind, holder, Box(box))
+			return model.Edge[C]{Node: choice(box, state)}
 		}, err
 	}), nil
 }
@@ -39,22 +44,33 @@ func groupChoice(group *access.Group, box model.Box) *model.GroupChoice {
 	return &model.GroupChoice{Group: group, Box: box}
 }
 
-func (userFields) RoleMatrix(ctx context.Context, user *access.User, search *string, first *int, after *string) (*model.RoleChoiceConnection, error) {
-	return matrix(ctx, directory.UserRoles, user, directory.RoleBoxes, directory.RolesOfUser, roleChoice, search, first, after)
+func (userFields) RoleMatrix(
+	ctx context.Context, user *access.User, search *string, first *int, after *string,
+) (*model.RoleChoiceConnection, error) {
+	return matrix(ctx, directory.UserRoles, user, directory.RoleBoxes, directory.RolesOfUser,
+		roleChoice, search, first, after)
 }
 
-func (userFields) GroupMatrix(ctx context.Context, user *access.User, search *string, first *int, after *string) (*model.GroupChoiceConnection, error) {
-	return matrix(ctx, directory.UserGroups, user, directory.GroupBoxes, directory.GroupsOfUser, groupChoice, search, first, after)
+func (userFields) GroupMatrix(
+	ctx context.Context, user *access.User, search *string, first *int, after *string,
+) (*model.GroupChoiceConnection, error) {
+	return matrix(ctx, directory.UserGroups, user, directory.GroupBoxes, directory.GroupsOfUser,
+		groupChoice, search, first, after)
 }
 
-func (groupFields) RoleMatrix(ctx context.Context, group *access.Group, search *string, first *int, after *string) (*model.RoleChoiceConnection, error) {
+func (groupFields) RoleMatrix(
+	ctx context.Context, group *access.Group, search *string, first *int, after *string,
+) (*model.RoleChoiceConnection, error) {
 	if err := viewOf(ctx).Need(access.GroupPage, access.Read); err != nil {
 		return nil, err
 	}
-	return matrix(ctx, directory.GroupRoles, group, directory.RoleBoxes, directory.RolesOfGroup, roleChoice, search, first, after)
+	return matrix(ctx, directory.GroupRoles, group, directory.RoleBoxes, directory.RolesOfGroup,
+		roleChoice, search, first, after)
 }
 
-func (roleFields) ACLMatrix(ctx context.Context, role *access.Role, objectType, search *string, first *int, after *string) (*model.AclRowConnection, error) {
+func (roleFields) ACLMatrix(
+	ctx context.Context, role *access.Role, objectType, search *string, first *int, after *string,
+) (*model.AclRowConnection, error) {
 	entries, typeID, err := entriesOfType(ctx, new(typeName(objectType)))
 	if err != nil {
 		return nil, err
@@ -85,40 +101,66 @@ func saving(kind directory.Matrix, holder access.ID, ticked, among []access.ID) 
 	return func(tx *directory.Tx) error { return tx.SaveMatrix(kind, holder, ticked, among) }
 }
 
-func (m mutation) SaveUserGroups(ctx context.Context, userID access.ID, groupIDs, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserPayload, error) {
+func (m mutation) SaveUserGroups(
+	ctx context.Context, userID access.ID, groupIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+) (*model.UserPayload, error) {
 	return m.changeUser(ctx, userID, expectedVersion, dryRun, saving(directory.UserGroups, userID, groupIDs, among))
 }
 
-func (m mutation) SaveUserRoles(ctx context.Context, userID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserPayload, error) {
+func (m mutation) SaveUserRoles(
+	ctx context.Context, userID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+) (*model.UserPayload, error) {
 	return m.changeUser(ctx, userID, expectedVersion, dryRun, saving(directory.UserRoles, userID, roleIDs, among))
 }
 
-func (m mutation) SaveUserGroupRoles(ctx context.Context, groupID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error) {
+func (m mutation) SaveUserGroupRoles(
+	ctx context.Context, groupID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+) (*model.UserGroupPayload, error) {
 	return m.changeGroup(ctx, groupID, expectedVersion, dryRun, saving(directory.GroupRoles, groupID, roleIDs, among))
 }
 
-func (m mutation) SaveSubgroups(ctx context.Context, groupID access.ID, subgroupIDs, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, expectedVersion, dryRun, saving(directory.Subgroups, groupID, subgroupIDs, among))
+func (m mutation) SaveSubgroups(
+	ctx context.Context, groupID access.ID, subgroupIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+) (*model.UserGroupPayload, error) {
+	return m.changeGroup(ctx, groupID, expectedVersion, dryRun,
+		saving(directory.Subgroups, groupID, subgroupIDs, among))
 }
 
-func (m mutation) SaveGrantableRoles(ctx context.Context, roleID access.ID, roleIDs, among []access.ID, expectedVersion *int) (*access.Role, error) {
-	return update[*access.Role](ctx, m, roleID, expectedVersion, saving(directory.GrantableRoles, roleID, roleIDs, among))
+func (m mutation) SaveGrantableRoles(
+	ctx context.Context, roleID access.ID, roleIDs, among []access.ID, expectedVersion *int,
+) (*access.Role, error) {
+	return update[*access.Role](ctx, m, roleID, expectedVersion,
+		saving(directory.GrantableRoles, roleID, roleIDs, among))
 }
 
-func (m mutation) AssignRole(ctx context.Context, userID, roleID access.ID, expiresAt *access.Instant, dryRun *bool) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error { return tx.Link(directory.UserRole, userID, orZero(expiresAt), roleID) })
+func (m mutation) AssignRole(
+	ctx context.Context, userID, roleID access.ID, expiresAt *access.Instant, dryRun *bool,
+) (*model.UserPayload, error) {
+	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
+		return tx.Link(directory.UserRole, userID, orZero(expiresAt), roleID)
+	})
 }
 
-func (m mutation) UnassignRole(ctx context.Context, userID, roleID access.ID, dryRun *bool) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error { return tx.Unlink(directory.UserRole, userID, roleID) })
+func (m mutation) UnassignRole(
+	ctx context.Context, userID, roleID access.ID, dryRun *bool,
+) (*model.UserPayload, error) {
+	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
+		return tx.Unlink(directory.UserRole, userID, roleID)
+	})
 }
 
-func (m mutation) AddGroupMembers(ctx context.Context, groupID access.ID, userIDs []access.ID, expiresAt *access.Instant, dryRun *bool) (*model.UserGroupPayload, error) {
+func (m mutation) AddGroupMembers(
+	ctx context.Context, groupID access.ID, userIDs []access.ID, expiresAt *access.Instant, dryRun *bool,
+) (*model.UserGroupPayload, error) {
 	return m.changeGroup(ctx, groupID, nil, dryRun, func(tx *directory.Tx) error {
 		return tx.Link(directory.GroupMembers, groupID, orZero(expiresAt), userIDs...)
 	})
 }
 
-func (m mutation) RemoveGroupMembers(ctx context.Context, groupID access.ID, userIDs []access.ID, dryRun *bool) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, nil, dryRun, func(tx *directory.Tx) error { return tx.Unlink(directory.GroupMembers, groupID, userIDs...) })
+func (m mutation) RemoveGroupMembers(
+	ctx context.Context, groupID access.ID, userIDs []access.ID, dryRun *bool,
+) (*model.UserGroupPayload, error) {
+	return m.changeGroup(ctx, groupID, nil, dryRun, func(tx *directory.Tx) error {
+		return tx.Unlink(directory.GroupMembers, groupID, userIDs...)
+	})
 }

@@ -13,14 +13,19 @@ func (query) ACLObjectTypes(ctx context.Context) ([]*access.ObjectType, error) {
 	return loadAll(ctx, noParent, just(directory.ObjectTypes.Of(access.ID{})))
 }
 
-func (typeFields) Objects(ctx context.Context, objectType *access.ObjectType, search *string, status *access.ObjectStatus, first *int, after *string) (*model.AclObjectConnection, error) {
+func (typeFields) Objects(
+	ctx context.Context, objectType *access.ObjectType, search *string,
+	status *access.ObjectStatus, first *int, after *string,
+) (*model.AclObjectConnection, error) {
 	return connect(ctx, objectType, func(t *access.ObjectType) directory.Source[access.Object] {
 		return directory.ObjectsOfType.Of(t.ID).Where(directory.Filter{Search: orZero(search), Status: orZero(status)})
 	}, first, after)
 }
 
 func (objectFields) ObjectType(ctx context.Context, object *access.Object) (*access.ObjectType, error) {
-	return loadOne(ctx, object, directory.ReferredObjectType, func(o *access.Object) access.ID { return o.ObjectTypeID })
+	return loadOne(ctx, object, directory.ReferredObjectType, func(o *access.Object) access.ID {
+		return o.ObjectTypeID
+	})
 }
 
 func (objectFields) Organization(ctx context.Context, object *access.Object) (*access.Organization, error) {
@@ -53,15 +58,23 @@ func (actionFields) Label(ctx context.Context, action *access.Action, locale *st
 	return action.LabelIn(orElse(locale, own), own), nil
 }
 
-func (m mutation) CreateACLObjectType(ctx context.Context, input model.CreateACLObjectTypeInput) (*access.ObjectType, error) {
+func (m mutation) CreateACLObjectType(
+	ctx context.Context, input model.CreateACLObjectTypeInput,
+) (*access.ObjectType, error) {
 	return create(ctx, m, func(tx *directory.Tx) (*access.ObjectType, error) {
-		return tx.CreateObjectType(access.ObjectType{Name: input.Name, PackageName: access.Optional(given(input.PackageName))})
+		return tx.CreateObjectType(access.ObjectType{
+			Name: input.Name, PackageName: access.Optional(given(input.PackageName)),
+		})
 	})
 }
 
-func (m mutation) UpdateACLObjectType(ctx context.Context, id access.ID, input model.UpdateACLObjectTypeInput, expectedVersion *int) (*access.ObjectType, error) {
+func (m mutation) UpdateACLObjectType(
+	ctx context.Context, id access.ID, input model.UpdateACLObjectTypeInput, expectedVersion *int,
+) (*access.ObjectType, error) {
 	return update[*access.ObjectType](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
-		return tx.UpdateObjectType(id, func(objectType *access.ObjectType) { patchText(&objectType.PackageName, input.PackageName) })
+		return tx.UpdateObjectType(id, func(objectType *access.ObjectType) {
+			patchText(&objectType.PackageName, input.PackageName)
+		})
 	})
 }
 
@@ -78,12 +91,15 @@ func (m mutation) CreateACLObject(ctx context.Context, input model.CreateACLObje
 		return tx.CreateObject(access.Object{
 			ObjectTypeID: objectType.ID, Code: input.Code, Description: given(input.Description),
 			ClassName: access.Optional(given(input.ClassName)), ObjectKey: access.Optional(given(input.ObjectKey)),
-			ParentID: given(input.ParentID), OrganizationID: given(input.OrganizationID), Actions: values(input.Actions.Value()),
+			ParentID: given(input.ParentID), OrganizationID: given(input.OrganizationID),
+			Actions: values(input.Actions.Value()),
 		})
 	})
 }
 
-func (m mutation) UpdateACLObject(ctx context.Context, id access.ID, input model.UpdateACLObjectInput, expectedVersion *int) (*access.Object, error) {
+func (m mutation) UpdateACLObject(
+	ctx context.Context, id access.ID, input model.UpdateACLObjectInput, expectedVersion *int,
+) (*access.Object, error) {
 	return update[*access.Object](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
 		return tx.UpdateObject(id, func(object *access.Object) {
 			patch(&object.Description, input.Description)
@@ -94,7 +110,9 @@ func (m mutation) UpdateACLObject(ctx context.Context, id access.ID, input model
 	})
 }
 
-func (m mutation) SaveACLActions(ctx context.Context, objectID access.ID, actions []*access.Action, expectedVersion *int) (*access.Object, error) {
+func (m mutation) SaveACLActions(
+	ctx context.Context, objectID access.ID, actions []*access.Action, expectedVersion *int,
+) (*access.Object, error) {
 	return update[*access.Object](ctx, m, objectID, expectedVersion, func(tx *directory.Tx) error {
 		return tx.UpdateObject(objectID, func(object *access.Object) { object.Actions = values(actions) })
 	})
@@ -121,7 +139,9 @@ func (m mutation) ACLValidateObjects(ctx context.Context, objectTypeID *access.I
 	return m.findObjects(ctx, orZero(objectTypeID), (*directory.Tx).ValidateObjects)
 }
 
-func (m mutation) findObjects(ctx context.Context, objectTypeID access.ID, find func(*directory.Tx, access.ID) ([]*access.Object, error)) (*model.ACLObjectsPayload, error) {
+func (m mutation) findObjects(
+	ctx context.Context, objectTypeID access.ID, find func(*directory.Tx, access.ID) ([]*access.Object, error),
+) (*model.ACLObjectsPayload, error) {
 	var objects []*access.Object
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
 		objects, err = find(tx, objectTypeID)

@@ -9,12 +9,17 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-func (query) Organizations(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.OrganizationConnection, error) {
-	return connectBy(ctx, noParent, just(directory.Organizations.Of(access.ID{}).Searching(orZero(search))), orderBy, first, after)
+func (query) Organizations(
+	ctx context.Context, search *string, orderBy *access.Order, first *int, after *string,
+) (*model.OrganizationConnection, error) {
+	return connectBy(ctx, noParent, just(directory.Organizations.Of(access.ID{}).Searching(orZero(search))),
+		orderBy, first, after)
 }
 
 func (orgFields) Parent(ctx context.Context, organization *access.Organization) (*access.Organization, error) {
-	return loadOne(ctx, organization, directory.ParentOrganization, func(o *access.Organization) access.ID { return o.ParentID })
+	return loadOne(ctx, organization, directory.ParentOrganization, func(o *access.Organization) access.ID {
+		return o.ParentID
+	})
 }
 
 func (orgFields) Subsidiaries(ctx context.Context, organization *access.Organization) ([]*access.Organization, error) {
@@ -29,19 +34,27 @@ func (orgFields) Administrators(ctx context.Context, organization *access.Organi
 	return viewOf(ctx).Administrators(organization.ID)
 }
 
-func (orgFields) Users(ctx context.Context, organization *access.Organization, orderBy *access.Order, first *int, after *string) (*model.UserConnection, error) {
-	return connectBy(ctx, organization, under[access.Organization](directory.UsersOfOrganization), orderBy, first, after)
+func (orgFields) Users(
+	ctx context.Context, organization *access.Organization, orderBy *access.Order, first *int, after *string,
+) (*model.UserConnection, error) {
+	return connectBy(ctx, organization, under[access.Organization](directory.UsersOfOrganization),
+		orderBy, first, after)
 }
 
-func (m mutation) CreateOrganization(ctx context.Context, input model.CreateOrganizationInput) (*access.Organization, error) {
+func (m mutation) CreateOrganization(
+	ctx context.Context, input model.CreateOrganizationInput,
+) (*access.Organization, error) {
 	return create(ctx, m, func(tx *directory.Tx) (*access.Organization, error) {
 		return tx.CreateOrganization(access.Organization{
-			Name: input.Name, Code: given(input.Code), Type: access.Optional(given(input.Type)), ParentID: given(input.ParentID),
+			Name: input.Name, Code: given(input.Code), Type: access.Optional(given(input.Type)),
+			ParentID: given(input.ParentID),
 		}, "")
 	})
 }
 
-func (m mutation) UpdateOrganization(ctx context.Context, id access.ID, input model.UpdateOrganizationInput, expectedVersion *int) (*access.Organization, error) {
+func (m mutation) UpdateOrganization(
+	ctx context.Context, id access.ID, input model.UpdateOrganizationInput, expectedVersion *int,
+) (*access.Organization, error) {
 	return update[*access.Organization](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
 		var n nulls
 		err := tx.UpdateOrganization(id, func(organization *access.Organization) {

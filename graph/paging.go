@@ -25,7 +25,8 @@ func badCursor() error {
 	return access.Invalid("after", "after must be a cursor from this same list, such as its pageInfo.endCursor.")
 }
 
-// orderMarks begin a cursor's key, so that it is refused in a list of another order. No key begins with a control character.
+// orderMarks begin a cursor's key, so that it is refused in a list of another order.
+// No key begins with a control character.
 var orderMarks = map[access.Order]string{access.ByName: "\x01", access.NewestFirst: "\x02"}
 
 func readPageRequest(order access.Order, first *int, after *string) (pageRequest, error) {
@@ -34,7 +35,8 @@ func readPageRequest(order access.Order, first *int, after *string) (pageRequest
 		return request, access.Invalid("first", "first cannot be negative.")
 	}
 	if request.size > access.MaxPageSize {
-		return request, access.Errorf(access.LimitExceeded, "A page holds at most %d items. Go on from pageInfo.endCursor with after.", access.MaxPageSize).In("first")
+		return request, access.Errorf(access.LimitExceeded,
+			"A page holds at most %d items. Go on from pageInfo.endCursor with after.", access.MaxPageSize).In("first")
 	}
 	if !request.resumed {
 		return request, nil
@@ -59,17 +61,22 @@ func encodeCursor(order access.Order, cursor directory.Cursor) string {
 func pageOf[T any](request pageRequest, items []directory.Placed[T]) model.Page[T] {
 	page := model.Page[T]{More: len(items) > request.size, Earlier: request.resumed}
 	for _, placed := range items[:min(len(items), request.size)] {
-		page.Edges = append(page.Edges, &model.Edge[T]{Node: placed.Item, Cursor: encodeCursor(request.order, placed.Cursor)})
+		page.Edges = append(page.Edges,
+			&model.Edge[T]{Node: placed.Item, Cursor: encodeCursor(request.order, placed.Cursor)})
 	}
 	return page
 }
 
 // connect pages through a stored list, in the order of its keys.
-func connect[P, T any](ctx context.Context, parent *P, of relation[P, T], first *int, after *string) (*model.Connection[T], error) {
+func connect[P, T any](
+	ctx context.Context, parent *P, of relation[P, T], first *int, after *string,
+) (*model.Connection[T], error) {
 	return connectBy(ctx, parent, of, nil, first, after)
 }
 
-func connectBy[P, T any](ctx context.Context, parent *P, of relation[P, T], order *access.Order, first *int, after *string) (*model.Connection[T], error) {
+func connectBy[P, T any](
+	ctx context.Context, parent *P, of relation[P, T], order *access.Order, first *int, after *string,
+) (*model.Connection[T], error) {
 	if err := of(parent).Allowed(viewOf(ctx)); err != nil {
 		return nil, err
 	}
@@ -81,7 +88,8 @@ func connectBy[P, T any](ctx context.Context, parent *P, of relation[P, T], orde
 		return nil, badCursor()
 	}
 	return model.NewConnection(func() (model.Page[T], error) {
-		items, err := loadWindow(ctx, parent, of, directory.Window{Order: request.order, After: request.after, Size: request.size + 1})
+		items, err := loadWindow(ctx, parent, of,
+			directory.Window{Order: request.order, After: request.after, Size: request.size + 1})
 		return pageOf(request, items), err
 	}, func() (int, error) { return loadCount(ctx, parent, of) }), nil
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-func (query) Roles(ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string) (*model.RoleConnection, error) {
+func (query) Roles(
+	ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string,
+) (*model.RoleConnection, error) {
 	filter := directory.Filter{Search: orZero(search), OrganizationID: orZero(organizationID)}
 	return connectBy(ctx, noParent, just(directory.Roles.Of(access.ID{}).Where(filter)), orderBy, first, after)
 }
@@ -30,7 +32,10 @@ func (roleFields) Groups(ctx context.Context, role *access.Role) ([]*access.Grou
 	return loadAll(ctx, role, under[access.Role](directory.GroupsOfRole))
 }
 
-func (roleFields) Users(ctx context.Context, role *access.Role, directOnly *bool, search *string, orderBy *access.Order, first *int, after *string) (*model.UserConnection, error) {
+func (roleFields) Users(
+	ctx context.Context, role *access.Role, directOnly *bool, search *string,
+	orderBy *access.Order, first *int, after *string,
+) (*model.UserConnection, error) {
 	if orZero(directOnly) {
 		return connectBy(ctx, role, func(r *access.Role) directory.Source[access.User] {
 			return directory.HoldersOfRole.Of(r.ID).Searching(orZero(search))
@@ -49,7 +54,9 @@ func (m mutation) CreateRole(ctx context.Context, input model.CreateRoleInput) (
 		if err != nil {
 			return nil, err
 		}
-		role, err := tx.CreateRole(access.Role{Code: input.Code, Description: given(input.Description), OrganizationID: owner})
+		role, err := tx.CreateRole(access.Role{
+			Code: input.Code, Description: given(input.Description), OrganizationID: owner,
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -57,7 +64,9 @@ func (m mutation) CreateRole(ctx context.Context, input model.CreateRoleInput) (
 	})
 }
 
-func (m mutation) UpdateRole(ctx context.Context, id access.ID, input model.UpdateRoleInput, expectedVersion *int) (*access.Role, error) {
+func (m mutation) UpdateRole(
+	ctx context.Context, id access.ID, input model.UpdateRoleInput, expectedVersion *int,
+) (*access.Role, error) {
 	return update[*access.Role](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
 		var n nulls
 		withGroup := tx.Model().RoleGroup(id) != nil

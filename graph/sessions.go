@@ -34,14 +34,17 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
-	return new(true), m.service.ChangePassword(ctx, gqlexec.OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
+	return new(true),
+		m.service.ChangePassword(ctx, gqlexec.OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
 	return m.succeed(ctx, func(tx *directory.Tx) error { return signin.RevokeSessions(tx, userID) })
 }
 
-func (m mutation) CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (token *signin.NewAPIToken, err error) {
+func (m mutation) CreateAPIToken(
+	ctx context.Context, userID access.ID, name string, expiresAt *access.Instant,
+) (token *signin.NewAPIToken, err error) {
 	_, err = m.write(ctx, nil, func(tx *directory.Tx) (err error) {
 		token, err = signin.CreateAPIToken(tx, userID, name, orZero(expiresAt))
 		return err

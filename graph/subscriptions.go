@@ -10,12 +10,16 @@ import (
 )
 
 func (s subscription) Changes(ctx context.Context, after *access.Revision) (<-chan *model.ChangeSet, error) {
-	revision, err := gqlexec.CurrentEvent(ctx, func() (*directory.Feed, error) { return s.watcher.Changes(viewOf(ctx), after) })
+	revision, err := gqlexec.CurrentEvent(ctx, func() (*directory.Feed, error) {
+		return s.watcher.Changes(viewOf(ctx), after)
+	})
 	return only(&model.ChangeSet{Revision: revision}), err
 }
 
 func (s subscription) MyAccessChanged(ctx context.Context) (<-chan *access.User, error) {
-	_, err := gqlexec.CurrentEvent(ctx, func() (*directory.Feed, error) { return s.watcher.OwnAccess(ctx, viewOf(ctx)) })
+	_, err := gqlexec.CurrentEvent(ctx, func() (*directory.Feed, error) {
+		return s.watcher.OwnAccess(ctx, viewOf(ctx))
+	})
 	return only(viewOf(ctx).Self().User()), err
 }
 

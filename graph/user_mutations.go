@@ -65,9 +65,12 @@ func newUser(user access.User, input model.CreateUserInput) access.User {
 	return user
 }
 
-func (m mutation) UpdateUser(ctx context.Context, id access.ID, input model.UpdateUserInput, expectedVersion *int) (*access.User, error) {
+func (m mutation) UpdateUser(
+	ctx context.Context, id access.ID, input model.UpdateUserInput, expectedVersion *int,
+) (*access.User, error) {
 	if input.Password.IsSet() && input.Password.Value() == nil {
-		return nil, access.Invalid("password", "A password cannot be cleared. Leave it out to keep it, or lock the account.")
+		return nil,
+			access.Invalid("password", "A password cannot be cleared. Leave it out to keep it, or lock the account.")
 	}
 	setPassword, err := m.passwordStep(ctx, input.Password.Value())
 	if err != nil {
@@ -105,7 +108,8 @@ func editUser(n *nulls, user *access.User, input model.UpdateUserInput) {
 	patch(&user.ValidFrom, input.ValidFrom)
 	patch(&user.ValidTo, input.ValidTo)
 	editPreferences(n, &user.Preferences, model.PreferencesInput{
-		Locale: input.Locale, TimeZone: input.TimeZone, DesktopDarkTheme: input.DesktopDarkTheme, DesktopMenuBar: input.DesktopMenuBar,
+		Locale: input.Locale, TimeZone: input.TimeZone, DesktopDarkTheme: input.DesktopDarkTheme,
+		DesktopMenuBar: input.DesktopMenuBar,
 	})
 }
 
@@ -139,7 +143,8 @@ func (m mutation) DeleteUser(ctx context.Context, id access.ID, dryRun *bool) (*
 func (m mutation) UpsertContact(ctx context.Context, input model.ContactInput) (*access.User, error) {
 	contact := directory.Contact{
 		ContactDataID: input.ContactDataID, OrganizationID: input.OrganizationID,
-		FirstName: given(input.FirstName), LastName: given(input.LastName), RoleCodes: input.Roles, Move: given(input.Move),
+		FirstName: given(input.FirstName), LastName: given(input.LastName),
+		RoleCodes: input.Roles, Move: given(input.Move),
 	}
 	if input.Email.IsSet() {
 		contact.Email = new(given(input.Email))

@@ -42,7 +42,9 @@ func compareCursors(order access.Order, a, b directory.Cursor) int {
 }
 
 // firstUsers finds a page, and one user more, among users in no order. It keeps few of them at a time.
-func firstUsers(ctx context.Context, users iter.Seq[access.Subject], search []string, request pageRequest) (lowest []placedSubject, total int) {
+func firstUsers(
+	ctx context.Context, users iter.Seq[access.Subject], search []string, request pageRequest,
+) (lowest []placedSubject, total int) {
 	wanted, order, seen := request.size+1, request.order, 0
 	var ceiling *directory.Cursor
 	trim := func() {
@@ -59,7 +61,8 @@ func firstUsers(ctx context.Context, users iter.Seq[access.Subject], search []st
 		}
 		total++
 		cursor := cursorOf(order, user)
-		if request.resumed && compareCursors(order, cursor, request.after) <= 0 || ceiling != nil && compareCursors(order, cursor, *ceiling) > 0 {
+		if request.resumed && compareCursors(order, cursor, request.after) <= 0 ||
+			ceiling != nil && compareCursors(order, cursor, *ceiling) > 0 {
 			continue
 		}
 		lowest = append(lowest, placedSubject{user, cursor})
@@ -73,7 +76,9 @@ func firstUsers(ctx context.Context, users iter.Seq[access.Subject], search []st
 }
 
 // connectUsers pages through users that the model lists.
-func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *string, order *access.Order, first *int, after *string) (*model.Connection[access.User], error) {
+func connectUsers(
+	ctx context.Context, users iter.Seq[access.Subject], search *string, order *access.Order, first *int, after *string,
+) (*model.Connection[access.User], error) {
 	if err := viewOf(ctx).MaySearchUsers(orZero(search), orZero(order)); err != nil {
 		return nil, err
 	}
@@ -82,7 +87,9 @@ func connectUsers(ctx context.Context, users iter.Seq[access.Subject], search *s
 		return nil, err
 	}
 	scan := sync.OnceValues(func() (lowest []placedSubject, total int) {
-		gqlexec.OperationOf(ctx).RunScan(func() { lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request) })
+		gqlexec.OperationOf(ctx).RunScan(func() {
+			lowest, total = firstUsers(ctx, users, access.SearchWords(orZero(search)), request)
+		})
 		return lowest, total
 	})
 	return model.NewConnection(func() (model.Page[access.User], error) {

@@ -16,12 +16,15 @@ func (query) UserTypes(ctx context.Context) ([]*access.UserType, error) {
 func (m mutation) CreateUserType(ctx context.Context, input model.CreateUserTypeInput) (*access.UserType, error) {
 	return create(ctx, m, func(tx *directory.Tx) (*access.UserType, error) {
 		return tx.CreateUserType(access.UserType{
-			Code: input.Code, Description: given(input.Description), DefaultPage: access.Optional(given(input.DefaultPage)), BypassACL: given(input.BypassACL),
+			Code: input.Code, Description: given(input.Description),
+			DefaultPage: access.Optional(given(input.DefaultPage)), BypassACL: given(input.BypassACL),
 		})
 	})
 }
 
-func (m mutation) UpdateUserType(ctx context.Context, id access.ID, input model.UpdateUserTypeInput, expectedVersion *int) (*access.UserType, error) {
+func (m mutation) UpdateUserType(
+	ctx context.Context, id access.ID, input model.UpdateUserTypeInput, expectedVersion *int,
+) (*access.UserType, error) {
 	return update[*access.UserType](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
 		var n nulls
 		err := tx.UpdateUserType(id, func(userType *access.UserType) {

@@ -10,15 +10,18 @@ import (
 
 func (query) Me(ctx context.Context) (*access.User, error) { return viewOf(ctx).Self().User(), nil }
 
-func (query) Users(ctx context.Context, filter *model.UserFilter, orderBy *access.Order, first *int, after *string) (*model.UserConnection, error) {
+func (query) Users(
+	ctx context.Context, filter *model.UserFilter, orderBy *access.Order, first *int, after *string,
+) (*model.UserConnection, error) {
 	wanted := orZero(filter)
 	// A program that has lost the address must not be given everybody.
 	if email := wanted.Email.Value(); email != nil && access.Normalize(*email) == "" {
 		return nil, access.Invalid("email", "email cannot be empty. Leave it out to list users with any address.")
 	}
 	return connectBy(ctx, noParent, just(directory.Users.Of(access.ID{}).Where(directory.Filter{
-		Search: given(wanted.Search), OrganizationID: given(wanted.OrganizationID), UserTypeID: given(wanted.UserTypeID),
-		Email: given(wanted.Email), RoleID: given(wanted.RoleID), GroupID: given(wanted.GroupID),
+		Search: given(wanted.Search), OrganizationID: given(wanted.OrganizationID),
+		UserTypeID: given(wanted.UserTypeID),
+		Email:      given(wanted.Email), RoleID: given(wanted.RoleID), GroupID: given(wanted.GroupID),
 		OnlyEnabled: given(wanted.Enabled), OnlyDisabled: !orElse(wanted.Enabled.Value(), true),
 	})), orderBy, first, after)
 }
@@ -63,7 +66,9 @@ func (userFields) EffectiveRoles(ctx context.Context, user *access.User) ([]*acc
 	return viewOf(ctx).Roles(user), nil
 }
 
-func (userFields) Permissions(ctx context.Context, user *access.User, objectType *string, objects []string) ([]*access.Authorization, error) {
+func (userFields) Permissions(
+	ctx context.Context, user *access.User, objectType *string, objects []string,
+) ([]*access.Authorization, error) {
 	permissions, err := viewOf(ctx).Permissions(user.ID, typeName(objectType), objects)
 	return pointers(permissions), err
 }

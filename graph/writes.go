@@ -12,7 +12,9 @@ import (
 )
 
 // write runs one mutation field through the gate, under its own name, and has its result read from the outcome.
-func (m mutation) write(ctx context.Context, dryRun *bool, change func(*directory.Tx) error) (*directory.Outcome, error) {
+func (m mutation) write(
+	ctx context.Context, dryRun *bool, change func(*directory.Tx) error,
+) (*directory.Outcome, error) {
 	op := gqlexec.OperationOf(ctx)
 	outcome, err := m.service.Write(ctx, op.Caller, graphql.GetFieldContext(ctx).Field.Name, orZero(dryRun), change)
 	if err == nil {
@@ -29,7 +31,9 @@ func (m mutation) succeed(ctx context.Context, change func(*directory.Tx) error)
 }
 
 // create runs a mutation that returns the entity that it made or found.
-func create[E access.Entity](ctx context.Context, m mutation, change func(*directory.Tx) (E, error)) (entity E, err error) {
+func create[E access.Entity](
+	ctx context.Context, m mutation, change func(*directory.Tx) (E, error),
+) (entity E, err error) {
 	outcome, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
 		entity, err = change(tx)
 		return err
@@ -41,12 +45,15 @@ func create[E access.Entity](ctx context.Context, m mutation, change func(*direc
 }
 
 // update runs a mutation that returns the entity with that id.
-func update[E access.Entity](ctx context.Context, m mutation, id access.ID, expectedVersion *int, change func(*directory.Tx) error) (E, error) {
+func update[E access.Entity](
+	ctx context.Context, m mutation, id access.ID, expectedVersion *int, change func(*directory.Tx) error,
+) (E, error) {
 	entity, _, err := updateWithImpact[E](ctx, m, id, expectedVersion, nil, change)
 	return entity, err
 }
 
-func updateWithImpact[E access.Entity](ctx context.Context, m mutation, id access.ID, expectedVersion *int, dryRun *bool,
+func updateWithImpact[E access.Entity](
+	ctx context.Context, m mutation, id access.ID, expectedVersion *int, dryRun *bool,
 	change func(*directory.Tx) error,
 ) (entity E, impact *access.Impact, err error) {
 	outcome, err := m.write(ctx, dryRun, func(tx *directory.Tx) error {
@@ -64,7 +71,9 @@ func stored[E access.Entity](outcome *directory.Outcome, id access.ID) (entity E
 	return entity
 }
 
-func (m mutation) delete(ctx context.Context, id access.ID, dryRun *bool, remove func(*directory.Tx, access.ID) error) (*model.DeletePayload, error) {
+func (m mutation) delete(
+	ctx context.Context, id access.ID, dryRun *bool, remove func(*directory.Tx, access.ID) error,
+) (*model.DeletePayload, error) {
 	outcome, err := m.write(ctx, dryRun, func(tx *directory.Tx) error { return remove(tx, id) })
 	if err != nil {
 		return nil, err
@@ -72,12 +81,16 @@ func (m mutation) delete(ctx context.Context, id access.ID, dryRun *bool, remove
 	return &model.DeletePayload{ID: id, Impact: outcome.Impact}, nil
 }
 
-func (m mutation) changeUser(ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error) (*model.UserPayload, error) {
+func (m mutation) changeUser(
+	ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error,
+) (*model.UserPayload, error) {
 	user, impact, err := updateWithImpact[*access.User](ctx, m, id, expectedVersion, dryRun, change)
 	return &model.UserPayload{User: user, Impact: impact}, err
 }
 
-func (m mutation) changeGroup(ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error) (*model.UserGroupPayload, error) {
+func (m mutation) changeGroup(
+	ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error,
+) (*model.UserGroupPayload, error) {
 	group, impact, err := updateWithImpact[*access.Group](ctx, m, id, expectedVersion, dryRun, change)
 	return &model.UserGroupPayload{UserGroup: group, Impact: impact}, err
 }

@@ -1,4 +1,5 @@
-// Package migrations embeds the schema of each engine. A released file is never edited: a change is a new file in both folders.
+// Package migrations embeds the schema of each engine. A released file is never edited:
+// a change is a new file in both folders.
 package migrations
 
 import "embed"

@@ -34,7 +34,8 @@ func dial(ctx context.Context, t *Target, lifetime time.Duration) (*conn, error)
 	if err := socket.SetDeadline(time.Now().Add(lifetime)); err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
-	head := "POST " + t.Path + " HTTP/1.1\r\nHost: " + t.Address + "\r\nContent-Type: application/json\r\nAuthorization: Bearer "
+	head := "POST " + t.Path + " HTTP/1.1\r\nHost: " + t.Address +
+		"\r\nContent-Type: application/json\r\nAuthorization: Bearer "
 	return &conn{target: t, socket: socket, reader: bufio.NewReaderSize(socket, 64<<10), head: head}, nil
 }
 

@@ -1,5 +1,6 @@
 // Package load sends prepared HTTP requests as fast as they are answered, and checks every answer.
-// It speaks HTTP/1.1 on raw connections and allocates next to nothing, because it shares the processors with the server that it measures.
+// It speaks HTTP/1.1 on raw connections and allocates next to nothing,
+// because it shares the processors with the server that it measures.
 package load
 
 import (

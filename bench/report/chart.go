@@ -25,7 +25,8 @@ func (r *Report) Chart(titles ...string) string {
 			continue
 		}
 		y += titleHeight
-		fmt.Fprintf(&body, `<text x="%d" y="%d" font-weight="600">%s</text>`+"\n", chartMargin, y-12, html.EscapeString(strings.ReplaceAll(c.Title, "`", "")))
+		fmt.Fprintf(&body, `<text x="%d" y="%d" font-weight="600">%s</text>`+"\n", chartMargin, y-12,
+			html.EscapeString(strings.ReplaceAll(c.Title, "`", "")))
 		longest := 0.0
 		for _, s := range c.Series {
 			longest = max(longest, slices.Max(s.Samples))
@@ -38,7 +39,8 @@ func (r *Report) Chart(titles ...string) string {
 			}
 			low, high := x(slices.Min(s.Samples)), x(slices.Max(s.Samples))
 			fmt.Fprintf(&body, `<text x="%d" y="%d">%s</text>`, chartMargin, y+14, html.EscapeString(s.Name))
-			fmt.Fprintf(&body, `<rect x="%d" y="%d" width="%.1f" height="18" fill="%s"/>`, barsLeft, y, x(s.Median())-barsLeft, colour)
+			fmt.Fprintf(&body, `<rect x="%d" y="%d" width="%.1f" height="18" fill="%s"/>`,
+				barsLeft, y, x(s.Median())-barsLeft, colour)
 			fmt.Fprintf(&body, `<path d="M%.1f %dH%.1f" stroke="#111827"/>`, low, y+9, high)
 			fmt.Fprintf(&body, `<text x="%.1f" y="%d">%s</text>`+"\n", high+8, y+14, c.Unit(s.Median()))
 			y += rowHeight

@@ -2,9 +2,9 @@ package workload
 
 import "strconv"
 
-// Flat makes a directory of the given number of users, a tenth as many groups and roles, and a hundredth as many objects.
-// Each user is in one group, each group has one role, and each role reads one object.
-// The links are shuffled, so that neighbours by code are not neighbours in the graph.
+// Flat makes a directory of the given number of users, a tenth as many groups and roles, and a hundredth as many
+// objects. Each user is in one group, each group has one role, and each role reads one object. The links are shuffled,
+// so that neighbours by code are not neighbours in the graph.
 func Flat(name string, users int) *World {
 	random := seeded(2)
 	w := &World{
@@ -40,8 +40,8 @@ const (
 	erpTeams       = 200
 )
 
-// ERP makes the directory of a business application: few roles with many grants each, and teams inside departments inside divisions.
-// A grant is one permission of one role on one object.
+// ERP makes the directory of a business application: few roles with many grants each, and teams inside departments
+// inside divisions. A grant is one permission of one role on one object.
 func ERP() *World {
 	random := seeded(3)
 	w := &World{Name: "ERP", Objects: make([]Object, erpObjects), Roles: make([]Role, erpRoles)}

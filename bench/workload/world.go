@@ -1,5 +1,5 @@
-// Package workload invents the directories that the benchmark runs on, and knows the right answer to every question about them.
-// It shares no code with the product, so that it can verify the product's answers.
+// Package workload invents the directories that the benchmark runs on, and knows the right answer to every question
+// about them. It shares no code with the product, so that it can verify the product's answers.
 package workload
 
 import (
@@ -87,7 +87,8 @@ type Check struct {
 }
 
 // Checks draws n checks about random users, of which exactly half are allowed.
-// A denied check names a permission that some role does grant on that object, so no contender can dismiss it at a glance.
+// A denied check names a permission that some role does grant on that object,
+// so no contender can dismiss it at a glance.
 func (w *World) Checks(n int) []Check {
 	random := seeded(1)
 	grants := w.grantsByRole()

@@ -1,4 +1,5 @@
-// Package model holds the GraphQL types that have no counterpart in the domain: scalars, connections, inputs and payloads.
+// Package model holds the GraphQL types that have no counterpart in the domain:
+// scalars, connections, inputs and payloads.
 package model
 
 import (

@@ -15,8 +15,8 @@ type Action struct {
 	Labels []Label `json:"labels,omitempty"`
 }
 
-// IndexOfAction finds an action as a look-up finds a record: by its spelling, or else as the only one that looks the same.
-// It returns -1 when there is none.
+// IndexOfAction finds an action as a look-up finds a record: by its spelling, or else as the only one that looks the
+// same. It returns -1 when there is none.
 func IndexOfAction(actions []Action, key string) int {
 	if i := slices.IndexFunc(actions, func(a Action) bool { return sameFolded(a.Key, key) }); i >= 0 {
 		return i

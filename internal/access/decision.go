@@ -68,18 +68,21 @@ func (s Subject) resolve(question Question) (object slot, bit int, unknown Reaso
 	return 0, 0, unknown
 }
 
-// objectsNamed yields the object that a code means in the user's organization, and for the supervisor those of the others too.
+// objectsNamed yields the object that a code means in the user's organization,
+// and for the supervisor those of the others too.
 func (s Subject) objectsNamed(objectType slot, code string) iter.Seq[slot] {
 	return func(yield func(slot) bool) {
 		home := s.account().organization
-		if object := s.m.objects.findKey(namespace{home, objectType}, code); object != 0 && !yield(object) || !s.IsSupervisor() {
+		if object := s.m.objects.findKey(namespace{home, objectType}, code); object != 0 && !yield(object) ||
+			!s.IsSupervisor() {
 			return
 		}
 		for _, other := range s.m.organizationSlots(s.callerScope()) {
 			if other == home || !s.m.ownsObjects(other) {
 				continue
 			}
-			if object := s.m.objects.findKey(namespace{other, objectType}, code); s.m.objects.get(object).organization != 0 && !yield(object) {
+			if object := s.m.objects.findKey(namespace{other, objectType},
+				code); s.m.objects.get(object).organization != 0 && !yield(object) {
 				return
 			}
 		}
@@ -90,7 +93,8 @@ func (s Subject) isOwner(question Question) bool {
 	return question.Owner != "" && s.m.findUser(question.Owner) == s.slot
 }
 
-// reaches reports whether an object is shared or belongs to the user's own organization. The supervisor reaches the others too.
+// reaches reports whether an object is shared or belongs to the user's own organization.
+// The supervisor reaches the others too.
 func (s Subject) reaches(object slot) bool {
 	owner := s.m.objects.get(object).organization
 	return owner == 0 || owner == s.account().organization || s.IsSupervisor() && s.m.covers(s.callerScope(), owner)
@@ -101,7 +105,8 @@ func (m *Model) ownsObjects(organization slot) bool { return Any(m.ownedObjects.
 // isHidden reports whether a shared object's code means one of its own in the user's organization.
 func (s Subject) isHidden(object slot) bool {
 	stored := s.m.objects.rows.peek(object)
-	return stored.space.organization == 0 && s.m.objects.findKey(namespace{s.account().organization, stored.space.objectType}, stored.key) != object
+	return stored.space.organization == 0 &&
+		s.m.objects.findKey(namespace{s.account().organization, stored.space.objectType}, stored.key) != object
 }
 
 func (s Subject) decide(object slot, bit int, asOwner bool, now Instant) Reason {
@@ -205,7 +210,9 @@ func mergeAll(lists [][]edge[Rights]) []edge[Rights] {
 		return b
 	}
 	merged := make([]edge[Rights], 0, max(len(a), len(b)))
-	eachObject(a, b, func(object slot, inA, inB Rights) { merged = append(merged, edge[Rights]{object, inA.Union(inB)}) })
+	eachObject(a, b, func(object slot, inA, inB Rights) {
+		merged = append(merged, edge[Rights]{object, inA.Union(inB)})
+	})
 	return merged
 }
 
@@ -226,13 +233,16 @@ func eachObject(a, b []edge[Rights], visit func(object slot, inA, inB Rights)) {
 	}
 }
 
-// Permissions lists, by code, the objects of a type on which the user may do anything. Unless codes is nil, it looks only at those.
+// Permissions lists, by code, the objects of a type on which the user may do anything.
+// Unless codes is nil, it looks only at those.
 func (s Subject) Permissions(objectType string, codes []string, now Instant) []Authorization {
 	m := s.m
 	wanted := m.objectTypes.findKey(namespace{}, objectType)
 	var granted []edge[Rights]
 	if codes == nil {
-		granted = slices.DeleteFunc(s.allRights(now), func(e edge[Rights]) bool { return m.objects.get(e.to).objectType != wanted })
+		granted = slices.DeleteFunc(s.allRights(now), func(e edge[Rights]) bool {
+			return m.objects.get(e.to).objectType != wanted
+		})
 	} else if s.Enabled(now) {
 		granted = s.rightsByCode(wanted, codes, now)
 	}
@@ -264,7 +274,8 @@ func (s Subject) rightsByCode(objectType slot, codes []string, now Instant) (gra
 	return granted
 }
 
-// WhoCan lists the users of a scope for whom the answer is yes. It asks about each as Decide does, so it cannot disagree with it.
+// WhoCan lists the users of a scope for whom the answer is yes.
+// It asks about each as Decide does, so it cannot disagree with it.
 func (m *Model) WhoCan(scope Scope, question Question, now Instant) iter.Seq[Subject] {
 	type resolved struct {
 		object  slot

@@ -64,7 +64,9 @@ func (d *Draft) putRole(role *Role, version int) {
 func (d *Draft) putGroup(group *Group, version int) {
 	m, w := d.next, d.id
 	s := m.groups.reserve(w, group.ID)
-	stored := groupRow{versioned(group, version), m.organizations.find(group.OrganizationID), m.roles.find(group.RoleID)}
+	stored := groupRow{
+		versioned(group, version), m.organizations.find(group.OrganizationID), m.roles.find(group.RoleID),
+	}
 	m.groups.put(w, s, namespace{organization: stored.organization}, group.Name, stored)
 	d.attachGroup(stored, s)
 }

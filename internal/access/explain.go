@@ -49,7 +49,8 @@ func (s Subject) message(e Explanation, q Question, now Instant) string {
 	case AccountDisabled:
 		return fmt.Sprintf("%s, because the account %s.", lacks, s.Standing().Obstacle(now))
 	case AdminBypass:
-		return fmt.Sprintf("%s, because the user type %s passes every check.", has, s.m.userTypes.get(s.account().userType).Code)
+		return fmt.Sprintf("%s, because the user type %s passes every check.",
+			has, s.m.userTypes.get(s.account().userType).Code)
 	case OverrideGrant:
 		return has + " through a personal override."
 	case OverrideDenial:
@@ -103,7 +104,8 @@ func (s Subject) grantPaths(question Question, now Instant) []GrantPath {
 		queue = append(queue, step{group, GrantPath{ExpiresAt: until}})
 	})
 	slices.SortFunc(queue, func(a, b step) int {
-		return cmp.Or(cmp.Compare(b.via.ExpiresAt.OrForever(), a.via.ExpiresAt.OrForever()), m.groups.id(a.group).Compare(m.groups.id(b.group)))
+		return cmp.Or(cmp.Compare(b.via.ExpiresAt.OrForever(), a.via.ExpiresAt.OrForever()),
+			m.groups.id(a.group).Compare(m.groups.id(b.group)))
 	})
 	for seen := map[slot]bool{}; len(queue) > 0; queue = queue[1:] {
 		group, via := queue[0].group, queue[0].via

@@ -139,14 +139,19 @@ func (i *Impact) count(candidates []bool) (totals impactTotals) {
 		}
 		if own.objects > 0 {
 			totals.users = append(totals.users, user)
-			totals.changeCounts = changeCounts{totals.objects + own.objects, totals.gained + own.gained, totals.lost + own.lost}
+			totals.changeCounts = changeCounts{
+				totals.objects + own.objects, totals.gained + own.gained, totals.lost + own.lost,
+			}
 		}
 	}
-	slices.SortFunc(totals.users, func(a, b slot) int { return strings.Compare(i.latest(a).SortKey(), i.latest(b).SortKey()) })
+	slices.SortFunc(totals.users, func(a, b slot) int {
+		return strings.Compare(i.latest(a).SortKey(), i.latest(b).SortKey())
+	})
 	return totals
 }
 
-// appendRightsKey writes all that the user's permissions depend on. Users of one model with equal keys have equal permissions.
+// appendRightsKey writes all that the user's permissions depend on.
+// Users of one model with equal keys have equal permissions.
 func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 	var parts []slot
 	switch {
@@ -164,11 +169,12 @@ func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 }
 
 func (i *Impact) eachDifference(user slot, visit func(object slot, gained, lost Rights)) {
-	eachObject(i.in(i.before, user).allRights(i.now), i.in(i.after, user).allRights(i.now), func(object slot, had, has Rights) {
-		if had != has {
-			visit(object, has.Without(had), had.Without(has))
-		}
-	})
+	eachObject(i.in(i.before, user).allRights(i.now), i.in(i.after, user).allRights(i.now),
+		func(object slot, had, has Rights) {
+			if had != has {
+				visit(object, has.Without(had), had.Without(has))
+			}
+		})
 }
 
 func (i *Impact) changesOf(user slot) (changes []*AccessChange) {

@@ -92,7 +92,9 @@ func (l *Link) UnmarshalJSON(text []byte) error {
 		return err
 	}
 	shape := l.LinkKind.Shape()
-	for name, target := range map[string]any{shape.FromField: &l.From, shape.ToField: &l.To, "expiresAt": &l.ExpiresAt} {
+	for name, target := range map[string]any{
+		shape.FromField: &l.From, shape.ToField: &l.To, "expiresAt": &l.ExpiresAt,
+	} {
 		if value, present := fields[name]; present {
 			if err := json.Unmarshal(value, target); err != nil {
 				return err

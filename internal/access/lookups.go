@@ -31,7 +31,8 @@ func (m *Model) GroupByName(organization ID, name string) *Group {
 
 // ObjectByCode finds a shared object within the type of that name.
 func (m *Model) ObjectByCode(objectType, code string) *Object {
-	return m.objects.get(m.objects.findKey(namespace{objectType: m.objectTypes.findKey(namespace{}, objectType)}, code)).Object
+	return m.objects.get(
+		m.objects.findKey(namespace{objectType: m.objectTypes.findKey(namespace{}, objectType)}, code)).Object
 }
 
 // Name is a key with what it names.
@@ -66,7 +67,8 @@ func (m *Model) Named(name Name, organization ID) Entity {
 // LookAlikeOf finds another entity whose key could be taken for this one's, among those that have the given owner.
 func (m *Model) LookAlikeOf(entity Entity, owner ID) Entity {
 	name := NameOf(entity)
-	return m.entityOrNil(name.Kind, m.tableOf(name.Kind).findLookAlike(m.namespaceOf(name, owner), name.Key, entity.Head().ID))
+	return m.entityOrNil(name.Kind,
+		m.tableOf(name.Kind).findLookAlike(m.namespaceOf(name, owner), name.Key, entity.Head().ID))
 }
 
 func hashContact(organization slot, contactDataID Optional) uint32 {
@@ -79,7 +81,8 @@ func (m *Model) UserByContact(organization ID, contactDataID Optional) *User {
 	same := func(form func(string) string) func(slot) bool {
 		return func(s slot) bool {
 			user := m.unpack(s)
-			return user.OrganizationID == organization && form(string(user.ContactDataID)) == form(string(contactDataID))
+			return user.OrganizationID == organization &&
+				form(string(user.ContactDataID)) == form(string(contactDataID))
 		}
 	}
 	if s := m.contacts.find(hash, same(strings.TrimSpace)); s != 0 {

@@ -180,7 +180,8 @@ type Checkpoint struct {
 // Checkpoint marks this model.
 func (m *Model) Checkpoint() Checkpoint { return Checkpoint{m.origin, m.revision} }
 
-// IsCurrent reports whether what was read is still up to date, given the revision at which a model says that it last changed.
+// IsCurrent reports whether what was read is still up to date,
+// given the revision at which a model says that it last changed.
 func (c Checkpoint) IsCurrent(m *Model, changed Revision) bool {
 	return c.origin == m.origin && c.revision >= changed
 }

@@ -107,7 +107,8 @@ type Standing struct {
 	ValidTo         Instant `json:"validTo,omitzero"`
 }
 
-// Obstacle says why the account is not enabled, or is empty when it is. Like every expiry, ValidTo excludes its own instant.
+// Obstacle says why the account is not enabled, or is empty when it is.
+// Like every expiry, ValidTo excludes its own instant.
 func (s Standing) Obstacle(now Instant) string {
 	switch {
 	case s.AccountLocked:

@@ -42,7 +42,9 @@ const maxSearchWords = 64
 
 // SearchWords lists what a SearchText must hold, each anywhere, to match a search.
 func SearchWords(search string) []string {
-	words := strings.FieldsFunc(searchForm(search), func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	words := strings.FieldsFunc(searchForm(search), func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.IsControl(r)
+	})
 	for i, word := range words {
 		// As in "Orrel, Tamsin".
 		if bare := strings.TrimRight(word, ",;"); bare != "" {
@@ -83,8 +85,10 @@ func isAccent(r rune) bool {
 
 // plainLetters spells the letters that Unicode does not take apart as people type them without those keys.
 var plainLetters = strings.NewReplacer(
-	"æ", "ae", "œ", "oe", "þ", "th", "ð", "d", "đ", "d", "ɖ", "d", "ɗ", "d", "ħ", "h", "ı", "i", "ɨ", "i", "ł", "l", "ø", "o", "ŧ", "t", "ƶ", "z",
-	"ǥ", "g", "ƀ", "b", "ɓ", "b", "ƙ", "k", "ƴ", "y", "ƒ", "f", "ʉ", "u", "ŋ", "n", "ə", "e", "ɛ", "e", "ɔ", "o", "ґ", "г",
+	"æ", "ae", "œ", "oe", "þ", "th", "ð", "d", "đ", "d", "ɖ", "d", "ɗ", "d", "ħ", "h", "ı", "i",
+	"ɨ", "i", "ł", "l", "ø", "o", "ŧ", "t", "ƶ", "z",
+	"ǥ", "g", "ƀ", "b", "ɓ", "b", "ƙ", "k", "ƴ", "y", "ƒ", "f", "ʉ", "u", "ŋ", "n",
+	"ə", "e", "ɛ", "e", "ɔ", "o", "ґ", "г",
 )
 
 // collation is for one goroutine at a time.
@@ -106,8 +110,9 @@ func withLength(number string) string {
 // sortableText keeps the order of the bytes that it encodes.
 var sortableText = base32.HexEncoding.WithPadding(base32.NoPadding)
 
-// NameOrder gives a text, never empty, whose bytes order entities as people expect of their names: by the Unicode collation
-// algorithm, without regard to case and accents, and with numbers by their value. An entity without a name goes by its key.
+// NameOrder gives a text, never empty, whose bytes order entities as people expect of their names: by the Unicode
+// collation algorithm, without regard to case and accents, and with numbers by their value. An entity without a name
+// goes by its key.
 func NameOrder(entity Entity) string {
 	// An index takes entries of a limited size.
 	const comparedCharacters, longest = 99, 1000

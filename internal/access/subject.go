@@ -10,8 +10,8 @@ import (
 type Subject struct {
 	m    *Model
 	slot slot
-	// callerScopeRoot is set for the supervisor when the asker's scope is limited, to the organization at its top. The supervisor
-	// reaches every organization's objects, and an answer must not show those outside that scope.
+	// callerScopeRoot is set for the supervisor when the asker's scope is limited, to the organization at its top. The
+	// supervisor reaches every organization's objects, and an answer must not show those outside that scope.
 	callerScopeRoot slot
 }
 

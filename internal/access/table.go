@@ -27,8 +27,8 @@ func (t *table[T]) find(id ID) slot {
 	return t.byID.find(hashID(id), func(s slot) bool { return t.rows.peek(s).id == id })
 }
 
-// findKey finds an organization's own record, or else the shared one. A key that is spelled so goes before one that only
-// looks the same, since earlier releases stored such pairs. Of several that only look the same, none is meant.
+// findKey finds an organization's own record, or else the shared one. A key that is spelled so goes before one that
+// only looks the same, since earlier releases stored such pairs. Of several that only look the same, none is meant.
 func (t *table[T]) findKey(space namespace, key string) slot {
 	key = strings.TrimSpace(key)
 	if len(key) > maxKeyBytes {
@@ -44,7 +44,8 @@ func (t *table[T]) findKey(space namespace, key string) slot {
 		}
 	}
 	for _, space := range spaces {
-		if s := t.byKey.findOnly(hash.in(space), func(s slot) bool { return t.hasKey(s, space, key, SameKey) }); s != 0 {
+		if s := t.byKey.findOnly(hash.in(space),
+			func(s slot) bool { return t.hasKey(s, space, key, SameKey) }); s != 0 {
 			return s
 		}
 	}
@@ -57,7 +58,9 @@ func (t *table[T]) hasKey(s slot, space namespace, key string, same func(a, b st
 }
 
 func (t *table[T]) findLookAlike(space namespace, key string, except ID) slot {
-	return t.byKey.find(hashKey(key).in(space), func(s slot) bool { return t.id(s) != except && t.hasKey(s, space, key, LookAlike) })
+	return t.byKey.find(hashKey(key).in(space), func(s slot) bool {
+		return t.id(s) != except && t.hasKey(s, space, key, LookAlike)
+	})
 }
 
 func (t *table[T]) id(s slot) ID {

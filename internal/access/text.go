@@ -14,7 +14,8 @@ import (
 //
 //   - Fold ignores letter case. The tables are unique and ordered by it.
 //   - Canonical also ignores how the same text was typed or pasted. A look-up falls back on it.
-//   - Skeleton also ignores the alphabet of letters that look alike. It only refuses new keys, as such words can be different people's.
+//   - Skeleton also ignores the alphabet of letters that look alike. It only refuses new keys, as such
+//     words can be different people's.
 
 // Fold is Unicode case folding after NFC. Both engines store this form, so it must not change.
 func Fold(text string) string {
@@ -49,8 +50,9 @@ func sameFolded(a, b string) bool {
 	return a == b || Fold(a) == Fold(b)
 }
 
-// Normalize undoes what keyboards and word processors do to text, and keeps its letter case: it drops invisible characters
-// and outer spaces, applies NFKC, and makes spaces, dashes and quotes plain. Passwords are hashed in this form, so it must not change.
+// Normalize undoes what keyboards and word processors do to text, and keeps its letter case: it drops invisible
+// characters and outer spaces, applies NFKC, and makes spaces, dashes and quotes plain. Passwords are hashed in this
+// form, so it must not change.
 func Normalize(text string) string {
 	// Nothing longer is stored, and NFKC can make a text 18 times as long.
 	if len(text) <= utf8.UTFMax*MaxTextLength && !isASCII(text) {
@@ -66,7 +68,8 @@ func Normalize(text string) string {
 }
 
 func isInvisible(r rune) bool {
-	return r >= utf8.RuneSelf && unicode.In(r, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector) &&
+	return r >= utf8.RuneSelf &&
+		unicode.In(r, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector) &&
 		!unicode.Is(unicode.Prepended_Concatenation_Mark, r)
 }
 
@@ -142,7 +145,8 @@ func Visible(text string) string {
 		var previous rune
 		text = strings.Map(func(r rune) rune {
 			// Joiners and their kin shape the letters of some scripts, and emoji.
-			shapes := previous >= utf8.RuneSelf && !unicode.Is(unicode.Latin, previous) && unicode.In(r, unicode.Join_Control, unicode.Variation_Selector)
+			shapes := previous >= utf8.RuneSelf && !unicode.Is(unicode.Latin, previous) &&
+				unicode.In(r, unicode.Join_Control, unicode.Variation_Selector)
 			switch {
 			case isOddSpace(r):
 				r = ' '
@@ -165,7 +169,8 @@ func isASCII(text string) bool {
 	return true
 }
 
-// isPlain reports whether only letter case can set a text apart from its canonical form: it is printable ASCII, with single spaces between words.
+// isPlain reports whether only letter case can set a text apart from its canonical form:
+// it is printable ASCII, with single spaces between words.
 func isPlain(text string) bool {
 	for i := range len(text) {
 		if b := text[i]; b < ' ' || b >= utf8.RuneSelf || b == ' ' && (i == 0 || i == len(text)-1 || text[i-1] == ' ') {

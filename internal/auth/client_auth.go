@@ -39,7 +39,9 @@ func (p *Provider) authMethods(metadata *providerMetadata) ([]string, error) {
 		return methods, nil
 	}
 	if unadvertised(noSecret) {
-		return nil, misconfigured("the provider authenticates clients only by %.40q, and none of those uses a client secret", metadata.AuthMethods)
+		return nil,
+			misconfigured("the provider authenticates clients only by %.40q, and none of those uses a client secret",
+				metadata.AuthMethods)
 	}
 	return []string{noSecret}, nil
 }
@@ -49,13 +51,18 @@ func (p *Provider) clientAt(metadata *providerMetadata) *oauth2.Config {
 	return &oauth2.Config{
 		ClientID: p.config.ClientID, RedirectURL: p.config.RedirectURL, Scopes: p.config.Scopes,
 		// Without a style, oauth2 would send a code again in the other one, whatever it was refused for.
-		Endpoint: oauth2.Endpoint{AuthURL: metadata.AuthURL, TokenURL: metadata.TokenURL, AuthStyle: oauth2.AuthStyleInParams},
+		Endpoint: oauth2.Endpoint{
+			AuthURL: metadata.AuthURL, TokenURL: metadata.TokenURL, AuthStyle: oauth2.AuthStyleInParams,
+		},
 	}
 }
 
-// redeem exchanges a code for tokens. A provider may hold a client to one of the methods that it advertises, so the next is tried when
-// the client is refused. It is remembered even if that fails, since some providers spend the code on the first try.
-func (p *Provider) redeem(ctx context.Context, metadata *providerMetadata, code, verifier string) (*oauth2.Token, error) {
+// redeem exchanges a code for tokens. A provider may hold a client to one of the methods that it advertises, so the
+// next is tried when the client is refused. It is remembered even if that fails, since some providers spend the code on
+// the first try.
+func (p *Provider) redeem(
+	ctx context.Context, metadata *providerMetadata, code, verifier string,
+) (*oauth2.Token, error) {
 	methods, err := p.authMethods(metadata)
 	if err != nil {
 		return nil, err
@@ -76,7 +83,8 @@ func (p *Provider) redeem(ctx context.Context, metadata *providerMetadata, code,
 		}
 		p.authMethod.Store(int64((first + i + 1) % len(methods)))
 	}
-	return nil, fmt.Errorf("the provider refused the code, sent with the authentication method %s", strings.Join(refusals, ", then "))
+	return nil, fmt.Errorf("the provider refused the code, sent with the authentication method %s",
+		strings.Join(refusals, ", then "))
 }
 
 // refusesClient counts invalid_request, which providers answer when they miss the client's id where they look for it.
@@ -85,7 +93,9 @@ func refusesClient(refusal *oauth2.RetrieveError) bool {
 		slices.Contains([]string{"invalid_client", "unauthorized_client", "invalid_request"}, refusal.ErrorCode)
 }
 
-func (p *Provider) redeemBy(ctx context.Context, metadata *providerMetadata, method, code, verifier string) (*oauth2.Token, error) {
+func (p *Provider) redeemBy(
+	ctx context.Context, metadata *providerMetadata, method, code, verifier string,
+) (*oauth2.Token, error) {
 	client, options := p.clientAt(metadata), []oauth2.AuthCodeOption{oauth2.VerifierOption(verifier)}
 	switch method {
 	case secretBasic:

@@ -66,7 +66,9 @@ func (p *Provider) Exchange(ctx context.Context, attempt Attempt, code string) (
 	return person, nil
 }
 
-func (p *Provider) readUserinfo(ctx context.Context, metadata *providerMetadata, tokens *oauth2.Token, subject string) (*Person, error) {
+func (p *Provider) readUserinfo(
+	ctx context.Context, metadata *providerMetadata, tokens *oauth2.Token, subject string,
+) (*Person, error) {
 	ctx = oidc.ClientContext(ctx, p.client)
 	info, err := metadata.NewProvider(ctx).UserInfo(ctx, oauth2.StaticTokenSource(tokens))
 	if err != nil {

@@ -29,7 +29,8 @@ type providerMetadata struct {
 	keys oidc.KeySet
 }
 
-// Check reports what would keep a browser from signing in now. It remembers nothing, so a provider may start after this server.
+// Check reports what would keep a browser from signing in now.
+// It remembers nothing, so a provider may start after this server.
 func (p *Provider) Check(ctx context.Context) error {
 	metadata, err := p.fetchDiscovery(ctx)
 	if err != nil {
@@ -53,11 +54,15 @@ func (p *Provider) discover() (*providerMetadata, error) {
 	})
 }
 
-// fetchDiscovery stands in for oidc.NewProvider, whose errors mostly differ only in their text and can hold a whole web page.
+// fetchDiscovery stands in for oidc.NewProvider,
+// whose errors mostly differ only in their text and can hold a whole web page.
 func (p *Provider) fetchDiscovery(ctx context.Context) (*providerMetadata, error) {
 	issuer := p.config.Issuer
 	if before, _, ok := strings.Cut(issuer, "/.well-known/"); ok {
-		return nil, misconfigured("--oidc-issuer is %q, the address of a discovery document; give the issuer that it names, probably %q", issuer, before)
+		return nil,
+			misconfigured(
+				"--oidc-issuer is %q, the address of a discovery document; give the issuer that it names, probably %q",
+				issuer, before)
 	}
 	address := strings.TrimSuffix(issuer, "/") + discoveryPath
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
@@ -77,9 +82,13 @@ func (p *Provider) fetchDiscovery(ctx context.Context) (*providerMetadata, error
 	err = json.NewDecoder(response.Body).Decode(&metadata)
 	switch {
 	case response.StatusCode != http.StatusOK:
-		return nil, misconfigured("%s answers with the status %d; check the path of --oidc-issuer", address, response.StatusCode)
+		return nil, misconfigured("%s answers with the status %d; check the path of --oidc-issuer",
+			address, response.StatusCode)
 	case err != nil || metadata.IssuerURL == "":
-		return nil, misconfigured("%s is not the JSON of a discovery document (its type is %.60q); check the path of --oidc-issuer", address, response.Header.Get("Content-Type"))
+		return nil,
+			misconfigured(
+				"%s is not the JSON of a discovery document (its type is %.60q); check the path of --oidc-issuer",
+				address, response.Header.Get("Content-Type"))
 	case metadata.IssuerURL != issuer:
 		return nil, misconfigured("the provider's discovery document %s", p.otherIssuer(metadata.IssuerURL))
 	case metadata.JWKSURL == "":

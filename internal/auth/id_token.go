@@ -22,7 +22,8 @@ const (
 
 // signingAlgorithms leaves out those with a shared secret.
 var signingAlgorithms = []string{
-	oidc.RS256, oidc.RS384, oidc.RS512, oidc.PS256, oidc.PS384, oidc.PS512, oidc.ES256, oidc.ES384, oidc.ES512, oidc.EdDSA,
+	oidc.RS256, oidc.RS384, oidc.RS512, oidc.PS256, oidc.PS384, oidc.PS512, oidc.ES256,
+	oidc.ES384, oidc.ES512, oidc.EdDSA,
 }
 
 // Person is someone whom the provider has just vouched for.
@@ -74,7 +75,9 @@ func (k *errorKeepingKeySet) VerifySignature(ctx context.Context, token string) 
 	return payload, k.err
 }
 
-func (p *Provider) verify(ctx context.Context, metadata *providerMetadata, raw string, clients []string) (*Person, *oidc.IDToken, error) {
+func (p *Provider) verify(
+	ctx context.Context, metadata *providerMetadata, raw string, clients []string,
+) (*Person, *oidc.IDToken, error) {
 	keys := &errorKeepingKeySet{KeySet: metadata.keys}
 	// go-oidc knows one audience only; checkAudience takes its place.
 	config := &oidc.Config{SkipClientIDCheck: true, SupportedSigningAlgs: signingAlgorithms, Now: p.now}
@@ -94,9 +97,11 @@ func (p *Provider) verify(ctx context.Context, metadata *providerMetadata, raw s
 		return nil, nil, fmt.Errorf("the ID token has no claim %s", p.config.SubjectClaim)
 	}
 	if age := p.now().Sub(token.IssuedAt); age > maxIDTokenAge || age < -clockSkew {
-		return nil, nil, fmt.Errorf("the ID token was issued at %s, which is not within the last %s", token.IssuedAt.UTC().Format(time.RFC3339), maxIDTokenAge)
+		return nil, nil, fmt.Errorf("the ID token was issued at %s, which is not within the last %s",
+			token.IssuedAt.UTC().Format(time.RFC3339), maxIDTokenAge)
 	}
-	if err := errors.Join(checkAudience(token.Audience, person.Claim("azp"), clients), checkPurpose(raw, person)); err != nil {
+	if err := errors.Join(checkAudience(token.Audience, person.Claim("azp"), clients),
+		checkPurpose(raw, person)); err != nil {
 		return nil, nil, err
 	}
 	return person, token, nil
@@ -120,7 +125,8 @@ func checkAudience(audiences []string, holder string, clients []string) error {
 	if holder != "" {
 		holders = []string{holder}
 	}
-	if !slices.ContainsFunc(audiences, trusted) || slices.ContainsFunc(holders, func(client string) bool { return !trusted(client) }) {
+	if !slices.ContainsFunc(audiences, trusted) ||
+		slices.ContainsFunc(holders, func(client string) bool { return !trusted(client) }) {
 		return fmt.Errorf("the ID token belongs to another client: aud is %q and azp %q", audiences, holder)
 	}
 	return nil

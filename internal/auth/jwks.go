@@ -23,7 +23,10 @@ func (k Keyring) Public() ([]PublicKey, error) {
 			return nil, err
 		}
 		encode := base64.RawURLEncoding.EncodeToString
-		keys[i] = PublicKey{ID: key.ID, Type: "EC", Curve: "P-256", Algorithm: "ES256", Use: "sig", X: encode(point[1:33]), Y: encode(point[33:])}
+		keys[i] = PublicKey{
+			ID: key.ID, Type: "EC", Curve: "P-256", Algorithm: "ES256", Use: "sig",
+			X: encode(point[1:33]), Y: encode(point[33:]),
+		}
 	}
 	return keys, nil
 }

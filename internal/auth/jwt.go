@@ -86,8 +86,9 @@ func (k Keyring) Sign(claims Claims, now time.Time) (string, time.Time, error) {
 	return "", time.Time{}, errors.New("there is no signing key")
 }
 
-// Verify returns the claims of a token that is ours and has not expired. Their expiry is cut to the earliest time at which
-// the key could stop verifying, so that a token forged with a leaked key ends with that key, also for a caller that keeps the claims.
+// Verify returns the claims of a token that is ours and has not expired. Their expiry is cut to the earliest time at
+// which the key could stop verifying, so that a token forged with a leaked key ends with that key, also for a caller
+// that keeps the claims.
 func (k Keyring) Verify(token string, now time.Time) (*Claims, error) {
 	claims, until := new(Claims), now.Add(RetiredKeyLifetime)
 	_, err := jwt.ParseWithClaims(token, claims, func(token *jwt.Token) (any, error) {
@@ -99,7 +100,8 @@ func (k Keyring) Verify(token string, now time.Time) (*Claims, error) {
 		}
 		return nil, errors.New("unknown signing key")
 	},
-		jwt.WithValidMethods([]string{jwt.SigningMethodES256.Alg()}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding(),
+		jwt.WithValidMethods([]string{jwt.SigningMethodES256.Alg()}),
+		jwt.WithExpirationRequired(), jwt.WithStrictDecoding(),
 		jwt.WithIssuer(Issuer), jwt.WithAudience(Issuer), jwt.WithTimeFunc(func() time.Time { return now }))
 	if err != nil {
 		return nil, err

@@ -6,7 +6,8 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// LooksLikeOwnToken tells Rolegraph's tokens from another system's by their form. It says nothing about whether one is valid.
+// LooksLikeOwnToken tells Rolegraph's tokens from another system's by their form.
+// It says nothing about whether one is valid.
 func LooksLikeOwnToken(token string) bool {
 	for _, prefix := range []string{APITokenPrefix, UpdateTokenPrefix, refreshTokenPrefix} {
 		if strings.HasPrefix(token, prefix) {

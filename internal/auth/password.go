@@ -1,4 +1,5 @@
-// Package auth holds the primitives of signing in: password hashes, secrets, JWTs, throttling and the OpenID Connect client. It stores nothing.
+// Package auth holds the primitives of signing in:
+// password hashes, secrets, JWTs, throttling and the OpenID Connect client. It stores nothing.
 package auth
 
 import (
@@ -43,14 +44,17 @@ const (
 // CheckNewPassword refuses a password that may not be set.
 func CheckNewPassword(field, password string) error {
 	if isTooShort(access.Normalize(password)) || utf8.RuneCountInString(password) > MaxPasswordLength {
-		return access.Invalid(field, "A password has %d to %d characters, not counting invisible ones or spaces around it.", MinPasswordLength, MaxPasswordLength)
+		return access.Invalid(field,
+			"A password has %d to %d characters, not counting invisible ones or spaces around it.",
+			MinPasswordLength, MaxPasswordLength)
 	}
 	return access.CheckText(field, password, MaxPasswordLength)
 }
 
 func isTooShort(password string) bool { return utf8.RuneCountInString(password) < MinPasswordLength }
 
-// hashedForm is the same however a password was typed or pasted. An older password that it would make too short stays as it is.
+// hashedForm is the same however a password was typed or pasted.
+// An older password that it would make too short stays as it is.
 func hashedForm(password string) string {
 	if normal := access.Normalize(password); !isTooShort(normal) {
 		return normal
@@ -62,7 +66,8 @@ func hashedForm(password string) string {
 func HashPassword(password string) PasswordHash {
 	salt := randomBytes(saltLength)
 	encode := base64.RawStdEncoding.EncodeToString
-	return PasswordHash(currentCost.prefix() + "$" + encode(salt) + "$" + encode(currentCost.digest(hashedForm(password), salt)))
+	return PasswordHash(currentCost.prefix() + "$" + encode(salt) + "$" +
+		encode(currentCost.digest(hashedForm(password), salt)))
 }
 
 func (c argonCost) prefix() string {
@@ -79,10 +84,12 @@ func ImportedHash(field, text string) (PasswordHash, error) {
 	hash := strings.TrimPrefix(strings.TrimSpace(text), "{bcrypt}")
 	cost, err := bcrypt.Cost([]byte(hash))
 	if err != nil || len(hash) != bcryptLength || access.CheckText(field, hash, bcryptLength) != nil {
-		return "", access.Invalid(field, "This is not a bcrypt hash, which starts with $2a$, $2b$ or $2y$ and has 60 characters.")
+		return "", access.Invalid(field,
+			"This is not a bcrypt hash, which starts with $2a$, $2b$ or $2y$ and has 60 characters.")
 	}
 	if cost > maxBcryptCost {
-		return "", access.Invalid(field, "A bcrypt cost of %d would stall every sign-in; the most is %d.", cost, maxBcryptCost)
+		return "",
+			access.Invalid(field, "A bcrypt cost of %d would stall every sign-in; the most is %d.", cost, maxBcryptCost)
 	}
 	return PasswordHash(hash), nil
 }
@@ -93,7 +100,8 @@ func (h PasswordHash) Verify(password string) (matches, outdated bool) {
 	// Earlier releases and other systems hashed a password as it was typed.
 	for _, form := range slices.Compact([]string{access.Normalize(password), password}) {
 		if h.isOf(form) {
-			return true, h.coversAllOf(form) && hashedForm(form) == hashedForm(password) && (!h.hasCurrentCost() || form != hashedForm(form))
+			return true, h.coversAllOf(form) && hashedForm(form) == hashedForm(password) &&
+				(!h.hasCurrentCost() || form != hashedForm(form))
 		}
 	}
 	return false, false
@@ -124,7 +132,8 @@ func (h PasswordHash) isOf(password string) bool {
 
 func (h PasswordHash) parse() (cost argonCost, salt, digest []byte) {
 	parts := strings.Split(string(h), "$")
-	if _, err := fmt.Sscanf(string(h), argonFormat, &cost.memoryKiB, &cost.passes, &cost.parallelism); err == nil && len(parts) == 6 {
+	if _, err := fmt.Sscanf(string(h), argonFormat, &cost.memoryKiB, &cost.passes, &cost.parallelism); err == nil &&
+		len(parts) == 6 {
 		salt, saltErr := base64.RawStdEncoding.DecodeString(parts[4])
 		digest, digestErr := base64.RawStdEncoding.DecodeString(parts[5])
 		if saltErr == nil && digestErr == nil {

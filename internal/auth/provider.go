@@ -48,13 +48,16 @@ type Provider struct {
 
 // NewProvider makes no request.
 func NewProvider(config ProviderConfig, clock func() time.Time) *Provider {
-	return &Provider{config: config, now: clock, client: &http.Client{Timeout: providerTimeout, Transport: providerTransport{}}}
+	return &Provider{
+		config: config, now: clock, client: &http.Client{Timeout: providerTimeout, Transport: providerTransport{}},
+	}
 }
 
 // Config returns what the provider was made with.
 func (p *Provider) Config() ProviderConfig { return p.config }
 
-// cached is the result of a slow call, shared by all who ask while it is fresh. A failure is kept for minRefetchInterval.
+// cached is the result of a slow call, shared by all who ask while it is fresh.
+// A failure is kept for minRefetchInterval.
 type cached[T any] struct {
 	mu    sync.Mutex
 	value T

@@ -17,7 +17,8 @@ import (
 // and need not add a header that gives it away.
 func (s *serving) isLocal() bool {
 	public, err := url.Parse(s.publicURL)
-	return request.IsLoopback(s.listen) && len(s.trustedProxies) == 0 && (s.publicURL == "" || err == nil && request.IsLoopback(public.Host))
+	return request.IsLoopback(s.listen) && len(s.trustedProxies) == 0 &&
+		(s.publicURL == "" || err == nil && request.IsLoopback(public.Host))
 }
 
 // secureAdmin gives admin a first password, and keeps a server with the default one off the network.
@@ -46,7 +47,8 @@ func (s *serving) secureAdmin(command *cobra.Command, service *signin.Service) e
 		return err
 	}
 	if !local {
-		return errors.New(`admin still has the default password, so the server runs only on loopback and without a proxy; set another with "rolegraph passwd admin"`)
+		return errors.New(
+			`admin still has the default password, so the server runs only on loopback and without a proxy; set another with "rolegraph passwd admin"`)
 	}
 	service.Log().Warn("sign in as admin with the default password admin, and change it")
 	return nil

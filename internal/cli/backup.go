@@ -16,10 +16,12 @@ func init() {
 
 func newBackup(shared *settings) *cobra.Command {
 	return &cobra.Command{
-		Use: "backup FILE", Short: "Copy the embedded database, even while it is being served, to a new file", Args: cobra.ExactArgs(1),
+		Use: "backup FILE", Short: "Copy the embedded database, even while it is being served, to a new file",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if db.EngineOf(shared.database) == db.Postgres {
-				return errors.New("backup is for the embedded database; back PostgreSQL up with pg_dump or your provider's tools")
+				return errors.New(
+					"backup is for the embedded database; back PostgreSQL up with pg_dump or your provider's tools")
 			}
 			if err := shared.mustExist(); err != nil {
 				return err
@@ -32,7 +34,9 @@ func newBackup(shared *settings) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return printLine(command, "Wrote revision %d to %s. It holds password hashes and the signing key, so keep it private.", revision, args[0])
+			return printLine(command,
+				"Wrote revision %d to %s. It holds password hashes and the signing key, so keep it private.",
+				revision, args[0])
 		},
 	}
 }
@@ -40,7 +44,8 @@ func newBackup(shared *settings) *cobra.Command {
 func newRestore(shared *settings) *cobra.Command {
 	var replace bool
 	command := &cobra.Command{
-		Use: "restore FILE", Short: "Load a backup or an embedded database into --database, which may be PostgreSQL", Args: cobra.ExactArgs(1),
+		Use: "restore FILE", Short: "Load a backup or an embedded database into --database, which may be PostgreSQL",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			store, err := db.Open(command.Context(), shared.database)
 			if err != nil {

@@ -15,7 +15,8 @@ func init() { register(newCan) }
 func newCan(shared *settings) *cobra.Command {
 	var question access.Question
 	command := &cobra.Command{
-		Use: "can USER PERMISSION OBJECT", Short: "Print a decision and why; exit 0 for yes, 1 for no, 2 for an error", Args: cobra.ExactArgs(3),
+		Use: "can USER PERMISSION OBJECT", Short: "Print a decision and why; exit 0 for yes, 1 for no, 2 for an error",
+		Args: cobra.ExactArgs(3),
 		RunE: func(command *cobra.Command, args []string) error {
 			question.Permission, question.Object = args[1], args[2]
 			return shared.withExisting(command.Context(), func(service *signin.Service) error {
@@ -27,7 +28,8 @@ func newCan(shared *settings) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if err := printLine(command, "%s", draw(args[0], question, explanation)); err != nil || explanation.Allowed {
+				if err := printLine(command, "%s", draw(args[0], question, explanation)); err != nil ||
+					explanation.Allowed {
 					return err
 				}
 				return exitNo
@@ -49,7 +51,8 @@ func draw(user string, question access.Question, explanation *access.Explanation
 		for _, group := range path.Groups {
 			steps = append(steps, "group "+group.Name)
 		}
-		line := "  " + strings.Join(append(steps, "role "+path.Role.Code, question.Permission+" on "+question.Object), " → ")
+		line := "  " +
+			strings.Join(append(steps, "role "+path.Role.Code, question.Permission+" on "+question.Object), " → ")
 		if !path.ExpiresAt.IsZero() {
 			line += " (until " + path.ExpiresAt.String() + ")"
 		}

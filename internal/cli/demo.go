@@ -15,7 +15,8 @@ func fillDemo(command *cobra.Command, service *signin.Service) error {
 	case err != nil:
 		return fmt.Errorf("adding the demo company: %w", err)
 	case filled:
-		return printLine(command, "Added an invented company. In the console, open the user priya.nair, or Check access.")
+		return printLine(command,
+			"Added an invented company. In the console, open the user priya.nair, or Check access.")
 	default:
 		return printLine(command, "The database is not empty, so --demo added nothing.")
 	}

@@ -19,15 +19,21 @@ func init() { register(newExport) }
 func newExport(shared *settings) *cobra.Command {
 	var format string
 	command := &cobra.Command{
-		Use: "export PATH", Short: "Write the directory, without secrets, as CSV files or a workbook that import reads back", Args: cobra.ExactArgs(1),
+		Use:   "export PATH",
+		Short: "Write the directory, without secrets, as CSV files or a workbook that import reads back",
+		Args:  cobra.ExactArgs(1),
 		Long: "Export writes a CSV file for each table into the folder PATH.\n" +
 			"With --format xlsx it writes one workbook, with roles by permissions and users by roles, to PATH if that ends in .xlsx, and otherwise into it.",
 		RunE: func(command *cobra.Command, args []string) error {
-			export, known := map[string]func(*cobra.Command, *signin.Service, string) error{"csv": exportCSV, "xlsx": exportWorkbook}[format]
+			export, known := map[string]func(*cobra.Command, *signin.Service, string) error{
+				"csv": exportCSV, "xlsx": exportWorkbook,
+			}[format]
 			if !known {
 				return fmt.Errorf("--format is csv or xlsx, and not %q", format)
 			}
-			return shared.withExisting(command.Context(), func(service *signin.Service) error { return export(command, service, args[0]) })
+			return shared.withExisting(command.Context(), func(service *signin.Service) error {
+				return export(command, service, args[0])
+			})
 		},
 	}
 	command.Flags().StringVar(&format, "format", "csv", "csv or xlsx")

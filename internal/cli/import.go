@@ -25,7 +25,9 @@ func newImport(shared *settings) *cobra.Command {
 	var show int
 	var columns []string
 	command := &cobra.Command{
-		Use: "import PATH...", Short: "Import CSV files, folders of them and Excel workbooks; exit 1 if they have errors", Args: cobra.MinimumNArgs(1),
+		Use:   "import PATH...",
+		Short: "Import CSV files, folders of them and Excel workbooks; exit 1 if they have errors",
+		Args:  cobra.MinimumNArgs(1),
 		Long: "Import creates and updates what the files describe, all or nothing. A table is recognised by its header.\n" +
 			"It reads what export writes, permission matrices, and the exports of Entra, Google Workspace, Okta, Active Directory,\n" +
 			"Odoo and Casbin. For other headings, use --column.",
@@ -66,28 +68,36 @@ func newImport(shared *settings) *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&options.DryRun, "dry-run", false, "write nothing, and print who would gain or lose what")
-	command.Flags().BoolVar(&options.CreateMissing, "create-missing", false, "create the users, roles, groups and objects that rows refer to")
+	command.Flags().BoolVar(&options.CreateMissing, "create-missing", false,
+		"create the users, roles, groups and objects that rows refer to")
 	command.Flags().IntVar(&show, "show", 50, "how many gains and losses a dry run lists")
-	command.Flags().StringArrayVar(&columns, "column", nil, "read a heading as one of our columns, written `HEADING=COLUMN`; HEADING= skips it; can be repeated")
-	command.Flags().StringVar((*string)(&options.Matrix), "matrix", "", "the `direction` of a matrix, where it cannot be told: "+matrixDirections)
+	command.Flags().StringArrayVar(&columns, "column", nil,
+		"read a heading as one of our columns, written `HEADING=COLUMN`; HEADING= skips it; can be repeated")
+	command.Flags().StringVar((*string)(&options.Matrix), "matrix", "",
+		"the `direction` of a matrix, where it cannot be told: "+matrixDirections)
 	return command
 }
 
-var matrixDirections = fmt.Sprintf("%s, %s, %s or %s", exchange.RolesAcross, exchange.RolesDown, exchange.UsersDown, exchange.UsersAcross)
+var matrixDirections = fmt.Sprintf("%s, %s, %s or %s", exchange.RolesAcross, exchange.RolesDown,
+	exchange.UsersDown, exchange.UsersAcross)
 
 // parseColumns splits at the last equals sign, since a heading may hold one and a column does not.
 func parseColumns(flags []string) (choices []exchange.ColumnChoice, err error) {
 	for _, flag := range flags {
 		i := strings.LastIndex(flag, "=")
 		if i < 0 || strings.TrimSpace(flag[:i]) == "" {
-			return nil, fmt.Errorf(`--column takes HEADING=COLUMN, such as "Employee ID=user", or HEADING= to skip it, and not %q`, flag)
+			return nil,
+				fmt.Errorf(
+					`--column takes HEADING=COLUMN, such as "Employee ID=user", or HEADING= to skip it, and not %q`,
+					flag)
 		}
 		choices = append(choices, exchange.ColumnChoice{Heading: flag[:i], Column: flag[i+1:]})
 	}
 	return choices, nil
 }
 
-// tableExtensions picks the files of a folder. It takes .xls and .ods too, so that they are refused rather than overlooked.
+// tableExtensions picks the files of a folder.
+// It takes .xls and .ods too, so that they are refused rather than overlooked.
 var tableExtensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 // loadFiles checks the size of all before it reads any.
@@ -143,11 +153,13 @@ func tablesAt(command *cobra.Command, path string) (paths []string, err error) {
 	for _, entry := range entries {
 		name, extension := filepath.Join(path, entry.Name()), strings.ToLower(filepath.Ext(entry.Name()))
 		switch {
-		case strings.HasPrefix(entry.Name(), "."), strings.HasPrefix(entry.Name(), "~$"): // Hidden, or Excel's lock file.
+		// Hidden, or Excel's lock file.
+		case strings.HasPrefix(entry.Name(), "."), strings.HasPrefix(entry.Name(), "~$"):
 		case !entry.IsDir() && slices.Contains(tableExtensions, extension):
 			paths = append(paths, name)
 		case entry.IsDir() || slices.Contains([]string{".txt", ".json", ".ldif"}, extension):
-			fmt.Fprintln(command.ErrOrStderr(), "warning:", exchange.Problem{File: name, Message: "skipped; name it by itself to import it"})
+			fmt.Fprintln(command.ErrOrStderr(), "warning:",
+				exchange.Problem{File: name, Message: "skipped; name it by itself to import it"})
 		}
 	}
 	if len(paths) == 0 {

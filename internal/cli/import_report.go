@@ -44,12 +44,14 @@ func printReport(command *cobra.Command, report *exchange.Report, show int) erro
 }
 
 func writeImpact(text io.Writer, impact *access.Impact, show int) {
-	fmt.Fprintf(text, "Users affected: %d. Permissions gained: %d, lost: %d.\n", impact.UsersAffected(), impact.Gained(), impact.Lost())
+	fmt.Fprintf(text, "Users affected: %d. Permissions gained: %d, lost: %d.\n",
+		impact.UsersAffected(), impact.Gained(), impact.Lost())
 	shown := 0
 	for change := range impact.ChangesAfter("") {
 		shown++
 		if shown > show {
-			fmt.Fprintf(text, "  and %d more; --show %d lists all\n", impact.ChangeCount()-shown+1, impact.ChangeCount())
+			fmt.Fprintf(text, "  and %d more; --show %d lists all\n",
+				impact.ChangeCount()-shown+1, impact.ChangeCount())
 			return
 		}
 		var verbs []string
@@ -59,7 +61,8 @@ func writeImpact(text io.Writer, impact *access.Impact, show int) {
 		if len(change.Lost) > 0 {
 			verbs = append(verbs, "loses "+strings.Join(change.Lost, ", "))
 		}
-		fmt.Fprintf(text, "  %s %s on %s %s\n", change.User, strings.Join(verbs, " and "), change.ObjectType, change.Object)
+		fmt.Fprintf(text, "  %s %s on %s %s\n", change.User, strings.Join(verbs, " and "),
+			change.ObjectType, change.Object)
 	}
 }
 
@@ -88,8 +91,10 @@ func (p *progress) show(stage string, done, total int) {
 			total = -1 // A spinner.
 		}
 		p.stage, p.bar = stage, progressbar.NewOptions(total,
-			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(stage), progressbar.OptionSetRenderBlankState(true),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetPredictTime(false), progressbar.OptionClearOnFinish())
+			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(stage),
+			progressbar.OptionSetRenderBlankState(true),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetPredictTime(false),
+			progressbar.OptionClearOnFinish())
 	}
 	_ = p.bar.Set(done)
 }

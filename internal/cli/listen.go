@@ -49,7 +49,9 @@ type endpoint struct {
 // endpoints is the main site, and then the one for metrics if there is one.
 type endpoints []endpoint
 
-func (l *listening) open(ctx context.Context, certificate *certificateFiles, main, metrics http.Handler) (endpoints, error) {
+func (l *listening) open(
+	ctx context.Context, certificate *certificateFiles, main, metrics http.Handler,
+) (endpoints, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", l.listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
@@ -75,7 +77,9 @@ func (s endpoint) url() string {
 }
 
 func (all endpoints) announcement(publicURL string) string {
-	text := fmt.Sprintf("Rolegraph is ready.\n  Console     %[1]s/\n  Playground  %[1]s/playground\n  GraphQL     %[1]s/graphql", all[0].url())
+	text := fmt.Sprintf(
+		"Rolegraph is ready.\n  Console     %[1]s/\n  Playground  %[1]s/playground\n  GraphQL     %[1]s/graphql",
+		all[0].url())
 	if publicURL != "" {
 		text += "\n  Public URL  " + publicURL + "/"
 	}

@@ -19,7 +19,8 @@ func init() { register(newPasswd) }
 
 func newPasswd(shared *settings) *cobra.Command {
 	return &cobra.Command{
-		Use: "passwd USER", Short: "Set a password, asked for on a terminal or else read from standard input", Args: cobra.ExactArgs(1),
+		Use: "passwd USER", Short: "Set a password, asked for on a terminal or else read from standard input",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			ctx := command.Context()
 			return shared.withExisting(ctx, func(service *signin.Service) error {
@@ -39,7 +40,8 @@ func newPasswd(shared *settings) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if _, err := service.Write(ctx, directory.CLI, "passwd", false, func(tx *directory.Tx) error { return tx.SetPassword(user, hash) }); err != nil {
+				if _, err := service.Write(ctx, directory.CLI, "passwd", false,
+					func(tx *directory.Tx) error { return tx.SetPassword(user, hash) }); err != nil {
 					return err
 				}
 				return printLine(command, "The password of %s is set, and their sessions have ended.", args[0])

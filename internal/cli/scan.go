@@ -25,7 +25,8 @@ func newScan(*settings) *cobra.Command {
 		source  string
 	)
 	command := &cobra.Command{
-		Use: "scan PATH...", Short: "Print an application's classes, or publish them to a server", Args: cobra.MinimumNArgs(1),
+		Use: "scan PATH...", Short: "Print an application's classes, or publish them to a server",
+		Args: cobra.MinimumNArgs(1),
 		Long: "Finds an application's classes, and prints them or publishes them to a server.\n" +
 			"A path is a JAR or WAR, a folder of classes, a Go source tree, or a list with one name on each line (- for standard input).",
 		Example: "  rolegraph scan target/shop.jar\n  rolegraph scan target/shop.jar --source shop --server https://access.example.com",
@@ -33,7 +34,8 @@ func newScan(*settings) *cobra.Command {
 			// In a build whose server variable is empty, printing would pass for publishing.
 			publishing := server.URL != "" || source != ""
 			if publishing && (server.URL == "" || source == "" || server.Token == "") {
-				return errors.New("publishing takes --server, --source and ROLEGRAPH_TOKEN; to print the classes, give neither flag")
+				return errors.New(
+					"publishing takes --server, --source and ROLEGRAPH_TOKEN; to print the classes, give neither flag")
 			}
 			options.Stdin = command.InOrStdin()
 			names, found, err := discover.Scan(paths, options)
@@ -57,11 +59,14 @@ func newScan(*settings) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringSliceVar(&options.Match, "match", []string{discover.DefaultMatch}, "keep the classes whose simple or full name fits a `pattern` with * and ?")
-	flags.StringSliceVar(&options.Libraries, "library", nil, "also read the bundled archives whose file name fits a `pattern`")
+	flags.StringSliceVar(&options.Match, "match", []string{discover.DefaultMatch},
+		"keep the classes whose simple or full name fits a `pattern` with * and ?")
+	flags.StringSliceVar(&options.Libraries, "library", nil,
+		"also read the bundled archives whose file name fits a `pattern`")
 	flags.StringVar(&server.URL, "server", "", "the `URL` of the server to publish to")
 	flags.StringVar(&source, "source", "", "the application's `name`; what was published under it before is replaced")
-	flags.StringVar(&server.Token, "token", "", "an API token with administer on sAclObjectTypePage; ROLEGRAPH_TOKEN keeps it out of process lists")
+	flags.StringVar(&server.Token, "token", "",
+		"an API token with administer on sAclObjectTypePage; ROLEGRAPH_TOKEN keeps it out of process lists")
 	return command
 }
 
@@ -69,7 +74,8 @@ func publishClasses(ctx context.Context, server client.Client, source string, na
 	ctx, cancel := context.WithTimeout(ctx, publishTimeout)
 	defer cancel()
 	var answer struct{ PublishClasses int }
-	err := server.Do(ctx, `mutation($source: String!, $names: [String!]!) { publishClasses(source: $source, classNames: $names) }`,
+	err := server.Do(ctx,
+		`mutation($source: String!, $names: [String!]!) { publishClasses(source: $source, classNames: $names) }`,
 		map[string]any{"source": source, "names": names}, &answer)
 	return answer.PublishClasses, err
 }

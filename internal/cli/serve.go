@@ -35,9 +35,12 @@ func newServe(shared *settings) *cobra.Command {
 	}
 	flags := command.Flags()
 	s.listening.declare(flags)
-	flags.StringVar(&s.publicURL, "public-url", "", "where clients reach this server, such as https://access.example.org or https://example.org/access")
-	flags.StringSliceVar(&s.corsOrigins, "cors-origin", nil, "an origin whose pages may call the API, such as https://app.example.org")
-	flags.StringSliceVar(&s.trustedProxies, "trusted-proxies", nil, "addresses or CIDR ranges of proxies whose X-Forwarded-For is believed")
+	flags.StringVar(&s.publicURL, "public-url", "",
+		"where clients reach this server, such as https://access.example.org or https://example.org/access")
+	flags.StringSliceVar(&s.corsOrigins, "cors-origin", nil,
+		"an origin whose pages may call the API, such as https://app.example.org")
+	flags.StringSliceVar(&s.trustedProxies, "trusted-proxies", nil,
+		"addresses or CIDR ranges of proxies whose X-Forwarded-For is believed")
 	flags.BoolVar(&s.demo, "demo", false, "fill an empty database with a small invented company")
 	s.signOn.declare(flags)
 	return command
@@ -87,7 +90,9 @@ func (s *serving) webOptions() (web.Options, error) {
 	if s.publicURL != "" {
 		public := plainURL(strings.TrimRight(s.publicURL, "/"))
 		if public == nil {
-			return options, errors.New("--public-url takes a scheme, a host and perhaps a path, such as https://access.example.org or https://example.org/access")
+			return options,
+				errors.New(
+					"--public-url takes a scheme, a host and perhaps a path, such as https://access.example.org or https://example.org/access")
 		}
 		if err := web.CheckBasePath(public.EscapedPath()); err != nil {
 			return options, fmt.Errorf("--public-url: %w", err)
@@ -97,7 +102,8 @@ func (s *serving) webOptions() (web.Options, error) {
 	for _, origin := range s.corsOrigins {
 		origin = strings.TrimSuffix(strings.TrimSpace(origin), "/")
 		if parsed, err := url.Parse(origin); origin != "*" && (err != nil || parsed.Host == "" || parsed.Path != "") {
-			return options, fmt.Errorf("--cors-origin takes a scheme and a host, such as https://app.example.org, not %q", origin)
+			return options,
+				fmt.Errorf("--cors-origin takes a scheme and a host, such as https://app.example.org, not %q", origin)
 		}
 		options.CORSOrigins = append(options.CORSOrigins, origin)
 	}

@@ -26,12 +26,16 @@ type settings struct {
 func (s *settings) declare(flags *pflag.FlagSet) {
 	s.config.Config = directory.DefaultConfig()
 	c := &s.config
-	flags.StringVar(&s.database, "database", "rolegraph.db", `a SQLite file, a postgres:// URL, or settings such as "host=db dbname=rolegraph"`)
+	flags.StringVar(&s.database, "database", "rolegraph.db",
+		`a SQLite file, a postgres:// URL, or settings such as "host=db dbname=rolegraph"`)
 	flags.StringVar(&c.DefaultLocale, "default-locale", c.DefaultLocale, "the locale of new users")
 	flags.StringVar(&c.DefaultTimeZone, "default-time-zone", c.DefaultTimeZone, "the time zone of new users")
-	flags.StringSliceVar(&c.RoleGroups, "role-groups", c.RoleGroups, "reserved shared roles that each have a group of their holders")
-	flags.StringVar(&c.OrgAdminRole, "org-admin-role", c.OrgAdminRole, "the role of an organization's administrators; empty for none")
-	flags.StringSliceVar(&c.TypeGroups, "type-groups", c.TypeGroups, "groups that an organization of a type gets, as type=group")
+	flags.StringSliceVar(&c.RoleGroups, "role-groups", c.RoleGroups,
+		"reserved shared roles that each have a group of their holders")
+	flags.StringVar(&c.OrgAdminRole, "org-admin-role", c.OrgAdminRole,
+		"the role of an organization's administrators; empty for none")
+	flags.StringSliceVar(&c.TypeGroups, "type-groups", c.TypeGroups,
+		"groups that an organization of a type gets, as type=group")
 	flags.StringVar(&s.logLevel, "log-level", "info", "debug, info, warn or error")
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
 }
@@ -82,7 +86,8 @@ func (s *settings) mustExist() error {
 	path, err := db.FilePath(s.database)
 	if err == nil && db.EngineOf(s.database) == db.SQLite {
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
-			return errors.New("there is no database file at that path; name one with --database, or start the server once to create it")
+			return errors.New(
+				"there is no database file at that path; name one with --database, or start the server once to create it")
 		}
 	}
 	return nil

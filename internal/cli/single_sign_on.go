@@ -29,14 +29,19 @@ type signOnFlags struct {
 func (f *signOnFlags) declare(flags *pflag.FlagSet) {
 	p := &f.provider
 	flags.StringVar(&p.Issuer, "oidc-issuer", "", "the OpenID Connect provider for single sign-on")
-	flags.StringVar(&p.ClientID, "oidc-client-id", "", "this server's client id there; the secret goes in ROLEGRAPH_OIDC_CLIENT_SECRET")
+	flags.StringVar(&p.ClientID, "oidc-client-id", "",
+		"this server's client id there; the secret goes in ROLEGRAPH_OIDC_CLIENT_SECRET")
 	flags.StringSliceVar(&p.Scopes, "oidc-scopes", []string{"email", "profile"}, "the scopes to ask for besides openid")
-	flags.StringSliceVar(&p.Audiences, "oidc-audiences", nil, "the client ids of other applications whose ID tokens loginWithIdToken accepts")
+	flags.StringSliceVar(&p.Audiences, "oidc-audiences", nil,
+		"the client ids of other applications whose ID tokens loginWithIdToken accepts")
 	flags.StringVar(&p.SubjectClaim, "oidc-subject-claim", "sub", "the claim that identifies a person for good")
 	flags.StringVar(&p.NameClaim, "oidc-claim", "email", "the claim by which a first sign-in finds its user")
-	flags.StringVar((*string)(&f.rules.Match), "oidc-match", "", "the user's field that this claim must equal: email, code or externalId (default email for the claim email, else code)")
-	flags.StringSliceVar(&f.rules.Organizations, "oidc-organizations", []string{access.DefaultOrganization}, "the organizations whose users a first sign-in may reach; * for all")
-	flags.StringVar(&f.rules.CreateIn, "oidc-create-in", "", "the organization in which unknown people get an account; without it they are refused")
+	flags.StringVar((*string)(&f.rules.Match), "oidc-match", "",
+		"the user's field that this claim must equal: email, code or externalId (default email for the claim email, else code)")
+	flags.StringSliceVar(&f.rules.Organizations, "oidc-organizations", []string{access.DefaultOrganization},
+		"the organizations whose users a first sign-in may reach; * for all")
+	flags.StringVar(&f.rules.CreateIn, "oidc-create-in", "",
+		"the organization in which unknown people get an account; without it they are refused")
 }
 
 // build returns nil when no provider is configured.
@@ -48,14 +53,17 @@ func (f *signOnFlags) build(publicURL string) (*signin.SingleSignOn, error) {
 		}
 		return nil, nil
 	}
-	if issuer := plainURL(provider.Issuer); issuer == nil || issuer.Scheme != "https" && !request.IsLoopback(issuer.Host) {
+	if issuer := plainURL(provider.Issuer); issuer == nil ||
+		issuer.Scheme != "https" && !request.IsLoopback(issuer.Host) {
 		return nil, errors.New("--oidc-issuer takes an https URL without a query, or an http one on loopback")
 	}
 	if publicURL == "" {
 		return nil, errors.New("single sign-on needs --public-url, for the provider to send people back to")
 	}
 	if provider.ClientID == "" || provider.NameClaim == "" || provider.SubjectClaim == "" {
-		return nil, errors.New("single sign-on needs --oidc-client-id, and --oidc-claim and --oidc-subject-claim cannot be empty")
+		return nil,
+			errors.New(
+				"single sign-on needs --oidc-client-id, and --oidc-claim and --oidc-subject-claim cannot be empty")
 	}
 	if provider.NameClaim == "email" {
 		rules.Match = cmp.Or(rules.Match, signin.MatchEmail)
@@ -74,7 +82,8 @@ func (f *signOnFlags) build(publicURL string) (*signin.SingleSignOn, error) {
 // plainURL returns nil unless the text is an http or https address with no more than a host and a path.
 func plainURL(text string) *url.URL {
 	parsed, err := url.Parse(text)
-	if err != nil || parsed.Scheme != "https" && parsed.Scheme != "http" || parsed.Hostname() == "" || parsed.User != nil || strings.ContainsAny(text, "?#") {
+	if err != nil || parsed.Scheme != "https" && parsed.Scheme != "http" || parsed.Hostname() == "" ||
+		parsed.User != nil || strings.ContainsAny(text, "?#") {
 		return nil
 	}
 	return parsed
@@ -101,7 +110,9 @@ func warnOfMissingOrganizations(ctx context.Context, service *signin.Service, ss
 		return err
 	}
 	for _, name := range sso.MissingOrganizations(view.Model()) {
-		service.Log().WarnContext(ctx, "single sign-on is configured for an organization that does not exist, and will apply to whichever gets that code", "organization", name)
+		service.Log().WarnContext(ctx,
+			"single sign-on is configured for an organization that does not exist, and will apply to whichever gets that code",
+			"organization", name)
 	}
 	return nil
 }

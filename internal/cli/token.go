@@ -17,7 +17,8 @@ func newToken(shared *settings) *cobra.Command {
 	var name string
 	var lifetime time.Duration
 	command := &cobra.Command{
-		Use: "token USER", Short: "Make an API token and print it, which is the only time that it shows", Args: cobra.ExactArgs(1),
+		Use: "token USER", Short: "Make an API token and print it, which is the only time that it shows",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if lifetime < 0 {
 				return errors.New("--expires-in cannot be negative")
@@ -44,6 +45,7 @@ func newToken(shared *settings) *cobra.Command {
 		},
 	}
 	command.Flags().StringVar(&name, "name", "command line", "what the token is for")
-	command.Flags().DurationVar(&lifetime, "expires-in", 0, "how long it works, such as 720h; without it, until it is revoked")
+	command.Flags().DurationVar(&lifetime, "expires-in", 0,
+		"how long it works, such as 720h; without it, until it is revoked")
 	return command
 }

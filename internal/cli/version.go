@@ -10,7 +10,9 @@ func init() {
 	register(func(*settings) *cobra.Command {
 		return &cobra.Command{
 			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-			RunE: func(command *cobra.Command, _ []string) error { return printLine(command, "rolegraph %s", version()) },
+			RunE: func(command *cobra.Command, _ []string) error {
+				return printLine(command, "rolegraph %s", version())
+			},
 		}
 	})
 }

@@ -18,7 +18,10 @@ var organizations = []organization{
 
 var pages = []object{
 	{code: "finance", description: "Finance", children: []object{
-		{code: "invoices", description: "Invoices and credit notes", actions: []action{{"approve", "Approve"}, {"export", "Export"}}},
+		{
+			code: "invoices", description: "Invoices and credit notes",
+			actions: []action{{"approve", "Approve"}, {"export", "Export"}},
+		},
 		{code: "ledger", description: "General ledger", actions: []action{{"closePeriod", "Close period"}}},
 		{code: "payments", description: "Outgoing payments", actions: []action{{"release", "Release"}}},
 	}},
@@ -54,23 +57,35 @@ var roles = []role{
 		"finance": "read", "invoices": "read export", "ledger": "read", "payments": "read", "payroll": "read",
 		"revenue": "read export", "stockValue": "read",
 	}},
-	{code: "employee", description: "What everyone may do", grants: grants{"people": "read", "employees": "read", "expenses": "create"}},
-	{code: "own_expenses", description: "Edits one's own expense claims", grants: grants{"expenses": "read write delete"}},
+	{
+		code: "employee", description: "What everyone may do",
+		grants: grants{"people": "read", "employees": "read", "expenses": "create"},
+	},
+	{
+		code: "own_expenses", description: "Edits one's own expense claims",
+		grants: grants{"expenses": "read write delete"},
+	},
 	{code: "sales_rep", description: "Looks after customers", grants: grants{
-		"sales": "read", "customers": "read write create", "quotes": "read write create send", "orders": "read create", "stock": "read",
+		"sales": "read", "customers": "read write create", "quotes": "read write create send",
+		"orders": "read create", "stock": "read",
 	}},
 	{code: "sales_manager", description: "Approves quotes and cancels orders", grants: grants{
-		"sales": "read", "customers": "read write delete export", "quotes": "read approve", "orders": "read write cancel", "revenue": "read",
+		"sales": "read", "customers": "read write delete export", "quotes": "read approve",
+		"orders": "read write cancel", "revenue": "read",
 	}},
 	{code: "warehouse_clerk", description: "Picks, packs and counts", grants: grants{
 		"warehouse": "read", "stock": "read write adjust", "shipments": "read write printLabel", "orders": "read",
 	}},
 	{
 		code: "director", description: "Leads a company and hands out its roles",
-		grantable: []string{"accountant", "auditor", "employee", "own_expenses", "sales_rep", "sales_manager", "warehouse_clerk"},
+		grantable: []string{
+			"accountant", "auditor", "employee", "own_expenses", "sales_rep", "sales_manager", "warehouse_clerk",
+		},
 		grants: grants{
-			"finance": "read", "invoices": "read approve", "people": "read", "payroll": "read write run", "headcount": "read", "revenue": "read",
-			"warehouse": "read", "shipments": "read write create printLabel", "stock": "read write adjust", "orders": "read write cancel",
+			"finance": "read", "invoices": "read approve", "people": "read", "payroll": "read write run",
+			"headcount": "read", "revenue": "read",
+			"warehouse": "read", "shipments": "read write create printLabel",
+			"stock": "read write adjust", "orders": "read write cancel",
 		},
 	},
 	{code: "dispatcher", owner: alder, description: "Plans the day's shipments", grants: grants{
@@ -79,7 +94,10 @@ var roles = []role{
 	{code: "payroll_officer", owner: alder, description: "Prepares and runs the payroll", grants: grants{
 		"people": "read", "payroll": "read write run", "headcount": "read",
 	}},
-	{code: "store_manager", owner: birch, description: "Runs one store", grants: grants{"stock": "read write adjust", "orders": "read write cancel"}},
+	{
+		code: "store_manager", owner: birch, description: "Runs one store",
+		grants: grants{"stock": "read write adjust", "orders": "read write cancel"},
+	},
 }
 
 // The roles of the built-in groups.
@@ -92,7 +110,10 @@ var groups = []group{
 	{name: "Warehouse", owner: alder, description: "Day and night shifts", roles: []string{"warehouse_clerk"}},
 	{name: "Oslo depot", owner: nordic, description: "Depot staff", roles: []string{"warehouse_clerk"}},
 	{name: "Stores", owner: birch, description: "All shop staff", roles: []string{"sales_rep"}},
-	{name: "Store leads", owner: birch, description: "One for each store", parent: "Stores", roles: []string{"store_manager"}},
+	{
+		name: "Store leads", owner: birch, description: "One for each store", parent: "Stores",
+		roles: []string{"store_manager"},
+	},
 }
 
 // The first person of each organization becomes its administrator.

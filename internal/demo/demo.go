@@ -1,4 +1,5 @@
-// Package demo fills an empty directory with a small invented company. Its people get no passwords, so it lets nobody in.
+// Package demo fills an empty directory with a small invented company.
+// Its people get no passwords, so it lets nobody in.
 package demo
 
 import (
@@ -111,7 +112,9 @@ func (b *builder) build() error {
 }
 
 func (b *builder) addOrganization(o organization) error {
-	made, err := b.tx.CreateOrganization(access.Organization{Name: o.name, Type: access.Optional(o.kind), ParentID: b.organizations[o.parent]}, "")
+	made, err := b.tx.CreateOrganization(access.Organization{
+		Name: o.name, Type: access.Optional(o.kind), ParentID: b.organizations[o.parent],
+	}, "")
 	if err == nil {
 		b.organizations[o.name] = made.ID
 	}
@@ -129,9 +132,13 @@ func (b *builder) addCatalogue() error {
 
 func (b *builder) addObjects(objectType, parent access.ID, objects []object) error {
 	return each(objects, func(o object) error {
-		record := access.Object{ObjectTypeID: objectType, ParentID: parent, Code: o.code, Description: o.description, Status: access.StatusActive}
+		record := access.Object{
+			ObjectTypeID: objectType, ParentID: parent, Code: o.code,
+			Description: o.description, Status: access.StatusActive,
+		}
 		for _, a := range o.actions {
-			record.Actions = append(record.Actions, access.Action{Key: a.key, Labels: []access.Label{{Locale: "en", Text: a.label}}})
+			record.Actions = append(record.Actions,
+				access.Action{Key: a.key, Labels: []access.Label{{Locale: "en", Text: a.label}}})
 		}
 		made, err := b.tx.CreateObject(record)
 		if err != nil {
@@ -159,7 +166,9 @@ func (b *builder) rows(granted grants) (rows []directory.Row) {
 }
 
 func (b *builder) addRole(r role) error {
-	made, err := b.tx.CreateRole(access.Role{Code: r.code, Description: r.description, OrganizationID: b.organizations[r.owner]})
+	made, err := b.tx.CreateRole(access.Role{
+		Code: r.code, Description: r.description, OrganizationID: b.organizations[r.owner],
+	})
 	if err != nil {
 		return err
 	}
@@ -172,12 +181,15 @@ func (b *builder) addRole(r role) error {
 
 func (b *builder) fillBuiltInGroups() error {
 	return each(slices.Sorted(maps.Keys(builtInGroupRoles)), func(name string) error {
-		return b.tx.Link(directory.GroupRoles, b.tx.Model().GroupByName(access.ID{}, name).ID, 0, b.roles[builtInGroupRoles[name]])
+		return b.tx.Link(directory.GroupRoles, b.tx.Model().GroupByName(access.ID{}, name).ID,
+			0, b.roles[builtInGroupRoles[name]])
 	})
 }
 
 func (b *builder) addGroup(g group) error {
-	made, err := b.tx.CreateGroup(access.Group{Name: g.name, Description: g.description, OrganizationID: b.organizations[g.owner]})
+	made, err := b.tx.CreateGroup(access.Group{
+		Name: g.name, Description: g.description, OrganizationID: b.organizations[g.owner],
+	})
 	if err != nil {
 		return err
 	}
@@ -192,7 +204,8 @@ func (b *builder) addPerson(p person) error {
 	first, last, _ := strings.Cut(p.name, " ")
 	user := b.tx.NewUser()
 	user.Code, user.Name = strings.ToLower(first+"."+last), p.name
-	user.FirstName, user.LastName, user.Email = access.Optional(first), access.Optional(last), access.Optional(user.Code+"@example.com")
+	user.FirstName, user.LastName, user.Email = access.Optional(first), access.Optional(last),
+		access.Optional(user.Code+"@example.com")
 	user.OrganizationID, user.AccountLocked = b.organizations[p.employer], p.locked
 	made, err := b.tx.CreateUser(user)
 	if err != nil {

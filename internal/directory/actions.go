@@ -7,7 +7,8 @@ import (
 // cleanActions returns a copy, since the given list may be the model's own.
 func cleanActions(actions, stored []access.Action) (cleaned []access.Action, err error) {
 	if len(actions) > access.MaxActionsPerObject {
-		return nil, access.Errorf(access.LimitExceeded, "An object has at most %d actions.", access.MaxActionsPerObject).In("actions")
+		return nil, access.Errorf(access.LimitExceeded, "An object has at most %d actions.",
+			access.MaxActionsPerObject).In("actions")
 	}
 	known := map[string]bool{}
 	for _, action := range stored {

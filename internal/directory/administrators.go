@@ -21,8 +21,11 @@ func (c *Config) HasAdministrators(m *access.Model, organization access.ID) bool
 	return found != nil && !found.BuiltIn && c.adminRole(m) != nil
 }
 
-// Administrators lists an organization's users who directly hold the administrators' role at an instant, oldest account first.
-func (c *Config) Administrators(m *access.Model, organization access.ID, at access.Instant) (administrators []*access.User) {
+// Administrators lists an organization's users who directly hold the administrators' role at an instant,
+// oldest account first.
+func (c *Config) Administrators(
+	m *access.Model, organization access.ID, at access.Instant,
+) (administrators []*access.User) {
 	if !c.HasAdministrators(m, organization) {
 		return nil
 	}
@@ -31,7 +34,9 @@ func (c *Config) Administrators(m *access.Model, organization access.ID, at acce
 			administrators = append(administrators, holder.User())
 		}
 	}
-	slices.SortFunc(administrators, func(a, b *access.User) int { return cmp.Or(cmp.Compare(a.CreatedAt, b.CreatedAt), a.ID.Compare(b.ID)) })
+	slices.SortFunc(administrators, func(a, b *access.User) int {
+		return cmp.Or(cmp.Compare(a.CreatedAt, b.CreatedAt), a.ID.Compare(b.ID))
+	})
 	return administrators
 }
 
@@ -56,7 +61,8 @@ func (tx *Tx) PromoteIfFirst(userID access.ID) {
 	if user.Technical || user.OverridesOnly || user.Obstacle(max(now, user.ValidFrom)) != "" || tx.isRestricted(user) {
 		return
 	}
-	if !config.HasAdministrators(m, user.OrganizationID) || len(config.Administrators(m, user.OrganizationID, now)) > 0 {
+	if !config.HasAdministrators(m, user.OrganizationID) ||
+		len(config.Administrators(m, user.OrganizationID, now)) > 0 {
 		return
 	}
 	if role := config.adminRole(m); tx.authority.mayLink(access.KindUserRole, user, role) == nil {
@@ -64,15 +70,16 @@ func (tx *Tx) PromoteIfFirst(userID access.ID) {
 	}
 }
 
-// isRestricted holds for an existing user with dates or a single session, however often the change that set them is repeated.
-// It also holds when this Tx has narrowed their type, or has taken a role other than by moving them.
+// isRestricted holds for an existing user with dates or a single session, however often the change that set them is
+// repeated. It also holds when this Tx has narrowed their type, or has taken a role other than by moving them.
 func (tx *Tx) isRestricted(user *access.User) bool {
 	before, existed := tx.view.Model().Subject(user.ID)
 	if !existed {
 		return false
 	}
 	after, _ := tx.Model().Subject(user.ID)
-	if !user.ValidTo.IsZero() || user.ValidFrom > tx.view.now || !user.AllowMultiLogin || before.Bypasses() && !after.Bypasses() {
+	if !user.ValidTo.IsZero() || user.ValidFrom > tx.view.now || !user.AllowMultiLogin ||
+		before.Bypasses() && !after.Bypasses() {
 		return true
 	}
 	kept := setOf(idsOf(after.Roles(tx.view.now)))
@@ -112,14 +119,17 @@ func (tx *Tx) addReservedRoles() {
 	}
 }
 
-// checkAdministrators holds the two invariants that keep the directory manageable. It looks at the result, however it came about.
+// checkAdministrators holds the two invariants that keep the directory manageable.
+// It looks at the result, however it came about.
 func (tx *Tx) checkAdministrators() error {
 	before, after, now := tx.view.Model(), tx.Model(), tx.view.now
 	if len(tx.changes) == 0 {
 		return nil
 	}
 	if !hasLastingSupervisor(after, now) && hasLastingSupervisor(before, now) {
-		return access.Errorf(access.LastAdmin, "That would leave no enabled holder of %s whose access does not expire. Appoint another first.", access.GlobalSupervisorRole)
+		return access.Errorf(access.LastAdmin,
+			"That would leave no enabled holder of %s whose access does not expire. Appoint another first.",
+			access.GlobalSupervisorRole)
 	}
 	role := tx.config().adminRole(before)
 	if role == nil {
@@ -130,7 +140,8 @@ func (tx *Tx) checkAdministrators() error {
 			continue
 		}
 		user, target := change.Before.Ends()
-		if kind := change.Before.Kind(); kind == access.KindUserRole && target == role.ID || isMove(change) && before.Link(access.KindUserRole, user, role.ID) != nil {
+		if kind := change.Before.Kind(); kind == access.KindUserRole && target == role.ID ||
+			isMove(change) && before.Link(access.KindUserRole, user, role.ID) != nil {
 			if err := tx.checkStillAdministered(before.User(user)); err != nil {
 				return err
 			}
@@ -157,10 +168,14 @@ func (tx *Tx) checkStillAdministered(former *access.User) error {
 		return nil
 	}
 	before, after, organization := tx.view.Model(), tx.Model(), former.OrganizationID
-	othersRemain := access.Any(access.Filter(after.Residents(organization), func(s access.Subject) bool { return s.ID() != former.ID }))
+	othersRemain := access.Any(access.Filter(after.Residents(organization), func(s access.Subject) bool {
+		return s.ID() != former.ID
+	}))
 	for _, at := range []access.Instant{tx.view.now, access.Forever} {
-		if othersRemain && len(tx.config().Administrators(after, organization, at)) == 0 && len(tx.config().Administrators(before, organization, at)) > 0 {
-			return access.Errorf(access.LastAdmin, "%s is the last administrator of %s. Give the role %s to someone else first.",
+		if othersRemain && len(tx.config().Administrators(after, organization, at)) == 0 &&
+			len(tx.config().Administrators(before, organization, at)) > 0 {
+			return access.Errorf(access.LastAdmin,
+				"%s is the last administrator of %s. Give the role %s to someone else first.",
 				former.Code, before.Organization(organization).Name, tx.config().OrgAdminRole)
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// Authority says what a caller may hand out. It holds all the rules against escalation; a global supervisor is exempt from them.
-// What the caller has is read from their view, and counts only if it does not expire. What is handed out is read from model,
-// which may be a draft. An Authority is for one goroutine.
+// Authority says what a caller may hand out. It holds all the rules against escalation; a global supervisor is exempt
+// from them. What the caller has is read from their view, and counts only if it does not expire. What is handed out is
+// read from model, which may be a draft. An Authority is for one goroutine.
 type Authority struct {
 	view  *View
 	model *access.Model
@@ -40,7 +40,8 @@ func forbidden(format string, args ...any) error {
 // givable returns the permissions on an object that the caller can give.
 func (a *Authority) givable(object *access.Object) access.Rights {
 	own := a.view.subject.Rights(object.ID, access.Forever)
-	if a.view.global || own.Has(access.Administer) || !object.OrganizationID.IsZero() && a.covers(object.OrganizationID) {
+	if a.view.global || own.Has(access.Administer) ||
+		!object.OrganizationID.IsZero() && a.covers(object.OrganizationID) {
 		return a.model.AllRights(object.ID)
 	}
 	return own
@@ -48,7 +49,8 @@ func (a *Authority) givable(object *access.Object) access.Rights {
 
 func (a *Authority) mayGivePermissions(object *access.Object, rights access.Rights) error {
 	if lacking := rights.Without(a.givable(object)); !lacking.IsEmpty() {
-		return forbidden("You cannot give or take %s on %s: that needs the same, or administer on it, held without expiry.",
+		return forbidden(
+			"You cannot give or take %s on %s: that needs the same, or administer on it, held without expiry.",
 			strings.Join(a.model.GrantOf(object.ID, lacking).Names(), ", "), object.Code)
 	}
 	return nil
@@ -113,7 +115,8 @@ func (a *Authority) checkRole(role *access.Role, visited map[access.ID]bool) err
 	}
 	rolePage := a.view.Model().ObjectByCode(access.PageType, access.RolePage)
 	if !a.view.subject.Rights(rolePage.ID, access.Forever).Has(access.Administer) {
-		return forbidden("You cannot give or take the role %s: %s, and you lack administer on %s.", role.Code, reason, access.RolePage)
+		return forbidden("You cannot give or take the role %s: %s, and you lack administer on %s.",
+			role.Code, reason, access.RolePage)
 	}
 	for object, rights := range a.model.Grants(access.KindEntry, role.ID) {
 		if err := a.mayGivePermissions(object, rights); err != nil {
@@ -156,8 +159,8 @@ func (a *Authority) mayAssign(role *access.Role) error {
 	return a.mayGiveGroup(a.model.RoleGroup(role.ID))
 }
 
-// mayRenameRole needs the right to give the role, unless nothing is linked to it yet. Contacts, files and identity providers
-// name roles by code, so whoever chooses the code chooses who gets the role.
+// mayRenameRole needs the right to give the role, unless nothing is linked to it yet. Contacts, files and identity
+// providers name roles by code, so whoever chooses the code chooses who gets the role.
 func (a *Authority) mayRenameRole(role *access.Role) error {
 	if err := a.mayGiveRole(role); err != nil && len(a.model.LinksOf(role)) > 0 {
 		return forbidden("You cannot rename the role %s, since other systems give it by its code. %s", role.Code, err)
@@ -181,7 +184,9 @@ func (a *Authority) mayGiveDefaults(organization, userType access.ID) error {
 	if err := a.mayGiveType(userType); err != nil {
 		return err
 	}
-	for _, group := range []*access.Group{a.model.GroupByName(access.ID{}, access.EveryoneGroup), a.model.OrganizationGroup(organization)} {
+	for _, group := range []*access.Group{
+		a.model.GroupByName(access.ID{}, access.EveryoneGroup), a.model.OrganizationGroup(organization),
+	} {
 		if err := a.mayGiveGroup(group); err != nil {
 			return err
 		}
@@ -189,7 +194,9 @@ func (a *Authority) mayGiveDefaults(organization, userType access.ID) error {
 	// Every user has the roles of owner, the caller included, unless an override has taken them.
 	for _, role := range a.model.RolesOfGroup(a.model.GroupByName(access.ID{}, access.OwnerGroup).ID) {
 		if object := a.overridden(role); object != nil && a.mayGiveRole(role) != nil {
-			return forbidden("Every user has the role %s as an owner, and an override takes some of its permissions on %s from you.", role.Code, object.Code)
+			return forbidden(
+				"Every user has the role %s as an owner, and an override takes some of its permissions on %s from you.",
+				role.Code, object.Code)
 		}
 	}
 	return nil
@@ -197,7 +204,8 @@ func (a *Authority) mayGiveDefaults(organization, userType access.ID) error {
 
 func (a *Authority) mayGiveType(id access.ID) error {
 	if userType := a.model.UserType(id); !a.view.global && userType.BypassACL && !a.view.subject.Bypasses() {
-		return forbidden("The user type %s bypasses the ACL, so only someone of such a type can give it.", userType.Code)
+		return forbidden("The user type %s bypasses the ACL, so only someone of such a type can give it.",
+			userType.Code)
 	}
 	return nil
 }
@@ -231,7 +239,8 @@ func (a *Authority) mayChangeIfBuiltIn(user *access.User) error {
 }
 
 // mayManage refuses to edit, disable, restrict or delete a user who has a power over this API that the caller lacks.
-// It looks at the user as they were before this change, so a role that the caller has just given does not stop the next step.
+// It looks at the user as they were before this change,
+// so a role that the caller has just given does not stop the next step.
 func (a *Authority) mayManage(user *access.User) error {
 	if err := a.mayChangeIfBuiltIn(user); err != nil || a.view.global || a.view.isSelf(user.ID) {
 		return err

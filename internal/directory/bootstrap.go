@@ -24,13 +24,18 @@ var builtInRoles = []builtInRole{
 		[]string{access.UserPage, access.GroupPage},
 		[]string{access.RolePage, access.UserTypePage, access.OrganizationPage},
 	},
-	{access.GlobalCheckerRole, "Checks the access of users in every organization", nil, []string{access.AccessCheckPage}},
+	{
+		access.GlobalCheckerRole, "Checks the access of users in every organization",
+		nil,
+		[]string{access.AccessCheckPage},
+	},
 }
 
 var pageDescriptions = map[string]string{
 	access.UserPage: "Users", access.UserTypePage: "User types", access.OrganizationPage: "Organizations",
 	access.GroupPage: "Groups", access.RolePage: "Roles", access.ObjectTypePage: "Object types and objects",
-	access.EntryPage: "ACL entries and overrides", access.AccessCheckPage: "Access checks", access.HistoryPage: "History",
+	access.EntryPage: "ACL entries and overrides", access.AccessCheckPage: "Access checks",
+	access.HistoryPage: "History",
 }
 
 // seeding remembers what a bootstrap has created.
@@ -60,9 +65,12 @@ func (s seeding) link(kind access.Kind, from, to access.ID, grant access.Grant) 
 func (tx *Tx) bootstrap() {
 	s, m := seeding{tx, map[access.ID]bool{}}, tx.Model()
 	var shared access.ID
-	home := seed(s, m.OrganizationByCode(access.DefaultOrganization), &access.Organization{Code: access.DefaultOrganization, Name: access.DefaultOrganization})
-	standard := seed(s, m.UserTypeByCode(access.DefaultUserType), &access.UserType{Code: access.DefaultUserType, Description: "Standard user", DefaultPage: access.EntryPage})
-	bypassing := seed(s, m.UserTypeByCode(access.AdminUserType), &access.UserType{Code: access.AdminUserType, Description: "Passes every permission check", BypassACL: true})
+	home := seed(s, m.OrganizationByCode(access.DefaultOrganization),
+		&access.Organization{Code: access.DefaultOrganization, Name: access.DefaultOrganization})
+	standard := seed(s, m.UserTypeByCode(access.DefaultUserType),
+		&access.UserType{Code: access.DefaultUserType, Description: "Standard user", DefaultPage: access.EntryPage})
+	bypassing := seed(s, m.UserTypeByCode(access.AdminUserType),
+		&access.UserType{Code: access.AdminUserType, Description: "Passes every permission check", BypassACL: true})
 
 	user := func(code, name string, userType access.ID) access.ID {
 		wanted := tx.newUserIn(home)
@@ -74,7 +82,8 @@ func (tx *Tx) bootstrap() {
 	user(access.SupervisorUser, "Supervisor", bypassing)
 
 	group := func(name, description string, owner access.ID, kind access.GroupKind) access.ID {
-		return seed(s, m.GroupByName(owner, name), &access.Group{Name: name, Description: description, OrganizationID: owner, GroupKind: kind})
+		return seed(s, m.GroupByName(owner, name),
+			&access.Group{Name: name, Description: description, OrganizationID: owner, GroupKind: kind})
 	}
 	operators := group(access.OperatorsGroup, "System operators", home, access.GroupManual)
 	group(access.EveryoneGroup, "Every user except guest", shared, access.GroupEveryone)
@@ -84,7 +93,8 @@ func (tx *Tx) bootstrap() {
 	pages := map[string]access.ID{}
 	for _, page := range access.APIPages {
 		pages[page] = seed(s, m.ObjectByCode(access.PageType, page), &access.Object{
-			ObjectTypeID: pageType, Code: page, Description: pageDescriptions[page], ClassName: access.Optional(builtInClass(page)), Status: access.StatusActive,
+			ObjectTypeID: pageType, Code: page, Description: pageDescriptions[page],
+			ClassName: access.Optional(builtInClass(page)), Status: access.StatusActive,
 		})
 	}
 	roles := map[string]access.ID{}

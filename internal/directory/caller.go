@@ -49,7 +49,8 @@ func (c Caller) UserID() access.ID { return c.userID }
 // SignedIn refuses the guest.
 func (c Caller) SignedIn() error {
 	if c == Guest {
-		return access.Errorf(access.Unauthenticated, "Sign in first, and send the access token in the Authorization header, after the word Bearer.")
+		return access.Errorf(access.Unauthenticated,
+			"Sign in first, and send the access token in the Authorization header, after the word Bearer.")
 	}
 	return nil
 }
@@ -75,13 +76,15 @@ func (c Caller) SessionID() access.ID {
 
 type credential struct {
 	Token
-	// seen is where the database last showed it to exist. It holds until the model shows a later change to the user's credentials.
+	// seen is where the database last showed it to exist.
+	// It holds until the model shows a later change to the user's credentials.
 	seen atomic.Pointer[access.Checkpoint]
 }
 
 // BadToken is the one refusal of a bearer token, whatever is wrong with it.
 func BadToken() error {
-	return access.Errorf(access.Unauthenticated, "The token is not valid: it has expired, was revoked, or is not ours. Refresh the session or sign in again.")
+	return access.Errorf(access.Unauthenticated,
+		"The token is not valid: it has expired, was revoked, or is not ours. Refresh the session or sign in again.")
 }
 
 // View gives a caller's current view, after checking anew that their token and account still work.
@@ -98,7 +101,9 @@ func (v *View) ViewOf(ctx context.Context, caller Caller) (*View, error) {
 	return v.directory.checkedView(ctx, v.directory.store.Reader, v.loaded, caller)
 }
 
-func (d *Directory) checkedView(ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller) (*View, error) {
+func (d *Directory) checkedView(
+	ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller,
+) (*View, error) {
 	view := d.newView(loaded, caller, d.now())
 	if caller.userID.IsZero() {
 		return view, nil

@@ -19,7 +19,9 @@ func caption(m *access.Model, change access.Change) db.Caption {
 		shape := record.LinkKind.Shape()
 		from, fromOwner := m.Label(shape.From, record.From)
 		to, toOwner := m.Label(shape.To, record.To)
-		return db.Caption{Summary: linkSummary(m, change, from, to), OrganizationID: fromOwner, OtherOrganizationID: toOwner}
+		return db.Caption{
+			Summary: linkSummary(m, change, from, to), OrganizationID: fromOwner, OtherOrganizationID: toOwner,
+		}
 	case *access.Event:
 		_, owner := m.Label(access.KindUser, record.SubjectID)
 		return db.Caption{Summary: record.Summary, OrganizationID: owner}
@@ -55,13 +57,17 @@ func entityCaption(m *access.Model, change access.Change) db.Caption {
 
 func changedFields(change access.Change) []string {
 	var before, after map[string]json.RawMessage
-	for target, record := range map[*map[string]json.RawMessage]access.Record{&before: change.Before, &after: change.After} {
+	for target, record := range map[*map[string]json.RawMessage]access.Record{
+		&before: change.Before, &after: change.After,
+	} {
 		text, _ := json.Marshal(record) // a failure would come up again when the record is stored
 		_ = json.Unmarshal(text, target)
 	}
 	names := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
 	slices.Sort(names)
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return bytes.Equal(before[name], after[name]) })
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		return bytes.Equal(before[name], after[name])
+	})
 }
 
 func linkSummary(m *access.Model, change access.Change, from, to string) string {

@@ -50,7 +50,8 @@ func (v *View) Can(check Check) (bool, error) { return (&checker{view: v}).can(c
 // CanAll answers checks in order.
 func (v *View) CanAll(checks []Check) ([]bool, error) {
 	if len(checks) > access.MaxChecks {
-		return nil, access.Errorf(access.LimitExceeded, "canAll takes at most %d checks, not %d. Split the list.", access.MaxChecks, len(checks)).In("checks")
+		return nil, access.Errorf(access.LimitExceeded, "canAll takes at most %d checks, not %d. Split the list.",
+			access.MaxChecks, len(checks)).In("checks")
 	}
 	c, answers := checker{view: v}, make([]bool, len(checks))
 	for i, check := range checks {
@@ -97,10 +98,12 @@ func (a *Access) Code() string                   { return a.subject.Code() }
 func (a *Access) Enabled() bool                  { return a.subject.Enabled(a.now) }
 func (a *Access) EffectiveRoles() []*access.Role { return a.subject.Roles(a.now) }
 
-// Permissions lists, by code, the objects of a type on which the user may do anything. Unless objects is nil, it looks only at those.
+// Permissions lists, by code, the objects of a type on which the user may do anything.
+// Unless objects is nil, it looks only at those.
 func (a *Access) Permissions(objectType string, objects []string) ([]access.Authorization, error) {
 	if len(objects) > access.MaxChecks {
-		return nil, access.Errorf(access.LimitExceeded, "objects takes at most %d codes, not %d. Split the list.", access.MaxChecks, len(objects)).In("objects")
+		return nil, access.Errorf(access.LimitExceeded, "objects takes at most %d codes, not %d. Split the list.",
+			access.MaxChecks, len(objects)).In("objects")
 	}
 	return a.subject.Permissions(objectType, objects, a.now), nil
 }
@@ -126,8 +129,8 @@ func (v *View) Permissions(user access.ID, objectType string, objects []string) 
 	return (&Access{subject, v.now}).Permissions(objectType, objects)
 }
 
-// AuthorizationByClass unites what roles grant on the object that a class backs. The codes mean what they do in the caller's
-// organization, and unknown ones grant nothing. It gives nil when no object has that class.
+// AuthorizationByClass unites what roles grant on the object that a class backs. The codes mean what they do in the
+// caller's organization, and unknown ones grant nothing. It gives nil when no object has that class.
 func (v *View) AuthorizationByClass(objectType, className string, roleCodes []string) (*access.Authorization, error) {
 	if err := v.Need(access.AccessCheckPage, access.Read); err != nil {
 		return nil, err
@@ -136,7 +139,8 @@ func (v *View) AuthorizationByClass(objectType, className string, roleCodes []st
 	wanted := m.ObjectTypeByName(objectType)
 	var object *access.Object
 	for candidate := range access.All[*access.Object](m) {
-		fits := wanted != nil && className != "" && candidate.ObjectTypeID == wanted.ID && string(candidate.ClassName) == className &&
+		fits := wanted != nil && className != "" && candidate.ObjectTypeID == wanted.ID &&
+			string(candidate.ClassName) == className &&
 			(candidate.OrganizationID.IsZero() || candidate.OrganizationID == home)
 		// Of several objects for one class, the oldest is the same on every server.
 		if fits && (object == nil || candidate.ID.Compare(object.ID) < 0) {

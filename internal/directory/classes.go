@@ -24,7 +24,8 @@ func (tx *Tx) PublishClasses(source string, classes []string) (int, error) {
 		return 0, err
 	}
 	if len(classes) > maxPublishedClasses {
-		return 0, access.Errorf(access.LimitExceeded, "A source has at most %d classes.", maxPublishedClasses).In("classNames")
+		return 0, access.Errorf(access.LimitExceeded, "A source has at most %d classes.",
+			maxPublishedClasses).In("classNames")
 	}
 	var c cleaner
 	c.key("source", &source, "")
@@ -37,7 +38,8 @@ func (tx *Tx) PublishClasses(source string, classes []string) (int, error) {
 	}
 	key := access.Fold(source)
 	if key == builtInSource {
-		return 0, access.Invalid("source", "The source %s is built in. Name the source after your application.", builtInSource)
+		return 0, access.Invalid("source", "The source %s is built in. Name the source after your application.",
+			builtInSource)
 	}
 	slices.Sort(classes)
 	classes = slices.Compact(classes)
@@ -62,10 +64,12 @@ func (tx *Tx) publishedFor(objectType *access.ObjectType) ([]string, error) {
 }
 
 func (tx *Tx) mayFindObjects() error {
-	return cmp.Or(tx.view.Need(access.ObjectTypePage, access.Administer), tx.view.NeedGlobal("import or validate objects, which all organizations share"))
+	return cmp.Or(tx.view.Need(access.ObjectTypePage, access.Administer),
+		tx.view.NeedGlobal("import or validate objects, which all organizations share"))
 }
 
-// ImportObjects creates an object for each published class under the type's package that has none, and returns the new ones.
+// ImportObjects creates an object for each published class under the type's package that has none,
+// and returns the new ones.
 func (tx *Tx) ImportObjects(objectTypeID access.ID) (created []*access.Object, err error) {
 	if err := tx.mayFindObjects(); err != nil {
 		return nil, err

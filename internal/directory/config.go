@@ -28,8 +28,9 @@ type Config struct {
 func DefaultConfig() Config {
 	return Config{
 		DefaultLocale: "en", DefaultTimeZone: "UTC",
-		RoleGroups: []string{"beheerder", "inkoper"}, OrgAdminRole: "beheerder", TypeGroups: []string{"gemeente=ambtenaar"},
-		Clock: time.Now, Log: slog.Default(),
+		RoleGroups: []string{"beheerder", "inkoper"}, OrgAdminRole: "beheerder",
+		TypeGroups: []string{"gemeente=ambtenaar"},
+		Clock:      time.Now, Log: slog.Default(),
 	}
 }
 
@@ -74,7 +75,8 @@ func (c Config) reservedRoles() []string {
 // GroupsOfType names the manual groups that an organization of that type gets.
 func (c Config) GroupsOfType(organizationType access.Optional) (names []string) {
 	for _, mapping := range c.TypeGroups {
-		if mapped, group, _ := strings.Cut(mapping, "="); access.SameKey(strings.TrimSpace(mapped), string(organizationType)) {
+		if mapped, group, _ := strings.Cut(mapping, "="); access.SameKey(strings.TrimSpace(mapped),
+			string(organizationType)) {
 			names = append(names, strings.TrimSpace(group))
 		}
 	}

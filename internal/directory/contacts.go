@@ -22,7 +22,8 @@ type Contact struct {
 
 // UpsertContact creates or updates the user behind a contact, and returns the user's id.
 func (tx *Tx) UpsertContact(contact Contact) (access.ID, error) {
-	if err := tx.view.Need(access.UserPage, access.Write); err != nil && tx.view.Need(access.UserPage, access.Create) != nil {
+	if err := tx.view.Need(access.UserPage, access.Write); err != nil &&
+		tx.view.Need(access.UserPage, access.Create) != nil {
 		return access.ID{}, err
 	}
 	_, idErr := access.CleanKey("contactDataId", contact.ContactDataID)
@@ -83,7 +84,8 @@ func (tx *Tx) findContact(contact Contact) (found *access.User, err error) {
 	for _, organization := range m.OrganizationsIn(tx.view.Scope()) {
 		user := m.UserByContact(organization, id)
 		if user != nil && found != nil {
-			return nil, access.Invalid("move", "Several organizations have a contact with this contactDataId. Move the one that you mean with updateUser.")
+			return nil, access.Invalid("move",
+				"Several organizations have a contact with this contactDataId. Move the one that you mean with updateUser.")
 		}
 		found = cmp.Or(found, user)
 	}
@@ -101,8 +103,10 @@ func (c *Contact) cleanNames() error {
 }
 
 func (c *Contact) fill(user *access.User) {
-	user.ContactDataID, user.OrganizationID = cmp.Or(user.ContactDataID, access.Optional(c.ContactDataID)), c.OrganizationID
-	user.FirstName, user.LastName, user.Name = access.Optional(c.FirstName), access.Optional(c.LastName), c.FirstName+" "+c.LastName
+	user.ContactDataID, user.OrganizationID = cmp.Or(user.ContactDataID, access.Optional(c.ContactDataID)),
+		c.OrganizationID
+	user.FirstName, user.LastName, user.Name = access.Optional(c.FirstName),
+		access.Optional(c.LastName), c.FirstName+" "+c.LastName
 	if c.Email != nil {
 		user.Email = access.Optional(*c.Email)
 	}
@@ -112,7 +116,8 @@ func (tx *Tx) contactRoles(contact Contact) (ids []access.ID, err error) {
 	for _, code := range contact.RoleCodes {
 		role := tx.Model().RoleByCode(contact.OrganizationID, code)
 		if role == nil {
-			return nil, access.Errorf(access.NotFound, "There is no role %q for this organization.", access.Shorten(code, access.MaxKeyLength)).In("roles")
+			return nil, access.Errorf(access.NotFound, "There is no role %q for this organization.",
+				access.Shorten(code, access.MaxKeyLength)).In("roles")
 		}
 		ids = append(ids, role.ID)
 	}
@@ -121,12 +126,15 @@ func (tx *Tx) contactRoles(contact Contact) (ids []access.ID, err error) {
 
 func (tx *Tx) freeUserCode(contact Contact) string {
 	base := strings.Trim(access.Slug(contact.FirstName, "")+"."+access.Slug(contact.LastName, ""), ".")
-	return freeKey(cmp.Or(base, "user"), "", func(code string) bool { return tx.checkUserCode(&access.User{Code: code}) != nil })
+	return freeKey(cmp.Or(base, "user"), "", func(code string) bool {
+		return tx.checkUserCode(&access.User{Code: code}) != nil
+	})
 }
 
 // isLastAdministrator also holds for the last one whose role does not expire.
 func (tx *Tx) isLastAdministrator(user *access.User) bool {
 	return slices.ContainsFunc([]access.Instant{tx.view.now, access.Forever}, func(at access.Instant) bool {
-		return slices.Equal(idsOf(tx.config().Administrators(tx.Model(), user.OrganizationID, at)), []access.ID{user.ID})
+		return slices.Equal(idsOf(tx.config().Administrators(tx.Model(), user.OrganizationID, at)),
+			[]access.ID{user.ID})
 	})
 }

@@ -30,7 +30,8 @@ func (tx *Tx) OpenForTakeover(userID access.ID, what string) (*access.User, erro
 		return nil, err
 	}
 	if userID == tx.Model().Guest().ID() {
-		return nil, access.Invalid("userId", "%s stands for callers without a token, and cannot sign in.", access.GuestUser)
+		return nil,
+			access.Invalid("userId", "%s stands for callers without a token, and cannot sign in.", access.GuestUser)
 	}
 	return user, nil
 }
@@ -85,7 +86,8 @@ func (tx *Tx) unbind(userID access.ID) (bool, error) {
 	}
 	for _, identity := range held {
 		identity.UnboundAt = tx.view.now
-		tx.recordFor(access.KindIdentity, userID, "Unbound user %s from subject %q of %s", identity.Subject, identity.Issuer)
+		tx.recordFor(access.KindIdentity, userID, "Unbound user %s from subject %q of %s",
+			identity.Subject, identity.Issuer)
 		if err := tx.sql.SaveIdentity(tx.ctx, identity); err != nil {
 			return false, err
 		}
@@ -145,7 +147,10 @@ func (tx *Tx) saveCredentials() error {
 	}{
 		{db.Sessions, append(otherUsers, tx.pending.signedOut...), access.KindSessions, "Ended sessions of user %s"},
 		{db.APITokens, tx.pending.signedOut, access.KindToken, "Revoked the API tokens of user %s"},
-		{db.UpdateTokens, append(withNewPassword, tx.pending.updateTokenEnded...), access.KindToken, "Ended the update token of user %s"},
+		{
+			db.UpdateTokens, append(withNewPassword, tx.pending.updateTokenEnded...), access.KindToken,
+			"Ended the update token of user %s",
+		},
 	} {
 		owners, err := tx.sql.DeleteCredentials(tx.ctx, voided.credentials, voided.users)
 		if err != nil {

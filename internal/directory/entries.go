@@ -46,7 +46,8 @@ func (tx *Tx) SaveEntries(roleID access.ID, rows ...Row) error {
 
 // EditablePermissions lists the flags and actions of an object that SaveEntries would let the caller change for a role.
 func (a *Authority) EditablePermissions(role *access.Role, object *access.Object) []string {
-	if a.view.Need(access.EntryPage, access.Write) != nil || !a.covers(role.OrganizationID) || a.view.mayChange(role) != nil {
+	if a.view.Need(access.EntryPage, access.Write) != nil || !a.covers(role.OrganizationID) ||
+		a.view.mayChange(role) != nil {
 		return []string{}
 	}
 	return a.model.GrantOf(object.ID, a.givable(object)).Names()
@@ -62,8 +63,9 @@ func (tx *Tx) readRow(kind access.Kind, holder access.Entity, row Row) (*access.
 	}
 	rights, unknown := tx.Model().RightsOf(object.ID, row.Grant)
 	if len(unknown) > 0 {
-		return nil, rights, access.Invalid("actions", "The object %s has no action %q. Add it to the object's catalogue first.",
-			object.Code, access.Shorten(unknown[0], access.MaxKeyLength))
+		return nil, rights,
+			access.Invalid("actions", "The object %s has no action %q. Add it to the object's catalogue first.",
+				object.Code, access.Shorten(unknown[0], access.MaxKeyLength))
 	}
 	return object, rights, nil
 }
@@ -126,7 +128,8 @@ func (tx *Tx) ClearOverride(userID, objectID access.ID) error {
 		return err
 	}
 	subject, _ := tx.Model().Subject(user.ID)
-	if err := tx.authority.mayGivePermissions(object, subject.RoleRights(object.ID, tx.view.now).Without(had)); err != nil {
+	if err := tx.authority.mayGivePermissions(object,
+		subject.RoleRights(object.ID, tx.view.now).Without(had)); err != nil {
 		return err
 	}
 	tx.putLink(tx.Model().Link(access.KindOverride, user.ID, object.ID), nil)

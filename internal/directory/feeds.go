@@ -37,7 +37,9 @@ type feedPosition struct {
 
 // NewWatcher makes the watcher that a process's feeds share.
 func NewWatcher(d *Directory) *Watcher {
-	return &Watcher{directory: d, comparing: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), feeds: map[*Feed]feedPosition{}}
+	return &Watcher{
+		directory: d, comparing: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), feeds: map[*Feed]feedPosition{},
+	}
 }
 
 func (w *Watcher) poll() {
@@ -113,13 +115,15 @@ func (f *Feed) Next(ctx context.Context) (*Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	if grown := view.Model().Origin() == f.origin && view.Head().Revision > f.head.Revision; !grown && view.Head() != f.head {
+	if grown := view.Model().Origin() == f.origin && view.Head().Revision > f.head.Revision; !grown &&
+		view.Head() != f.head {
 		continuous, err := d.store.HasRevision(ctx, f.head)
 		if err != nil {
 			return nil, err
 		}
 		if !continuous {
-			return nil, access.Errorf(access.Conflict, "The database was restored from a backup, so changes already reported may be undone. Load your data again, and subscribe from the current revision.")
+			return nil, access.Errorf(access.Conflict,
+				"The database was restored from a backup, so changes already reported may be undone. Load your data again, and subscribe from the current revision.")
 		}
 	}
 	f.mark(view)
@@ -148,7 +152,8 @@ func (w *Watcher) Changes(view *View, after *access.Revision) (*Feed, error) {
 	reader := &historyReader{position: view.Head().Revision}
 	if after != nil {
 		if *after > reader.position {
-			return nil, access.Invalid("after", "Revision %d does not exist yet; the database may have been restored from a backup. Load your data again, and subscribe from the current revision.", *after)
+			return nil, access.Invalid("after",
+				"Revision %d does not exist yet; the database may have been restored from a backup. Load your data again, and subscribe from the current revision.", *after)
 		}
 		reader.position = *after
 	}
@@ -215,7 +220,8 @@ func (w *Watcher) fingerprint(ctx context.Context, view *View) (sum uint64, err 
 	case w.comparing <- struct{}{}:
 		defer func() { <-w.comparing }()
 	case <-ctx.Done():
-		return 0, access.Errorf(access.RateLimited, "The server is busy with other subscriptions. Subscribe again in a few seconds.")
+		return 0, access.Errorf(access.RateLimited,
+			"The server is busy with other subscriptions. Subscribe again in a few seconds.")
 	}
 	type held struct {
 		id               access.ID

@@ -19,16 +19,21 @@ type Outcome struct {
 
 var errDryRun = errors.New("dry run")
 
-// Write is the one gate for changes. It takes the lock that makes writers serial, brings the model up to date, checks the
-// caller again, lets change work on a draft, checks the invariants, and stores the rows with their history. When change
-// fails, or on a dry run, nothing is stored. Only after db.ErrUnconfirmed is it open whether the change was.
+// Write is the one gate for changes. It takes the lock that makes writers serial, brings the model up to date, checks
+// the caller again, lets change work on a draft, checks the invariants, and stores the rows with their history. When
+// change fails, or on a dry run, nothing is stored. Only after db.ErrUnconfirmed is it open whether the change was.
 // Slow work, such as hashing a password, belongs before the call.
-func (d *Directory) Write(ctx context.Context, caller Caller, operation string, dryRun bool, change func(*Tx) error) (*Outcome, error) {
+func (d *Directory) Write(
+	ctx context.Context, caller Caller, operation string, dryRun bool, change func(*Tx) error,
+) (*Outcome, error) {
 	select {
 	case d.writing <- struct{}{}:
 		defer func() { <-d.writing }()
 	case <-ctx.Done():
-		return nil, &access.Error{Code: access.Unavailable, Message: "Another change, perhaps an import, is taking long. Try again shortly.", Cause: ctx.Err()}
+		return nil, &access.Error{
+			Code:    access.Unavailable,
+			Message: "Another change, perhaps an import, is taking long. Try again shortly.", Cause: ctx.Err(),
+		}
 	}
 	defer d.replica.committing.Store(nil)
 

@@ -9,7 +9,8 @@ import (
 // checkKey refuses a new key that looks like another record's.
 //
 // A shared record may take a key that organizations have for their own, or any tenant could block the operator's names.
-// An organization cannot take a shared key, which would capture it, unless one change brings both, as an export's import does.
+// An organization cannot take a shared key, which would capture it, unless one change brings both,
+// as an export's import does.
 func (tx *Tx) checkKey(field string, entity access.Entity) error {
 	if !tx.hasNewKey(entity) || !tx.keyIsTaken(entity) {
 		return nil
@@ -33,11 +34,15 @@ func (tx *Tx) hasNewKey(entity access.Entity) bool {
 }
 
 func taken(field string, kind access.Kind, key string) error {
-	return access.Errorf(access.AlreadyExists, "The %s %s exists already, in any letter case or in a spelling that looks the same. Choose another %s.", kind.Noun(), key, field).In(field)
+	return access.Errorf(access.AlreadyExists,
+		"The %s %s exists already, in any letter case or in a spelling that looks the same. Choose another %s.",
+		kind.Noun(), key, field).In(field)
 }
 
 func reserved(field, key string) error {
-	return access.Errorf(access.AlreadyExists, "%s is reserved for a shared role that comes with the first organization. Choose another %s.", key, field).In(field)
+	return access.Errorf(access.AlreadyExists,
+		"%s is reserved for a shared role that comes with the first organization. Choose another %s.",
+		key, field).In(field)
 }
 
 // freeKey returns the first of base, base+separator+2, base+separator+3 and so on that is not taken.

@@ -43,10 +43,12 @@ func oriented[T any](x Matrix, a, b T) (T, T) {
 func checkLinkable(kind access.Kind, field string, from, to access.Entity) error {
 	if owner := to.Owner(); !owner.IsZero() && owner != from.Owner() {
 		if from.Owner().IsZero() {
-			return access.Invalid(field, "The shared %s %s can be linked only to shared records, and the %s %s belongs to one organization.",
+			return access.Invalid(field,
+				"The shared %s %s can be linked only to shared records, and the %s %s belongs to one organization.",
 				from.Kind().Noun(), from.Key(), to.Kind().Noun(), to.Key())
 		}
-		return access.Invalid(field, "The %s %s belongs to another organization than the %s %s.", to.Kind().Noun(), to.Key(), from.Kind().Noun(), from.Key())
+		return access.Invalid(field, "The %s %s belongs to another organization than the %s %s.",
+			to.Kind().Noun(), to.Key(), from.Kind().Noun(), from.Key())
 	}
 	if group, isGroup := to.(*access.Group); isGroup && group.GroupKind != access.GroupManual {
 		return access.Invalid(field, "The members of %s are derived automatically and cannot be edited.", group.Name)
@@ -85,7 +87,9 @@ func (tx *Tx) openMatrix(x Matrix, holderID access.ID) (access.Entity, error) {
 
 // Link ticks boxes, with an expiry where the kind has one. A box that is ticked already takes the new expiry.
 func (tx *Tx) Link(x Matrix, holderID access.ID, expiresAt access.Instant, boxes ...access.ID) error {
-	return tx.eachBox(x, holderID, boxes, func(holder, box access.Entity) error { return tx.tick(x, holder, box, expiresAt) })
+	return tx.eachBox(x, holderID, boxes, func(holder, box access.Entity) error {
+		return tx.tick(x, holder, box, expiresAt)
+	})
 }
 
 // Unlink clears boxes. One that is clear already is no error. Nor is one that does not exist, beside others that do:
@@ -102,7 +106,9 @@ func (tx *Tx) Unlink(x Matrix, holderID access.ID, boxes ...access.ID) error {
 	return tx.eachBox(x, holderID, boxes, func(holder, box access.Entity) error { return tx.untick(x, holder, box) })
 }
 
-func (tx *Tx) eachBox(x Matrix, holderID access.ID, boxes []access.ID, change func(holder, box access.Entity) error) error {
+func (tx *Tx) eachBox(
+	x Matrix, holderID access.ID, boxes []access.ID, change func(holder, box access.Entity) error,
+) error {
 	holder, err := tx.openMatrix(x, holderID)
 	if err != nil {
 		return err

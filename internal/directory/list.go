@@ -8,7 +8,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// List is a stored list with its guard. It is read from the tables, for many parents at once, within the caller's scope.
+// List is a stored list with its guard.
+// It is read from the tables, for many parents at once, within the caller's scope.
 type List[T any] struct {
 	stored db.Listing[T]
 	guard  guard
@@ -49,7 +50,8 @@ func (s Source[T]) Allowed(v *View) error {
 	if err := s.List.guard(v, s.Parent); err != nil {
 		return err
 	}
-	return cmp.Or(access.CheckText("search", s.Filter.Search, access.MaxTextLength), access.CheckText("email", s.Filter.Email, access.MaxTextLength))
+	return cmp.Or(access.CheckText("search", s.Filter.Search, access.MaxTextLength),
+		access.CheckText("email", s.Filter.Email, access.MaxTextLength))
 }
 
 func (l *List[T]) request(v *View, parents []access.ID, filter Filter) (db.Request, error) {
@@ -85,13 +87,17 @@ type Window struct {
 	Size  int
 }
 
-// Read fetches the lists of many parents in one statement. More than budget rows in all is an error, never a shorter list.
-func (l *List[T]) Read(ctx context.Context, v *View, parents []access.ID, filter Filter, window Window, budget int) (map[access.ID][]Placed[T], error) {
+// Read fetches the lists of many parents in one statement.
+// More than budget rows in all is an error, never a shorter list.
+func (l *List[T]) Read(
+	ctx context.Context, v *View, parents []access.ID, filter Filter, window Window, budget int,
+) (map[access.ID][]Placed[T], error) {
 	request, err := l.request(v, parents, filter)
 	if err != nil {
 		return nil, err
 	}
-	request.Order, request.After, request.PerParent, request.Total = window.Order, window.After, window.Size, max(budget, 0)+1
+	request.Order, request.After, request.PerParent, request.Total = window.Order,
+		window.After, window.Size, max(budget, 0)+1
 	rows, err := l.stored.Rows(ctx, v.directory.store.Reader, request)
 	if err != nil {
 		return nil, err
@@ -120,5 +126,6 @@ const MaxObjects = 250_000
 
 // TooManyObjects is the refusal of a request beyond MaxObjects.
 func TooManyObjects() error {
-	return access.Errorf(access.LimitExceeded, "The request resolves more than %d objects. Ask for smaller pages or fewer nested lists.", MaxObjects)
+	return access.Errorf(access.LimitExceeded,
+		"The request resolves more than %d objects. Ask for smaller pages or fewer nested lists.", MaxObjects)
 }

@@ -29,14 +29,16 @@ func ownOrReading(page string) guard {
 	}
 }
 
-// readingInScope also refuses the relations of another tenant's role or group, which a global checker meets in decisions.
+// readingInScope also refuses the relations of another tenant's role or group,
+// which a global checker meets in decisions.
 func readingInScope(kind access.Kind, page string) guard {
 	return func(v *View, parent access.ID) error {
 		if err := v.Need(page, access.Read); err != nil {
 			return err
 		}
 		if key, owner := v.Model().Label(kind, parent); !v.Covers(owner) {
-			return forbidden("The %s %s is outside your organization, so only its plain fields can be read.", kind.Noun(), key)
+			return forbidden("The %s %s is outside your organization, so only its plain fields can be read.",
+				kind.Noun(), key)
 		}
 		return nil
 	}
@@ -77,7 +79,8 @@ var (
 	EntryByID      = guarded(db.EntryByID(), reading(access.EntryPage))
 )
 
-// Single records that a readable record refers to. They need no right, so only ids taken from such a record may be asked for.
+// Single records that a readable record refers to.
+// They need no right, so only ids taken from such a record may be asked for.
 var (
 	OwningOrganization = plain(db.By[access.Organization]("ID"))
 	ParentOrganization = guarded(db.By[access.Organization]("ID"), reading())
@@ -98,11 +101,13 @@ var (
 
 	HoldersOfRole     = guarded(db.Sources[access.User](access.KindUserRole), reading(access.UserPage))
 	GroupsOfRole      = guarded(db.Sources[access.Group](access.KindGroupRole), reading(access.GroupPage))
-	GrantableWithRole = guarded(db.Targets[access.Role](access.KindGrantableRole), readingInScope(access.KindRole, access.RolePage))
-	EntriesOfRole     = guarded(db.LinksFrom(access.KindEntry), readingInScope(access.KindRole, access.EntryPage))
+	GrantableWithRole = guarded(db.Targets[access.Role](access.KindGrantableRole),
+		readingInScope(access.KindRole, access.RolePage))
+	EntriesOfRole = guarded(db.LinksFrom(access.KindEntry), readingInScope(access.KindRole, access.EntryPage))
 
-	RolesOfGroup     = plain(db.Targets[access.Role](access.KindGroupRole))
-	ParentsOfGroup   = guarded(db.Targets[access.Group](access.KindSubgroup), readingInScope(access.KindGroup, access.GroupPage))
+	RolesOfGroup   = plain(db.Targets[access.Role](access.KindGroupRole))
+	ParentsOfGroup = guarded(db.Targets[access.Group](access.KindSubgroup),
+		readingInScope(access.KindGroup, access.GroupPage))
 	SubgroupsOfGroup = guarded(db.Sources[access.Group](access.KindSubgroup), reading(access.GroupPage))
 
 	ObjectsOfType    = guarded(db.By[access.Object]("ObjectTypeID"), reading(access.ObjectTypePage))

@@ -28,7 +28,8 @@ func cleanLocale(field, locale string) (string, error) {
 	locale = strings.TrimSpace(locale)
 	tag, err := language.BCP47.Parse(locale)
 	if base, _, _ := tag.Raw(); err != nil || base.String() == "und" || len(locale) > longest {
-		return "", access.Invalid(field, "%q is not a known locale. Give a BCP 47 tag such as en or nl-NL.", access.Shorten(locale, longest))
+		return "", access.Invalid(field, "%q is not a known locale. Give a BCP 47 tag such as en or nl-NL.",
+			access.Shorten(locale, longest))
 	}
 	return tag.String(), nil
 }
@@ -42,9 +43,12 @@ func cleanTimeZone(field, zone string) (string, error) {
 		return zone, nil
 	}
 	// LoadLocation also takes "", "Local" and any file of the system's zone folder, such as "localtime" or "./UTC".
-	plausible := zone != "" && zone != "Local" && zone[0] >= 'A' && zone[0] <= 'Z' && !strings.Contains(zone, ".") && !strings.Contains(zone, "//")
+	plausible := zone != "" && zone != "Local" && zone[0] >= 'A' && zone[0] <= 'Z' &&
+		!strings.Contains(zone, ".") && !strings.Contains(zone, "//")
 	if _, err := time.LoadLocation(zone); err != nil || !plausible {
-		return "", access.Invalid(field, "%q is not a known time zone. Give an IANA name such as UTC or Europe/Amsterdam.", access.Shorten(zone, access.MaxKeyLength))
+		return "",
+			access.Invalid(field, "%q is not a known time zone. Give an IANA name such as UTC or Europe/Amsterdam.",
+				access.Shorten(zone, access.MaxKeyLength))
 	}
 	knownZones.Store(strings.Clone(zone), true)
 	return zone, nil

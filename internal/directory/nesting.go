@@ -74,10 +74,13 @@ func (n nesting) check(field string, child, parent access.ID) error {
 			name, _ := n.model.Label(n.kind, id)
 			names = append(names, name)
 		}
-		return access.Invalid(field, "That would make a cycle, each %s inside the next: %s.", n.kind.Noun(), strings.Join(names, " → "))
+		return access.Invalid(field, "That would make a cycle, each %s inside the next: %s.",
+			n.kind.Noun(), strings.Join(names, " → "))
 	}
-	if levels(parent, n.parents, map[access.ID]int{})+levels(child, n.children, map[access.ID]int{}) > access.MaxNesting {
-		return access.Errorf(access.LimitExceeded, "No %s can be nested more than %d levels deep.", n.kind.Noun(), access.MaxNesting).In(field)
+	if levels(parent, n.parents, map[access.ID]int{})+
+		levels(child, n.children, map[access.ID]int{}) > access.MaxNesting {
+		return access.Errorf(access.LimitExceeded, "No %s can be nested more than %d levels deep.",
+			n.kind.Noun(), access.MaxNesting).In(field)
 	}
 	return nil
 }

@@ -60,9 +60,11 @@ func (tx *Tx) DeleteObjectType(id access.ID) error {
 	return nil
 }
 
-// mayPublish keeps tenants from the published classes, which all of them share. A build's token need not be a global supervisor's.
+// mayPublish keeps tenants from the published classes, which all of them share.
+// A build's token need not be a global supervisor's.
 func (tx *Tx) mayPublish() error {
-	if err := tx.view.Need(access.ObjectTypePage, access.Administer); err != nil || tx.Model().Organization(tx.Home()).BuiltIn {
+	if err := tx.view.Need(access.ObjectTypePage, access.Administer); err != nil ||
+		tx.Model().Organization(tx.Home()).BuiltIn {
 		return err
 	}
 	return tx.view.NeedGlobal("publish classes from outside the organization " + access.DefaultOrganization)
@@ -71,7 +73,9 @@ func (tx *Tx) mayPublish() error {
 // objectsOf lists by code the objects of a type, or all objects for the zero type.
 func objectsOf(m *access.Model, objectType access.ID) []*access.Object {
 	return slices.SortedFunc(
-		access.Filter(access.All[*access.Object](m), func(o *access.Object) bool { return objectType.IsZero() || o.ObjectTypeID == objectType }),
+		access.Filter(access.All[*access.Object](m), func(o *access.Object) bool {
+			return objectType.IsZero() || o.ObjectTypeID == objectType
+		}),
 		func(a, b *access.Object) int {
 			return cmp.Or(cmp.Compare(access.Fold(a.Code), access.Fold(b.Code)), a.ID.Compare(b.ID))
 		})
@@ -89,7 +93,8 @@ func objectTypeNamed(m *access.Model, name string) (*access.ObjectType, error) {
 	if objectType := m.ObjectTypeByName(name); objectType != nil {
 		return objectType, nil
 	}
-	return nil, access.Errorf(access.NotFound, "There is no object type %q.", access.Shorten(name, access.MaxKeyLength)).In("objectType")
+	return nil, access.Errorf(access.NotFound, "There is no object type %q.",
+		access.Shorten(name, access.MaxKeyLength)).In("objectType")
 }
 
 // CreateObject adds an object, which is shared when it has no organization, and a draft unless it has a status.
@@ -120,7 +125,9 @@ func cleanObject(object, stored *access.Object) error {
 	if c.err != nil {
 		return c.err
 	}
-	if !slices.Contains([]access.ObjectStatus{access.StatusDraft, access.StatusValid, access.StatusActive, access.StatusInvalid}, object.Status) {
+	if !slices.Contains([]access.ObjectStatus{
+		access.StatusDraft, access.StatusValid, access.StatusActive, access.StatusInvalid,
+	}, object.Status) {
 		return access.Invalid("status", "A status is DRAFT, VALID, ACTIVE or INVALID.")
 	}
 	var err error

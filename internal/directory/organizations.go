@@ -113,7 +113,8 @@ func (tx *Tx) UpdateOrganization(id access.ID, edit func(*access.Organization)) 
 	return nil
 }
 
-// DeleteOrganization removes an organization without users or subsidiaries, and the groups, roles and objects that it owns.
+// DeleteOrganization removes an organization without users or subsidiaries, and the groups,
+// roles and objects that it owns.
 func (tx *Tx) DeleteOrganization(id access.ID) error {
 	organization, err := open[*access.Organization](tx, access.Delete, "id", id)
 	if err != nil {
@@ -124,10 +125,13 @@ func (tx *Tx) DeleteOrganization(id access.ID) error {
 	}
 	m := tx.Model()
 	if access.Any(m.Residents(id)) || access.Any(m.Subsidiaries(id)) {
-		return access.Invalid("id", "The organization %s still has users or subsidiaries. Move or delete them first.", organization.Code)
+		return access.Invalid("id", "The organization %s still has users or subsidiaries. Move or delete them first.",
+			organization.Code)
 	}
 	for _, kind := range []access.Kind{access.KindGroup, access.KindRole, access.KindObject} {
-		for _, owned := range slices.Collect(access.Filter(m.Entities(kind), func(e access.Entity) bool { return e.Owner() == id })) {
+		for _, owned := range slices.Collect(access.Filter(m.Entities(kind), func(e access.Entity) bool {
+			return e.Owner() == id
+		})) {
 			if kind == access.KindObject {
 				tx.removeObject(owned.Head().ID)
 			} else {

@@ -19,7 +19,8 @@ func (v *View) MayReadUser(user *access.User) error {
 		return err
 	}
 	if !v.Covers(user.OrganizationID) {
-		return forbidden("%s is outside your organization, so only their code, roles and permissions can be read.", user.Code)
+		return forbidden("%s is outside your organization, so only their code, roles and permissions can be read.",
+			user.Code)
 	}
 	return nil
 }
@@ -38,7 +39,8 @@ func (v *View) MayReadName(user *access.User) error {
 // MayReadRoles guards a user's effective roles, which those who check access may see as well.
 func (v *View) MayReadRoles(user *access.User) error {
 	err := v.MayReadUser(user)
-	if err != nil && v.Need(access.AccessCheckPage, access.Read) == nil && v.Model().Covers(v.DecisionScope(), user.OrganizationID) {
+	if err != nil && v.Need(access.AccessCheckPage, access.Read) == nil &&
+		v.Model().Covers(v.DecisionScope(), user.OrganizationID) {
 		return nil
 	}
 	return err
@@ -130,9 +132,9 @@ func (v *View) ObjectTypeNamed(name string) (*access.ObjectType, error) {
 	return objectTypeNamed(v.Model(), name)
 }
 
-// ResolveName finds the role, group or object that a name resolves to: the named organization's or the shared one; with no organization
-// named, the caller's, the shared one, or else the only one in the scope. It returns zero when there is none.
-// It is for reading: a change must not land on a tenant's record that nothing named.
+// ResolveName finds the role, group or object that a name resolves to: the named organization's or the shared one; with
+// no organization named, the caller's, the shared one, or else the only one in the scope. It returns zero when there is
+// none. It is for reading: a change must not land on a tenant's record that nothing named.
 func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID, error) {
 	if err := v.Need(PageOf(name.Kind), access.Read); err != nil {
 		return access.ID{}, err
@@ -157,7 +159,10 @@ func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID,
 	for _, other := range m.OrganizationsIn(v.Scope()) {
 		if id := in(other); !id.IsZero() {
 			if !found.IsZero() {
-				return access.ID{}, access.Invalid("organizationId", "Several organizations have the %s %s. Say whose you mean with organizationId.", name.Kind.Noun(), name.Key)
+				return access.ID{},
+					access.Invalid("organizationId",
+						"Several organizations have the %s %s. Say whose you mean with organizationId.",
+						name.Kind.Noun(), name.Key)
 			}
 			found = id
 		}
@@ -181,7 +186,9 @@ func (v *View) MayReadHistory(filter HistoryFilter) error {
 }
 
 // History lists up to limit changes of the caller's scope that follow a place.
-func (v *View) History(ctx context.Context, filter HistoryFilter, after HistoryPlace, limit int) ([]HistoryEntry, error) {
+func (v *View) History(
+	ctx context.Context, filter HistoryFilter, after HistoryPlace, limit int,
+) ([]HistoryEntry, error) {
 	if err := v.MayReadHistory(filter); err != nil {
 		return nil, err
 	}

@@ -76,7 +76,9 @@ func (r *replica) runRounds() {
 		next.confirmation = withTimeout(headTimeout, r.matchHead)
 		if next.loaded == nil && next.err == nil {
 			// A load that outlasts its round goes on, for the benefit of a later one.
-			next.confirmation = withTimeout(catchUpTimeout, func() (*db.Loaded, error) { return r.catchUp(context.Background()) })
+			next.confirmation = withTimeout(catchUpTimeout, func() (*db.Loaded, error) {
+				return r.catchUp(context.Background())
+			})
 		}
 		close(next.done)
 	}

@@ -85,10 +85,12 @@ func (tx *Tx) mayUpdateRole(before, after *access.Role) error {
 		return err
 	}
 	if after.Code != before.Code && tx.isReserved(before) {
-		return access.Invalid("code", "The role %s is reserved by the server's settings and cannot be renamed.", before.Code)
+		return access.Invalid("code", "The role %s is reserved by the server's settings and cannot be renamed.",
+			before.Code)
 	}
 	if after.OrganizationID != before.OrganizationID && !after.OrganizationID.IsZero() {
-		return access.Invalid("shared", "A role can be made shared, but cannot move to an organization. Create a new role there instead.")
+		return access.Invalid("shared",
+			"A role can be made shared, but cannot move to an organization. Create a new role there instead.")
 	}
 	if after.Code == before.Code && after.OrganizationID == before.OrganizationID {
 		return nil
@@ -109,7 +111,8 @@ func (tx *Tx) checkLinksStillFit(entity access.Entity, sharing access.ID) error 
 			continue
 		}
 		for _, link := range tx.Model().LinksFrom(shape.Kind, entity.Head().ID) {
-			if err := checkLinkable(shape.Kind, "shared", entity, tx.Model().Entity(shape.To, link.To)); err != nil && link.To != sharing {
+			if err := checkLinkable(shape.Kind, "shared", entity, tx.Model().Entity(shape.To, link.To)); err != nil &&
+				link.To != sharing {
 				return err
 			}
 		}
@@ -143,9 +146,13 @@ func (tx *Tx) SetRoleGroup(roleID access.ID, wanted bool) error {
 }
 
 func (tx *Tx) addRoleGroup(role *access.Role) error {
-	group := &access.Group{Name: role.Code, OrganizationID: role.OrganizationID, GroupKind: access.GroupRole, RoleID: role.ID}
+	group := &access.Group{
+		Name: role.Code, OrganizationID: role.OrganizationID, GroupKind: access.GroupRole, RoleID: role.ID,
+	}
 	if tx.keyIsTaken(group) {
-		return access.Errorf(access.AlreadyExists, "A group %s exists already, so the role cannot have its own. Rename one of them.", role.Code).In("withGroup")
+		return access.Errorf(access.AlreadyExists,
+			"A group %s exists already, so the role cannot have its own. Rename one of them.",
+			role.Code).In("withGroup")
 	}
 	add(tx, group)
 	return nil
@@ -161,7 +168,8 @@ func (tx *Tx) DeleteRole(id access.ID) error {
 		return err
 	}
 	if tx.isReserved(role) {
-		return access.Invalid("id", "The role %s is reserved by the server's settings and cannot be deleted.", role.Code)
+		return access.Invalid("id", "The role %s is reserved by the server's settings and cannot be deleted.",
+			role.Code)
 	}
 	// Deleting a role that is in use takes it from someone.
 	for _, shape := range access.LinkShapes {

@@ -68,12 +68,14 @@ func find[E access.Entity](tx *Tx, field string, id access.ID) (E, error) {
 func (tx *Tx) find(kind access.Kind, field string, id access.ID) (access.Entity, error) {
 	entity := tx.Model().Entity(kind, id)
 	if entity == nil || !tx.Covers(entity.Owner()) {
-		return nil, access.Errorf(access.NotFound, "There is no %s with the id given as %s. It may have been deleted.", kind.Noun(), field).In(field)
+		return nil, access.Errorf(access.NotFound, "There is no %s with the id given as %s. It may have been deleted.",
+			kind.Noun(), field).In(field)
 	}
 	if version, expected := tx.expected[id]; expected {
 		delete(tx.expected, id)
 		if now := entity.Head().Version; now != version {
-			return nil, access.Errorf(access.Conflict, "Someone else has changed the %s %s: it is at version %d, not %d. Read it again and repeat your change.",
+			return nil, access.Errorf(access.Conflict,
+				"Someone else has changed the %s %s: it is at version %d, not %d. Read it again and repeat your change.",
 				kind.Noun(), entity.Key(), now, version).In("expectedVersion")
 		}
 	}

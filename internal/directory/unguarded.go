@@ -13,7 +13,8 @@ type Unguarded struct{ tx *Tx }
 // Unguarded gives the steps that check no right.
 func (tx *Tx) Unguarded() Unguarded { return Unguarded{tx} }
 
-// SQL is the open transaction, for the tables that the model does not hold. A change that can void a token needs a Record too.
+// SQL is the open transaction, for the tables that the model does not hold.
+// A change that can void a token needs a Record too.
 func (u Unguarded) SQL() *db.Tx { return u.tx.sql }
 
 // Record adds an event to the history.

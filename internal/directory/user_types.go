@@ -50,7 +50,9 @@ func (tx *Tx) UpdateUserType(id access.ID, edit func(*access.UserType)) error {
 }
 
 func guestCannotBypass(field string) error {
-	return access.Invalid(field, "The user %s cannot have a type that bypasses the ACL: anyone without a token would have every permission.", access.GuestUser)
+	return access.Invalid(field,
+		"The user %s cannot have a type that bypasses the ACL: anyone without a token would have every permission.",
+		access.GuestUser)
 }
 
 // DeleteUserType removes a type that no user has.
@@ -64,7 +66,8 @@ func (tx *Tx) DeleteUserType(id access.ID) error {
 	}
 	for user := range tx.Model().SubjectsIn(access.Everywhere) {
 		if user.UserTypeID() == id {
-			return access.Invalid("id", "The user type %s is in use, by %s for one. Give its users another type first.", userType.Code, user.Code())
+			return access.Invalid("id", "The user type %s is in use, by %s for one. Give its users another type first.",
+				userType.Code, user.Code())
 		}
 	}
 	tx.remove(userType)

@@ -67,8 +67,10 @@ func (tx *Tx) checkUser(user, stored *access.User) error {
 		return err
 	}
 	if user.ContactDataID != "" {
-		if other := tx.Model().UserByContact(user.OrganizationID, user.ContactDataID); other != nil && other.ID != user.ID {
-			return access.Errorf(access.AlreadyExists, "Another user of this organization has the contactDataId %s.", user.ContactDataID).In("contactDataId")
+		if other := tx.Model().UserByContact(user.OrganizationID, user.ContactDataID); other != nil &&
+			other.ID != user.ID {
+			return access.Errorf(access.AlreadyExists, "Another user of this organization has the contactDataId %s.",
+				user.ContactDataID).In("contactDataId")
 		}
 	}
 	return nil
@@ -79,11 +81,13 @@ func (tx *Tx) checkUserCode(user *access.User) error {
 		return nil
 	}
 	// A check takes an id or a code, so a code that spelled another's id would be answered with that user's rights.
-	if id, isID := access.ParseID(access.Canonical(user.Code)); isID && id != user.ID && tx.Model().Has(access.KindUser, id) {
+	if id, isID := access.ParseID(access.Canonical(user.Code)); isID && id != user.ID &&
+		tx.Model().Has(access.KindUser, id) {
 		return taken("code", access.KindUser, user.Code)
 	}
 	if IsActorName(user.Code) {
-		return access.Errorf(access.AlreadyExists, "The code %s is reserved for the history. Choose another code.", user.Code).In("code")
+		return access.Errorf(access.AlreadyExists, "The code %s is reserved for the history. Choose another code.",
+			user.Code).In("code")
 	}
 	return tx.checkKey("code", user)
 }
@@ -119,7 +123,8 @@ func (tx *Tx) UpdateUser(id access.ID, edit func(*access.User)) error {
 	}
 	if after.OrganizationID != before.OrganizationID {
 		if before.BuiltIn {
-			return access.Invalid("organizationId", "The built-in user %s stays in the organization %s.", before.Code, access.DefaultOrganization)
+			return access.Invalid("organizationId", "The built-in user %s stays in the organization %s.",
+				before.Code, access.DefaultOrganization)
 		}
 		for _, link := range tx.Model().LinksOf(before) {
 			if _, owner := tx.Model().Label(link.LinkKind.Shape().To, link.To); !owner.IsZero() {
@@ -140,9 +145,11 @@ func (tx *Tx) endTokensAfter(before, after *access.User) {
 	if wasEnabled != isEnabled || before.ValidTo.Passed(now) && after.ValidTo != before.ValidTo {
 		tx.pending.signedOut = append(tx.pending.signedOut, after.ID)
 	}
-	// An update token is for one person at one address. It can be issued before the account is enabled, so a further restriction counts too.
+	// An update token is for one person at one address.
+	// It can be issued before the account is enabled, so a further restriction counts too.
 	replaced := func(was, is access.Optional) bool { return was != "" && is != was }
-	readdressed := after.Email != before.Email || after.Code != before.Code || after.OrganizationID != before.OrganizationID ||
+	readdressed := after.Email != before.Email || after.Code != before.Code ||
+		after.OrganizationID != before.OrganizationID ||
 		replaced(before.ExternalID, after.ExternalID) || replaced(before.ContactDataID, after.ContactDataID)
 	if readdressed || !isEnabled && loosens(after.Standing, before.Standing, now) {
 		tx.pending.updateTokenEnded = append(tx.pending.updateTokenEnded, after.ID)
@@ -152,7 +159,8 @@ func (tx *Tx) endTokensAfter(before, after *access.User) {
 func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 	a := tx.authority
 	check := a.mayManage
-	if after.Standing != before.Standing || after.UserTypeID != before.UserTypeID || after.Technical != before.Technical {
+	if after.Standing != before.Standing || after.UserTypeID != before.UserTypeID ||
+		after.Technical != before.Technical {
 		check = a.mayRestrict
 	}
 	if err := check(before); err != nil {
@@ -171,7 +179,8 @@ func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 		return a.mayGiveAllOf(before, "move")
 	case loosens(before.Standing, after.Standing, tx.view.now):
 		return a.mayGiveAllOf(before, "enable or lift a restriction of")
-	case !tx.view.isSelf(before.ID) && (after.Code != before.Code || after.Email != before.Email || after.Technical != before.Technical):
+	case !tx.view.isSelf(before.ID) &&
+		(after.Code != before.Code || after.Email != before.Email || after.Technical != before.Technical):
 		return a.mayGiveAllOf(before, "change the code or email of")
 	case after.ExternalID != before.ExternalID:
 		// Single sign-on can find a user by it.
@@ -183,7 +192,8 @@ func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 	return nil
 }
 
-// loosens reports whether any one restriction is lifted, even while another remains: else two steps would do what one may not.
+// loosens reports whether any one restriction is lifted, even while another remains:
+// else two steps would do what one may not.
 func loosens(before, after access.Standing, now access.Instant) bool {
 	return before.AccountLocked && !after.AccountLocked || !before.Active && after.Active ||
 		!before.Validated && after.Validated || before.Archived && !after.Archived ||

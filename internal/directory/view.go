@@ -17,7 +17,9 @@ type View struct {
 }
 
 func (d *Directory) newView(loaded *db.Loaded, caller Caller, now access.Instant) *View {
-	v := &View{directory: d, loaded: loaded, now: now, caller: caller, global: caller.trusted, subject: loaded.Model.Guest()}
+	v := &View{
+		directory: d, loaded: loaded, now: now, caller: caller, global: caller.trusted, subject: loaded.Model.Guest(),
+	}
 	if subject, found := loaded.Model.Subject(caller.userID); found {
 		v.subject = subject
 		v.global = v.global || subject.HoldsShared(access.GlobalSupervisorRole, now)
@@ -60,7 +62,8 @@ func (v *View) Need(page string, flag access.Flag) error {
 		return err
 	}
 	if !v.subject.HasFlag(page, flag, v.now) {
-		return access.Errorf(access.Forbidden, "This needs %s on %s. Ask an administrator for a role that grants it.", flag, page)
+		return access.Errorf(access.Forbidden, "This needs %s on %s. Ask an administrator for a role that grants it.",
+			flag, page)
 	}
 	return nil
 }

@@ -43,7 +43,8 @@ func (s *scanner) scanClass(data []byte) error {
 		return fmt.Errorf("the class file is damaged (%w)", err)
 	}
 	s.sources++
-	if found.flags&(flagInterface|flagAbstract|flagSynthetic|flagEnum|flagModule) == 0 && !numbered.MatchString(found.name) {
+	if found.flags&(flagInterface|flagAbstract|flagSynthetic|flagEnum|flagModule) == 0 &&
+		!numbered.MatchString(found.name) {
 		s.names = append(s.names, found.name)
 	}
 	return nil

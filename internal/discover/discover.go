@@ -1,4 +1,5 @@
-// Package discover finds the names of the classes that an application contains, so that they can be published and imported as objects.
+// Package discover finds the names of the classes that an application contains,
+// so that they can be published and imported as objects.
 //
 // What it finds replaces what the application published before, so a source that cannot be read in
 // full is an error and never a shorter list.

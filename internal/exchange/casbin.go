@@ -16,7 +16,8 @@ const (
 	// personalRole starts the name of the role that holds what a policy grants to a user directly.
 	// An override will not do: it would take away what the user's roles give on that object.
 	personalRole = "user:"
-	// roleGroup starts the name of a role's group, so that a role such as owner does not meet a group that is there already.
+	// roleGroup starts the name of a role's group,
+	// so that a role such as owner does not meet a group that is there already.
 	roleGroup = "role:"
 
 	casbinForm = `a rule is "p, subject, object, action" or "g, member, role"`
@@ -72,22 +73,29 @@ func (rd *reader) readCasbin(file string, rows sheet.Rows) error {
 		case len(names) == 0:
 			rd.fail(at, casbinForm)
 		case section != "p" && section != "g":
-			rd.fail(at, "%s rules are not supported; only p and g of Casbin's basic RBAC model are", sheet.Quote(section))
+			rd.fail(at, "%s rules are not supported; only p and g of Casbin's basic RBAC model are",
+				sheet.Quote(section))
 		case slices.ContainsFunc(names, casbinExpression.MatchString):
-			rd.fail(at, "this is an attribute rule, with an expression where a name belongs; those are not supported, so give the permission to a role")
+			rd.fail(at,
+				"this is an attribute rule, with an expression where a name belongs; those are not supported, so give the permission to a role")
 		case section == "p" && len(names) > 2 && slices.ContainsFunc(names[2:], isDeny):
 			rd.fail(at, "deny rules are not supported; take a right from one user with an override")
 		case section == "p" && len(names) > 4 && names[len(names)-1] == "allow":
-			rd.fail(at, "this rule has %d fields and then the effect field allow%s, as Argo CD and models with domains or priorities write it; "+
-				`only "p, subject, object, action" is supported`, len(names)-1, patternAmong(names))
+			rd.fail(at,
+				"this rule has %d fields and then the effect field allow%s, as Argo CD and models with domains or priorities write it; "+
+					`only "p, subject, object, action" is supported`, len(names)-1, patternAmong(names))
 		case strings.Contains(names[0], "*"):
-			rd.fail(at, "the subject %s is a pattern, and no user or role; what all users should have goes to the group everyone", sheet.Quote(names[0]))
-		case section == "p" && (len(names) == 3 || len(names) == 4 && names[3] == "allow") && !slices.Contains(names, ""):
+			rd.fail(at,
+				"the subject %s is a pattern, and no user or role; what all users should have goes to the group everyone",
+				sheet.Quote(names[0]))
+		case section == "p" && (len(names) == 3 || len(names) == 4 && names[3] == "allow") &&
+			!slices.Contains(names, ""):
 			rd.policy.grants = append(rd.policy.grants, casbinRule{at, names[0], names[1], names[2]})
 		case section == "g" && len(names) == 2 && names[0] != "":
 			rd.policy.links = append(rd.policy.links, casbinRule{at: at, subject: names[0], target: names[1]})
 		case section == "p" && len(names) > 3, section == "g" && len(names) > 2:
-			rd.fail(at, "domains and other extra fields are not supported; write each domain as an organization in Rolegraph's own tables")
+			rd.fail(at,
+				"domains and other extra fields are not supported; write each domain as an organization in Rolegraph's own tables")
 		default:
 			rd.fail(at, casbinForm)
 		}
@@ -164,7 +172,8 @@ func (p *casbinPolicy) checkNames(isRole map[string]bool, found *problems) {
 		if !seen {
 			spellings[key] = casbinRule{at: at, subject: name}
 		} else if first.subject != name {
-			found.fail(at, "Casbin tells %s from %s (%s), but here they would be one key; rename one", sheet.Quote(name), sheet.Quote(first.subject), first.at)
+			found.fail(at, "Casbin tells %s from %s (%s), but here they would be one key; rename one",
+				sheet.Quote(name), sheet.Quote(first.subject), first.at)
 		}
 		return !seen
 	}
@@ -172,7 +181,8 @@ func (p *casbinPolicy) checkNames(isRole map[string]bool, found *problems) {
 		switch {
 		case !note("subject", name, at):
 		case isRole[name] && strings.HasPrefix(access.Canonical(name), personalRole):
-			found.fail(at, "the role %s starts with %s, which is kept for direct grants; rename it", sheet.Quote(name), personalRole)
+			found.fail(at, "the role %s starts with %s, which is kept for direct grants; rename it",
+				sheet.Quote(name), personalRole)
 		case slices.Contains(builtInNames(isRole[name]), access.Canonical(name)):
 			found.fail(at, "%s is built in here, with a meaning of its own; rename it in the policy", sheet.Quote(name))
 		}
@@ -193,13 +203,17 @@ func (p *casbinPolicy) checkNames(isRole map[string]bool, found *problems) {
 // builtInNames leaves out the user admin, whom many policies have, and who is passed over with a warning.
 func builtInNames(ofRoles bool) []string {
 	if ofRoles {
-		return []string{access.OperatorRole, access.AccountManagementRole, access.GlobalSupervisorRole, access.GlobalCheckerRole}
+		return []string{
+			access.OperatorRole, access.AccountManagementRole, access.GlobalSupervisorRole, access.GlobalCheckerRole,
+		}
 	}
 	return []string{access.GuestUser, access.SupervisorUser}
 }
 
 // checkDepth refuses a role that a user reaches only by more links than Casbin follows.
-func (p *casbinPolicy) checkDepth(ctx context.Context, isRole map[string]bool, inherits map[string][]string, found *problems) {
+func (p *casbinPolicy) checkDepth(
+	ctx context.Context, isRole map[string]bool, inherits map[string][]string, found *problems,
+) {
 	checked, walked := map[string]bool{}, map[string]bool{}
 	for _, link := range p.links {
 		if isRole[link.subject] || checked[link.subject] {
@@ -229,7 +243,9 @@ func (p *casbinPolicy) checkDepth(ctx context.Context, isRole map[string]bool, i
 			frontier = next
 		}
 		if len(frontier) > 0 {
-			found.fail(link.at, "%s reaches %s through more than %d links, which Casbin does not follow; shorten the hierarchy", sheet.Quote(link.subject), sheet.Quote(frontier[0]), casbinDepth)
+			found.fail(link.at,
+				"%s reaches %s through more than %d links, which Casbin does not follow; shorten the hierarchy",
+				sheet.Quote(link.subject), sheet.Quote(frontier[0]), casbinDepth)
 		}
 	}
 }

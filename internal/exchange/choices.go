@@ -25,7 +25,8 @@ func newChoices(given []ColumnChoice, found *problems) choices {
 		key, word := [2]string{choice.File, access.Canonical(choice.Heading)}, alphanumeric(choice.Column)
 		switch earlier, twice := seen[key]; {
 		case strings.TrimSpace(choice.Column) != "" && !isKnownHeading(word):
-			found.fail(place{}, "the heading %s cannot be read as %s, which is no column of any table; write one such as user, name, email, role, group, object or actions, or nothing to skip it",
+			found.fail(place{},
+				"the heading %s cannot be read as %s, which is no column of any table; write one such as user, name, email, role, group, object or actions, or nothing to skip it",
 				sheet.Quote(choice.Heading), sheet.Quote(choice.Column))
 		case twice && earlier != word:
 			found.fail(place{}, "the heading %s is given two meanings; keep one", sheet.Quote(choice.Heading))
@@ -72,11 +73,13 @@ func (c choices) use(h heading) {
 	}
 }
 
-// reportUnused fails on a mistyped heading, whose column would otherwise go unread. One that is to be skipped may be absent.
+// reportUnused fails on a mistyped heading, whose column would otherwise go unread.
+// One that is to be skipped may be absent.
 func (c choices) reportUnused(found *problems) {
 	for _, choice := range c.given {
 		if !c.used[access.Canonical(choice.Heading)] && alphanumeric(choice.Column) != "" {
-			found.fail(place{file: choice.File}, "there is no heading %s to read as %s", sheet.Quote(choice.Heading), sheet.Quote(choice.Column))
+			found.fail(place{file: choice.File}, "there is no heading %s to read as %s",
+				sheet.Quote(choice.Heading), sheet.Quote(choice.Column))
 		}
 	}
 }

@@ -86,7 +86,9 @@ func headingsOf(columns []column) []string {
 var flagColumns = []column{colRead, colWrite, colCreate, colDelete, colAdminister}
 
 // limitingColumns may come under several headings in one file. All are read, and the one that allows least counts.
-var limitingColumns = []column{colLocked, colActive, colArchived, colStatus, colValidFrom, colValidTo, colExpiresAt, colAllowed, colRemoved}
+var limitingColumns = []column{
+	colLocked, colActive, colArchived, colStatus, colValidFrom, colValidTo, colExpiresAt, colAllowed, colRemoved,
+}
 
 // synonyms are other headings of a column, without case or spacing. Of two in one file, the earlier one is read.
 var synonyms = map[column]string{
@@ -170,7 +172,8 @@ func (l *layout) exported() []column { return slices.Concat(l.required, l.option
 
 var (
 	organizationsLayout = &layout{
-		name: "organizations", kind: access.KindOrganization, page: access.OrganizationPage, required: []column{colOrganization},
+		name: "organizations", kind: access.KindOrganization, page: access.OrganizationPage,
+		required: []column{colOrganization},
 		optional: []column{colName, colType, colParent, colOrganizationGroup},
 	}
 	userTypesLayout = &layout{
@@ -180,8 +183,10 @@ var (
 	usersLayout = &layout{
 		name: "users", kind: access.KindUser, page: access.UserPage, required: []column{colUser},
 		optional: []column{
-			colName, colEmail, colOrganization, colUserType, colLocale, colTimeZone, colLocked, colActive, colValidFrom, colValidTo,
-			colFirstName, colLastName, colDescription, colValidated, colArchived, colTechnical, colOverridesOnly, colAllowMultiLogin,
+			colName, colEmail, colOrganization, colUserType, colLocale, colTimeZone,
+			colLocked, colActive, colValidFrom, colValidTo,
+			colFirstName, colLastName, colDescription, colValidated, colArchived,
+			colTechnical, colOverridesOnly, colAllowMultiLogin,
 			colContactDataID, colExternalID, colDefaultNodeID, colDefaultDataArea, colDarkTheme, colMenuBar,
 		},
 		importOnly: []column{colRoles, colGroups, colPasswordHash, colStatus},
@@ -192,38 +197,53 @@ var (
 	}
 	groupsLayout = &layout{
 		name: "groups", kind: access.KindGroup, page: access.GroupPage, required: []column{colGroup},
-		optional: []column{colDescription, colOrganization, colShared, colExternalID, colRemoved}, importOnly: []column{colMemberOf},
+		optional:   []column{colDescription, colOrganization, colShared, colExternalID, colRemoved},
+		importOnly: []column{colMemberOf},
 	}
-	objectTypesLayout = &layout{name: "object_types", kind: access.KindObjectType, page: access.ObjectTypePage, required: []column{colObjectType}, optional: []column{colPackageName}}
-	objectsLayout     = &layout{
+	objectTypesLayout = &layout{
+		name: "object_types", kind: access.KindObjectType, page: access.ObjectTypePage,
+		required: []column{colObjectType}, optional: []column{colPackageName},
+	}
+	objectsLayout = &layout{
 		name: "objects", kind: access.KindObject, page: access.ObjectTypePage, required: []column{colObject},
-		optional: []column{colObjectType, colDescription, colClassName, colParent, colActions, colOrganization, colObjectKey, colStatus},
-		renamed:  map[string]column{"type": colObjectType},
+		optional: []column{
+			colObjectType, colDescription, colClassName, colParent, colActions,
+			colOrganization, colObjectKey, colStatus,
+		},
+		renamed: map[string]column{"type": colObjectType},
 	}
 	labelsLayout = &layout{
-		name: "action_labels", page: access.ObjectTypePage, required: []column{colObject, colAction, colLocale, colLabel},
+		name: "action_labels", page: access.ObjectTypePage,
+		required: []column{colObject, colAction, colLocale, colLabel},
 		optional: []column{colObjectType, colOrganization},
 	}
 	userRolesLayout = &layout{
-		name: "user_roles", page: access.UserPage, required: []column{colUser, colRole}, optional: []column{colExpiresAt, colOrganization, colRemoved},
+		name: "user_roles", page: access.UserPage, required: []column{colUser, colRole},
+		optional:   []column{colExpiresAt, colOrganization, colRemoved},
 		importOnly: []column{colAllowed},
 	}
 	membersLayout = &layout{
-		name: "group_members", page: access.GroupPage, required: []column{colGroup, colUser}, optional: []column{colExpiresAt, colOrganization, colRemoved},
+		name: "group_members", page: access.GroupPage, required: []column{colGroup, colUser},
+		optional:   []column{colExpiresAt, colOrganization, colRemoved},
 		importOnly: []column{colAllowed, colMemberType},
 	}
 	groupRolesLayout = &layout{
-		name: "group_roles", page: access.GroupPage, required: []column{colGroup, colRole}, optional: []column{colOrganization, colRemoved},
+		name: "group_roles", page: access.GroupPage, required: []column{colGroup, colRole},
+		optional:   []column{colOrganization, colRemoved},
 		importOnly: []column{colAllowed},
 	}
 	subgroupsLayout = &layout{
-		name: "subgroups", page: access.GroupPage, required: []column{colGroup, colSubgroup}, optional: []column{colOrganization, colRemoved},
-		renamed: map[string]column{"parentgroup": colGroup, "parent": colGroup},
+		name: "subgroups", page: access.GroupPage, required: []column{colGroup, colSubgroup},
+		optional: []column{colOrganization, colRemoved},
+		renamed:  map[string]column{"parentgroup": colGroup, "parent": colGroup},
 	}
 	grantColumns  = slices.Concat([]column{colObjectType}, flagColumns, []column{colActions})
-	grantHeadings = map[string]column{"type": colObjectType, "enabled": colAllowed, "active": colAllowed, "isactive": colAllowed}
-	aclLayout     = &layout{
-		name: "acl", page: access.EntryPage, required: []column{colRole, colObject}, optional: slices.Concat(grantColumns, []column{colOrganization}),
+	grantHeadings = map[string]column{
+		"type": colObjectType, "enabled": colAllowed, "active": colAllowed, "isactive": colAllowed,
+	}
+	aclLayout = &layout{
+		name: "acl", page: access.EntryPage, required: []column{colRole, colObject},
+		optional:   slices.Concat(grantColumns, []column{colOrganization}),
 		importOnly: []column{colAllowed}, renamed: grantHeadings,
 	}
 	overridesLayout = &layout{
@@ -233,7 +253,8 @@ var (
 )
 
 var ownLayouts = []*layout{
-	organizationsLayout, userTypesLayout, usersLayout, rolesLayout, groupsLayout, objectTypesLayout, objectsLayout, labelsLayout,
+	organizationsLayout, userTypesLayout, usersLayout, rolesLayout, groupsLayout,
+	objectTypesLayout, objectsLayout, labelsLayout,
 	userRolesLayout, membersLayout, groupRolesLayout, subgroupsLayout, aclLayout, overridesLayout,
 }
 

@@ -33,7 +33,9 @@ func Export(ctx context.Context, d *directory.Directory, caller directory.Caller
 }
 
 // exporters refuses a caller who cannot read every table, since a part would be taken for the whole.
-func exporters(ctx context.Context, d *directory.Directory, caller directory.Caller) (actual, baseline exporter, err error) {
+func exporters(
+	ctx context.Context, d *directory.Directory, caller directory.Caller,
+) (actual, baseline exporter, err error) {
 	view, err := d.View(ctx, caller)
 	if err != nil {
 		return actual, baseline, err
@@ -51,7 +53,8 @@ func exporters(ctx context.Context, d *directory.Directory, caller directory.Cal
 	return actual, baseline, err
 }
 
-// baselineOf is what an import into an empty database gets without asking: the built-in records, and what comes with organizations.
+// baselineOf is what an import into an empty database gets without asking:
+// the built-in records, and what comes with organizations.
 func baselineOf(ctx context.Context, d *directory.Directory, m *access.Model) (*access.Model, error) {
 	return d.Baseline(ctx, func(tx *directory.Tx) error {
 		for role := range access.All[*access.Role](m) {
@@ -87,7 +90,8 @@ func (out *line) setInstant(c column, instant access.Instant) {
 	}
 }
 
-// tableRows sorts the rows by their keys, each as keep stores it. Where the baseline has more than the directory, a row says that it is gone.
+// tableRows sorts the rows by their keys, each as keep stores it.
+// Where the baseline has more than the directory, a row says that it is gone.
 func tableRows[T any](l *layout, actual, baseline exporter, keep func(cells []string) T) []T {
 	out := &line{columns: l.exported()}
 	out.cells = make([]string, len(out.columns))

@@ -27,7 +27,10 @@ const (
 
 var (
 	permissionLabels = []string{string(colObjectType), string(colObject), string(colOrganization), "permission"}
-	userLabels       = []string{string(colUser), "name" + notImported, "organization" + notImported, "other roles, through groups" + notImported}
+	userLabels       = []string{
+		string(colUser), "name" + notImported, "organization" + notImported,
+		"other roles, through groups" + notImported,
+	}
 )
 
 // ExportWorkbook writes what Export does as one workbook, in which the entries and the users' roles are matrices.
@@ -53,14 +56,17 @@ func ExportWorkbook(ctx context.Context, d *directory.Directory, caller director
 func (e exporter) worksheets(baseline exporter) func(yield func(sheet.Worksheet) bool) {
 	return func(yield func(sheet.Worksheet) bool) {
 		roles, objects := sortedByOwner[*access.Role](e), sortedByOwner[*access.Object](e)
-		users := slices.SortedFunc(e.model.SubjectsIn(e.scope), func(a, b access.Subject) int { return strings.Compare(a.SortKey(), b.SortKey()) })
+		users := slices.SortedFunc(e.model.SubjectsIn(e.scope), func(a, b access.Subject) int {
+			return strings.Compare(a.SortKey(), b.SortKey())
+		})
 		for _, matrix := range []func(roleColumns) sheet.Worksheet{
 			func(columns roleColumns) sheet.Worksheet { return e.permissionsSheet(columns, objects) },
 			func(columns roleColumns) sheet.Worksheet { return e.usersSheet(columns, users) },
 		} {
 			for i, part := range slices.Collect(slices.Chunk(roles, rolesPerSheet)) {
 				worksheet := matrix(e.columnsFor(part))
-				worksheet.Banner[0] += fmt.Sprintf(stampFormat, e.now.Time().Format("2 January 2006 15:04 MST"), e.model.Revision())
+				worksheet.Banner[0] += fmt.Sprintf(stampFormat, e.now.Time().Format("2 January 2006 15:04 MST"),
+					e.model.Revision())
 				if i > 0 {
 					worksheet.Name += fmt.Sprint(" ", i+1)
 				}
@@ -74,7 +80,9 @@ func (e exporter) worksheets(baseline exporter) func(yield func(sheet.Worksheet)
 				continue
 			}
 			rows := tableRows(l, e, baseline, slices.Clone[[]string])
-			if !yield(sheet.Worksheet{Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows)}) {
+			if !yield(sheet.Worksheet{
+				Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows),
+			}) {
 				return
 			}
 		}
@@ -87,7 +95,10 @@ func sortedByOwner[E access.Entity](e exporter) (entities []E) {
 	for entity := range access.All[E](e.model) {
 		if e.model.Covers(e.scope, entity.Owner()) {
 			n := scopedNameOf(e.model, access.NameOf(entity))
-			keys[entity.Head().ID] = strings.Join([]string{fold(e.keyOf(access.KindOrganization, entity.Owner())), n.objectType, n.key, entity.Key()}, keySeparator)
+			keys[entity.Head().ID] = strings.Join([]string{
+				fold(e.keyOf(access.KindOrganization, entity.Owner())),
+				n.objectType, n.key, entity.Key(),
+			}, keySeparator)
 			entities = append(entities, entity)
 		}
 	}
@@ -106,7 +117,8 @@ func (e exporter) columnsFor(roles []*access.Role) roleColumns {
 	columns := roleColumns{positions: map[access.ID]int{}, owners: map[access.ID]bool{}}
 	for i, role := range roles {
 		columns.codes = append(columns.codes, sheet.Escape(e.keyOf(access.KindRole, role.ID)))
-		columns.organizations = append(columns.organizations, sheet.Escape(e.keyOf(access.KindOrganization, role.OrganizationID)))
+		columns.organizations = append(columns.organizations,
+			sheet.Escape(e.keyOf(access.KindOrganization, role.OrganizationID)))
 		columns.positions[role.ID], columns.owners[role.OrganizationID] = i, true
 	}
 	return columns
@@ -115,7 +127,10 @@ func (e exporter) columnsFor(roles []*access.Role) roleColumns {
 func (columns roleColumns) worksheet(name, caption string, labels []string) sheet.Worksheet {
 	banner := make([]string, len(labels))
 	banner[0], banner[len(labels)-1] = caption, ownersLabel
-	return sheet.Worksheet{Name: name, Banner: append(banner, columns.organizations...), Headings: slices.Concat(labels, columns.codes), Labels: len(labels)}
+	return sheet.Worksheet{
+		Name: name, Banner: append(banner, columns.organizations...),
+		Headings: slices.Concat(labels, columns.codes), Labels: len(labels),
+	}
 }
 
 // A matrixRow grows as far as its last cell, since most of a large matrix is empty.
@@ -134,7 +149,9 @@ func (r *matrixRow) set(position int, cell string) {
 }
 
 func (e exporter) permissionsSheet(columns roleColumns, objects []*access.Object) sheet.Worksheet {
-	worksheet := columns.worksheet("Roles by permissions", "X: the role has the permission. Empty: it has not. Roles and objects without an organization are shared.", permissionLabels)
+	worksheet := columns.worksheet("Roles by permissions",
+		"X: the role has the permission. Empty: it has not. Roles and objects without an organization are shared.",
+		permissionLabels)
 	entries := map[access.ID][]*access.Link{}
 	for role := range columns.positions {
 		for _, entry := range e.model.LinksFrom(access.KindEntry, role) {
@@ -152,7 +169,8 @@ func (e exporter) permissionsSheet(columns roleColumns, objects []*access.Object
 					holders[permission] = append(holders[permission], columns.positions[entry.From])
 				}
 			}
-			objectType, owner := e.keyOf(access.KindObjectType, object.ObjectTypeID), e.keyOf(access.KindOrganization, object.OrganizationID)
+			objectType, owner := e.keyOf(access.KindObjectType, object.ObjectTypeID),
+				e.keyOf(access.KindOrganization, object.OrganizationID)
 			for _, permission := range slices.Concat(access.FlagNames[:], actionKeys(object)) {
 				cells := labelled(objectType, e.keyOf(access.KindObject, object.ID), owner, permission)
 				for _, position := range holders[permission] {
@@ -168,13 +186,16 @@ func (e exporter) permissionsSheet(columns roleColumns, objects []*access.Object
 }
 
 func (e exporter) usersSheet(columns roleColumns, users []access.Subject) sheet.Worksheet {
-	worksheet := columns.worksheet("Users by roles", "X: the user was given the role. A time: they have it until then. Empty: they were not given it. Roles without an organization are shared.", userLabels)
+	worksheet := columns.worksheet("Users by roles",
+		"X: the user was given the role. A time: they have it until then. Empty: they were not given it. Roles without an organization are shared.",
+		userLabels)
 	worksheet.Rows = func(yield func([]string) bool) {
 		for _, user := range users {
 			if !columns.owners[access.ID{}] && !columns.owners[user.OrganizationID()] {
 				continue
 			}
-			cells := labelled(user.Code(), user.User().Name, e.keyOf(access.KindOrganization, user.OrganizationID()), "")
+			cells := labelled(user.Code(), user.User().Name,
+				e.keyOf(access.KindOrganization, user.OrganizationID()), "")
 			var inherited []string
 			for _, role := range user.Roles(e.now) {
 				position, shown := columns.positions[role.ID]
@@ -188,7 +209,8 @@ func (e exporter) usersSheet(columns roleColumns, users []access.Subject) sheet.
 					cells.set(worksheet.Labels+position, link.ExpiresAt.String())
 				}
 			}
-			cells[worksheet.Labels-1] = sheet.Escape(access.Shorten(strings.Join(inherited, ", "), access.MaxTextLength))
+			cells[worksheet.Labels-1] = sheet.Escape(
+				access.Shorten(strings.Join(inherited, ", "), access.MaxTextLength))
 			if !yield(cells) {
 				return
 			}

@@ -38,7 +38,8 @@ func convertOdoo(source *table, found *problems) []*table {
 	acl := derivedTable(aclLayout, source, slices.Concat([]column{colRole, colObject, colObjectType}, flags)...)
 	acl.headings[0], acl.headings[1] = source.heading(colOdooGroup), source.heading(colOdooModel)
 	acl.implies, acl.combines = []column{colRole, colObject, colObjectType}, true
-	roles, groupRoles := derivedTable(rolesLayout, source, colRole, colShared), derivedTable(groupRolesLayout, source, colGroup, colRole)
+	roles, groupRoles := derivedTable(rolesLayout, source, colRole, colShared),
+		derivedTable(groupRolesLayout, source, colGroup, colRole)
 	for r := range source.rows {
 		if active, given := found.flag(r, colActive); given && !active {
 			continue
@@ -46,11 +47,14 @@ func convertOdoo(source *table, found *problems) []*table {
 		role := r.cell(colOdooGroup)
 		if role == "" {
 			role = odooAllUsers
-			found.warn(r.at(colOdooGroup), "no group means all users, so this goes to the role %s, which the group %s holds", role, access.EveryoneGroup)
+			found.warn(r.at(colOdooGroup),
+				"no group means all users, so this goes to the role %s, which the group %s holds",
+				role, access.EveryoneGroup)
 			roles.add(r.number(), role, "true")
 			groupRoles.add(r.number(), access.EveryoneGroup, role)
 		}
-		acl.add(r.number(), role, r.cell(colOdooModel), odooObjectType, r.cell(flags[0]), r.cell(flags[1]), r.cell(flags[2]), r.cell(flags[3]))
+		acl.add(r.number(), role, r.cell(colOdooModel), odooObjectType, r.cell(flags[0]),
+			r.cell(flags[1]), r.cell(flags[2]), r.cell(flags[3]))
 	}
 	return []*table{acl, roles, groupRoles}
 }

@@ -60,7 +60,8 @@ func wordOf(heading string) string {
 		word = normalizeHeading(headingPrefix.ReplaceAllString(heading, ""))
 	}
 	// "Delete (own only)" is less than delete, and "Enabled (MFA)" is about something else.
-	if _, note, _ := strings.Cut(heading, "("); flagOfVerb[word] != "" && narrowingHeadings.MatchString(phraseOf(heading)) ||
+	if _, note, _ := strings.Cut(heading, "("); flagOfVerb[word] != "" &&
+		narrowingHeadings.MatchString(phraseOf(heading)) ||
 		note != "" && restrictionOf(word, usersLayout) > unrelated && changesMeaning(note) {
 		return alphanumeric(heading)
 	}
@@ -147,15 +148,18 @@ func (h *header) understood() int { return h.countRead(func(int) bool { return t
 
 func (h *header) compare(other *header) int {
 	chosen := func(h *header) int { return h.countRead(func(i int) bool { return h.headings[i].chosen }) }
-	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(), len(h.layout.required)-len(other.layout.required))
+	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(),
+		len(h.layout.required)-len(other.layout.required))
 }
 
-// isOwn reports whether the table was written for Rolegraph: with our names for the columns as export spells them, or with all that it writes.
+// isOwn reports whether the table was written for Rolegraph:
+// with our names for the columns as export spells them, or with all that it writes.
 func (h *header) isOwn() bool {
 	spelled, named := 0, 0
 	for i, heading := range h.headings {
 		if c := h.columnAt(i); !heading.chosen && c != "" {
-			if heading.text == string(c) || c == colActions && (heading.text == "action" || heading.text == "permission") {
+			if heading.text == string(c) ||
+				c == colActions && (heading.text == "action" || heading.text == "permission") {
 				spelled++
 			}
 			if heading.word == normalizeHeading(string(c)) && slices.Contains(h.layout.exported(), c) {
@@ -169,7 +173,9 @@ func (h *header) isOwn() bool {
 // saysWhatIsAllowed is about a table of entries or overrides.
 func (h *header) saysWhatIsAllowed() bool {
 	return h.has(colActions) || h.has(colRemoved) || slices.ContainsFunc(flagColumns, h.has) ||
-		slices.ContainsFunc(h.headings, func(heading heading) bool { return !heading.chosen && namesPermission(heading.text) })
+		slices.ContainsFunc(h.headings, func(heading heading) bool {
+			return !heading.chosen && namesPermission(heading.text)
+		})
 }
 
 // fit reads headings as those of a layout. It is nil when they lack what the layout needs.
@@ -195,7 +201,8 @@ func fit(l *layout, row int, headings []heading) *header {
 		return nil
 	}
 	// "User, Name, Application" is a list of users, with or without a Level.
-	if l.grants() && h.meaningAt(h.positions[colObject]).rank >= looseRank && (!h.saysWhatIsAllowed() || l == overridesLayout && h.of(colActions).word == "level") {
+	if l.grants() && h.meaningAt(h.positions[colObject]).rank >= looseRank &&
+		(!h.saysWhatIsAllowed() || l == overridesLayout && h.of(colActions).word == "level") {
 		return nil
 	}
 	return h
@@ -246,7 +253,8 @@ func (h *header) certain() bool { return h.complete() && len(h.headings) > 1 }
 // isRemark spots a row such as "Organization:, North" above a header.
 func isRemark(row sheet.Row) bool { return len(row.Cells) <= 2 && strings.HasSuffix(row.Cells[0], ":") }
 
-// headerIn must take neither the title "User" for the header, nor a row of data that holds words such as GROUP and MEMBER.
+// headerIn must take neither the title "User" for the header,
+// nor a row of data that holds words such as GROUP and MEMBER.
 func headerIn(rows sheet.Rows, choices sheetChoices) (best *header) {
 	seen, bestSeen := 0, 0
 	for row, err := range rows {

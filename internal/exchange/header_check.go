@@ -13,29 +13,35 @@ import (
 
 var (
 	// grantingHeadings hold access, which is lost when they are skipped.
-	grantingHeadings = regexp.MustCompile(`^((permission|privilege|entitlement|capabilit(y|ie))s?(id|code|key|name|level|type)?s?|accesslevel|accessrights?|rights|grants|(role|group)\d+)$`)
+	grantingHeadings = regexp.MustCompile(
+		`^((permission|privilege|entitlement|capabilit(y|ie))s?(id|code|key|name|level|type)?s?|accesslevel|accessrights?|rights|grants|(role|group)\d+)$`)
 	// settingHeadings may keep apart two objects or roles of one name.
 	settingHeadings = setOf("application applicationname app system domain database schema environment")
 	// holderHeadings may name who has a permission.
-	holderHeadings = setOf("group groupname principal subject identity identityreference trustee grantee team profile position jobtitle title who")
+	holderHeadings = setOf(
+		"group groupname principal subject identity identityreference trustee grantee team profile position jobtitle title who")
 	// descriptiveHeadings are about a row, and neither a role nor a permission.
-	descriptiveHeadings = setOf("id no nr number order sort sortorder sequence version priority description desc omschrijving beschreibung note notes comment comments " +
-		"remark remarks opmerking opmerkingen bemerkung details explanation meaning justification total totals count sum 备注 说明")
+	descriptiveHeadings = setOf(
+		"id no nr number order sort sortorder sequence version priority description desc omschrijving beschreibung note notes comment comments " +
+			"remark remarks opmerking opmerkingen bemerkung details explanation meaning justification total totals count sum 备注 说明")
 	passwordHeadings = setOf("password initialpassword passwordprofile")
 )
 
 var (
-	attributeWords = regexp.MustCompile(`^(is|has)\b|default|required|reviewed|sensitive|critical|mandatory|inherit|^(direct|primary)$|\b(type|category)\b|\bid$`)
+	attributeWords = regexp.MustCompile(
+		`^(is|has)\b|default|required|reviewed|sensitive|critical|mandatory|inherit|^(direct|primary)$|\b(type|category)\b|\bid$`)
 	// personalWords name attributes only of a person. To a role, Billing and Send email are things to allow.
-	personalWords = regexp.MustCompile(`^(on|must|use|uses|show|send|no|does|cannot)\b|verified|confirmed|external|initial|middle|country|\bstate\b|language|gender|\bsex\b|grade|sso|saml|\bopt|` +
-		otherSubjects.String())
+	personalWords = regexp.MustCompile(
+		`^(on|must|use|uses|show|send|no|does|cannot)\b|verified|confirmed|external|initial|middle|country|\bstate\b|language|gender|\bsex\b|grade|sso|saml|\bopt|` +
+			otherSubjects.String())
 )
 
 // isAttribute reports whether a column describes a record of the table, though its cells may say yes and no.
 func isAttribute(h heading, l *layout) bool {
 	phrase := phraseOf(h.text)
 	isPersonal := l != rolesLayout && !l.grants() && personalWords.MatchString(phrase)
-	return phrase == "" || descriptiveHeadings[h.word] || !isRoleLike(h.text) && (isPersonal || attributeWords.MatchString(phrase))
+	return phrase == "" || descriptiveHeadings[h.word] ||
+		!isRoleLike(h.text) && (isPersonal || attributeWords.MatchString(phrase))
 }
 
 // A headerCheck decides which columns of a list are read, skipped or refused.
@@ -67,18 +73,23 @@ func (hc *headerCheck) run() bool {
 	hc.usable = true
 	whole := place{file: hc.file, row: hc.row}
 	if hc.tiedLayout != nil {
-		hc.fail(whole, "the header fits both the table %s and the table %s; split it in two, or skip a column with %s", hc.layout.name, hc.tiedLayout.name, columnFlag("HEADING", ""))
+		hc.fail(whole, "the header fits both the table %s and the table %s; split it in two, or skip a column with %s",
+			hc.layout.name, hc.tiedLayout.name, columnFlag("HEADING", ""))
 		return false
 	}
 	if hc.layout.grants() {
 		hc.placeAnswers()
 		if !hc.saysWhatIsAllowed() && len(hc.more) == 0 && !hc.has(colAllowed) && !hc.of(colObject).chosen {
-			hc.fail(whole, "no column says what is allowed; add read, write, create, delete, administer or actions, or name one with %s", columnFlag("HEADING", colActions))
+			hc.fail(whole,
+				"no column says what is allowed; add read, write, create, delete, administer or actions, or name one with %s",
+				columnFlag("HEADING", colActions))
 			return false
 		}
 	}
 	if email := hc.of(colEmail); hc.keyedByEmail() && !strings.Contains(strings.ToLower(email.text), "[required]") {
-		hc.warn(hc.at(hc.positions[colEmail]), "there is no column user, so the email address is the user's code; name another with %s", columnFlag("HEADING", colUser))
+		hc.warn(hc.at(hc.positions[colEmail]),
+			"there is no column user, so the email address is the user's code; name another with %s",
+			columnFlag("HEADING", colUser))
 	}
 	hc.dropForeignMeanings()
 	hc.kinds = hc.kindColumns()
@@ -86,7 +97,8 @@ func (hc *headerCheck) run() bool {
 		c := hc.meaningAt(i).column
 		switch {
 		case slices.Contains(hc.taken, i), h.skipped(), hc.layout == odooLayout && (h.word == "id" || h.word == "name"):
-		case hc.has(c) && hc.positions[c] != i && hc.of(c).word == h.word && hc.of(c).chosen == h.chosen && (!h.chosen || hc.more[i] == ""):
+		case hc.has(c) && hc.positions[c] != i && hc.of(c).word == h.word && hc.of(c).chosen == h.chosen &&
+			(!h.chosen || hc.more[i] == ""):
 			hc.refuse(hc.at(i), "the header has this column twice")
 		case hc.columnAt(i) != "":
 		case h.chosen:
@@ -106,7 +118,8 @@ func (hc *headerCheck) placeAnswers() {
 	isAnswer := func(i int) bool { return hc.profile.at(i).filled() > 0 && hc.profile.at(i).onlyAnswers() }
 	for i, h := range hc.headings {
 		// In "Action, Permission" one names the permission and the other says yes or no.
-		if first := hc.positions[colActions]; hc.meaningAt(i).column == colActions && i != first && isAnswer(i) != isAnswer(first) && !h.chosen {
+		if first := hc.positions[colActions]; hc.meaningAt(i).column == colActions && i != first &&
+			isAnswer(i) != isAnswer(first) && !h.chosen {
 			if isAnswer(first) {
 				hc.positions[colActions], i = i, first
 			}
@@ -115,7 +128,8 @@ func (hc *headerCheck) placeAnswers() {
 	}
 	hasFlags := slices.ContainsFunc(flagColumns, hc.has)
 	// Windows says Allow or Deny under Type.
-	if h, i := hc.of(colObjectType), hc.positions[colObjectType]; h.word == "type" && !h.chosen && slices.ContainsFunc(hc.profile.at(i).samples, isEffect) {
+	if h, i := hc.of(colObjectType), hc.positions[colObjectType]; h.word == "type" && !h.chosen &&
+		slices.ContainsFunc(hc.profile.at(i).samples, isEffect) {
 		delete(hc.positions, colObjectType)
 		hc.more[i] = colAllowed
 	}
@@ -124,7 +138,8 @@ func (hc *headerCheck) placeAnswers() {
 		switch cells := hc.profile.at(i); {
 		case h.word == "level" && !cells.holdsLevels():
 			delete(hc.positions, colActions)
-		case isAnswer(i) && (cells.counts[noCell] < cells.filled() || slices.ContainsFunc(cells.samples, isDenial) || h.word == "access"):
+		case isAnswer(i) && (cells.counts[noCell] < cells.filled() ||
+			slices.ContainsFunc(cells.samples, isDenial) || h.word == "access"):
 			delete(hc.positions, colActions)
 			hc.more[i] = colAllowed
 		}
@@ -135,7 +150,8 @@ func (hc *headerCheck) placeAnswers() {
 		}
 		key := verbOf(h.text)
 		// Beside flags, "Read only" takes some of them back.
-		mayBeAction := hasVerb(h.text) && (!hasFlags || h.word != "readonly") || restrictionOf(h.text, hc.layout) <= unrelated
+		mayBeAction := hasVerb(h.text) && (!hasFlags || h.word != "readonly") ||
+			restrictionOf(h.text, hc.layout) <= unrelated
 		if key == "" && isAnswer(i) && (hasFlags || !hc.has(colActions)) && !isAttribute(h, hc.layout) && mayBeAction {
 			key = h.text
 		}
@@ -163,12 +179,16 @@ func (hc *headerCheck) dropForeignMeanings() {
 	}
 	// The userType of Okta and Entra is free text, where "Admin" must not come to mean our type ADMIN.
 	if key, h := hc.of(colUser).word, hc.of(colUserType); hc.layout == usersLayout && !h.chosen &&
-		strings.EqualFold(headingPrefix.ReplaceAllString(h.text, ""), "userType") && (key == "login" || key == "userprincipalname") {
-		drop(colUserType, "this is the other system's user type, and is skipped; name the column user_type to have it read")
+		strings.EqualFold(headingPrefix.ReplaceAllString(h.text, ""), "userType") &&
+		(key == "login" || key == "userprincipalname") {
+		drop(colUserType,
+			"this is the other system's user type, and is skipped; name the column user_type to have it read")
 	}
-	if h := hc.of(colRoles); hc.has(colRoles) && hc.has(colGroups) && !h.chosen && !hc.isOwn() && ranksMembers(hc.profile.at(hc.positions[colRoles])) &&
+	if h := hc.of(colRoles); hc.has(colRoles) && hc.has(colGroups) && !h.chosen && !hc.isOwn() &&
+		ranksMembers(hc.profile.at(hc.positions[colRoles])) &&
 		(len(hc.kindColumns()) > 0 || hc.keyedByEmail()) {
-		drop(colRoles, "these are the members' ranks within their groups and no roles, and are skipped; "+columnFlag(h.text, colRoles)+" has them read")
+		drop(colRoles, "these are the members' ranks within their groups and no roles, and are skipped; "+
+			columnFlag(h.text, colRoles)+" has them read")
 	}
 }
 
@@ -176,7 +196,8 @@ func (hc *headerCheck) dropForeignMeanings() {
 func (h *header) kindColumns() (positions []int) {
 	for i, heading := range h.headings {
 		c := h.columnAt(i)
-		if h.has(colUser) && kindHeading.MatchString(heading.word) && (c == "" || c == colMemberType || c == colUserType && !h.isOwn()) {
+		if h.has(colUser) && kindHeading.MatchString(heading.word) &&
+			(c == "" || c == colMemberType || c == colUserType && !h.isOwn()) {
 			positions = append(positions, i)
 		}
 	}
@@ -201,20 +222,25 @@ func (hc *headerCheck) checkUnreadHeading(i int) {
 	switch {
 	case h.text == "" && cells.filled() == 0:
 	case cells.filled() == 0 && c == "" && !hc.layout.links() && hc.knows(access.KindRole, h.text):
-		hc.refuse(hc.at(i), "the column is empty and named as a role; if this is a matrix that takes the role away, write - in a cell, and otherwise skip it with %s", columnFlag(h.text, ""))
+		hc.refuse(hc.at(i),
+			"the column is empty and named as a role; if this is a matrix that takes the role away, write - in a cell, and otherwise skip it with %s",
+			columnFlag(h.text, ""))
 	case passwordHeadings[h.word]:
 		hc.warn(hc.at(i), "passwords in clear text are skipped; give these users an update token or single sign-on")
 	case hc.holdsGrants(i):
-		hc.refuse(hc.at(i), "column %d seems to hold access, which the table %s would drop; %s", i+1, hc.layout.name, hc.adviceOnGrants(h))
+		hc.refuse(hc.at(i), "column %d seems to hold access, which the table %s would drop; %s",
+			i+1, hc.layout.name, hc.adviceOnGrants(h))
 	case h.text == "":
 		hc.warn(hc.at(i), "column %d has no heading, and is skipped", i+1)
 	case slices.Contains(hc.kinds, i):
 	case hc.has(c):
-		hc.warn(hc.at(i), "the column %s is skipped, because %s is read as %s", sheet.Quote(h.text), sheet.Quote(hc.of(c).text), c)
+		hc.warn(hc.at(i), "the column %s is skipped, because %s is read as %s",
+			sheet.Quote(h.text), sheet.Quote(hc.of(c).text), c)
 	case w.restriction > unrelated:
 		// It is reported once its rows have been read.
 	default:
-		hc.warn(hc.at(i), "the column %s is not known in the table %s, and is skipped", sheet.Quote(h.text), hc.layout.name)
+		hc.warn(hc.at(i), "the column %s is not known in the table %s, and is skipped",
+			sheet.Quote(h.text), hc.layout.name)
 	}
 }
 
@@ -223,16 +249,20 @@ func (hc *headerCheck) holdsGrants(i int) bool {
 	isCount := fraction(cells.samples, func(cell string) bool { return strings.Trim(cell, "0123456789") == "" }) == 1
 	isMarked := cells.counts[markCell] > 0 && cells.onlyAnswers() && restrictionOf(h.text, hc.layout) <= unrelated
 	switch meant := vocabularies()[aclLayout][h.word]; {
-	case cells.filled() == cells.counts[noCell] || hc.layout == objectsLayout || h.text != "" && isAttribute(h, hc.layout) && !grantingHeadings.MatchString(h.word):
+	case cells.filled() == cells.counts[noCell] || hc.layout == objectsLayout ||
+		h.text != "" && isAttribute(h, hc.layout) && !grantingHeadings.MatchString(h.word):
 		return false
 	case hc.layout.grants():
-		return meant.column == colActions && (meant.rank < looseRank || cells.counts[levelCell] > 0) || cells.holdsLevels() || isMarked
+		return meant.column == colActions && (meant.rank < looseRank || cells.counts[levelCell] > 0) ||
+			cells.holdsLevels() || isMarked
 	case h.word == "members" || h.word == "users":
 		return !isCount && (hc.layout == groupsLayout || hc.layout == rolesLayout)
-	case hc.layout == rolesLayout && (meant.column == colActions && h.word != "level" || h.word == "page" || h.word == "screen" || h.word == "feature"):
+	case hc.layout == rolesLayout && (meant.column == colActions && h.word != "level" || h.word == "page" ||
+		h.word == "screen" || h.word == "feature"):
 		return true
 	}
-	return grantingHeadings.MatchString(h.word) || cells.holdsLevels() || cells.onlyAnswers() && namesPermission(h.text) || isMarked && h.text != ""
+	return grantingHeadings.MatchString(h.word) || cells.holdsLevels() ||
+		cells.onlyAnswers() && namesPermission(h.text) || isMarked && h.text != ""
 }
 
 func (hc *headerCheck) adviceOnGrants(h heading) string {
@@ -253,12 +283,15 @@ func (hc *headerCheck) adviceOnGrants(h heading) string {
 // checkObjectsHoldNoGrants keeps "Team, Resource, Permission" from being read as objects with their actions.
 func (hc *headerCheck) checkObjectsHoldNoGrants() {
 	holder := slices.IndexFunc(hc.headings, func(h heading) bool { return !h.chosen && holderHeadings[h.word] })
-	if holder < 0 && !hc.profile.at(hc.positions[colActions]).holdsLevels() || hc.of(colActions).word == "actions" && holder < 0 {
+	if holder < 0 && !hc.profile.at(hc.positions[colActions]).holdsLevels() ||
+		hc.of(colActions).word == "actions" && holder < 0 {
 		return
 	}
 	example := "HEADING"
 	if holder >= 0 {
 		example = hc.headings[holder].text
 	}
-	hc.refuse(hc.at(hc.positions[colActions]), "this seems to list permissions, but no column names the role or user that has them; say which does, as in %s", columnFlag(example, colRole))
+	hc.refuse(hc.at(hc.positions[colActions]),
+		"this seems to list permissions, but no column names the role or user that has them; say which does, as in %s",
+		columnFlag(example, colRole))
 }

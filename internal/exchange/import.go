@@ -95,7 +95,9 @@ var errRejected = errors.New("the files have errors")
 
 // Import creates and updates what the files describe, all or nothing. What is wrong with the files, or not the caller's
 // to do, is in the report; an error means that the caller may not import at all, or that the database failed.
-func Import(ctx context.Context, d *directory.Directory, caller directory.Caller, files []File, options Options) (*Report, error) {
+func Import(
+	ctx context.Context, d *directory.Directory, caller directory.Caller, files []File, options Options,
+) (*Report, error) {
 	view, err := d.View(ctx, caller)
 	if err != nil {
 		return nil, err
@@ -147,7 +149,9 @@ func Import(ctx context.Context, d *directory.Directory, caller directory.Caller
 	for _, l := range countedLayouts {
 		if count := *counts[l]; count != (Count{}) {
 			report.Tables = append(report.Tables, TableCount{l.name, count})
-			report.Count = Count{report.Created + count.Created, report.Updated + count.Updated, report.Unchanged + count.Unchanged}
+			report.Count = Count{
+				report.Created + count.Created, report.Updated + count.Updated, report.Unchanged + count.Unchanged,
+			}
 		}
 	}
 	return report, nil
@@ -179,10 +183,14 @@ type importer struct {
 	stopped error
 }
 
-func newImporter(ctx context.Context, tx *directory.Tx, config directory.Config, tables []*table, found *problems, options Options) *importer {
+func newImporter(
+	ctx context.Context, tx *directory.Tx, config directory.Config, tables []*table, found *problems, options Options,
+) *importer {
 	im := &importer{
-		problems: found, ctx: ctx, tx: tx, config: config, options: options, before: tx.View().Model(), model: tx.Model(),
-		tables: map[*layout][]*table{}, counts: map[*layout]*Count{}, linkRequests: map[*linkTable][]linkRequest{}, names: newNames(),
+		problems: found, ctx: ctx, tx: tx, config: config, options: options,
+		before: tx.View().Model(), model: tx.Model(),
+		tables: map[*layout][]*table{}, counts: map[*layout]*Count{},
+		linkRequests: map[*linkTable][]linkRequest{}, names: newNames(),
 	}
 	for _, l := range countedLayouts {
 		im.counts[l] = &Count{}
@@ -198,14 +206,15 @@ func newImporter(ctx context.Context, tx *directory.Tx, config directory.Config,
 	return im
 }
 
-// run goes through the tables so that each finds what it refers to. Roles get their entries before anyone gets the roles,
-// because whether the caller can give a role depends on what it grants.
+// run goes through the tables so that each finds what it refers to. Roles get their entries before anyone gets the
+// roles, because whether the caller can give a role depends on what it grants.
 func (im *importer) run() error {
 	var users []record
 	var groups []ownedRecord
 	links := func(table *linkTable) func() { return func() { im.importLinks(table) } }
 	for _, step := range []func(){
-		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects, im.dropRemovedGroups, im.importRoles,
+		im.importOrganizations, im.importUserTypes, im.importObjectTypes, im.importObjects,
+		im.dropRemovedGroups, im.importRoles,
 		func() { groups = im.importGroups() },
 		func() { users = im.importUsers() },
 		func() { runAll(im.afterUsers) },

@@ -27,7 +27,8 @@ func (im *importer) fillActions(rec *record, object *access.Object) {
 	}
 	keys := im.list(source, colActions, hasAction(object))
 	for _, r := range rec.rows {
-		if r.row != source && r.cell(colActions) != "" && !slices.EqualFunc(im.list(r.row, colActions, hasAction(object)), keys, access.SameKey) {
+		if r.row != source && r.cell(colActions) != "" &&
+			!slices.EqualFunc(im.list(r.row, colActions, hasAction(object)), keys, access.SameKey) {
 			im.disagree(r.row, source, colActions)
 		}
 	}
@@ -54,7 +55,8 @@ func (im *importer) ensureAction(objectID access.ID, ref reference) bool {
 		return true
 	}
 	if !im.mayCreate(ref) {
-		im.fail(ref.row.at(ref.column), "the object %s has no action %s; its actions are %s", sheet.Quote(object.Code), sheet.Quote(ref.key), sheet.Quote(sheet.JoinList(actionKeys(object))))
+		im.fail(ref.row.at(ref.column), "the object %s has no action %s; its actions are %s",
+			sheet.Quote(object.Code), sheet.Quote(ref.key), sheet.Quote(sheet.JoinList(actionKeys(object))))
 		return false
 	}
 	err := im.tx.UpdateObject(objectID, func(o *access.Object) {
@@ -71,7 +73,8 @@ func localeKey(locale string) string { return fold(strings.ReplaceAll(locale, "_
 func (im *importer) importLabels() {
 	records := im.records(labelsLayout, func(r row) string {
 		return strings.Join([]string{
-			fold(objectTypeIn(r)), fold(r.text(colOrganization)), fold(r.text(colObject)), fold(r.text(colAction)), localeKey(r.text(colLocale)),
+			fold(objectTypeIn(r)), fold(r.text(colOrganization)), fold(r.text(colObject)),
+			fold(r.text(colAction)), localeKey(r.text(colLocale)),
 		}, keySeparator)
 	})
 	for i := range records {

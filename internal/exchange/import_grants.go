@@ -13,7 +13,8 @@ import (
 type grant struct {
 	// denies wins over allows.
 	allows, denies access.Rights
-	// A partial grant sets only the rights in covers, and leaves the rest as it is stored. Any other replaces the whole.
+	// A partial grant sets only the rights in covers, and leaves the rest as it is stored.
+	// Any other replaces the whole.
 	partial bool
 	covers  access.Rights
 	// combines is set where another row may add to it.
@@ -43,11 +44,13 @@ func (g *grant) agreesWith(other *grant) bool {
 func (g *grant) joined(other *grant) *grant {
 	return &grant{
 		allows: g.allows.Union(other.allows), denies: g.denies.Union(other.denies),
-		partial: g.partial && other.partial, covers: g.covers.Union(other.covers), combines: g.combines && other.combines,
+		partial: g.partial && other.partial, covers: g.covers.Union(other.covers),
+		combines: g.combines && other.combines,
 	}
 }
 
-// A permissionSyntax says which words for permissions are understood. The key of an action that the object has always means that action.
+// A permissionSyntax says which words for permissions are understood.
+// The key of an action that the object has always means that action.
 type permissionSyntax uint8
 
 const (
@@ -90,9 +93,11 @@ func isKey(text string, kind cellKind) bool {
 	return !slices.Contains([]string{"none", "no", "noaccess", "yes", "allow", "true", "false"}, word)
 }
 
-var deniedPermission = regexp.MustCompile(`(?i)^(deny|no|not|cannot) (read|view|write|edit|modify|create|delete|full)\b`)
+var deniedPermission = regexp.MustCompile(
+	`(?i)^(deny|no|not|cannot) (read|view|write|edit|modify|create|delete|full)\b`)
 
-// rightsNamed reads one item of a cell. An action that is missing is created where that is allowed, and otherwise reported.
+// rightsNamed reads one item of a cell.
+// An action that is missing is created where that is allowed, and otherwise reported.
 func (im *importer) rightsNamed(objectID access.ID, ref reference, w permissionSyntax) (rights access.Rights) {
 	keys, isLevel := im.permissionsOf(objectID, ref.key, w)
 	switch kind, _ := cellKindOf(ref.key); {
@@ -101,7 +106,8 @@ func (im *importer) rightsNamed(objectID access.ID, ref reference, w permissionS
 	case isLevel:
 		im.note(ref.row.table.file, "%s gives %s", sheet.Quote(ref.key), spellPermissions(keys))
 	case w == allLevels && deniedPermission.MatchString(ref.key) && !hasAction(im.model.Object(objectID))(ref.key):
-		im.fail(ref.row.at(ref.column), "%s takes something away, which a role or a level cannot do; write what is allowed", sheet.Quote(ref.key))
+		im.fail(ref.row.at(ref.column),
+			"%s takes something away, which a role or a level cannot do; write what is allowed", sheet.Quote(ref.key))
 		return rights
 	}
 	for _, key := range keys {
@@ -127,7 +133,8 @@ func (im *importer) rightsOf(objectID access.ID, keys ...string) access.Rights {
 }
 
 func (p *problems) warnOfBareMark(file string) {
-	p.warn(place{file: file}, "nothing says what a bare mark allows, so it is taken as read; write RW or the like, or add a column action, to give more")
+	p.warn(place{file: file},
+		"nothing says what a bare mark allows, so it is taken as read; write RW or the like, or add a column action, to give more")
 }
 
 // actionColumn starts the name of a column of yes and no for one action.

@@ -67,7 +67,8 @@ func (im *importer) importLinks(links *linkTable) {
 	im.applyLinkRequests(links)
 }
 
-// readImplyingLinks goes early: other systems' files declare records only by linking them, and our own tables may refer to those.
+// readImplyingLinks goes early: other systems' files declare records only by linking them,
+// and our own tables may refer to those.
 func (im *importer) readImplyingLinks() {
 	for _, links := range linkTables {
 		im.readLinks(links, true)
@@ -86,7 +87,8 @@ func (im *importer) readLinks(links *linkTable, implying bool) {
 		if !sorted {
 			return keySeparator
 		}
-		return cmp.Or(r.cell(colOrganization), "\xff") + keySeparator + r.cell(links.from) + keySeparator + r.cell(links.to) +
+		return cmp.Or(r.cell(colOrganization), "\xff") + keySeparator + r.cell(links.from) +
+			keySeparator + r.cell(links.to) +
 			keySeparator + r.cell(colObjectType) + keySeparator + r.cell(colActions)
 	})
 	if sorted {
@@ -145,7 +147,8 @@ func (im *importer) firstEnd(links *linkTable, r row, named access.ID) (id, owne
 func (im *importer) endToRemove(links *linkTable, req linkRequest, to reference) access.ID {
 	shared := im.sharedOne(access.Name{Kind: links.kind.Shape().To, Key: to.key})
 	switch {
-	case req.to.IsZero() || shared == nil || shared.Head().ID == req.to || im.model.Link(links.kind, req.from, shared.Head().ID) == nil:
+	case req.to.IsZero() || shared == nil || shared.Head().ID == req.to ||
+		im.model.Link(links.kind, req.from, shared.Head().ID) == nil:
 		return req.to
 	case im.model.Link(links.kind, req.from, req.to) == nil:
 		return shared.Head().ID
@@ -153,7 +156,9 @@ func (im *importer) endToRemove(links *linkTable, req linkRequest, to reference)
 	both := req
 	both.to = shared.Head().ID
 	im.requestLink(links, both)
-	im.warn(to.row.at(to.column), "this takes away both the organization's own %s and the shared one; name the organization to take only its own", sheet.Quote(to.key))
+	im.warn(to.row.at(to.column),
+		"this takes away both the organization's own %s and the shared one; name the organization to take only its own",
+		sheet.Quote(to.key))
 	return req.to
 }
 
@@ -161,7 +166,8 @@ func (im *importer) requestLink(links *linkTable, req linkRequest) {
 	im.linkRequests[links] = append(im.linkRequests[links], req)
 }
 
-// merged returns one request for each link, in the order of the ends' ids, which is the order that indexes take fastest.
+// merged returns one request for each link, in the order of the ends' ids,
+// which is the order that indexes take fastest.
 func (im *importer) merged(links *linkTable) []linkRequest {
 	all := im.linkRequests[links]
 	delete(im.linkRequests, links)
@@ -188,7 +194,8 @@ func (im *importer) merge(links *linkTable, first *linkRequest, req linkRequest)
 	case req.removed != first.removed && req.row.table.has(colRemoved) && first.row.table.has(colRemoved):
 		im.disagree(req.row, first.row, colRemoved)
 	case req.removed != first.removed:
-		im.fail(req.row.at(""), "the row and %s disagree on whether %s has %s; keep one", first.row.at(""), im.quoteEnd(links.kind.Shape().From, req.from), im.quoteEnd(links.kind.Shape().To, req.to))
+		im.fail(req.row.at(""), "the row and %s disagree on whether %s has %s; keep one", first.row.at(""),
+			im.quoteEnd(links.kind.Shape().From, req.from), im.quoteEnd(links.kind.Shape().To, req.to))
 	case req.expiresAt != first.expiresAt && req.row.table.has(colExpiresAt) && first.row.table.has(colExpiresAt):
 		im.disagree(req.row, first.row, colExpiresAt)
 	case req.grant == nil:
@@ -198,8 +205,10 @@ func (im *importer) merge(links *linkTable, first *linkRequest, req linkRequest)
 	case first.grant.agreesWith(req.grant):
 		first.grant = first.grant.joined(req.grant)
 	default:
-		im.fail(req.row.at(""), "the row allows other things than %s, which is also about the %s %s and the object %s; keep one",
-			first.row.at(""), links.from, im.quoteEnd(links.kind.Shape().From, req.from), im.quoteEnd(access.KindObject, req.to))
+		im.fail(req.row.at(""),
+			"the row allows other things than %s, which is also about the %s %s and the object %s; keep one",
+			first.row.at(""), links.from, im.quoteEnd(links.kind.Shape().From, req.from),
+			im.quoteEnd(access.KindObject, req.to))
 	}
 }
 
@@ -225,7 +234,8 @@ func (im *importer) applyLinkRequests(links *linkTable) {
 			if err != nil {
 				im.refused(req.row.at(links.columnIn(req.row)), err)
 			}
-			im.count(links.layout, !present || im.before.Link(links.kind, req.from, req.to) != nil, im.tx.ChangeCount() > changes)
+			im.count(links.layout, !present || im.before.Link(links.kind, req.from, req.to) != nil,
+				im.tx.ChangeCount() > changes)
 		}
 	}
 }

@@ -7,7 +7,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// A matrix is a sheet of links. Only the cells that give something are kept: an empty one removes the link, if there is one.
+// A matrix is a sheet of links. Only the cells that give something are kept:
+// an empty one removes the link, if there is one.
 type matrix struct {
 	links *linkTable
 	// holders and targets have a row for each record at the links' first and second ends.
@@ -16,7 +17,8 @@ type matrix struct {
 	cells            []matrixCell
 	cellValues       []cellValue
 	cellValueIndexes map[cellValue]int32
-	// A partial matrix has a row or column for each action, and sets only those. covers lists them for each target, and coversAll for all targets.
+	// A partial matrix has a row or column for each action, and sets only those.
+	// covers lists them for each target, and coversAll for all targets.
 	partial      bool
 	covers       [][]int32
 	coversAll    []int32
@@ -75,7 +77,8 @@ type objectValue struct {
 	value  int32
 }
 
-// A foundTarget is the target that means a record. A mark there goes to marked, which may be an organization's own record with the same key.
+// A foundTarget is the target that means a record.
+// A mark there goes to marked, which may be an organization's own record with the same key.
 type foundTarget struct {
 	target int32
 	marked access.ID
@@ -87,7 +90,8 @@ func (im *importer) requestMatrixLinks(links *linkTable) {
 	for _, t := range im.tables[matrixLayouts[links]] {
 		all = append(all, &matrixImport{
 			importer: im, matrix: t.matrix,
-			targetIDs: map[ownedTarget]access.ID{}, rights: map[objectValue]access.Rights{}, found: map[access.ID]map[access.ID]foundTarget{},
+			targetIDs: map[ownedTarget]access.ID{}, rights: map[objectValue]access.Rights{},
+			found: map[access.ID]map[access.ID]foundTarget{},
 		})
 	}
 	if all == nil {
@@ -160,7 +164,8 @@ func (mi *matrixImport) newLinkRequest(holder, target int32, to access.ID) linkR
 // allValues stands for all that a target covers.
 const allValues = -1
 
-// covered gives the rights that the matrix sets on an object. An action that only the holders' side names need not exist, since few objects have them all.
+// covered gives the rights that the matrix sets on an object.
+// An action that only the holders' side names need not exist, since few objects have them all.
 func (mi *matrixImport) covered(object access.ID, target int32) access.Rights {
 	rights, known := mi.rights[objectValue{object, allValues}]
 	if known {
@@ -187,7 +192,8 @@ func (mi *matrixImport) rightsFor(object access.ID, target, index int32) access.
 	return rights
 }
 
-// lookupOrganization is the organization in which a target is looked for: its own, or else the holder's. Our own matrices leave it empty only for a shared one.
+// lookupOrganization is the organization in which a target is looked for: its own, or else the holder's.
+// Our own matrices leave it empty only for a shared one.
 func (mi *matrixImport) lookupOrganization(owner access.ID, r row) (organization access.ID, ok bool) {
 	if r.cell(colOrganization) != "" {
 		return mi.organization(r, colOrganization)
@@ -273,14 +279,17 @@ func (mi *matrixImport) checkUnmarked() {
 	clear(mi.found)
 }
 
-// requestRemovals removes the links whose cell is empty, whether they are stored or requested. given is sorted by first end.
+// requestRemovals removes the links whose cell is empty, whether they are stored or requested.
+// given is sorted by first end.
 func (mi *matrixImport) requestRemovals(given []linkRequest) {
 	for holder, from := range mi.holderIDs {
 		if from.IsZero() || !mi.advance(0) {
 			continue
 		}
 		marked, others := map[access.ID]bool{}, []access.ID{}
-		start, _ := slices.BinarySearchFunc(given, from, func(req linkRequest, from access.ID) int { return req.from.Compare(from) })
+		start, _ := slices.BinarySearchFunc(given, from, func(req linkRequest, from access.ID) int {
+			return req.from.Compare(from)
+		})
 		for _, req := range given[start:] {
 			if req.from != from {
 				break
@@ -313,7 +322,8 @@ const lookupsPerRow = 20
 func (mi *matrixImport) countLookups(r row, lookups int) {
 	mi.lookups += lookups
 	if mi.lookups > lookupsPerRow*mi.options.limits.rows && mi.stopped == nil {
-		mi.fail(r.at(""), "the matrices meet more than %d records and links, which is the limit; import them in parts", lookupsPerRow*mi.options.limits.rows)
+		mi.fail(r.at(""), "the matrices meet more than %d records and links, which is the limit; import them in parts",
+			lookupsPerRow*mi.options.limits.rows)
 		mi.stopped = errTooLarge
 	}
 }

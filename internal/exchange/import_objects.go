@@ -9,11 +9,12 @@ import (
 
 func (im *importer) importObjectTypes() {
 	im.each(objectTypesLayout, firstKey, func(rec *record) {
-		save(im, rec, im.model.ObjectTypeByName(rec.key()), access.ObjectType{Name: rec.key()}, store[*access.ObjectType]{
-			fill:   func(t *access.ObjectType) { objectTypeFields.fill(im.problems, rec, t) },
-			create: func(t *access.ObjectType) (*access.ObjectType, error) { return im.tx.CreateObjectType(*t) },
-			update: im.tx.UpdateObjectType,
-		})
+		save(im, rec, im.model.ObjectTypeByName(rec.key()), access.ObjectType{Name: rec.key()},
+			store[*access.ObjectType]{
+				fill:   func(t *access.ObjectType) { objectTypeFields.fill(im.problems, rec, t) },
+				create: func(t *access.ObjectType) (*access.ObjectType, error) { return im.tx.CreateObjectType(*t) },
+				update: im.tx.UpdateObjectType,
+			})
 	})
 	for _, t := range im.tables[aclLayout] {
 		if slices.Contains(t.implies, colObjectType) && len(t.numbers) > 0 {
@@ -37,8 +38,8 @@ func (im *importer) objectKey(p ownedName) string {
 	return fold(objectType) + keySeparator + fold(owner) + keySeparator + fold(p.Key)
 }
 
-// locateObject says which object a row of their table defines. With no organization that is the caller's own or the shared one,
-// else the one that another row defines, else a new shared one.
+// locateObject says which object a row of their table defines. With no organization that is the caller's own or the
+// shared one, else the one that another row defines, else a new shared one.
 func (im *importer) locateObject(r row) (ownedName, bool) {
 	n, typed := im.nameIn(r.ref(colObject), access.KindObject)
 	owner, named := im.organization(r, colOrganization)
@@ -117,14 +118,15 @@ func (im *importer) importObject(rec *record, p ownedName) {
 		id, _ := im.resolveIn(p.owner, access.KindObject, r.ref(c))
 		return nonZero(id)
 	}
-	save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner}, store[*access.Object]{
-		fill: func(o *access.Object) {
-			objectFields.fill(im.problems, rec, o)
-			o.Status = access.ObjectStatus(strings.ToUpper(string(o.Status)))
-			setFromRows(im.problems, rec, colParent, parent, &o.ParentID)
-			im.fillActions(rec, o)
-		},
-		create: func(o *access.Object) (*access.Object, error) { return im.tx.CreateObject(*o) },
-		update: im.tx.UpdateObject,
-	})
+	save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner},
+		store[*access.Object]{
+			fill: func(o *access.Object) {
+				objectFields.fill(im.problems, rec, o)
+				o.Status = access.ObjectStatus(strings.ToUpper(string(o.Status)))
+				setFromRows(im.problems, rec, colParent, parent, &o.ParentID)
+				im.fillActions(rec, o)
+			},
+			create: func(o *access.Object) (*access.Object, error) { return im.tx.CreateObject(*o) },
+			update: im.tx.UpdateObject,
+		})
 }

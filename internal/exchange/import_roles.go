@@ -68,7 +68,8 @@ func (im *importer) ownedRecords(kind access.Kind) (records []ownedRecord) {
 	return records
 }
 
-// rowsByOrganization sorts the rows, so that the spelling of an organization that is created here does not depend on their order.
+// rowsByOrganization sorts the rows, so that the spelling of an organization that is created here does not depend on
+// their order.
 func (im *importer) rowsByOrganization(l *layout) (rows []keyedRow) {
 	for _, rec := range im.records(l, func(r row) string { return keySeparator + r.cell(colOrganization) }) {
 		im.organization(rec.rows[0].row, colOrganization)
@@ -85,7 +86,8 @@ func (im *importer) stored(rec ownedRecord, kind access.Kind) (access.Entity, bo
 	case rec.shared && (shared != nil || im.defines(n, rec.organization)):
 		return shared, true
 	case own == nil && shared != nil && im.before.Has(kind, shared.Head().ID):
-		im.fail(rec.at(rec.layout().required[0]), "the %s %s is shared, so no organization can add one of that name; leave organization empty and write true under shared",
+		im.fail(rec.at(rec.layout().required[0]),
+			"the %s %s is shared, so no organization can add one of that name; leave organization empty and write true under shared",
 			kind.Noun(), sheet.Quote(rec.key()))
 		return nil, false
 	}
@@ -128,7 +130,8 @@ func (im *importer) importRoles() {
 // setRoleGroup reports whether it changed anything.
 func (im *importer) setRoleGroup(rec *record, role *access.Role) bool {
 	var wanted bool
-	if !setFromRows(im.problems, rec, colWithGroup, im.flag, &wanted) || wanted == (im.model.RoleGroup(role.ID) != nil) {
+	if !setFromRows(im.problems, rec, colWithGroup, im.flag, &wanted) ||
+		wanted == (im.model.RoleGroup(role.ID) != nil) {
 		return false
 	}
 	if !wanted && im.before.RoleGroup(role.ID) != nil {
@@ -183,7 +186,9 @@ func (im *importer) importGrantableRoles() {
 // grantableLayout is no table of its own, but has a line in the report.
 var grantableLayout = &layout{name: string(colGrantableRoles)}
 
-var grantableLinks = &linkTable{layout: grantableLayout, kind: access.KindGrantableRole, matrix: directory.GrantableRoles, to: colGrantableRoles}
+var grantableLinks = &linkTable{
+	layout: grantableLayout, kind: access.KindGrantableRole, matrix: directory.GrantableRoles, to: colGrantableRoles,
+}
 
 func (im *importer) importGroups() []ownedRecord {
 	records := im.ownedRecords(access.KindGroup)
@@ -203,7 +208,8 @@ func (im *importer) importGroups() []ownedRecord {
 		}
 		existing, _ := stored.(*access.Group)
 		if existing != nil && existing.OrganizationID != rec.owner() {
-			im.fail(rec.at(colShared), "the group %s belongs to an organization, and cannot be made shared", sheet.Quote(rec.key()))
+			im.fail(rec.at(colShared), "the group %s belongs to an organization, and cannot be made shared",
+				sheet.Quote(rec.key()))
 			continue
 		}
 		save(im, rec.record, existing, access.Group{Name: rec.key(), OrganizationID: rec.owner()}, store[*access.Group]{
@@ -236,8 +242,8 @@ func (im *importer) requestParentLinks(groups []ownedRecord) {
 	}
 }
 
-// dropRemovedGroups drops the groups that came with an organization of this import, and that the exported directory no longer had.
-// It goes before roles and groups are made, which may have taken the name.
+// dropRemovedGroups drops the groups that came with an organization of this import, and that the exported directory no
+// longer had. It goes before roles and groups are made, which may have taken the name.
 func (im *importer) dropRemovedGroups() {
 	for _, t := range im.tables[groupsLayout] {
 		for r := range t.rows {

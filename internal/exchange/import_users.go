@@ -53,7 +53,9 @@ func (im *importer) importOrganizations() {
 				group = ""
 				setFromRows(im.problems, rec, colOrganizationGroup, im.text, &group)
 			},
-			create: func(o *access.Organization) (*access.Organization, error) { return im.tx.CreateOrganization(*o, group) },
+			create: func(o *access.Organization) (*access.Organization, error) {
+				return im.tx.CreateOrganization(*o, group)
+			},
 			update: im.tx.UpdateOrganization,
 		})
 		if saved != nil {
@@ -64,7 +66,8 @@ func (im *importer) importOrganizations() {
 			return
 		}
 		if own := im.model.OrganizationGroup(existing.ID); own == nil || !access.SameKey(own.Name, group) {
-			im.warn(rec.at(colOrganizationGroup), "an organization's own group is named only when the organization is created")
+			im.warn(rec.at(colOrganizationGroup),
+				"an organization's own group is named only when the organization is created")
 		}
 	})
 }
@@ -120,13 +123,14 @@ func (im *importer) importUsers() []record {
 			finish: func(u *access.User) bool { return im.importPassword(rec, u) },
 		})
 		if existing != nil && existing.BuiltIn && im.tx.ChangeCount() > changes {
-			im.note(rec.rows[0].table.file, "row %d changes the built-in account %s", rec.rows[0].number(), existing.Code)
+			im.note(rec.rows[0].table.file, "row %d changes the built-in account %s",
+				rec.rows[0].number(), existing.Code)
 		}
 	})
 }
 
-// skipsBuiltIn reports whether a row of another system's table names one of our built-in accounts, and is left out for that.
-// Its admin is another person, and its Guest is not everyone without a token.
+// skipsBuiltIn reports whether a row of another system's table names one of our built-in accounts, and is left out for
+// that. Its admin is another person, and its Guest is not everyone without a token.
 func (im *importer) skipsBuiltIn(ref reference) bool {
 	if ref.row.table.own {
 		return false
@@ -136,7 +140,8 @@ func (im *importer) skipsBuiltIn(ref reference) bool {
 		return false
 	}
 	im.warn(ref.row.at(ref.column), "%s is left out, because the built-in account %s has that code and is left alone; "+
-		"rename it in the file, or use only the headings that export writes to mean the built-in one", sheet.Quote(ref.key), user.Code())
+		"rename it in the file, or use only the headings that export writes to mean the built-in one",
+		sheet.Quote(ref.key), user.Code())
 	return true
 }
 
@@ -155,7 +160,8 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 	if user.Name == "" || follows && !rec.mentions(colName) {
 		user.Name = user.DerivedName()
 	}
-	user.Locale, user.TimeZone = cmp.Or(user.Locale, im.config.DefaultLocale), cmp.Or(user.TimeZone, im.config.DefaultTimeZone)
+	user.Locale, user.TimeZone = cmp.Or(user.Locale, im.config.DefaultLocale),
+		cmp.Or(user.TimeZone, im.config.DefaultTimeZone)
 	setFromRows(im.problems, rec, colUserType, im.userType, &user.UserTypeID)
 	setFromRows(im.problems, rec, colOrganization, im.organization, &user.OrganizationID)
 	user.OrganizationID = cmp.Or(user.OrganizationID, im.tx.Home())
@@ -172,12 +178,17 @@ var (
 	}
 	// otherStatuses are other systems' words.
 	otherStatuses = map[string]string{
-		"enabled": activeStatus, "provisioned": activeStatus, "recovery": activeStatus, "passwordexpired": activeStatus, "allowed": activeStatus,
-		"open": activeStatus, "confirmed": activeStatus, "forcechangepassword": activeStatus, "resetrequired": activeStatus,
-		"unlocked": activeStatus, "actief": activeStatus, "aktiv": activeStatus, "actif": activeStatus, "activo": activeStatus,
+		"enabled": activeStatus, "provisioned": activeStatus, "recovery": activeStatus,
+		"passwordexpired": activeStatus, "allowed": activeStatus,
+		"open": activeStatus, "confirmed": activeStatus, "forcechangepassword": activeStatus,
+		"resetrequired": activeStatus,
+		"unlocked":      activeStatus, "actief": activeStatus, "aktiv": activeStatus,
+		"actif": activeStatus, "activo": activeStatus,
 		"suspended": "locked", "lockedout": "locked", "blocked": "locked", "banned": "locked",
-		"disabled": "inactive", "deactivated": "inactive", "deprovisioned": "inactive", "staged": "inactive", "terminated": "inactive", "revoked": "inactive",
-		"pending": "inactive", "unconfirmed": "inactive", "inactief": "inactive", "inaktiv": "inactive", "inactif": "inactive", "inactivo": "inactive",
+		"disabled": "inactive", "deactivated": "inactive", "deprovisioned": "inactive", "staged": "inactive",
+		"terminated": "inactive", "revoked": "inactive",
+		"pending": "inactive", "unconfirmed": "inactive", "inactief": "inactive", "inaktiv": "inactive",
+		"inactif": "inactive", "inactivo": "inactive",
 	}
 )
 
@@ -194,7 +205,8 @@ func (im *importer) status(r row, c column) (status string, given bool) {
 	for i, cell := range r.filled(c) {
 		switch word := statusOf(textOf(cell)); {
 		case word == "" && textOf(cell) != "":
-			im.fail(r.placeAt(i), "%s is not a status; write active, locked, inactive or archived", sheet.Quote(textOf(cell)))
+			im.fail(r.placeAt(i), "%s is not a status; write active, locked, inactive or archived",
+				sheet.Quote(textOf(cell)))
 		case word != "" && (status == "" || status == activeStatus):
 			status = word
 		}
@@ -202,7 +214,8 @@ func (im *importer) status(r row, c column) (status string, given bool) {
 	return status, status != ""
 }
 
-// importPassword reports whether the user gets one. A password that is there stays, or importing a file again would undo its change.
+// importPassword reports whether the user gets one.
+// A password that is there stays, or importing a file again would undo its change.
 func (im *importer) importPassword(rec *record, user *access.User) bool {
 	var text string
 	source, given := rec.sourceRow(colPasswordHash)
@@ -223,7 +236,8 @@ func (im *importer) importPassword(rec *record, user *access.User) bool {
 		return false
 	}
 	if user.HasPassword {
-		im.warn(place{file: source.table.file, column: source.table.heading(colPasswordHash)}, "users who have a password already keep it")
+		im.warn(place{file: source.table.file, column: source.table.heading(colPasswordHash)},
+			"users who have a password already keep it")
 		return false
 	}
 	id := user.ID
@@ -275,7 +289,8 @@ func (im *importer) warnOfUnadministered(users []record) {
 		organization := user.OrganizationID()
 		settled[organization] = true
 		if im.config.HasAdministrators(im.model, organization) {
-			im.warn(rec.at(colOrganization), "the organization %s has no administrator, and an import appoints none; give one of its users the role %s",
+			im.warn(rec.at(colOrganization),
+				"the organization %s has no administrator, and an import appoints none; give one of its users the role %s",
 				im.model.Organization(organization).Code, role.Code)
 		}
 	}

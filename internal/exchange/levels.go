@@ -35,18 +35,23 @@ var flagOfVerb = func() map[string]column {
 
 var (
 	// actionVerbs are permissions that are no flag.
-	actionVerbs = setOf("approve reject review submit cancel export import print execute run publish share upload download sign release void refund assign manage list search")
+	actionVerbs = setOf(
+		"approve reject review submit cancel export import print execute run publish share upload download sign release void refund assign manage list search")
 	fillerWords = setOf("only and can may allow access permission permissions rights alleen nur seule solo")
 
-	noAccess = setOf("none noaccess nopermission nopermissions norights na notapplicable notallowed deny denied forbidden hidden blocked disabled revoked " +
-		"geen geentoegang kein keine keinzugriff aucun aucunaccès ninguno sinacceso 无 无权限")
+	noAccess = setOf(
+		"none noaccess nopermission nopermissions norights na notapplicable notallowed deny denied forbidden hidden blocked disabled revoked " +
+			"geen geentoegang kein keine keinzugriff aucun aucunaccès ninguno sinacceso 无 无权限")
 	partialLevels = setOf("own ownonly ownrecords limited partial conditional")
 	allowingWords = setOf("allow allowed grant granted permit permitted assigned")
 
 	levels = map[string][]string{
-		"readonly": {"read"}, "viewonly": {"read"}, "ro": {"read"}, "只读": {"read"}, "readwrite": {"read", "write"}, "读写": {"read", "write"},
-		"fullcontrol": access.FlagNames[:], "fullaccess": access.FlagNames[:], "full": access.FlagNames[:], "all": access.FlagNames[:],
-		"volledig": access.FlagNames[:], "vollzugriff": access.FlagNames[:], "contrôletotal": access.FlagNames[:], "controltotal": access.FlagNames[:],
+		"readonly": {"read"}, "viewonly": {"read"}, "ro": {"read"}, "只读": {"read"},
+		"readwrite": {"read", "write"}, "读写": {"read", "write"},
+		"fullcontrol": access.FlagNames[:], "fullaccess": access.FlagNames[:],
+		"full": access.FlagNames[:], "all": access.FlagNames[:],
+		"volledig": access.FlagNames[:], "vollzugriff": access.FlagNames[:], "contrôletotal": access.FlagNames[:],
+		"controltotal": access.FlagNames[:],
 	}
 )
 
@@ -184,7 +189,8 @@ func namesPermission(text string) bool {
 func hasVerb(text string) bool {
 	words := wordsOf(text)
 	isLong := func(word string) bool { return len(word) > 1 && word != "admin" && isVerb(word) }
-	return namesPermission(text) || len(words) > 1 && (isLong(words[0]) || !strings.Contains(text, " ") && isLong(words[len(words)-1]))
+	return namesPermission(text) ||
+		len(words) > 1 && (isLong(words[0]) || !strings.Contains(text, " ") && isLong(words[len(words)-1]))
 }
 
 func spellPermissions(permissions []string) string {

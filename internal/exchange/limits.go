@@ -26,7 +26,8 @@ func CheckSize(bytes int64) error {
 	return nil
 }
 
-// importLimits bound what one import may keep in memory. A small file can hold far more than its size: a workbook by repeating a text, a list by short keys.
+// importLimits bound what one import may keep in memory. A small file can hold far more than its size:
+// a workbook by repeating a text, a list by short keys.
 type importLimits struct {
 	rows, textBytes int
 	// workbooks is nil where each workbook has a limit of its own.

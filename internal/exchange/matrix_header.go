@@ -13,8 +13,8 @@ import (
 // sampledRows is how many rows are examined to recognise a matrix.
 const sampledRows = maxTitleRows + 100
 
-// matrixHeader finds the row of headings by the cells below it, since the headings can be any words. upper is the row of
-// group headings above it, if there is one.
+// matrixHeader finds the row of headings by the cells below it, since the headings can be any words. upper is the row
+// of group headings above it, if there is one.
 func matrixHeader(sample []sheet.Row) (top, upper sheet.Row, found bool) {
 	kinds := cellKinds{}
 	columns := valueColumns(sample, kinds)
@@ -33,7 +33,8 @@ func matrixHeader(sample []sheet.Row) (top, upper sheet.Row, found bool) {
 			upper.Cells != nil && len(top.Cells) > slices.Max(append(filled, 0))
 		switch {
 		case filled == nil || isRemark(row):
-		case top.Cells != nil && (counts.holdsValues() || slices.ContainsFunc(filled, func(i int) bool { return isPartial(cellAt(row, i)) })) && isBody:
+		case top.Cells != nil && (counts.holdsValues() ||
+			slices.ContainsFunc(filled, func(i int) bool { return isPartial(cellAt(row, i)) })) && isBody:
 			return top, upper, true
 		case i >= maxTitleRows:
 			return top, upper, false
@@ -94,7 +95,8 @@ func rowsOf(sample []sheet.Row) sheet.Rows {
 var (
 	legendTitle = regexp.MustCompile(`(?i)^(legend[ae]?|légende|leyenda|key|图例)\s*(:|$)`)
 	// footnote is a row such as "X = has access" or "* own records only".
-	footnote   = regexp.MustCompile(`(?i)^(\S{1,5} *= *\S|\* *\pL|(notes?|legend[ae]?|key) *:|(approved|prepared|reviewed|signed) by\b)`)
+	footnote = regexp.MustCompile(
+		`(?i)^(\S{1,5} *= *\S|\* *\pL|(notes?|legend[ae]?|key) *:|(approved|prepared|reviewed|signed) by\b)`)
 	totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|count|sum|totaal|summe|合计)\b`)
 )
 
@@ -109,9 +111,11 @@ func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 			if err == nil {
 				first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
 				label, rest := row.Cells[first], row.Cells[first+1:]
-				inLegend = inLegend || last > headerRow && row.Number > last+1 && len(rest) == 0 && legendTitle.MatchString(label)
+				inLegend = inLegend ||
+					last > headerRow && row.Number > last+1 && len(rest) == 0 && legendTitle.MatchString(label)
 				last = row.Number
-				if inLegend || len(rest) == 0 && footnote.MatchString(label) || len(label) < 20 && totalLabel.MatchString(label) && areTotals(rest, hasMarks) {
+				if inLegend || len(rest) == 0 && footnote.MatchString(label) ||
+					len(label) < 20 && totalLabel.MatchString(label) && areTotals(rest, hasMarks) {
 					skip(row)
 					continue
 				}
@@ -124,8 +128,11 @@ func bodyOf(rows sheet.Rows, headerRow int, skip func(sheet.Row)) sheet.Rows {
 	}
 }
 
-// areTotals wants marks above or a number above 1, since among ones and zeros the row may well be a report called Totals.
+// areTotals wants marks above or a number above 1,
+// since among ones and zeros the row may well be a report called Totals.
 func areTotals(cells []string, belowMarks bool) bool {
 	digits := strings.Join(cells, " ")
-	return strings.Trim(digits, "0123456789 ") == "" && slices.ContainsFunc(cells, func(cell string) bool { return len(cell) > 1 || cell > "1" || belowMarks && cell != "" })
+	return strings.Trim(digits, "0123456789 ") == "" && slices.ContainsFunc(cells, func(cell string) bool {
+		return len(cell) > 1 || cell > "1" || belowMarks && cell != ""
+	})
 }

@@ -28,12 +28,14 @@ const (
 var (
 	// These are names of worksheets that may look like a matrix of access, and are none.
 	legendSheets = regexp.MustCompile(`(?i)^(legend[ae]?|légende|leyenda|key|图例|notes|read ?me|instructions|cover)$`)
-	noteSheets   = regexp.MustCompile(legendSheets.String() + `|^(change ?log|(version |revision )?history)$|\bsod\b|conflict|segregation`)
+	noteSheets   = regexp.MustCompile(legendSheets.String() +
+		`|^(change ?log|(version |revision )?history)$|\bsod\b|conflict|segregation`)
 	// definition starts "X = has access" or "X marks what is allowed".
 	definition = regexp.MustCompile(`(?i)([^\s=:]+)(\s*[=:]|\s+[-–]\s|\s+(means|marks|indicates|shows|is)\b)`)
 	// denialWords is in the meaning of a sign that gives less than all, or nothing.
-	denialWords = regexp.MustCompile(`\b(no|not|none|never|without|own|geen|niet|nicht|sin|pas|non)\b|\bden[iy]|forbid|block|restrict|prohibit|unauth|disallow|condition|\blimited|partial|` +
-		`kein|verbot|verbod|weiger|aucun|interdit|refus|deneg|无|禁`)
+	denialWords = regexp.MustCompile(
+		`\b(no|not|none|never|without|own|geen|niet|nicht|sin|pas|non)\b|\bden[iy]|forbid|block|restrict|prohibit|unauth|disallow|condition|\blimited|partial|` +
+			`kein|verbot|verbod|weiger|aucun|interdit|refus|deneg|无|禁`)
 )
 
 // add reads the cells of a row, in which a sign and its meaning may share a cell or stand side by side.
@@ -58,7 +60,9 @@ func (l *legend) add(at place, cells []string) {
 		case i == 1 && !isSign(0):
 			define(texts[i], texts[0])
 		}
-		for part := range strings.FieldsFuncSeq(texts[i], func(r rune) bool { return strings.ContainsRune(",;|()\n", r) }) {
+		for part := range strings.FieldsFuncSeq(texts[i], func(r rune) bool {
+			return strings.ContainsRune(",;|()\n", r)
+		}) {
 			starts := append(definition.FindAllStringSubmatchIndex(part, -1), []int{len(part)})
 			for j, start := range starts[:len(starts)-1] {
 				define(part[start[2]:start[3]], part[start[1]:starts[j+1][0]])
@@ -99,11 +103,14 @@ func (e legendEntry) differs() bool {
 	if flag == "" {
 		// A level may well be explained as "view without changing".
 		kind, _ := cellKindOf(e.sign)
-		return denialWords.MatchString(strings.Join(words, " ")) && (kind != levelCell || !slices.ContainsFunc(words, isVerb))
+		return denialWords.MatchString(strings.Join(words, " ")) &&
+			(kind != levelCell || !slices.ContainsFunc(words, isVerb))
 	}
 	return !slices.ContainsFunc(strings.Fields(string(flag)+" "+flagVerbs[flag]), func(verb string) bool {
 		stem := strings.TrimSuffix(verb, "e")
-		return len(verb) > 1 && slices.ContainsFunc(words, func(word string) bool { return strings.HasPrefix(word, stem) })
+		return len(verb) > 1 && slices.ContainsFunc(words, func(word string) bool {
+			return strings.HasPrefix(word, stem)
+		})
 	})
 }
 
@@ -116,7 +123,8 @@ func (mr *matrixReader) checkLegend() {
 	}
 	for _, entry := range slices.Concat(mr.legend, mr.workbookLegend) {
 		if slices.ContainsFunc(giving, entry.isAbout) && entry.differs() {
-			mr.refuse(entry.at, "this says that %s means %s, which is not how it would be read; replace it in the matrix by what it allows, or by an empty cell",
+			mr.refuse(entry.at,
+				"this says that %s means %s, which is not how it would be read; replace it in the matrix by what it allows, or by an empty cell",
 				sheet.Quote(entry.sign), sheet.Quote(strings.TrimSpace(entry.meaning)))
 		}
 	}
@@ -153,7 +161,8 @@ func (mr *matrixReader) resolveAmbiguousX() {
 		}
 	// With several signs for yes and a clear no, X is taken as one more yes.
 	case !saysNo || hasCheck && !hasYes:
-		mr.refuse(whole, "beside the matrix's other cells, X may mean yes or no; use one sign for yes, and - or an empty cell for no")
+		mr.refuse(whole,
+			"beside the matrix's other cells, X may mean yes or no; use one sign for yes, and - or an empty cell for no")
 	}
 }
 
@@ -164,5 +173,6 @@ func deniesAll(heading string) bool {
 }
 
 func (mr *matrixReader) refuseDenial(at place, heading string) {
-	mr.refuse(at, "%s says what is not allowed, and a mark there would give access; delete what it heads, or rename it", sheet.Quote(heading))
+	mr.refuse(at, "%s says what is not allowed, and a mark there would give access; delete what it heads, or rename it",
+		sheet.Quote(heading))
 }

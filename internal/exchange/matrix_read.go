@@ -101,7 +101,9 @@ func below(rows sheet.Rows, headerRow int) sheet.Rows {
 
 func (mr *matrixReader) readBody(rows sheet.Rows) error {
 	if mr.userHeader != nil {
-		hc := &headerCheck{reader: mr.reader, header: mr.userHeader, file: mr.file, profile: mr.profile, taken: mr.values}
+		hc := &headerCheck{
+			reader: mr.reader, header: mr.userHeader, file: mr.file, profile: mr.profile, taken: mr.values,
+		}
 		mr.failed = !hc.run()
 		if mr.failed {
 			return nil
@@ -164,21 +166,26 @@ func (mr *matrixReader) chooseParts() {
 	}
 	var actions []label
 	for _, l := range mr.labels {
-		isVerbs := l.column == "" && len(mr.parts) > 0 && fraction(mr.profile.at(l.position).samples, hasVerb) >= 0.5 && !mr.hasLabel(colAction)
+		isVerbs := l.column == "" && len(mr.parts) > 0 && fraction(mr.profile.at(l.position).samples, hasVerb) >= 0.5 &&
+			!mr.hasLabel(colAction)
 		switch {
 		case l.column == colOrganization || l.column == colObjectType:
 		case (l.column == colAction || isVerbs) && slices.Contains(wanted, colAction) && len(mr.labels) > 1:
 			actions = append(actions, label{l.position, colAction})
 		case isSingle && (l.column == wanted[0] || !isNamed):
 			mr.parts = []label{l}
-		case !isSingle && (slices.Contains(wanted, l.column) || !isNamed || !mr.hasLabel(colObject) || mr.headings[l.position].text == ""):
+		case !isSingle && (slices.Contains(wanted, l.column) || !isNamed || !mr.hasLabel(colObject) ||
+			mr.headings[l.position].text == ""):
 			mr.parts = append(mr.parts, l)
 		default:
 			mr.unreadColumns = append(mr.unreadColumns, unreadColumn{position: l.position})
-			mr.warn(place{mr.file, mr.row, mr.headings[l.position].text}, "the column is skipped, since another names the rows")
+			mr.warn(place{mr.file, mr.row, mr.headings[l.position].text},
+				"the column is skipped, since another names the rows")
 		}
 	}
-	slices.SortStableFunc(mr.parts, func(a, b label) int { return cmp.Compare(labelOrder[a.column], labelOrder[b.column]) })
+	slices.SortStableFunc(mr.parts, func(a, b label) int {
+		return cmp.Compare(labelOrder[a.column], labelOrder[b.column])
+	})
 	mr.parts = append(mr.parts, actions...)
 }
 
@@ -254,7 +261,9 @@ var ownCaption = regexp.MustCompile(`^X: the .* Exported .*, at revision (\d+)\.
 func (mr *matrixReader) checkStamp(banner sheet.Row) {
 	stamp, now := ownCaption.FindStringSubmatch(cmp.Or(banner.Cells...)), fmt.Sprintf("%d", mr.view.Model().Revision())
 	if stamp != nil && stamp[1] != now {
-		mr.warn(place{file: mr.file}, "this was exported at revision %.20s and the directory is at %s, so cells that were not edited may undo later changes", stamp[1], now)
+		mr.warn(place{file: mr.file},
+			"this was exported at revision %.20s and the directory is at %s, so cells that were not edited may undo later changes",
+			stamp[1], now)
 	}
 }
 
@@ -265,7 +274,8 @@ func (mr *matrixReader) readRow(row sheet.Row) {
 		}
 		return place{mr.file, row.Number, mr.headings[position].text}
 	}
-	if !mr.own && len(mr.values) > 1 && !slices.ContainsFunc(mr.values, func(i int) bool { return cellAt(row, i) != mr.headings[i].text }) {
+	if !mr.own && len(mr.values) > 1 &&
+		!slices.ContainsFunc(mr.values, func(i int) bool { return cellAt(row, i) != mr.headings[i].text }) {
 		mr.warn(place{file: mr.file, row: row.Number}, "the row repeats the header, and is skipped")
 		return
 	}
@@ -274,7 +284,8 @@ func (mr *matrixReader) readRow(row sheet.Row) {
 	if len(row.Cells) > len(mr.headings) {
 		mr.legend.add(it.at, row.Cells[len(mr.headings):])
 	}
-	for position := mr.firstValue(); position < len(row.Cells) || len(spans) > 0 && position < len(mr.headings); position++ {
+	for position := mr.firstValue(); position < len(row.Cells) ||
+		len(spans) > 0 && position < len(mr.headings); position++ {
 		for len(spans) > 0 && spans[0].Last < position {
 			spans = spans[1:]
 		}
@@ -320,13 +331,16 @@ func (mr *matrixReader) itemOf(row sheet.Row) item {
 		it.parts = append(it.parts, unwrapped(shortLabel(cell)))
 	}
 	mr.textBytes += sheet.Size(it.parts) + len(it.objectType) + len(it.organization)
-	it.merged = slices.ContainsFunc(row.Spans, func(s sheet.Span) bool { return s.First < mr.firstValue() && s.Last >= mr.firstValue() })
+	it.merged = slices.ContainsFunc(row.Spans, func(s sheet.Span) bool {
+		return s.First < mr.firstValue() && s.Last >= mr.firstValue()
+	})
 	return it
 }
 
 // checkUnheaded allows for a legend beside the matrix.
 func (mr *matrixReader) checkUnheaded(cell string, position int, at place) {
-	if kind, _ := cellKindOf(cell); kind != textCell && kind != noCell && (mr.own || position <= slices.Max(append(mr.values, 0))+1) {
+	if kind, _ := cellKindOf(cell); kind != textCell && kind != noCell &&
+		(mr.own || position <= slices.Max(append(mr.values, 0))+1) {
 		mr.refuse(at, "column %d has no heading, so nothing says whose %s this is", position+1, sheet.Quote(cell))
 	}
 }
@@ -337,8 +351,10 @@ func (mr *matrixReader) readCell(cell string, across int32, at place) {
 		cell, index = strings.Clone(cell), int32(len(mr.texts))
 		kind, _ := cellKindOf(cell)
 		// Our own matrix of users has the time at which a role ends.
-		if _, isDate := yearIn(cell); kind == textCell && (!isDate || !mr.own || mr.links != userRoleLinks) || kind == levelCell && !mr.links.kind.Shape().Grants {
-			mr.refuse(at, "%s is not understood; write %s, or skip the column with %s", sheet.Quote(cell), mr.cellsWanted(), columnFlag(at.column, ""))
+		if _, isDate := yearIn(cell); kind == textCell && (!isDate || !mr.own || mr.links != userRoleLinks) ||
+			kind == levelCell && !mr.links.kind.Shape().Grants {
+			mr.refuse(at, "%s is not understood; write %s, or skip the column with %s",
+				sheet.Quote(cell), mr.cellsWanted(), columnFlag(at.column, ""))
 			index = -1
 		} else {
 			mr.texts, mr.kinds = append(mr.texts, cell), append(mr.kinds, kind)

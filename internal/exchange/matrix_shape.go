@@ -46,16 +46,22 @@ const colCategory column = "category"
 
 var (
 	labelHeadings = map[column]wordSet{
-		colRole:     setOf("role roles rolename rolecode userrole userroles jobrole jobtitle position profile usertype rol rollen rolle rôle profiel 角色"),
-		colUser:     setOf("user users employee employees employeename employeeid person people staff staffmember account email medewerker gebruiker mitarbeiter benutzer utilisateur 用户"),
-		colGroup:    setOf("group groups groupname usergroup"),
-		colAction:   setOf("action actions permission permissions permissionname operation operations privilege privileges right rights accessright accessrights activity task capability actie recht rechten berechtigung 操作 权限"),
-		colCategory: setOf("module modules modulename category section area functionalarea application applications app system service menu component modul módulo 模块"),
-		colObject:   setOf("objects resources pages screens reports features functions functionality item document documents process data onderdeel scherm funktion 機能 功能"),
+		colRole: setOf(
+			"role roles rolename rolecode userrole userroles jobrole jobtitle position profile usertype rol rollen rolle rôle profiel 角色"),
+		colUser: setOf(
+			"user users employee employees employeename employeeid person people staff staffmember account email medewerker gebruiker mitarbeiter benutzer utilisateur 用户"),
+		colGroup: setOf("group groups groupname usergroup"),
+		colAction: setOf(
+			"action actions permission permissions permissionname operation operations privilege privileges right rights accessright accessrights activity task capability actie recht rechten berechtigung 操作 权限"),
+		colCategory: setOf(
+			"module modules modulename category section area functionalarea application applications app system service menu component modul módulo 模块"),
+		colObject: setOf(
+			"objects resources pages screens reports features functions functionality item document documents process data onderdeel scherm funktion 機能 功能"),
 	}
-	roleNouns = regexp.MustCompile(`^(super|sys|org)?(admins?|administrators?|administrateur|managers?|users?|guest|owner|viewer|editor|reader|writer|author|member|clerk|auditor|analyst|operator|supervisor|` +
-		`officer|director|lead|leader|head|chief|executive|assistant|agent|specialist|engineer|developer|maintainer|contributor|reporter|moderator|reviewer|approver|accountant|controller|` +
-		`coordinator|consultant|technician|nurse|doctor|physician|teacher|student|teller|cashier|receptionist|intern|staff|anonymous|rep|representative|ceo|cfo|cto|beheerder|medewerker|inkoper|leiter)$`)
+	roleNouns = regexp.MustCompile(
+		`^(super|sys|org)?(admins?|administrators?|administrateur|managers?|users?|guest|owner|viewer|editor|reader|writer|author|member|clerk|auditor|analyst|operator|supervisor|` +
+			`officer|director|lead|leader|head|chief|executive|assistant|agent|specialist|engineer|developer|maintainer|contributor|reporter|moderator|reviewer|approver|accountant|controller|` +
+			`coordinator|consultant|technician|nurse|doctor|physician|teacher|student|teller|cashier|receptionist|intern|staff|anonymous|rep|representative|ceo|cfo|cto|beheerder|medewerker|inkoper|leiter)$`)
 )
 
 // isRoleLike goes by the noun: "Sales manager" is, and "User management" and "Create user" are not.
@@ -65,7 +71,8 @@ func isRoleLike(text string) bool {
 		return false
 	}
 	last := words[len(words)-1]
-	return last != "users" && roleNouns.MatchString(last) || words[0] == "head" || words[0] == "chief" || len(words) > 1 && (words[0] == "role" || last == "role")
+	return last != "users" && roleNouns.MatchString(last) || words[0] == "head" || words[0] == "chief" ||
+		len(words) > 1 && (words[0] == "role" || last == "role")
 }
 
 func labelColumn(word string) column {
@@ -135,12 +142,18 @@ func ownMatrixShape(sample []sheet.Row) *matrixShape {
 		if !slices.Contains(banner.Cells, ownersLabel) && !ownCaption.MatchString(cmp.Or(banner.Cells...)) {
 			continue
 		}
-		sh := &matrixShape{titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top)}
-		first := max(slices.IndexFunc(top.Cells, func(cell string) bool { return cell == permissionLabels[0] || cell == userLabels[0] }), 0)
+		sh := &matrixShape{
+			titles: sample[i-1 : i], row: top.Number, own: true, headings: sheetChoices{}.headingsIn(top),
+		}
+		first := max(slices.IndexFunc(top.Cells, func(cell string) bool {
+			return cell == permissionLabels[0] || cell == userLabels[0]
+		}), 0)
 		end := min(first+len(permissionLabels), len(top.Cells))
 		switch {
 		case slices.Equal(top.Cells[first:end], permissionLabels):
-			sh.labels = []label{{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {first + 3, colAction}}
+			sh.labels = []label{
+				{first, colObjectType}, {first + 1, colObject}, {first + 2, colOrganization}, {first + 3, colAction},
+			}
 		case top.Cells[first] == userLabels[0] && (first == 0 || end > first+1 && top.Cells[first+1] == userLabels[1]):
 			sh.labels, end = []label{{first, colUser}}, first+1
 			for end < len(top.Cells) && slices.Contains(userLabels[1:], top.Cells[end]) {
@@ -169,7 +182,9 @@ func (rd *reader) classifyColumns(sh *matrixShape) bool {
 	isCells := func(c column) bool {
 		cells := sh.profile.at(list.positions[c])
 		return slices.Contains(sh.values, list.positions[c]) && cells.values() >= 3*cells.counts[textCell] &&
-			(cells.filled() == 0 || len(sh.values) > 2 || slices.ContainsFunc(cells.samples, func(cell string) bool { return cell != "1" && alphanumeric(cell) != "admin" }))
+			(cells.filled() == 0 || len(sh.values) > 2 || slices.ContainsFunc(cells.samples, func(cell string) bool {
+				return cell != "1" && alphanumeric(cell) != "admin"
+			}))
 	}
 	namesPermissions := list != nil && list.has(colActions) && slices.Contains(sh.values, list.positions[colActions])
 	if list != nil && len(sh.values) > 1 && !namesPermissions && slices.ContainsFunc(list.layout.required, isCells) {
@@ -202,8 +217,10 @@ func (rd *reader) splitLabels(sh *matrixShape) {
 		}
 		w := newUnreadColumn(i, h, cells, usersLayout)
 		// "Blocked" is about the row, but "Blocked users" may be a page.
-		restricts := w.restriction > unrelated && c == "" && !namesPermission(h.text) && (isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
-		isDescriptive := descriptiveHeadings[h.word] && cells.counts[markCell] == 0 || h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
+		restricts := w.restriction > unrelated && c == "" && !namesPermission(h.text) &&
+			(isKnownHeading(h.word) || len(wordsOf(h.text)) == 1) && !rd.knows(access.KindRole, h.text)
+		isDescriptive := descriptiveHeadings[h.word] && cells.counts[markCell] == 0 ||
+			h.text != "" && h.word == "" && !h.chosen && cells.counts[markCell] == 0
 		switch {
 		case h.skipped(), h.text == "" && (cells.filled() == 0 || sh.values != nil):
 		case !h.chosen && (restricts || isDescriptive), h.text == "" && isNumbering(cells):
@@ -212,7 +229,8 @@ func (rd *reader) splitLabels(sh *matrixShape) {
 			}
 			sh.unreadColumns = append(sh.unreadColumns, w)
 		case !h.chosen && rd.describesRow(h):
-			sh.unreadColumns, sh.attributes = append(sh.unreadColumns, unreadColumn{position: i}), append(sh.attributes, i)
+			sh.unreadColumns, sh.attributes = append(sh.unreadColumns, unreadColumn{position: i}),
+				append(sh.attributes, i)
 		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
@@ -221,7 +239,8 @@ func (rd *reader) splitLabels(sh *matrixShape) {
 	}
 }
 
-var rowAttributes = regexp.MustCompile(`^is |\b(required|sensitive|critical|mandatory|audited|reviewed)$|^(admins? only|mfa|2fa)$`)
+var rowAttributes = regexp.MustCompile(
+	`^is |\b(required|sensitive|critical|mandatory|audited|reviewed)$|^(admins? only|mfa|2fa)$`)
 
 // describesRow spots a column such as "MFA required" among those of a matrix.
 func (rd *reader) describesRow(h heading) bool {
@@ -261,7 +280,8 @@ func (rd *reader) userHeaderIn(sh *matrixShape) *header {
 	key := slices.IndexFunc(sh.labels, func(l label) bool {
 		return l.column == colUser || l.column == "" && fraction(sh.profile.at(l.position).samples, rd.isUserLike) > 0.5
 	})
-	if key < 0 && (rd.direction == UsersDown || sh.cornerNames(colUser) && fraction(sh.acrossNames(), rd.isRole) >= 0.5) {
+	if key < 0 &&
+		(rd.direction == UsersDown || sh.cornerNames(colUser) && fraction(sh.acrossNames(), rd.isRole) >= 0.5) {
 		key = 0
 	}
 	if key < 0 {
@@ -272,19 +292,23 @@ func (rd *reader) userHeaderIn(sh *matrixShape) *header {
 	return fit(usersLayout, sh.row, headings)
 }
 
-// takeUserColumns gives the list of users every column that it reads, any text, and anything that could disable an account.
+// takeUserColumns gives the list of users every column that it reads, any text,
+// and anything that could disable an account.
 func (rd *reader) takeUserColumns(sh *matrixShape) {
-	sh.labels, sh.values, sh.unreadColumns, sh.attributes = []label{{sh.userHeader.positions[colUser], colUser}}, nil, nil, nil
+	sh.labels, sh.values, sh.unreadColumns, sh.attributes = []label{{sh.userHeader.positions[colUser], colUser}},
+		nil, nil, nil
 	for i, h := range sh.headings {
 		cells := sh.profile.at(i)
 		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)
 		switch {
-		case h.text == "" || h.chosen || sh.userHeader.meaningAt(i).column != "" || descriptiveHeadings[h.word] || grantingHeadings.MatchString(h.word):
+		case h.text == "" || h.chosen || sh.userHeader.meaningAt(i).column != "" || descriptiveHeadings[h.word] ||
+			grantingHeadings.MatchString(h.word):
 		case !isRole && restrictionOf(h.text, usersLayout) > unrelated, rd.describesRow(h):
 		// An unknown letter among the marks is to be reported.
 		case (isRole || sh.values != nil && !isAttribute(h, usersLayout)) && fraction(cells.samples, isLetter) == 1:
 			sh.values = append(sh.values, i)
-		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0, cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h, usersLayout)):
+		case cells.holdsValues(), cells.counts[markCell] > 0, isRole && cells.counts[yesCell] > 0,
+			cells.filled() == 0 && (isRole || sh.values != nil && !isAttribute(h, usersLayout)):
 			sh.values = append(sh.values, i)
 		}
 	}
@@ -327,11 +351,14 @@ func (rd *reader) holdsAccess(sh *matrixShape, positions []int, list *header) bo
 		return true
 	case len(names) == 1:
 		hasUnknownLabel := slices.ContainsFunc(sh.labels, func(l label) bool { return l.column == "" })
-		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.userHeader == nil) && !hasUnknownLabel &&
-			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) && vocabularies()[aclLayout][normalizeHeading(names[0])].column != colActions
+		return (typed || len(sh.values) > 1 && isRoleLike(names[0]) || isKnown(names[0]) && sh.userHeader == nil) &&
+			!hasUnknownLabel &&
+			(others == 0 || !sh.profile.at(positions[0]).holdsLevels()) &&
+			vocabularies()[aclLayout][normalizeHeading(names[0])].column != colActions
 	}
 	// A list may well have two further columns of yes and no.
-	if !typed && len(names) == 2 && list.understood() > 1 && !slices.ContainsFunc(names, func(name string) bool { return isKnown(name) || isRoleLike(name) }) {
+	if !typed && len(names) == 2 && list.understood() > 1 &&
+		!slices.ContainsFunc(names, func(name string) bool { return isKnown(name) || isRoleLike(name) }) {
 		return false
 	}
 	// Programs write true and false for a person's many settings.

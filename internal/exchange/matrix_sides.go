@@ -84,7 +84,8 @@ func summaryOf(s side) string {
 	return summary
 }
 
-// hasActionsDown tells "Module, Action" from "Module, Screen". With levels in the cells, a label is an action only if it is a bare verb.
+// hasActionsDown tells "Module, Action" from "Module, Screen".
+// With levels in the cells, a label is an action only if it is a bare verb.
 func (mr *matrixReader) hasActionsDown() bool {
 	if len(mr.parts) < 2 {
 		return false
@@ -97,7 +98,8 @@ func (mr *matrixReader) hasActionsDown() bool {
 	}
 	last := mr.parts[len(mr.parts)-1]
 	switch {
-	case mr.own || mr.holdersDown || fraction(names, namesPermission) >= 0.5 || last.column == colAction && mr.headings[last.position].chosen:
+	case mr.own || mr.holdersDown || fraction(names, namesPermission) >= 0.5 ||
+		last.column == colAction && mr.headings[last.position].chosen:
 		return true
 	case slices.Contains(mr.kinds, levelCell) || last.column == colObject && mr.headings[last.position].chosen:
 		return false
@@ -115,7 +117,8 @@ func fillDown(items []item) {
 	}
 }
 
-// takeSections empties the labels of rows that only head others. Where the others are actions it makes the heading their object, and says so.
+// takeSections empties the labels of rows that only head others.
+// Where the others are actions it makes the heading their object, and says so.
 func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 	if len(mr.parts) != 1 || mr.userHeader != nil {
 		return false
@@ -133,24 +136,32 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 		}
 	}
 	areVerbs := fraction(names, namesPermission) >= 0.5
-	// Where each cell says yes or no, an empty row is no record, unless there is one of that name whose cells were cleared.
+	// Where each cell says yes or no, an empty row is no record,
+	// unless there is one of that name whose cells were cleared.
 	isExplicit := !mr.hasGaps && slices.Contains(mr.kinds, noCell)
 	grouped := mayHaveActions && (areVerbs || repeats(names)) && mr.down[0].filled == 0
 	if mayHaveActions && areVerbs && !grouped {
-		mr.refuse(place{file: mr.file, row: mr.row}, "this is a matrix, but its rows are permissions (%s) and nothing names their object; add a column object before them", quoteSome(names, 3))
+		mr.refuse(place{file: mr.file, row: mr.row},
+			"this is a matrix, but its rows are permissions (%s) and nothing names their object; add a column object before them",
+			quoteSome(names, 3))
 	}
 	section, inSection := "", map[string]bool{}
 	for i := range mr.down {
 		it := &mr.down[i]
 		name := it.last()
-		isSection := it.merged || !anyMerged && it.filled == 0 && (isExplicit && !grouped && !mr.knows(kind, name) || grouped && !namesPermission(name) && !used[fold(name)])
+		isSection := it.merged || !anyMerged && it.filled == 0 &&
+			(isExplicit && !grouped && !mr.knows(kind, name) || grouped && !namesPermission(name) && !used[fold(name)])
 		if isSection && deniesAll(name) {
 			mr.refuseDenial(it.at, name)
 		}
 		// An Edit or Delete that the section still lacks may well be its own.
-		if isSection && grouped && !it.merged && len(inSection) > 0 && i+1 < len(mr.down) && mr.down[i+1].filled > 0 && !mr.knows(kind, name) {
-			if next := fold(mr.down[i+1].last()); !inSection[next] && flagOfVerb[next] != "" && flagOfVerb[next] != colRead && next != fold(names[0]) {
-				mr.refuse(it.at, "%s may be a heading, or an action that nobody has; put the objects in a column of their own", sheet.Quote(name))
+		if isSection && grouped && !it.merged && len(inSection) > 0 && i+1 < len(mr.down) &&
+			mr.down[i+1].filled > 0 && !mr.knows(kind, name) {
+			if next := fold(mr.down[i+1].last()); !inSection[next] && flagOfVerb[next] != "" &&
+				flagOfVerb[next] != colRead && next != fold(names[0]) {
+				mr.refuse(it.at,
+					"%s may be a heading, or an action that nobody has; put the objects in a column of their own",
+					sheet.Quote(name))
 			}
 		}
 		inSection[fold(name)] = true
@@ -170,7 +181,10 @@ func (mr *matrixReader) takeSections(mayHaveActions bool) (hasActions bool) {
 // sideOf gathers the items by record. Objects of one name in several groups are told apart by the group's name.
 func (mr *matrixReader) sideOf(items []item, c column, hasActions bool, heading string) side {
 	s := side{
-		table:   &table{layout: matrixLayouts[mr.links], file: mr.file, columns: []column{c, colObjectType, colOrganization}, headings: []string{heading, "", ""}, own: mr.own},
+		table: &table{
+			layout: matrixLayouts[mr.links], file: mr.file,
+			columns: []column{c, colObjectType, colOrganization}, headings: []string{heading, "", ""}, own: mr.own,
+		},
 		records: make([]int32, len(items)), actions: make([]string, len(items)),
 	}
 	names, groups := make([][]string, len(items)), map[string]map[string]bool{}
@@ -213,7 +227,8 @@ func (mr *matrixReader) sideOf(items []item, c column, hasActions bool, heading 
 		// Adding them up would give what one of them leaves empty.
 		whole := [4]string{key[0], key[1], key[2], fold(s.actions[i])}
 		if other, twice := seen[whole]; twice {
-			mr.refuse(it.at, "%s is also in %s; keep one, or tell them apart", sheet.Quote(strings.TrimSpace(name+" "+s.actions[i])), other)
+			mr.refuse(it.at, "%s is also in %s; keep one, or tell them apart",
+				sheet.Quote(strings.TrimSpace(name+" "+s.actions[i])), other)
 		}
 		s.records[i], seen[whole] = records[key], it.at
 	}
@@ -257,7 +272,8 @@ func (mr *matrixReader) fill(m *matrix, down, across side) {
 			}
 			if kind == levelCell && !levelMeansYes(mr.texts[cell.text], m.cellValues[value].text) {
 				mr.refuse(place{mr.file, mr.down[cell.down].at.row, mr.across[cell.across].at.column},
-					"%s is a level, but this cell is about %s alone; write X or leave it empty", sheet.Quote(mr.texts[cell.text]), sheet.Quote(m.cellValues[value].text))
+					"%s is a level, but this cell is about %s alone; write X or leave it empty",
+					sheet.Quote(mr.texts[cell.text]), sheet.Quote(m.cellValues[value].text))
 			}
 		case kind != levelCell && mr.links.kind.Shape().Grants && !m.hasBareMarks:
 			m.hasBareMarks = true
@@ -271,10 +287,12 @@ func (mr *matrixReader) fill(m *matrix, down, across side) {
 func levelMeansYes(level, action string) bool {
 	_, given := cellKindOf(level)
 	_, named := cellKindOf(action)
-	return len(given) >= len(access.FlagNames) || len(named) > 0 && !slices.ContainsFunc(named, func(p string) bool { return !slices.Contains(given, p) })
+	return len(given) >= len(access.FlagNames) ||
+		len(named) > 0 && !slices.ContainsFunc(named, func(p string) bool { return !slices.Contains(given, p) })
 }
 
-// actionValues gives each item's action. Two verbs for one flag, such as View and See, stay actions, or one would give the other.
+// actionValues gives each item's action.
+// Two verbs for one flag, such as View and See, stay actions, or one would give the other.
 func (mr *matrixReader) actionValues(m *matrix, s side, ofObjects bool) []int32 {
 	type flagOf struct {
 		record int32
@@ -314,7 +332,8 @@ func (mr *matrixReader) actionValues(m *matrix, s side, ofObjects bool) []int32 
 // withoutObject makes "View orders" on Orders the action View.
 func withoutObject(action, object string) string {
 	verb, rest, _ := strings.Cut(action, " ")
-	if isVerb(alphanumeric(verb)) && rest != "" && strings.TrimSuffix(alphanumeric(rest), "s") == strings.TrimSuffix(alphanumeric(object), "s") {
+	if isVerb(alphanumeric(verb)) && rest != "" &&
+		strings.TrimSuffix(alphanumeric(rest), "s") == strings.TrimSuffix(alphanumeric(object), "s") {
 		return verb
 	}
 	return action

@@ -36,7 +36,8 @@ type names struct {
 
 func newNames() names {
 	return names{
-		failed: map[name]bool{}, owners: map[access.Kind]map[access.Name][]access.ID{}, defined: map[access.Name]map[access.ID]bool{},
+		failed: map[name]bool{}, owners: map[access.Kind]map[access.Name][]access.ID{},
+		defined:   map[access.Name]map[access.ID]bool{},
 		spellings: map[access.Kind][][2]string{}, suggestions: map[name]string{},
 	}
 }
@@ -52,7 +53,8 @@ type reference struct {
 
 func (r row) ref(c column) reference { return reference{r, c, r.text(c)} }
 
-// mayCreate is false for a row that takes something away: a mistyped key there must not pass for a removal, and leave a new record.
+// mayCreate is false for a row that takes something away:
+// a mistyped key there must not pass for a removal, and leave a new record.
 func (im *importer) mayCreate(ref reference) bool {
 	return (im.options.CreateMissing || slices.Contains(ref.row.table.implies, ref.column)) && !im.removes(ref.row)
 }
@@ -62,8 +64,11 @@ func (im *importer) removes(r row) bool {
 	return removed
 }
 
-// createOrReport creates what a reference names if it may, and otherwise reports it. It returns zero when there is nothing to use.
-func (im *importer) createOrReport(ref reference, kind access.Kind, create func(key string) (access.Entity, error)) access.ID {
+// createOrReport creates what a reference names if it may, and otherwise reports it.
+// It returns zero when there is nothing to use.
+func (im *importer) createOrReport(
+	ref reference, kind access.Kind, create func(key string) (access.Entity, error),
+) access.ID {
 	if im.names.failed[name{kind, fold(ref.key)}] {
 		return access.ID{}
 	}
@@ -72,7 +77,8 @@ func (im *importer) createOrReport(ref reference, kind access.Kind, create func(
 		if im.removes(ref.row) {
 			advice = ", so this row takes nothing away; correct it or leave it out"
 		}
-		im.fail(ref.row.at(ref.column), "there is no %s %s%s", kind.Noun(), sheet.Quote(ref.key), cmp.Or(im.suggestionFor(kind, ref.key), advice))
+		im.fail(ref.row.at(ref.column), "there is no %s %s%s", kind.Noun(), sheet.Quote(ref.key),
+			cmp.Or(im.suggestionFor(kind, ref.key), advice))
 		return access.ID{}
 	}
 	entity, err := create(strings.Clone(ref.key))
@@ -85,13 +91,15 @@ func (im *importer) createOrReport(ref reference, kind access.Kind, create func(
 	return entity.Head().ID
 }
 
-// maxSuggestionCost counts the pairs of letters that are compared. It keeps a file full of unknown keys from holding up all other changes in a large directory.
+// maxSuggestionCost counts the pairs of letters that are compared.
+// It keeps a file full of unknown keys from holding up all other changes in a large directory.
 const maxSuggestionCost = 500_000_000
 
 // suggestionFor ends the message about an unknown key, or is empty. It suggests only what the caller can read.
 func (im *importer) suggestionFor(kind access.Kind, key string) string {
 	n, wanted := &im.names, fold(key)
-	if im.errors.full() || len(wanted) > 4*access.MaxKeyLength || im.tx.View().Need(layoutOf(kind).page, access.Read) != nil {
+	if im.errors.full() || len(wanted) > 4*access.MaxKeyLength ||
+		im.tx.View().Need(layoutOf(kind).page, access.Read) != nil {
 		return ""
 	}
 	if known, asked := n.suggestions[name{kind, wanted}]; asked || n.suggestionCost > maxSuggestionCost {
@@ -116,7 +124,8 @@ func (im *importer) suggestionFor(kind access.Kind, key string) string {
 		if n.suggestionCost > maxSuggestionCost {
 			break
 		}
-		if distance := levenshtein.ComputeDistance(wanted, spelling[0]); distance > 0 && (distance < least || distance == least && (best == "" || spelling[1] < best)) {
+		if distance := levenshtein.ComputeDistance(wanted, spelling[0]); distance > 0 &&
+			(distance < least || distance == least && (best == "" || spelling[1] < best)) {
 			best, least = spelling[1], distance
 		}
 	}
@@ -154,7 +163,8 @@ func (im *importer) organization(r row, c column) (access.ID, bool) {
 		im.note(r.table.file, "%s is the organization %s", sheet.Quote(ref.key), im.codesOf(named))
 		return named[0], true
 	case len(named) > 1:
-		im.fail(r.at(c), "%s are all named %s; write the code of the one that is meant", im.codesOf(named), sheet.Quote(ref.key))
+		im.fail(r.at(c), "%s are all named %s; write the code of the one that is meant",
+			im.codesOf(named), sheet.Quote(ref.key))
 		return access.ID{}, false
 	}
 	return nonZero(im.createOrReport(ref, access.KindOrganization, func(key string) (access.Entity, error) {
@@ -173,13 +183,16 @@ func (im *importer) organizationsNamed(name string) []access.ID {
 	}
 	// The import may have renamed one.
 	name = access.Canonical(name)
-	im.names.organizations[name] = slices.DeleteFunc(im.names.organizations[name], func(id access.ID) bool { return !access.SameKey(im.model.Organization(id).Name, name) })
+	im.names.organizations[name] = slices.DeleteFunc(im.names.organizations[name], func(id access.ID) bool {
+		return !access.SameKey(im.model.Organization(id).Name, name)
+	})
 	return im.names.organizations[name]
 }
 
 func (n *names) noteOrganization(o *access.Organization) {
 	// Two tell that a name is ambiguous, and a few make the message.
-	if name := access.Canonical(o.Name); n.organizations != nil && len(n.organizations[name]) < 100 && !slices.Contains(n.organizations[name], o.ID) {
+	if name := access.Canonical(o.Name); n.organizations != nil && len(n.organizations[name]) < 100 &&
+		!slices.Contains(n.organizations[name], o.ID) {
 		n.organizations[name] = append(n.organizations[name], o.ID)
 	}
 }
@@ -251,7 +264,9 @@ func (im *importer) list(r row, c column, known func(key string) bool) []string 
 	}
 	im.listed += max(len(keys)-1, 0)
 	if im.rows+im.listed > im.options.limits.rows {
-		im.fail(r.at(c), "with the items of its lists, the import has more than %d rows, which is the limit; import it in parts", im.options.limits.rows)
+		im.fail(r.at(c),
+			"with the items of its lists, the import has more than %d rows, which is the limit; import it in parts",
+			im.options.limits.rows)
 		im.stopped = errTooLarge
 	}
 	return keys

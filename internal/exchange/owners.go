@@ -113,7 +113,8 @@ func (im *importer) resolveIn(organization access.ID, kind access.Kind, ref refe
 
 func (im *importer) warnOfSameKey(at place, n access.Name, others []access.ID) {
 	if len(others) > 0 {
-		im.warn(at, "the %s %s is created anew, apart from that of %s; if that one is meant, say so in a column organization",
+		im.warn(at,
+			"the %s %s is created anew, apart from that of %s; if that one is meant, say so in a column organization",
 			n.Kind.Noun(), sheet.Quote(n.Key), im.codesOf(others))
 	}
 }
@@ -143,16 +144,19 @@ func (im *importer) failOtherType(ref reference, organization access.ID) bool {
 		return false
 	}
 	for other := range access.All[*access.ObjectType](im.model) {
-		if im.model.Named(access.Name{Kind: access.KindObject, ObjectType: other.ID, Key: ref.key}, organization) != nil {
-			im.fail(ref.row.at(ref.column), "the object %s is of the type %s, not %s; say so in the column object_type", sheet.Quote(ref.key), other.Name, objectTypeIn(ref.row))
+		if im.model.Named(access.Name{Kind: access.KindObject, ObjectType: other.ID, Key: ref.key},
+			organization) != nil {
+			im.fail(ref.row.at(ref.column), "the object %s is of the type %s, not %s; say so in the column object_type",
+				sheet.Quote(ref.key), other.Name, objectTypeIn(ref.row))
 			return true
 		}
 	}
 	return false
 }
 
-// resolveUnqualified finds a record for a row that does not say whose it is: the caller's own, a shared one, or one that the
-// import defines. Another organization's is never taken, or a tenant could receive what was meant for the operator's by choosing its key.
+// resolveUnqualified finds a record for a row that does not say whose it is: the caller's own, a shared one, or one
+// that the import defines. Another organization's is never taken, or a tenant could receive what was meant for the
+// operator's by choosing its key.
 func (im *importer) resolveUnqualified(kind access.Kind, ref reference) (id, owner access.ID) {
 	n, ok := im.nameIn(ref, kind)
 	if !ok {
@@ -172,9 +176,11 @@ func (im *importer) resolveUnqualified(kind access.Kind, ref reference) (id, own
 	case len(meant) == 1:
 		return im.resolveIn(meant[0], kind, ref)
 	case len(meant) > 1:
-		im.fail(at, "%s each have a %s %s; say whose is meant in a column organization", im.codesOf(meant), kind.Noun(), key)
+		im.fail(at, "%s each have a %s %s; say whose is meant in a column organization",
+			im.codesOf(meant), kind.Noun(), key)
 	case !im.mayCreate(ref) && len(im.ownersOf(n)) > 0:
-		im.fail(at, "the %s %s belongs to %s; say whose is meant in a column organization", kind.Noun(), key, im.codesOf(im.ownersOf(n)))
+		im.fail(at, "the %s %s belongs to %s; say whose is meant in a column organization",
+			kind.Noun(), key, im.codesOf(im.ownersOf(n)))
 	default:
 		return im.resolveIn(im.tx.Home(), kind, ref)
 	}

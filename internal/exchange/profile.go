@@ -46,7 +46,8 @@ func (c *columnProfile) holdsValues() bool { return c.values() > 0 && c.values()
 func (c *columnProfile) holdsLevels() bool {
 	return c.holdsValues() && slices.ContainsFunc(c.samples, func(cell string) bool {
 		_, permissions := cellKindOf(cell)
-		return (slices.Contains(permissions, "read") || slices.Contains(permissions, "write")) && alphanumeric(cell) != "full" && alphanumeric(cell) != "all"
+		return (slices.Contains(permissions, "read") || slices.Contains(permissions, "write")) &&
+			alphanumeric(cell) != "full" && alphanumeric(cell) != "all"
 	})
 }
 

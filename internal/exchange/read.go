@@ -41,8 +41,13 @@ type reader struct {
 }
 
 // readFiles fails only when the import cannot go on.
-func readFiles(ctx context.Context, view *directory.View, files []File, found *problems, options Options) ([]*table, []Sheet, error) {
-	rd := &reader{problems: found, ctx: ctx, limits: options.limits, view: view, direction: options.Matrix, choices: newChoices(options.Columns, found)}
+func readFiles(
+	ctx context.Context, view *directory.View, files []File, found *problems, options Options,
+) ([]*table, []Sheet, error) {
+	rd := &reader{
+		problems: found, ctx: ctx, limits: options.limits, view: view, direction: options.Matrix,
+		choices: newChoices(options.Columns, found),
+	}
 	total, done := 0, 0
 	for _, file := range files {
 		total += len(file.Content)
@@ -168,18 +173,22 @@ func (rd *reader) describeUnknown(name string, s sheet.Sheet, choices sheetChoic
 	}
 	headings := choices.headingsIn(widest)
 	rd.describe(name, "", false, headings, func(int) column { return "" })
-	if c := labelColumn(headings[0].word); followed && len(headings) > 2 && (c == colCategory || c == colAction || c == colObject) {
-		return fmt.Sprintf("this may be a matrix, but its cells are not understood; write %s; if it is a list with the headings %s, name its columns as in %s",
+	if c := labelColumn(headings[0].word); followed && len(headings) > 2 &&
+		(c == colCategory || c == colAction || c == colObject) {
+		return fmt.Sprintf(
+			"this may be a matrix, but its cells are not understood; write %s; if it is a list with the headings %s, name its columns as in %s",
 			levelsWanted, quoteSome(widest.Cells, 30), columnFlag(headings[0].text, colObject))
 	}
 	// A row that may be data may hold a password.
 	shown, example := "it starts with "+sheet.Quote(firstCell(widest)), "Employee ID"
 	if followed && !slices.ContainsFunc(widest.Cells, func(cell string) bool { return strings.Contains(cell, "@") }) {
-		if words := slices.DeleteFunc(slices.Clone(widest.Cells), func(cell string) bool { return !wordyHeading.MatchString(cell) }); 2*len(words) > len(widest.Cells) {
+		if words := slices.DeleteFunc(slices.Clone(widest.Cells),
+			func(cell string) bool { return !wordyHeading.MatchString(cell) }); 2*len(words) > len(widest.Cells) {
 			shown, example = "its headings are "+quoteSome(words, 30), words[0]
 		}
 	}
-	return fmt.Sprintf("no row is the header of a known table; %s, and none names a user, role, group, object or organization; say which does, as in %s",
+	return fmt.Sprintf(
+		"no row is the header of a known table; %s, and none names a user, role, group, object or organization; say which does, as in %s",
 		shown, columnFlag(example, colUser))
 }
 
@@ -206,7 +215,8 @@ func (rd *reader) describe(file, table string, isMatrix bool, headings []heading
 	described := Sheet{File: file, Table: table, IsMatrix: isMatrix}
 	for i, h := range headings {
 		if h.text != "" && len(described.Headings) < maxHeadingsShown {
-			described.Headings = append(described.Headings, Heading{access.Shorten(h.text, access.MaxKeyLength), string(columnAt(i))})
+			described.Headings = append(described.Headings,
+				Heading{access.Shorten(h.text, access.MaxKeyLength), string(columnAt(i))})
 		}
 		rd.choices.use(h)
 	}
@@ -230,9 +240,11 @@ func (rd *reader) count(file string, rows int, cells []string) error {
 	rd.rows += rows
 	switch {
 	case rd.rows > rd.limits.rows:
-		rd.fail(place{file: file}, "the import has more than %d rows, which is the limit; import it in parts", rd.limits.rows)
+		rd.fail(place{file: file}, "the import has more than %d rows, which is the limit; import it in parts",
+			rd.limits.rows)
 	case rd.textBytes > rd.limits.textBytes:
-		rd.fail(place{file: file}, "the import holds more than %d MiB of text, which is the limit; import it in parts", rd.limits.textBytes>>20)
+		rd.fail(place{file: file}, "the import holds more than %d MiB of text, which is the limit; import it in parts",
+			rd.limits.textBytes>>20)
 	default:
 		return rd.ctx.Err()
 	}

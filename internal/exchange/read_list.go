@@ -21,7 +21,8 @@ type listReader struct {
 	matrix *matrixReader
 	// ofGroups holds the rows that are about a group where the table has users.
 	ofGroups map[*layout]*table
-	// distinguished has the full name behind each group's, and qualified what a column first said of each object, role or user.
+	// distinguished has the full name behind each group's, and qualified what a column first said of each object,
+	// role or user.
 	distinguished map[string]string
 	qualified     map[[2]string]string
 	// seen counts the rows of data, and nonPersons those of them that are no person.
@@ -67,14 +68,17 @@ func (h *header) shownAt(position int) column {
 	return colActions
 }
 
-// groupsInstead reads a directory's list of groups as that, though its headings fit users. It is false when that is in doubt.
+// groupsInstead reads a directory's list of groups as that, though its headings fit users.
+// It is false when that is in doubt.
 func (rd *reader) groupsInstead(file string, h *header) (*header, bool) {
 	sign := slices.IndexFunc(h.headings, func(h heading) bool { return !h.chosen && groupHeadings[h.word] })
 	// Beside a group's name, a lone address may be the group's own.
-	if sign < 0 && h.keyedByEmail() && h.of(colGroups).word == "groupname" && !h.of(colGroups).chosen && !slices.ContainsFunc([]column{colName, colFirstName, colLastName}, h.has) {
+	if sign < 0 && h.keyedByEmail() && h.of(colGroups).word == "groupname" && !h.of(colGroups).chosen &&
+		!slices.ContainsFunc([]column{colName, colFirstName, colLastName}, h.has) {
 		sign = h.positions[colEmail]
 	}
-	if h.layout != usersLayout || sign < 0 || len(h.kindColumns()) > 0 || h.of(colUser).chosen || !h.keyedByEmail() && h.of(colUser).word != "samaccountname" {
+	if h.layout != usersLayout || sign < 0 || len(h.kindColumns()) > 0 || h.of(colUser).chosen ||
+		!h.keyedByEmail() && h.of(colUser).word != "samaccountname" {
 		return h, true
 	}
 	key := h.positions[colUser]
@@ -82,7 +86,8 @@ func (rd *reader) groupsInstead(file string, h *header) (*header, bool) {
 	case group.chosen:
 		key = h.positions[colGroups]
 	case group.word != "" && group.word != "memberof":
-		rd.fail(place{file, h.row, h.headings[sign].text}, "this may list groups or their members; for groups add %s, and for members %s",
+		rd.fail(place{file, h.row, h.headings[sign].text},
+			"this may list groups or their members; for groups add %s, and for members %s",
 			columnFlag(group.text, colGroup), columnFlag(h.headings[key].text, colUser))
 		return h, false
 	case h.keyedByEmail() && h.has(colName):
@@ -125,11 +130,13 @@ func newListReader(hc *headerCheck) *listReader {
 
 	// With one permission to a row, a pair needs several rows.
 	word := hc.of(colActions).word
-	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(normalizeHeading(hc.of(colActions).text), "s") && !slices.ContainsFunc(flagColumns, t.has) || word == "access"
+	t.combines = t.has(colAllowed) || word != "" && !strings.HasSuffix(normalizeHeading(hc.of(colActions).text), "s") &&
+		!slices.ContainsFunc(flagColumns, t.has) || word == "access"
 	if t.own || !hc.of(colActions).chosen && (word == "action" || word == "actions") {
 		t.syntax = noVerbs
 	}
-	if word := hc.of(colRoles).word + hc.of(colGroups).word; (word == "role" || word == "group") && !t.own && hc.has(colStatus) {
+	if word := hc.of(colRoles).word + hc.of(colGroups).word; (word == "role" || word == "group") &&
+		!t.own && hc.has(colStatus) {
 		hc.note(t.file, "%s is read as the status of the whole account", sheet.Quote(t.heading(colStatus)))
 	}
 	if hc.layout.grants() && hc.meaningAt(hc.positions[colObject]).rank >= looseRank {
@@ -153,14 +160,18 @@ func (lr *listReader) readRow(row sheet.Row) {
 		return
 	case row.Number <= lr.row:
 		return
-	case width > 1 && slices.EqualFunc(row.Cells, lr.headings, func(cell string, h heading) bool { return cell == h.text }):
+	case width > 1 && slices.EqualFunc(row.Cells, lr.headings, func(cell string, h heading) bool {
+		return cell == h.text
+	}):
 		found.warn(at, "the row repeats the header, and is skipped")
 		return
 	case lr.isFiller(row):
 		found.warn(at, "the row is a ruler or a total, and is skipped")
 		return
 	case len(row.Cells) > width:
-		found.fail(at, "the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column", len(row.Cells), width)
+		found.fail(at,
+			"the row has %d cells and the header %d; put quotes around a cell that holds the separator, or name the column",
+			len(row.Cells), width)
 		return
 	}
 	lr.seen++
@@ -172,7 +183,9 @@ func (lr *listReader) readRow(row sheet.Row) {
 	atSign := place{lr.file, row.Number, lr.headings[sign].text}
 	switch kind {
 	case allUsers:
-		found.fail(atSign, "the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone", sheet.Quote(cellAt(row, sign)))
+		found.fail(atSign,
+			"the member type %s is neither USER nor GROUP; what all users should have goes to the group everyone",
+			sheet.Quote(cellAt(row, sign)))
 		return
 	case noPerson:
 		lr.nonPersons++
@@ -200,7 +213,9 @@ func (lr *listReader) isFiller(row sheet.Row) bool {
 		return false
 	}
 	user := lr.cell(colUser)
-	isCount := !slices.ContainsFunc(row.Cells[1:], func(cell string) bool { return strings.Trim(cell, "0123456789") != "" })
+	isCount := !slices.ContainsFunc(row.Cells[1:], func(cell string) bool {
+		return strings.Trim(cell, "0123456789") != ""
+	})
 	return user == "" || isCount || fillerCell.MatchString(user)
 }
 
@@ -211,7 +226,8 @@ func (lr *listReader) isExample(row sheet.Row) bool {
 	}
 	isFirstOfEntra := lr.seen == 1 && entraProperty(lr.of(colUser).text) != ""
 	return slices.ContainsFunc([]string{lr.cell(colUser), lr.cell(colName), row.Cells[0]}, func(cell string) bool {
-		return strings.ContainsAny(cell, ":：") && (exampleLabel.MatchString(cell) || isFirstOfEntra && anyLabel.MatchString(cell))
+		return strings.ContainsAny(cell, ":：") &&
+			(exampleLabel.MatchString(cell) || isFirstOfEntra && anyLabel.MatchString(cell))
 	})
 }
 
@@ -243,7 +259,8 @@ func (lr *listReader) checkRequiredCells(at place) bool {
 			lr.cells[i] = ""
 		}
 		// Odoo leaves the group empty for all users.
-		if textOf(lr.cells[i]) == "" && slices.Contains(t.layout.required, t.columns[i]) && t.columns[i] != colOdooGroup {
+		if textOf(lr.cells[i]) == "" && slices.Contains(t.layout.required, t.columns[i]) &&
+			t.columns[i] != colOdooGroup {
 			if lr.cells[i] == cell {
 				lr.fail(at, "every row needs this cell")
 			}
@@ -267,8 +284,11 @@ func (lr *listReader) addGroup(at place) {
 		lr.ofGroups[l].add(at.row, append(cells, lr.cell(colOrganization), removed)...)
 	}
 	switch group := lr.cell(colUser); {
-	case lr.layout == overridesLayout, lr.matrix != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "", lr.layout == usersLayout && lr.givesNoAccess():
-		lr.fail(at, "%s is a group, and this row gives it what only a user can have here; put groups and their roles in a table with the headings group and role", sheet.Quote(group))
+	case lr.layout == overridesLayout, lr.matrix != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "",
+		lr.layout == usersLayout && lr.givesNoAccess():
+		lr.fail(at,
+			"%s is a group, and this row gives it what only a user can have here; put groups and their roles in a table with the headings group and role",
+			sheet.Quote(group))
 		return
 	case lr.layout == membersLayout:
 		add(subgroupsLayout, []column{colGroup, colSubgroup}, lr.cell(colGroup), group)
@@ -284,7 +304,8 @@ func (lr *listReader) finish() {
 	found, t := lr.problems, lr.table
 	for _, w := range lr.unreadColumns {
 		if h := lr.headings[w.position]; w.restriction > unrelated && !lr.has(lr.meaningAt(w.position).column) {
-			found.warn(lr.at(w.position), "the column %s is skipped, since it holds back nothing that would be given", sheet.Quote(h.text))
+			found.warn(lr.at(w.position), "the column %s is skipped, since it holds back nothing that would be given",
+				sheet.Quote(h.text))
 		}
 	}
 	if lr.nonPersons > 0 && lr.nonPersons == lr.seen {

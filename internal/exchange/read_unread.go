@@ -53,7 +53,8 @@ func (lr *listReader) checkUnread(row sheet.Row) {
 		if lr.layout.grants() {
 			apart = "keep them apart with " + columnFlag(heading, colObjectType)
 		}
-		lr.fail(at(position), "%s comes under both %s and %s, and what is given for one would hold for both; %s, or join them with %s",
+		lr.fail(at(position),
+			"%s comes under both %s and %s, and what is given for one would hold for both; %s, or join them with %s",
 			sheet.Quote(name), sheet.Quote(other), sheet.Quote(cell), apart, columnFlag(heading, ""))
 		return true
 	})
@@ -69,9 +70,12 @@ func (lr *listReader) firstCellFor(heading, record, cell string) string {
 }
 
 // linkCounterparts say of a link what these columns say of an account.
-var linkCounterparts = map[column]column{colValidTo: colExpiresAt, colActive: colAllowed, colStatus: colAllowed, colLocked: colRemoved}
+var linkCounterparts = map[column]column{
+	colValidTo: colExpiresAt, colActive: colAllowed, colStatus: colAllowed, colLocked: colRemoved,
+}
 
-// agreesOnAccount is false when a list has a row for each of a user's roles or groups, and those differ in a status or an end.
+// agreesOnAccount is false when a list has a row for each of a user's roles or groups,
+// and those differ in a status or an end.
 func (lr *listReader) agreesOnAccount(at place) bool {
 	if lr.table.own || !lr.has(colRoles) && !lr.has(colGroups) {
 		return true
@@ -82,8 +86,10 @@ func (lr *listReader) agreesOnAccount(at place) bool {
 			continue
 		}
 		at.column = lr.table.headings[i]
-		if cell := fold(lr.cells[i]); lr.firstCellFor(at.column, lr.cell(colUser), cell) != cell && fold(lr.cell(colUser)) != "" {
-			lr.fail(at, "the rows of %s differ here, so this is not about the account; if it is about the row's role or group, use %s",
+		if cell := fold(lr.cells[i]); lr.firstCellFor(at.column, lr.cell(colUser), cell) != cell &&
+			fold(lr.cell(colUser)) != "" {
+			lr.fail(at,
+				"the rows of %s differ here, so this is not about the account; if it is about the row's role or group, use %s",
 				sheet.Quote(lr.cell(colUser)), columnFlag(at.column, ofLink))
 			return false
 		}
@@ -97,17 +103,23 @@ func (lr *listReader) adviceOn(w unreadColumn) string {
 	if h == "" {
 		return adviceToSkip(h)
 	}
-	fitting := map[restriction][]column{whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed}, fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed}}[w.restriction]
+	fitting := map[restriction][]column{
+		whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed},
+		fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed},
+	}[w.restriction]
 	if _, hasYear := yearIn(cmp.Or(lr.profile.at(w.position).samples...)); hasYear && w.restriction == whenYes {
 		fitting = []column{colValidTo, colExpiresAt}
 	}
 	for _, c := range fitting {
-		if slices.Contains(slices.Concat(lr.layout.exported(), lr.layout.importOnly), c) && (c != colRemoved || lr.layout != groupsLayout) && lr.layout != objectsLayout {
-			return "have it read with " + columnFlag(h, c) + " if that is what it means, or skip it with " + columnFlag(h, "")
+		if slices.Contains(slices.Concat(lr.layout.exported(), lr.layout.importOnly), c) &&
+			(c != colRemoved || lr.layout != groupsLayout) && lr.layout != objectsLayout {
+			return "have it read with " + columnFlag(h, c) +
+				" if that is what it means, or skip it with " + columnFlag(h, "")
 		}
 	}
 	if slices.Contains(fitting, colExpiresAt) {
-		return "nothing in the table " + lr.layout.name + " expires, only a user's role, membership or account; " + adviceToSkip(h)
+		return "nothing in the table " + lr.layout.name + " expires, only a user's role, membership or account; " +
+			adviceToSkip(h)
 	}
 	return adviceToSkip(h)
 }

@@ -55,7 +55,9 @@ func markLookalikes(records []record) {
 		if key == rec.rows[0].key {
 			continue
 		}
-		at, found := slices.BinarySearchFunc(records, key, func(r record, key string) int { return strings.Compare(r.rows[0].key, key) })
+		at, found := slices.BinarySearchFunc(records, key, func(r record, key string) int {
+			return strings.Compare(r.rows[0].key, key)
+		})
 		if found {
 			byCanonicalKey[key] = &records[at]
 		}
@@ -122,8 +124,11 @@ func (rec *record) at(c column) place {
 	return r.at(c)
 }
 
-// setFromRows sets target to the value that the rows give for a column, if they give one, and reports rows that disagree.
-func setFromRows[T comparable](found *problems, rec *record, c column, read func(row, column) (T, bool), target *T) (given bool) {
+// setFromRows sets target to the value that the rows give for a column, if they give one,
+// and reports rows that disagree.
+func setFromRows[T comparable](
+	found *problems, rec *record, c column, read func(row, column) (T, bool), target *T,
+) (given bool) {
 	if !rec.mentions(c) {
 		return false
 	}
@@ -142,7 +147,8 @@ func setFromRows[T comparable](found *problems, rec *record, c column, read func
 }
 
 func (p *problems) disagree(r, other row, c column) {
-	p.fail(r.at(c), "%s disagrees with %s in %s; keep one", sheet.Quote(r.cell(c)), sheet.Quote(other.cell(c)), other.at(""))
+	p.fail(r.at(c), "%s disagrees with %s in %s; keep one", sheet.Quote(r.cell(c)),
+		sheet.Quote(other.cell(c)), other.at(""))
 }
 
 // A store has the functions that create and update one kind of entity.
@@ -164,7 +170,8 @@ func save[T any, E interface {
 	// Merging them would give each the other's access. An earlier release may have stored both.
 	if rec.lookalike != nil && (existing == nil || fold(existing.Key()) != fold(rec.key())) {
 		c := rec.layout().required[0]
-		im.fail(rec.at(c), "%+.255q looks the same as %+.255q in %s; keep one, or rename one", rec.key(), rec.lookalike.key(), rec.lookalike.at(c))
+		im.fail(rec.at(c), "%+.255q looks the same as %+.255q in %s; keep one, or rename one",
+			rec.key(), rec.lookalike.key(), rec.lookalike.at(c))
 		im.names.markFailed(existing.Kind(), rec.key())
 		return nil
 	}
@@ -219,8 +226,9 @@ func columnOf(field string, l *layout) column {
 	return ""
 }
 
-// parentsFirst visits each record after the one that will be its ancestor, so that no step meets a parent that is missing,
-// or a cycle that a later step would have undone. parent gives the key above a key, in the files or else in the directory.
+// parentsFirst visits each record after the one that will be its ancestor, so that no step meets a parent that is
+// missing, or a cycle that a later step would have undone. parent gives the key above a key, in the files or else in
+// the directory.
 func (im *importer) parentsFirst(records []record, parent func(key string, rec *record) string, visit func(*record)) {
 	byKey := make(map[string]*record, len(records))
 	for i := range records {

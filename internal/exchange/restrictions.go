@@ -10,7 +10,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// This file finds the cells that deny, block or end something in a column that is not read. Skipping those would give access that the file denies.
+// This file finds the cells that deny, block or end something in a column that is not read.
+// Skipping those would give access that the file denies.
 
 // A restriction is the way in which a column could hold access back, going by its heading.
 type restriction uint8
@@ -30,41 +31,52 @@ const (
 
 var (
 	// otherSubjects are what else can be enabled or expire in an account.
-	otherSubjects = regexp.MustCompile(`passw|pwd|wachtwoord|kennwort|mfa|2sv|2 sv|2fa|\btfa|otp|factor|strong auth|sync|mail|sms|phone|voice|notif|newsletter|marketing|` +
-		`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|(access|api|ssh) key|\bcert\b|` +
-		`(portal|forecast|lockout) enabled|days inactive|inactive days|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
+	otherSubjects = regexp.MustCompile(
+		`passw|pwd|wachtwoord|kennwort|mfa|2sv|2 sv|2fa|\btfa|otp|factor|strong auth|sync|mail|sms|phone|voice|notif|newsletter|marketing|` +
+			`security ?enabled|smart ?card|encrypt|delegat|licen[cs]|marital|province|litigation|calendar|accidental|billing|(access|api|ssh) key|\bcert\b|` +
+			`(portal|forecast|lockout) enabled|days inactive|inactive days|\blast (\w+ )?activ|\bcount$|attempt|start ?page`)
 	remarkHeadings = regexp.MustCompile(`\bby$|\breason|\bdays\b`)
 
-	blockingHeadings = regexp.MustCompile(`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
-		`expired|frozen|forbid|prohibit|disallow|exclude|deprovision|retired|resigned|\bleft\b|leaver|offboard|\bclosed|cancell?ed|restricted|` +
-		`\bdel\b|^remove$|hidden|no access|ausgeschieden|离职|` +
-		`sperr|deaktiv|inaktiv|verweiger|blokk|uitgeschakeld|inactie|geweigerd|uit ?dienst|bloqu|d[ée]sactiv|inactif|refusé|denegad|禁用|停用|锁定|無効`)
-	enablingHeadings = regexp.MustCompile(`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
-		`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|\bat?tivo|autoris|permitid|habilit|启用|有效|有効`)
-	endingHeadings = regexp.MustCompile(`expir|until|\bend(s|ed|ing)?\b|enddate|(valid|active|effective|allowed) ?(to\b|thr|till)|^to$|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
-		`last (working )?day|\bterm date|separation|sortie|\bbaja\b|` +
-		`eind|geldig tot|verval|verloop|ablauf|gültig bis|enddatum|austritt|\bfin\b|caducidad|到期|过期`)
-	startingHeadings = regexp.MustCompile(`\bstart|(valid|active) ?from|^from$|effective (from|date)|\bfrom date|not before|\bbegin|geldig van|gültig (ab|von)`)
-	statusHeadings   = regexp.MustCompile(`status|(account|user|login|lifecycle) ?state|statut|\bétat|estado|zustand|状态`)
-	negations        = regexp.MustCompile(`\b(not?|non|never|niet|nicht)\b|\bun(lock|block|ban|restrict|expir|autho|approv|assign)`)
+	blockingHeadings = regexp.MustCompile(
+		`block|\block|locked|lockout|disabl|suspen|deactiv|inactiv|\bdeny|denied|revo[kc]|\bban(ned)?\b|terminat|deleted|deletion|removed|archived|` +
+			`expired|frozen|forbid|prohibit|disallow|exclude|deprovision|retired|resigned|\bleft\b|leaver|offboard|\bclosed|cancell?ed|restricted|` +
+			`\bdel\b|^remove$|hidden|no access|ausgeschieden|离职|` +
+			`sperr|deaktiv|inaktiv|verweiger|blokk|uitgeschakeld|inactie|geweigerd|uit ?dienst|bloqu|d[ée]sactiv|inactif|refusé|denegad|禁用|停用|锁定|無効`)
+	enablingHeadings = regexp.MustCompile(
+		`allow|granted|^grant$|permit|enabl|active|activated|\bvalid\b|approved|authori[sz]ed|\beffect\b|^eft$|employed|^assigned$|` +
+			`can (log|sign)|^(has )?access( control)?( type)?$|actief|toegestaan|in ?dienst|aktiv|erlaubt|actif|activ[oé]|\bat?tivo|autoris|permitid|habilit|启用|有效|有効`)
+	endingHeadings = regexp.MustCompile(
+		`expir|until|\bend(s|ed|ing)?\b|enddate|(valid|active|effective|allowed) ?(to\b|thr|till)|^to$|\bto date|date to$|not after|\bleav(e|ing) date|\bexit\b|departure|` +
+			`last (working )?day|\bterm date|separation|sortie|\bbaja\b|` +
+			`eind|geldig tot|verval|verloop|ablauf|gültig bis|enddatum|austritt|\bfin\b|caducidad|到期|过期`)
+	startingHeadings = regexp.MustCompile(
+		`\bstart|(valid|active) ?from|^from$|effective (from|date)|\bfrom date|not before|\bbegin|geldig van|gültig (ab|von)`)
+	statusHeadings = regexp.MustCompile(
+		`status|(account|user|login|lifecycle) ?state|statut|\bétat|estado|zustand|状态`)
+	negations = regexp.MustCompile(
+		`\b(not?|non|never|niet|nicht)\b|\bun(lock|block|ban|restrict|expir|autho|approv|assign)`)
 	// narrowingHeadings say that a grant holds only in part.
-	narrowingHeadings = regexp.MustCompile(`condition|constraint|restriction|\bfilter|except|exclusion|\bown\b|if owner|\bonly\b|\blimit|scope|\bwhere\b|` +
-		`^(project|workspace|namespace|repository|resource)( name| id)?$`)
-	// switchHeadings say whether the row holds, when their cells are yes and no. In a table of links, so do linkSwitchHeadings.
+	narrowingHeadings = regexp.MustCompile(
+		`condition|constraint|restriction|\bfilter|except|exclusion|\bown\b|if owner|\bonly\b|\blimit|scope|\bwhere\b|` +
+			`^(project|workspace|namespace|repository|resource)( name| id)?$`)
+	// switchHeadings say whether the row holds, when their cells are yes and no.
+	// In a table of links, so do linkSwitchHeadings.
 	switchHeadings     = regexp.MustCompile(`^(state|(log|sign) ?(in|on))$`)
 	linkSwitchHeadings = regexp.MustCompile(`^(is |has )?(a )?(member|permission|right|role|selected|checked)$`)
 	// verdictHeadings hold the outcome of a review or a request, in a table of links.
 	verdictHeadings = regexp.MustCompile(`\bstate\b|decision|outcome|verdict|approval`)
 
-	blockingCells = setOf("deny denied disabled blocked locked lockedout suspended inactive deactivated deprovisioned terminated revoked expired deleted banned forbidden " +
-		"notallowed noaccess ldapblocked gesperrt deaktiviert inaktiv verweigern geblokkeerd inactief uitgeschakeld weigeren bloqué désactivé inactif bloqueado inactivo 禁用 停用 " +
-		"remove removed delete revoke reject rejected disable suspend deactivate terminate unassign left leaver resigned baja sorti 离职")
+	blockingCells = setOf(
+		"deny denied disabled blocked locked lockedout suspended inactive deactivated deprovisioned terminated revoked expired deleted banned forbidden " +
+			"notallowed noaccess ldapblocked gesperrt deaktiviert inaktiv verweigern geblokkeerd inactief uitgeschakeld weigeren bloqué désactivé inactif bloqueado inactivo 禁用 停用 " +
+			"remove removed delete revoke reject rejected disable suspend deactivate terminate unassign left leaver resigned baja sorti 离职")
 	// blockingWords block at either end of a short text too, as in "Account disabled".
 	blockingWords = setOf("disabled blocked locked suspended deactivated deprovisioned terminated revoked")
 	// partialCells say that a link does not hold yet, or only in part.
 	partialCells = setOf("eligible pending requested own")
-	activeCells  = setOf("ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid " +
-		"keep retain approve certify certified alta présent")
+	activeCells  = setOf(
+		"ok current employed fulltime parttime permanent contractor approved accepted confirmed verified valid " +
+			"keep retain approve certify certified alta présent")
 	// unsetCells are how programs write that a column does not apply.
 	unsetCells = setOf("never null none na nil unlimited indefinite permanent")
 	wholeCells = setOf("all any global")
@@ -116,7 +128,8 @@ func newUnreadColumn(position int, h heading, cells *columnProfile, l *layout) u
 	w := unreadColumn{position: position, restriction: restrictionOf(h.text, l), ofLink: l.links()}
 	w.blankIsNo = cells.counts[markCell] > 0 || cells.only(yesCell)
 	if phrase := phraseOf(h.text); w.restriction == byWords && cells.filled() > 0 && cells.onlyAnswers() &&
-		(switchHeadings.MatchString(phrase) || l.links() && (linkSwitchHeadings.MatchString(phrase) || !isAttribute(h, l))) {
+		(switchHeadings.MatchString(phrase) ||
+			l.links() && (linkSwitchHeadings.MatchString(phrase) || !isAttribute(h, l))) {
 		w.restriction = whenNo
 	}
 	return w
@@ -127,9 +140,10 @@ func saysBlocked(cell string) bool {
 		return true
 	}
 	words := wordsOf(cell)
-	return len(words) > 1 && (blockingWords[words[0]] || blockingWords[words[len(words)-1]]) && !slices.ContainsFunc(words, func(word string) bool {
-		return negations.MatchString(word) || otherSubjects.MatchString(word)
-	})
+	return len(words) > 1 && (blockingWords[words[0]] || blockingWords[words[len(words)-1]]) &&
+		!slices.ContainsFunc(words, func(word string) bool {
+			return negations.MatchString(word) || otherSubjects.MatchString(word)
+		})
 }
 
 // restricts reports whether a cell may limit access. In doubt it says yes.
@@ -159,7 +173,8 @@ func (w unreadColumn) restricts(cell string, now access.Instant) bool {
 }
 
 func (p *problems) failRestricted(at place, cell, advice string) {
-	p.fail(at, "%s may deny, block, limit or end access, and this column would not be honoured; %s", sheet.Quote(cell), advice)
+	p.fail(at, "%s may deny, block, limit or end access, and this column would not be honoured; %s",
+		sheet.Quote(cell), advice)
 }
 
 func adviceToSkip(heading string) string {

@@ -9,11 +9,13 @@ import (
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 )
 
-// A table holds the cells of the columns that are read, in one string, so that millions of rows cost little more than their text.
+// A table holds the cells of the columns that are read, in one string,
+// so that millions of rows cost little more than their text.
 type table struct {
 	layout *layout
 	file   string
-	// columns are in the order of each row's cells, and headings are what the file calls them. One of limitingColumns can come twice.
+	// columns are in the order of each row's cells, and headings are what the file calls them.
+	// One of limitingColumns can come twice.
 	columns  []column
 	headings []string
 

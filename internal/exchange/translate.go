@@ -50,7 +50,8 @@ func isUnset(cell string) bool {
 // groupsIn turns distinguished names into a list of the groups' names.
 func (lr *listReader) groupsIn(cell string, at place) string {
 	if unjoinedList.MatchString(cell) {
-		lr.warn(place{file: at.file, column: at.column}, "the export wrote the list's type in place of the groups, so there are none to read; in PowerShell, select @{n='MemberOf';e={$_.MemberOf -join ';'}}")
+		lr.warn(place{file: at.file, column: at.column},
+			"the export wrote the list's type in place of the groups, so there are none to read; in PowerShell, select @{n='MemberOf';e={$_.MemberOf -join ';'}}")
 		return ""
 	}
 	names := distinguishedNames(cell)
@@ -99,7 +100,8 @@ func activeByAccountControl(cell string) string {
 	return answerByStatus(cell, true)
 }
 
-// dateByFileTime reads accountExpires, which counts tenths of a microsecond from 1601. Zero and the largest number mean never.
+// dateByFileTime reads accountExpires, which counts tenths of a microsecond from 1601.
+// Zero and the largest number mean never.
 func dateByFileTime(cell string) string {
 	const perSecond, secondsBefore1970, year9999 = 10_000_000, 11_644_473_600, 2.65e18
 	// A spreadsheet rounds the largest number, but it stays large.
@@ -113,7 +115,8 @@ func dateByFileTime(cell string) string {
 	return cell
 }
 
-// answerByStatus reads Enabled, Blocked and the like in a column of yes and no. whenActive is the answer for an active account.
+// answerByStatus reads Enabled, Blocked and the like in a column of yes and no.
+// whenActive is the answer for an active account.
 func answerByStatus(cell string, whenActive bool) string {
 	status := statusOf(cell)
 	if status == "" && !allowingWords[alphanumeric(cell)] {

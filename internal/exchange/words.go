@@ -10,14 +10,16 @@ import (
 
 var (
 	headingNotes  = regexp.MustCompile(`\[[^\]]*\]|\([^)]*\)| (required|optional)$`)
-	entraBrackets = regexp.MustCompile(`\[(displayname|userprincipalname|passwordprofile|accountenabled|givenname|surname)\]`)
+	entraBrackets = regexp.MustCompile(
+		`\[(displayname|userprincipalname|passwordprofile|accountenabled|givenname|surname)\]`)
 )
 
 func entraProperty(heading string) string {
 	return strings.Trim(entraBrackets.FindString(strings.ToLower(strings.ReplaceAll(heading, " ", ""))), "[]")
 }
 
-// normalizeHeading drops a heading's case, spacing and notes. Entra translates its headings, but not the property in brackets.
+// normalizeHeading drops a heading's case, spacing and notes.
+// Entra translates its headings, but not the property in brackets.
 func normalizeHeading(heading string) string {
 	heading = strings.ToLower(heading)
 	if property := entraProperty(heading); property == "accountenabled" {

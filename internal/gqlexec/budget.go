@@ -92,12 +92,15 @@ func (op *Operation) charge(ctx context.Context, field *graphql.FieldContext, re
 		return
 	}
 	if strings.HasPrefix(field.Object, "__") && op.introspected.Add(values) > maxIntrospectedValues {
-		op.abort(access.Errorf(access.LimitExceeded, "The request asks for more than %d facts about the schema. Ask for it once.", maxIntrospectedValues))
+		op.abort(access.Errorf(access.LimitExceeded,
+			"The request asks for more than %d facts about the schema. Ask for it once.", maxIntrospectedValues))
 		return
 	}
 	allTasks := op.tasks.Add(tasks)
 	if tasks > maxTasksOfList || allTasks > maxTasks {
-		op.abort(access.Errorf(access.LimitExceeded, "The request follows more than %d relations from one list, or %d in all. Ask for smaller pages or fewer fields.", maxTasksOfList, maxTasks))
+		op.abort(access.Errorf(access.LimitExceeded,
+			"The request follows more than %d relations from one list, or %d in all. Ask for smaller pages or fewer fields.",
+			maxTasksOfList, maxTasks))
 		return
 	}
 	op.checkTotals(op.objects.Add(objects), op.values.Add(values), op.bytes.Add(text), allTasks)
@@ -114,7 +117,8 @@ func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
 	case objects > directory.MaxObjects:
 		op.abort(directory.TooManyObjects())
 	case values > maxValues:
-		op.abort(access.Errorf(access.LimitExceeded, "The request resolves more than %d fields. Ask for smaller pages or fewer fields.", maxValues))
+		op.abort(access.Errorf(access.LimitExceeded,
+			"The request resolves more than %d fields. Ask for smaller pages or fewer fields.", maxValues))
 	case bytes > op.maxReply():
 		op.abort(op.replyTooLarge())
 	case max(objects, tasks) > 5000 || values > 40_000 || bytes > 4<<20:
@@ -136,9 +140,11 @@ func (op *Operation) maxReply() int64 {
 
 func (op *Operation) replyTooLarge() error {
 	if op.plan.movesFiles {
-		return access.Errorf(access.LimitExceeded, "The reply would be larger than %d MiB. Use the command line's import and export.", maxFilesReply>>20)
+		return access.Errorf(access.LimitExceeded,
+			"The reply would be larger than %d MiB. Use the command line's import and export.", maxFilesReply>>20)
 	}
-	return access.Errorf(access.LimitExceeded, "The reply would be larger than %d MiB. Ask for smaller pages or fewer fields.", maxReply>>20)
+	return access.Errorf(access.LimitExceeded,
+		"The reply would be larger than %d MiB. Ask for smaller pages or fewer fields.", maxReply>>20)
 }
 
 // sizeOf tells how many items a result has, and how many bytes of text.
@@ -163,7 +169,8 @@ func sizeOf(result any) (items, text int64) {
 // use half of the cores. When it does not run, the operation's context has ended.
 func (op *Operation) RunScan(scan func()) {
 	if op.scans.Add(1) > maxScans {
-		op.abort(access.Errorf(access.LimitExceeded, "The request lists the users of more than %d roles or groups. Ask for smaller pages.", maxScans))
+		op.abort(access.Errorf(access.LimitExceeded,
+			"The request lists the users of more than %d roles or groups. Ask for smaller pages.", maxScans))
 	}
 	op.scanning.Lock()
 	defer op.scanning.Unlock()

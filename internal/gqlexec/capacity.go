@@ -39,7 +39,8 @@ func newCapacity(limits Limits) *capacity {
 }
 
 func busy() *access.Error {
-	return access.Errorf(access.RateLimited, "The server is busy with other large requests. Try again in a few seconds, or ask for less at a time.")
+	return access.Errorf(access.RateLimited,
+		"The server is busy with other large requests. Try again in a few seconds, or ask for less at a time.")
 }
 
 // slots is a semaphore that admits in order of arrival.

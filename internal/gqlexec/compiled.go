@@ -10,9 +10,10 @@ import (
 	"github.com/rolegraph/rolegraph/graph/generated"
 )
 
-// A compiledQuery answers a query whose fields all come from the model, without the context, goroutine and buffers that the
-// generated code spends on each field. It runs in that code's place: after authentication, behind the same guards, with the same
-// resolvers and limits. It words no errors. At the first one it gives up, and the generated code runs the query from the start.
+// A compiledQuery answers a query whose fields all come from the model, without the context, goroutine and buffers that
+// the generated code spends on each field. It runs in that code's place: after authentication, behind the same guards,
+// with the same resolvers and limits. It words no errors. At the first one it gives up, and the generated code runs the
+// query from the start.
 type compiledQuery struct {
 	write valueWriter[generated.QueryResolver]
 }
@@ -20,7 +21,8 @@ type compiledQuery struct {
 // A valueWriter writes one value of a reply, and reports whether it could.
 type valueWriter[T any] func(*compiledRun, T) bool
 
-// A typeCompiler compiles the fields of a GraphQL type, by name. Compiling gives nil where a field needs the generated code.
+// A typeCompiler compiles the fields of a GraphQL type, by name.
+// Compiling gives nil where a field needs the generated code.
 type typeCompiler[T any] map[string]fieldCompiler[T]
 
 type fieldCompiler[T any] func(*compiler, graphql.CollectedField) valueWriter[T]
@@ -36,7 +38,8 @@ type compiler struct {
 func compileQuery(schema *ast.Schema, p *plan) *compiledQuery {
 	syntax := p.document.syntax
 	if p.definition.Operation != ast.Query || hasDirectives(p.definition.SelectionSet) ||
-		slices.ContainsFunc(syntax.Fragments, func(f *ast.FragmentDefinition) bool { return hasDirectives(f.SelectionSet) }) {
+		slices.ContainsFunc(syntax.Fragments,
+			func(f *ast.FragmentDefinition) bool { return hasDirectives(f.SelectionSet) }) {
 		return nil
 	}
 	c := &compiler{schema, &graphql.OperationContext{Doc: syntax}, len(p.document.text) / 2 / len(p.document.plans)}
@@ -199,7 +202,9 @@ func marshalled[V any](marshal func(V) graphql.Marshaler) valueWriter[V] {
 }
 
 // nested is a field with selections, which the writer of its type serves.
-func nested[P, T, V any](of typeCompiler[T], resolve fieldResolver[P, V], write func(*compiledRun, V, valueWriter[T]) bool) fieldCompiler[P] {
+func nested[P, T, V any](
+	of typeCompiler[T], resolve fieldResolver[P, V], write func(*compiledRun, V, valueWriter[T]) bool,
+) fieldCompiler[P] {
 	return func(c *compiler, field graphql.CollectedField) valueWriter[P] {
 		each := of.compile(c, c.schema.Types[field.Definition.Type.Name()], field.Selections)
 		if each == nil {

@@ -53,11 +53,12 @@ var compiledRoots = typeCompiler[generated.QueryResolver]{
 		user, err := q.Me(r.op.ctx)
 		return user, err == nil
 	}),
-	"access": oneObject(compiledAccess, func(r *compiledRun, field *ast.Field, q generated.QueryResolver) (*directory.Access, bool) {
-		in := r.arguments(field)
-		found, err := q.Access(r.op.ctx, in.required("user"))
-		return found, !in.mistyped && err == nil
-	}),
+	"access": oneObject(compiledAccess,
+		func(r *compiledRun, field *ast.Field, q generated.QueryResolver) (*directory.Access, bool) {
+			in := r.arguments(field)
+			found, err := q.Access(r.op.ctx, in.required("user"))
+			return found, !in.mistyped && err == nil
+		}),
 }
 
 var compiledUser = typeCompiler[*access.User]{
@@ -73,29 +74,35 @@ var compiledUser = typeCompiler[*access.User]{
 	"desktopDarkTheme": scalar(asBoolean, func(u *access.User) bool { return u.DesktopDarkTheme }),
 	"desktopMenuBar":   scalar(asBoolean, func(u *access.User) bool { return u.DesktopMenuBar }),
 	"validTo":          scalar(asDateTime, func(u *access.User) access.Instant { return u.ValidTo }),
-	"effectiveRoles": manyObjects(compiledRole, func(r *compiledRun, _ *ast.Field, user *access.User) ([]*access.Role, bool) {
-		roles, err := r.resolvers().User().EffectiveRoles(r.op.ctx, user)
-		return roles, err == nil
-	}),
-	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, user *access.User) ([]*access.Authorization, bool) {
-		in := r.arguments(field)
-		permissions, err := r.resolvers().User().Permissions(r.op.ctx, user, in.optional("objectType"), in.texts("objects"))
-		return permissions, !in.mistyped && err == nil
-	}),
+	"effectiveRoles": manyObjects(compiledRole,
+		func(r *compiledRun, _ *ast.Field, user *access.User) ([]*access.Role, bool) {
+			roles, err := r.resolvers().User().EffectiveRoles(r.op.ctx, user)
+			return roles, err == nil
+		}),
+	"permissions": manyObjects(compiledAuthorization,
+		func(r *compiledRun, field *ast.Field, user *access.User) ([]*access.Authorization, bool) {
+			in := r.arguments(field)
+			permissions, err := r.resolvers().User().Permissions(r.op.ctx, user,
+				in.optional("objectType"), in.texts("objects"))
+			return permissions, !in.mistyped && err == nil
+		}),
 }
 
 var compiledAccess = typeCompiler[*directory.Access]{
 	"userId":  scalar(asID, (*directory.Access).UserID),
 	"code":    scalar(asText, (*directory.Access).Code),
 	"enabled": scalar(asBoolean, (*directory.Access).Enabled),
-	"effectiveRoles": manyObjects(compiledRole, func(_ *compiledRun, _ *ast.Field, of *directory.Access) ([]*access.Role, bool) {
-		return of.EffectiveRoles(), true
-	}),
-	"permissions": manyObjects(compiledAuthorization, func(r *compiledRun, field *ast.Field, of *directory.Access) ([]*access.Authorization, bool) {
-		in := r.arguments(field)
-		permissions, err := r.resolvers().Access().Permissions(r.op.ctx, of, in.optional("objectType"), in.texts("objects"))
-		return permissions, !in.mistyped && err == nil
-	}),
+	"effectiveRoles": manyObjects(compiledRole,
+		func(_ *compiledRun, _ *ast.Field, of *directory.Access) ([]*access.Role, bool) {
+			return of.EffectiveRoles(), true
+		}),
+	"permissions": manyObjects(compiledAuthorization,
+		func(r *compiledRun, field *ast.Field, of *directory.Access) ([]*access.Authorization, bool) {
+			in := r.arguments(field)
+			permissions, err := r.resolvers().Access().Permissions(r.op.ctx, of,
+				in.optional("objectType"), in.texts("objects"))
+			return permissions, !in.mistyped && err == nil
+		}),
 }
 
 var compiledRole = typeCompiler[*access.Role]{
@@ -105,9 +112,10 @@ var compiledRole = typeCompiler[*access.Role]{
 }
 
 var compiledAuthorization = typeCompiler[*access.Authorization]{
-	"object": oneObject(compiledObject, func(_ *compiledRun, _ *ast.Field, a *access.Authorization) (*access.Object, bool) {
-		return a.Object, true
-	}),
+	"object": oneObject(compiledObject,
+		func(_ *compiledRun, _ *ast.Field, a *access.Authorization) (*access.Object, bool) {
+			return a.Object, true
+		}),
 	"read":       scalar(asBoolean, func(a *access.Authorization) bool { return a.Read }),
 	"write":      scalar(asBoolean, func(a *access.Authorization) bool { return a.Write }),
 	"create":     scalar(asBoolean, func(a *access.Authorization) bool { return a.Create }),

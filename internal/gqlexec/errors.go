@@ -52,7 +52,8 @@ func present(ctx context.Context, coded *access.Error, at *gqlerror.Error) *gqle
 }
 
 func (e *Executor) logFailure(ctx context.Context, coded *access.Error, path ast.Path) {
-	e.service.Log().ErrorContext(ctx, "request failed", "request", request.Of(ctx).ID, "path", path.String(), "error", coded)
+	e.service.Log().ErrorContext(ctx, "request failed", "request", request.Of(ctx).ID,
+		"path", path.String(), "error", coded)
 }
 
 // failures is what an operation remembers of its errors.
@@ -62,7 +63,8 @@ type failures struct {
 	failureLogged, refusalLogged atomic.Bool
 }
 
-// presentFieldError logs once for an operation, however many of its fields fail. It gives nil for an error that is left out.
+// presentFieldError logs once for an operation, however many of its fields fail.
+// It gives nil for an error that is left out.
 func (e *Executor) presentFieldError(ctx context.Context, err error) *gqlerror.Error {
 	op := OperationOf(ctx)
 	if op.aborted.Load() != nil {
@@ -74,8 +76,10 @@ func (e *Executor) presentFieldError(ctx context.Context, err error) *gqlerror.E
 		op.abort(coded)
 		return nil
 	}
-	// A write that did not get the write lock says so itself. Other failures after the end of the context follow from that.
-	waitedToWrite := coded.Code == access.Unavailable && op.Is(ast.Mutation) && len(original.Path) == 1 && errors.Is(op.ctx.Err(), context.DeadlineExceeded)
+	// A write that did not get the write lock says so itself.
+	// Other failures after the end of the context follow from that.
+	waitedToWrite := coded.Code == access.Unavailable && op.Is(ast.Mutation) && len(original.Path) == 1 &&
+		errors.Is(op.ctx.Err(), context.DeadlineExceeded)
 	switch coded.Code {
 	case access.Internal, access.Unavailable:
 		if !waitedToWrite && op.stopped() {
@@ -86,7 +90,8 @@ func (e *Executor) presentFieldError(ctx context.Context, err error) *gqlerror.E
 		}
 	case access.Forbidden:
 		if op.refusalLogged.CompareAndSwap(false, true) {
-			e.service.Log().InfoContext(ctx, "refused", "request", request.Of(ctx).ID, "user", op.View().Self().Code(), "path", original.Path.String(), "reason", coded.Message)
+			e.service.Log().InfoContext(ctx, "refused", "request", request.Of(ctx).ID, "user", op.View().Self().Code(),
+				"path", original.Path.String(), "reason", coded.Message)
 		}
 	}
 	// Root fields are few, and each must say whether it was carried out.

@@ -37,12 +37,15 @@ type Executor struct {
 func NewExecutor(service *signin.Service, schema Schema, limits Limits) *Executor {
 	return &Executor{
 		service: service, schema: schema, limits: limits,
-		executable: generated.NewExecutableSchema(generated.Config{Resolvers: schema.Resolvers, Schema: servedSchema()}),
-		capacity:   newCapacity(limits), documents: NewDocumentCache(limits.CachedBytes),
+		executable: generated.NewExecutableSchema(generated.Config{
+			Resolvers: schema.Resolvers, Schema: servedSchema(),
+		}),
+		capacity: newCapacity(limits), documents: NewDocumentCache(limits.CachedBytes),
 	}
 }
 
-// servedSchema leaves out @defer, which the parser declares by itself. No transport here would send the deferred fields.
+// servedSchema leaves out @defer, which the parser declares by itself.
+// No transport here would send the deferred fields.
 func servedSchema() *ast.Schema {
 	schema := *generated.NewExecutableSchema(generated.Config{}).Schema()
 	schema.Directives = maps.Clone(schema.Directives)
@@ -59,7 +62,9 @@ type Params struct {
 }
 
 // Prepare checks a request and finds out who sent it. The caller must cancel the operation when it is done with it.
-func (e *Executor) Prepare(ctx context.Context, token string, doc *Document, p Params, lease *Lease) (*Operation, error) {
+func (e *Executor) Prepare(
+	ctx context.Context, token string, doc *Document, p Params, lease *Lease,
+) (*Operation, error) {
 	chosen, err := doc.plan(p.OperationName)
 	if err != nil {
 		return nil, err
@@ -127,9 +132,12 @@ func (e *Executor) Execute(op *Operation) (result Reply) {
 // startGenerated hands an operation to the generated code, which for a subscription calls the root's resolver at once.
 func (e *Executor) startGenerated(op *Operation) (context.Context, graphql.ResponseHandler) {
 	ctx := graphql.WithOperationContext(op.ctx, &graphql.OperationContext{
-		RawQuery: op.plan.document.text, Doc: op.plan.document.syntax, Operation: op.plan.definition, Variables: op.variables,
+		RawQuery: op.plan.document.text, Doc: op.plan.document.syntax,
+		Operation: op.plan.definition, Variables: op.variables,
 		RecoverFunc: recoverPanic, ResolverMiddleware: op.aroundField,
-		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
+		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
+			return next(ctx)
+		},
 	})
 	ctx = graphql.WithResponseContext(ctx, e.presentFieldError, recoverPanic)
 	return ctx, e.executable.Exec(ctx)

@@ -10,8 +10,9 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
-// fairness keeps one operation from crowding out the rest of the process. gqlgen starts a goroutine for each item of a list,
-// and Go shares the cores among goroutines, so a check or a writer with the lock would wait behind every one of those items.
+// fairness keeps one operation from crowding out the rest of the process. gqlgen starts a goroutine for each item of a
+// list, and Go shares the cores among goroutines, so a check or a writer with the lock would wait behind every one of
+// those items.
 type fairness struct {
 	collecting sync.Mutex
 	steps      atomic.Int64
@@ -32,12 +33,13 @@ func (op *Operation) Yield(count int) {
 	}
 }
 
-// selectedFields lists what is selected of a field's objects, and leaves that in gqlgen's cache, under the key that the generated
-// code will use. The work is quadratic, and items that all miss the cache at once would each repeat it.
+// selectedFields lists what is selected of a field's objects, and leaves that in gqlgen's cache, under the key that the
+// generated code will use. The work is quadratic, and items that all miss the cache at once would each repeat it.
 func (op *Operation) selectedFields(ctx context.Context, field graphql.CollectedField) []graphql.CollectedField {
 	op.collecting.Lock()
 	defer op.collecting.Unlock()
-	return graphql.CollectFields(graphql.GetOperationContext(ctx), field.Selections, implementors[field.Definition.Type.Name()])
+	return graphql.CollectFields(graphql.GetOperationContext(ctx), field.Selections,
+		implementors[field.Definition.Type.Name()])
 }
 
 // implementors holds the names that each object type answers to. An interface has none, which selects every fragment.

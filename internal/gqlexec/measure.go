@@ -64,17 +64,21 @@ func checkRoots(root *position) (movesFiles bool, err error) {
 		if limit, special := maxRepeats[child.field]; !special {
 			ordinary++
 		} else if repeats[child.field] > limit {
-			return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d of %s. Split it.", limit, child.field)
+			return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d of %s. Split it.",
+				limit, child.field)
 		}
 	}
 	if ordinary > maxRootFields {
-		return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.", maxRootFields)
+		return false,
+			access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.", maxRootFields)
 	}
-	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 && len(root.children)-repeats["__typename"] == 1, nil
+	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 &&
+		len(root.children)-repeats["__typename"] == 1, nil
 }
 
 func tooDeep() error {
-	return access.Errorf(access.LimitExceeded, "The query is nested too deeply: fields go at most %d deep. Split it.", maxDepth)
+	return access.Errorf(access.LimitExceeded, "The query is nested too deeply: fields go at most %d deep. Split it.",
+		maxDepth)
 }
 
 // selections visits a set that lies within so many fragments at its place, each of which validation compares anew.
@@ -96,10 +100,12 @@ func (m *measurer) selections(set ast.SelectionSet, at *position, layers int) er
 		}
 		m.expansion += layers
 		if m.expansion > maxExpansion {
-			return access.Errorf(access.LimitExceeded, "With its fragments written out, the query has more than %d parts. Split it.", maxExpansion)
+			return access.Errorf(access.LimitExceeded,
+				"With its fragments written out, the query has more than %d parts. Split it.", maxExpansion)
 		}
 		if m.overlaps > maxOverlaps {
-			return access.Errorf(access.LimitExceeded, "The query repeats the same fields or fragments too often in one place. Name each once.")
+			return access.Errorf(access.LimitExceeded,
+				"The query repeats the same fields or fragments too often in one place. Name each once.")
 		}
 	}
 	return nil
@@ -109,7 +115,8 @@ func (m *measurer) field(field *ast.Field, parent *position, layers int) error {
 	at := parent.children[field.Alias]
 	if at == nil {
 		if len(parent.children) == maxWidth {
-			return access.Errorf(access.LimitExceeded, "The query asks for more than %d fields of one object. Split it.", maxWidth)
+			return access.Errorf(access.LimitExceeded,
+				"The query asks for more than %d fields of one object. Split it.", maxWidth)
 		}
 		at = &position{field: field.Name, depth: parent.depth + 1}
 		// Tools unwrap a type with a long chain of these, which ends by itself after a few steps.

@@ -22,7 +22,9 @@ func (m *mutations) NoteSaved(ctx context.Context, saved bool) {
 }
 
 func (m *mutations) carriedOut() []string {
-	return slices.DeleteFunc(slices.Clone(m.succeeded), func(name string) bool { return slices.Contains(m.unsaved, name) })
+	return slices.DeleteFunc(slices.Clone(m.succeeded), func(name string) bool {
+		return slices.Contains(m.unsaved, name)
+	})
 }
 
 // describeMutations tells a caller whose operation was stopped what the reply can no longer show.
@@ -32,7 +34,8 @@ func (m *mutations) describeMutations() string {
 	}
 	unsaved := "Nothing was saved by " + strings.Join(m.unsaved, ", ") + " (a dry run, or an import with errors)."
 	if saved := m.carriedOut(); len(saved) > 0 {
-		return "The reply is incomplete, but these mutations were carried out: " + strings.Join(saved, ", ") + ". " + unsaved
+		return "The reply is incomplete, but these mutations were carried out: " +
+			strings.Join(saved, ", ") + ". " + unsaved
 	}
 	return unsaved
 }

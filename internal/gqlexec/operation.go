@@ -27,7 +27,8 @@ type Operation struct {
 	// Caller is who sent it, whoever a login inside it signs in.
 	Caller directory.Caller
 	UserID access.ID
-	// TokenError is set when a token was sent and is not valid. The view is then the guest's, for the few fields that ignore tokens.
+	// TokenError is set when a token was sent and is not valid.
+	// The view is then the guest's, for the few fields that ignore tokens.
 	TokenError error
 	current    atomic.Pointer[currentView]
 

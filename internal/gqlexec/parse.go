@@ -64,11 +64,13 @@ func checkTokens(source *ast.Source) error {
 			nesting--
 		case lexer.Name, lexer.Int, lexer.Float:
 			if len(token.Value) > MaxNameLength {
-				return access.Errorf(access.LimitExceeded, "A name or a number has at most %d characters.", MaxNameLength)
+				return access.Errorf(access.LimitExceeded, "A name or a number has at most %d characters.",
+					MaxNameLength)
 			}
 		}
 	}
-	return access.Errorf(access.LimitExceeded, "The query has more than %d tokens. Pass long lists as variables.", maxQueryTokens)
+	return access.Errorf(access.LimitExceeded, "The query has more than %d tokens. Pass long lists as variables.",
+		maxQueryTokens)
 }
 
 // quotation matches the end of a syntax error's message from where it starts to quote the query.

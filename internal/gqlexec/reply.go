@@ -54,7 +54,8 @@ func (op *Operation) reply(data []byte, problems gqlerror.List) Reply {
 		data = nullData
 	}
 	if first := op.firstLeftOut.Load(); first != nil {
-		more := access.Errorf(first.Code, "%d more fields failed, which are not listed. The first: %s", op.failed.Load()-maxErrors, first.Message)
+		more := access.Errorf(first.Code, "%d more fields failed, which are not listed. The first: %s",
+			op.failed.Load()-maxErrors, first.Message)
 		problems = append(problems, present(op.ctx, more.In(first.Field), new(gqlerror.Error)))
 	}
 	reason := op.aborted.Load()

@@ -34,7 +34,8 @@ func CurrentEvent(ctx context.Context, open func() (*directory.Feed, error)) (_ 
 	return s.revision, err
 }
 
-// Subscribe opens the feed of a prepared subscription, and ends that operation. It gives a subscription to close, or else a rejection.
+// Subscribe opens the feed of a prepared subscription, and ends that operation.
+// It gives a subscription to close, or else a rejection.
 func (e *Executor) Subscribe(op *Operation) (*Subscription, Reply) {
 	defer op.Lease.Release()
 	defer op.Cancel()

@@ -12,7 +12,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
-// coerceVariables checks the variables against their types, and that no reuse multiplies them past what could have been sent.
+// coerceVariables checks the variables against their types,
+// and that no reuse multiplies them past what could have been sent.
 func (p *plan) coerceVariables(schema *ast.Schema, sent map[string]any) (map[string]any, error) {
 	variables, err := sent, error(nil)
 	if !needNoCoercion(schema, p.definition.VariableDefinitions, sent) {
@@ -33,7 +34,8 @@ func (p *plan) coerceVariables(schema *ast.Schema, sent map[string]any) (map[str
 		total.add(variables[name], uses)
 	}
 	if total.values > MaxInputValues || total.bytes > MaxBody {
-		return nil, access.Errorf(access.LimitExceeded, "Counted at each use, the variables hold more than %d values or 32 MiB. Split the request.", MaxInputValues)
+		return nil, access.Errorf(access.LimitExceeded,
+			"Counted at each use, the variables hold more than %d values or 32 MiB. Split the request.", MaxInputValues)
 	}
 	return variables, err
 }
@@ -65,7 +67,9 @@ func fitsExactly(schema *ast.Schema, wanted *ast.Type, value any) bool {
 	case int64:
 		return wanted.NamedType == "Int"
 	case []any:
-		return wanted.Elem != nil && !slices.ContainsFunc(value, func(item any) bool { return !fitsExactly(schema, wanted.Elem, item) })
+		return wanted.Elem != nil && !slices.ContainsFunc(value, func(item any) bool {
+			return !fitsExactly(schema, wanted.Elem, item)
+		})
 	case map[string]any:
 		input := schema.Types[wanted.NamedType]
 		if input == nil || input.Kind != ast.InputObject {

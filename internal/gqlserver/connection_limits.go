@@ -8,10 +8,12 @@ import (
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
-// limits holds the times and quotas of connections, which docs/limits.md lists. It is a value so that tests can reach each one quickly.
+// limits holds the times and quotas of connections, which docs/limits.md lists.
+// It is a value so that tests can reach each one quickly.
 type limits struct {
 	execution gqlexec.Limits
-	// smallTransfer is how long a small body, a small reply or an event may take to pass, and largeTransfer the same for large ones.
+	// smallTransfer is how long a small body, a small reply or an event may take to pass,
+	// and largeTransfer the same for large ones.
 	smallTransfer, largeTransfer time.Duration
 	heartbeat, guestSocket       time.Duration
 

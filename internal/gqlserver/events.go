@@ -22,7 +22,9 @@ const (
 func (h *Handler) serveEvents(ctx context.Context, w http.ResponseWriter, accepts accepted, op *gqlexec.Operation) {
 	if !accepts.events {
 		op.Cancel()
-		h.respond(w, accepts, h.executor.Reject(ctx, access.Invalid("Accept", "A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.Lease)
+		h.respond(w, accepts,
+			h.executor.Reject(ctx, access.Invalid("Accept",
+				"A subscription needs a WebSocket, or the header Accept: text/event-stream.")), op.Lease)
 		return
 	}
 	s, rejection := h.subscribe(ctx, op)

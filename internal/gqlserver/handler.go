@@ -48,7 +48,8 @@ func newHandler(service *signin.Service, schema gqlexec.Schema, limits limits) *
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.ContentLength != 0 {
 		// Set before any refusal, since net/http reads on to keep the connection.
-		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.smallTransfer)) // a writer without deadlines has no client to wait for
+		// A writer without deadlines has no client to wait for.
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.smallTransfer))
 	} else if strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
 		h.serveSocket(w, r)
 		return
@@ -68,7 +69,8 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	defer op.Cancel()
 	if op.MovesFiles() {
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Time{}) // the server's own would end first; respond sets another
+		// The server's own would end first; respond sets another.
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Time{})
 	}
 	h.respond(w, accepts, h.executor.Execute(op), lease)
 }
@@ -88,7 +90,9 @@ func (h *Handler) receive(w http.ResponseWriter, r *http.Request, lease *gqlexec
 	return op, err
 }
 
-func (h *Handler) prepare(ctx context.Context, token string, p gqlexec.Params, lease *gqlexec.Lease) (*gqlexec.Operation, error) {
+func (h *Handler) prepare(
+	ctx context.Context, token string, p gqlexec.Params, lease *gqlexec.Lease,
+) (*gqlexec.Operation, error) {
 	doc, err := h.document(ctx, p)
 	if err != nil {
 		return nil, err
@@ -96,7 +100,9 @@ func (h *Handler) prepare(ctx context.Context, token string, p gqlexec.Params, l
 	return h.executor.Prepare(ctx, token, doc, p, lease)
 }
 
-func (h *Handler) readParams(w http.ResponseWriter, r *http.Request, token string, lease *gqlexec.Lease) (gqlexec.Params, error) {
+func (h *Handler) readParams(
+	w http.ResponseWriter, r *http.Request, token string, lease *gqlexec.Lease,
+) (gqlexec.Params, error) {
 	if r.Method == http.MethodGet {
 		// A stored answer would be a stale one.
 		w.Header().Set("Cache-Control", "no-store")
@@ -104,10 +110,12 @@ func (h *Handler) readParams(w http.ResponseWriter, r *http.Request, token strin
 	}
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", "GET, POST")
-		return gqlexec.Params{}, withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send GraphQL with POST or GET."))
+		return gqlexec.Params{},
+			withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send GraphQL with POST or GET."))
 	}
 	if !isJSON(r.Header.Get("Content-Type")) {
-		return gqlexec.Params{}, withStatus(http.StatusUnsupportedMediaType, access.Invalid("Content-Type", "Send the request as application/json, in UTF-8."))
+		return gqlexec.Params{}, withStatus(http.StatusUnsupportedMediaType,
+			access.Invalid("Content-Type", "Send the request as application/json, in UTF-8."))
 	}
 	body, err := readBody(r.Body, r.ContentLength, lease, func() error {
 		err := h.allowLargeBody(r.Context(), token)

@@ -42,7 +42,9 @@ func readBody(from io.Reader, length int64, lease *gqlexec.Lease, allowLarge fun
 		if errors.Is(err, io.EOF) {
 			return body, nil
 		} else if err != nil {
-			return nil, withStatus(http.StatusRequestTimeout, access.Errorf(access.LimitExceeded, "The request's body broke off, or took too long to arrive. Send it again."))
+			return nil,
+				withStatus(http.StatusRequestTimeout, access.Errorf(access.LimitExceeded,
+					"The request's body broke off, or took too long to arrive. Send it again."))
 		}
 		if len(body) < cap(body) {
 			continue
@@ -60,7 +62,8 @@ func readBody(from io.Reader, length int64, lease *gqlexec.Lease, allowLarge fun
 }
 
 func bodyTooLarge() error {
-	return withStatus(http.StatusRequestEntityTooLarge, access.Errorf(access.LimitExceeded, "A request has at most 64 KiB without a token and 32 MiB with one."))
+	return withStatus(http.StatusRequestEntityTooLarge,
+		access.Errorf(access.LimitExceeded, "A request has at most 64 KiB without a token and 32 MiB with one."))
 }
 
 // malformed never quotes what was sent, which may hold a password.
@@ -72,7 +75,8 @@ func inputTooLarge(format string, args ...any) error {
 	return withStatus(http.StatusRequestEntityTooLarge, access.Errorf(access.LimitExceeded, format, args...))
 }
 
-// jsonReader decodes into maps and slices, counting as it goes: a few megabytes of brackets would make gigabytes of them.
+// jsonReader decodes into maps and slices, counting as it goes:
+// a few megabytes of brackets would make gigabytes of them.
 type jsonReader struct {
 	lease  *gqlexec.Lease
 	values int
@@ -199,7 +203,8 @@ func paramsOf(object map[string]any, size int) (p gqlexec.Params, err error) {
 	p.Variables = member[map[string]any](object, "variables", "an object", &err)
 	p.Extensions = member[map[string]any](object, "extensions", "an object", &err)
 	if err == nil && p.Query == "" && p.Extensions["persistedQuery"] == nil {
-		err = malformed("query", `Send a query, such as {"query": "{ me { code } }"}, or explore the API at /playground.`)
+		err = malformed("query",
+			`Send a query, such as {"query": "{ me { code } }"}, or explore the API at /playground.`)
 	}
 	return p, err
 }

@@ -33,7 +33,8 @@ func (h *Handler) document(ctx context.Context, p gqlexec.Params) (*gqlexec.Docu
 		return nil, access.Errorf(persistedQueryNotFound, "PersistedQueryNotFound")
 	}
 	if sum := sha256.Sum256([]byte(p.Query)); hex.EncodeToString(sum[:]) != hash {
-		return nil, withStatus(http.StatusBadRequest, access.Invalid("extensions", "sha256Hash is not the SHA-256 of the query."))
+		return nil, withStatus(http.StatusBadRequest,
+			access.Invalid("extensions", "sha256Hash is not the SHA-256 of the query."))
 	}
 	doc, err := h.executor.Parse(ctx, p.Query)
 	if err == nil {

@@ -25,8 +25,8 @@ const (
 	shutdownGrace = 2 * time.Second
 )
 
-// EndStreamsOnShutdown makes a server's Shutdown end its subscriptions and WebSockets, which would otherwise outlast it.
-// Call it before the server starts, and call wait after Shutdown to let the WebSockets say goodbye.
+// EndStreamsOnShutdown makes a server's Shutdown end its subscriptions and WebSockets, which would otherwise outlast
+// it. Call it before the server starts, and call wait after Shutdown to let the WebSockets say goodbye.
 func EndStreamsOnShutdown(server *http.Server) (wait func(context.Context) error) {
 	ending, end := context.WithCancel(context.Background())
 	life := &lifetime{ending, semaphore.NewWeighted(allSockets)}

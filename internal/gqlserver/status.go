@@ -21,7 +21,8 @@ func (e *statusError) Error() string { return e.cause.Error() }
 func (e *statusError) Unwrap() error { return e.cause }
 
 var statusOfCode = map[access.Code]int{
-	access.RateLimited: http.StatusTooManyRequests, access.Unavailable: http.StatusServiceUnavailable, access.Internal: http.StatusInternalServerError,
+	access.RateLimited: http.StatusTooManyRequests, access.Unavailable: http.StatusServiceUnavailable,
+	access.Internal: http.StatusInternalServerError,
 }
 
 // statusOf gives the HTTP status that a reply has whatever the client accepts, or zero.

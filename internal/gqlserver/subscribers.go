@@ -45,7 +45,8 @@ type subscriber struct {
 // errGone ends a stream whose subscriber cannot or need not be told.
 var errGone = errors.New("the subscriber has gone")
 
-// run sends events until ctx ends or the subscriber has gone, and gives no errors then. Otherwise it gives those that end the stream.
+// run sends events until ctx ends or the subscriber has gone, and gives no errors then.
+// Otherwise it gives those that end the stream.
 func (s *stream) run(ctx context.Context, to subscriber) gqlexec.Reply {
 	var heartbeat <-chan time.Time
 	if to.idle != nil {
@@ -81,7 +82,8 @@ func (s *stream) catchUp(ctx context.Context, to subscriber) error {
 			return errGone
 		}
 		if time.Since(began) > s.handler.limits.smallTransfer {
-			return access.Errorf(access.LimitExceeded, "The subscriber reads its events too slowly. Subscribe again, with after set to the last revision received.")
+			return access.Errorf(access.LimitExceeded,
+				"The subscriber reads its events too slowly. Subscribe again, with after set to the last revision received.")
 		}
 		return nil
 	}

@@ -60,10 +60,14 @@ type socketMessage struct {
 func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
-	s := &socket{handler: h, life: lifetimeOf(ctx), ctx: ctx, handshake: r, token: request.BearerToken(r.Header), active: map[string]*socketOperation{}}
+	s := &socket{
+		handler: h, life: lifetimeOf(ctx), ctx: ctx, handshake: r, token: request.BearerToken(r.Header),
+		active: map[string]*socketOperation{},
+	}
 	var err error
 	if !originAllowed(w, r) {
-		err = withStatus(http.StatusForbidden, access.Errorf(access.Forbidden, "Pages of this origin may not use the API. Allow it with --cors-origin."))
+		err = withStatus(http.StatusForbidden,
+			access.Errorf(access.Forbidden, "Pages of this origin may not use the API. Allow it with --cors-origin."))
 	} else if !s.life.sockets.TryAcquire(1) {
 		err = shuttingDown()
 	} else {
@@ -76,7 +80,8 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 	}
 	defer func() { s.uncount() }()
 	// The origin was checked above. Accept answers a bad handshake itself.
-	s.conn, err = websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
+	s.conn, err = websocket.Accept(w, r,
+		&websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
 	if err != nil {
 		return
 	}
@@ -85,7 +90,9 @@ func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	s.conn.SetReadLimit(-1) // readBody has the limits
-	s.deadline = time.AfterFunc(h.limits.smallTransfer, func() { s.close(closeInitTimeout, "connection_init did not come in time.") })
+	s.deadline = time.AfterFunc(h.limits.smallTransfer, func() {
+		s.close(closeInitTimeout, "connection_init did not come in time.")
+	})
 	stop := context.AfterFunc(s.life.shutdown, s.closeIfDrained)
 	for s.serveMessage() {
 	}
@@ -118,8 +125,10 @@ func (s *socket) close(code websocket.StatusCode, reason string) {
 }
 
 var closeCodes = map[access.Code]websocket.StatusCode{
-	access.BadUserInput: closeBadMessage, access.Unauthenticated: closeRefused, access.LimitExceeded: websocket.StatusMessageTooBig,
-	access.RateLimited: websocket.StatusTryAgainLater, access.Unavailable: websocket.StatusTryAgainLater, access.Internal: websocket.StatusInternalError,
+	access.BadUserInput: closeBadMessage, access.Unauthenticated: closeRefused,
+	access.LimitExceeded: websocket.StatusMessageTooBig,
+	access.RateLimited:   websocket.StatusTryAgainLater, access.Unavailable: websocket.StatusTryAgainLater,
+	access.Internal: websocket.StatusInternalError,
 }
 
 func (s *socket) closeFor(err error) {
@@ -223,7 +232,9 @@ func (s *socket) initialize(payload map[string]any) bool {
 	}
 	s.deadline.Stop()
 	if s.token == "" {
-		s.deadline = time.AfterFunc(h.limits.guestSocket, func() { s.close(closeTokenEnded, "A connection without a token lasts a minute.") })
+		s.deadline = time.AfterFunc(h.limits.guestSocket, func() {
+			s.close(closeTokenEnded, "A connection without a token lasts a minute.")
+		})
 	} else {
 		remove, err := h.sockets.add(view.Self().ID())
 		if err != nil {

@@ -43,7 +43,8 @@ func (s *socket) start(message socketMessage, lease *gqlexec.Lease) bool {
 	case s.life.shutdown.Err() != nil:
 		err = shuttingDown()
 	case crowded:
-		err = access.Errorf(access.LimitExceeded, "A connection runs at most %d operations at a time. Complete one first.", h.limits.operationsPerSocket)
+		err = access.Errorf(access.LimitExceeded,
+			"A connection runs at most %d operations at a time. Complete one first.", h.limits.operationsPerSocket)
 	case err == nil:
 		op, err = h.prepare(o.ctx, s.token, p, lease)
 	}
@@ -84,7 +85,8 @@ func (o *socketOperation) next(result gqlexec.Reply, lease *gqlexec.Lease) error
 	return o.socket.write(text)
 }
 
-// finish sends an operation's last reply, if it has one and the client still wants it. A failed write closes the socket.
+// finish sends an operation's last reply, if it has one and the client still wants it.
+// A failed write closes the socket.
 func (o *socketOperation) finish(last gqlexec.Reply) {
 	s := o.socket
 	var final string

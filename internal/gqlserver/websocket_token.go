@@ -13,7 +13,8 @@ import (
 
 var (
 	// The protocol leaves the shape of connection_init's payload open, and each client library has a habit of its own.
-	tokenName = regexp.MustCompile(`(?i)^(x[-_]?)?((auth|access|bearer|api|jwt)?[-_]?token|jwt|bearer|auth|authentication|api[-_]?key)$`)
+	tokenName = regexp.MustCompile(
+		`(?i)^(x[-_]?)?((auth|access|bearer|api|jwt)?[-_]?token|jwt|bearer|auth|authentication|api[-_]?key)$`)
 	// tokenTrace is any sign of a token: its scheme, the prefix of one of ours, or the start of a JWT.
 	tokenTrace = regexp.MustCompile(`(?i:authorization|bearer\b|access_token=)|\brg_[a-z]+_\w{20}|eyJ[\w-]+\.`)
 )
@@ -35,7 +36,8 @@ func socketToken(payload map[string]any, handshake *http.Request) (string, error
 	case len(tokens) == 1:
 		return tokens[0], nil
 	case len(tokens) > 1 || found.unreadable:
-		return "", access.Errorf(access.Unauthenticated, `Send one token, in connectionParams as {"Authorization": "Bearer TOKEN"}.`)
+		return "", access.Errorf(access.Unauthenticated,
+			`Send one token, in connectionParams as {"Authorization": "Bearer TOKEN"}.`)
 	}
 	return "", nil
 }
@@ -54,7 +56,8 @@ func (o *offeredTokens) collect(name string, value any) {
 	name = strings.TrimSpace(name)
 	switch {
 	case strings.EqualFold(name, "Authorization"):
-		o.authorizations = append(o.authorizations, request.BearerToken(http.Header{"Authorization": {cmp.Or(text, request.MalformedToken)}}))
+		o.authorizations = append(o.authorizations,
+			request.BearerToken(http.Header{"Authorization": {cmp.Or(text, request.MalformedToken)}}))
 	case tokenName.MatchString(name) && isText:
 		if token := request.BearerToken(http.Header{"Authorization": {text}}); token != request.MalformedToken {
 			text = token

@@ -36,7 +36,8 @@ func ProvidersGroupName(v *directory.View, group *access.Group) string {
 	return group.Name
 }
 
-// needsSuffix also holds for a reserved name that has the suffix already, or two of the provider's names would be stored alike.
+// needsSuffix also holds for a reserved name that has the suffix already,
+// or two of the provider's names would be stored alike.
 func needsSuffix(v *directory.View, organization access.ID, name string) bool {
 	if len(name) > 4*access.MaxKeyLength {
 		return false // no group's name, and this bounds the recursion

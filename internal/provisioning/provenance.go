@@ -12,7 +12,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
-// OperationPrefix starts the name of every operation of an identity provider. Records do not say who made them, so the history is asked.
+// OperationPrefix starts the name of every operation of an identity provider.
+// Records do not say who made them, so the history is asked.
 const OperationPrefix = "scim"
 
 const provisionUserOperation = OperationPrefix + "CreateUser"
@@ -25,16 +26,19 @@ func isProvisioning(entry db.HistoryEntry) bool {
 type provenance struct {
 	// signIn is set when a first sign-in made it.
 	signIn bool
-	// provisioned is set when a provider made it or took it over, and managed when a provider has changed it in any way.
+	// provisioned is set when a provider made it or took it over,
+	// and managed when a provider has changed it in any way.
 	provisioned, managed bool
 }
 
 func provenanceOf(tx *directory.Tx, user access.ID) (provenance, error) {
 	entries, err := tx.Unguarded().SQL().HistoryOf(tx.Context(), user)
 	return provenance{
-		signIn:      len(entries) > 0 && entries[len(entries)-1].Operation == signin.SingleSignOnOperation,
-		provisioned: slices.ContainsFunc(entries, func(entry db.HistoryEntry) bool { return entry.Operation == provisionUserOperation }),
-		managed:     slices.ContainsFunc(entries, isProvisioning),
+		signIn: len(entries) > 0 && entries[len(entries)-1].Operation == signin.SingleSignOnOperation,
+		provisioned: slices.ContainsFunc(entries, func(entry db.HistoryEntry) bool {
+			return entry.Operation == provisionUserOperation
+		}),
+		managed: slices.ContainsFunc(entries, isProvisioning),
 	}, err
 }
 
@@ -55,7 +59,8 @@ func Subgroups(tx *directory.Tx, group access.ID) (map[access.ID]bool, error) {
 
 // NoteFormattedName records that the name which a user has just been given is a provider's formatted name.
 func NoteFormattedName(tx *directory.Tx, user access.ID) {
-	tx.Unguarded().RecordFor(access.KindFormattedName, user, "Took the name of user %s from the provider's formatted name")
+	tx.Unguarded().RecordFor(access.KindFormattedName, user,
+		"Took the name of user %s from the provider's formatted name")
 }
 
 // HasFormattedName reports whether a user's name has not changed since NoteFormattedName.

@@ -20,7 +20,9 @@ type personAccount struct {
 }
 
 // matching lists the people's accounts in the caller's scope, other than person's own, that have a value.
-func matching(tx *directory.Tx, person *access.User, field signin.MatchField, value string) (users []*access.User, _ error) {
+func matching(
+	tx *directory.Tx, person *access.User, field signin.MatchField, value string,
+) (users []*access.User, _ error) {
 	value = field.StoredForm(value)
 	// The value has not been checked yet, and a NUL would fail PostgreSQL's whole transaction.
 	if storable := value != "" && access.CheckText("value", value, access.MaxKeyLength) == nil; !storable {
@@ -28,15 +30,17 @@ func matching(tx *directory.Tx, person *access.User, field signin.MatchField, va
 	}
 	ids, err := field.Find(tx.Context(), tx.Unguarded().SQL().Reader, tx.Model(), value)
 	for _, id := range ids {
-		if user := tx.Model().User(id); user != nil && id != person.ID && user.IsPerson() && tx.Covers(user.OrganizationID) {
+		if user := tx.Model().User(id); user != nil && id != person.ID && user.IsPerson() &&
+			tx.Covers(user.OrganizationID) {
 			users = append(users, user)
 		}
 	}
 	return users, err
 }
 
-// otherAccounts lists a person's accounts besides their own, the surest first: those of the organization with their external id,
-// and those that a first sign-in made for them there or in a subsidiary. The code of the latter is the claim, which may be any of three things.
+// otherAccounts lists a person's accounts besides their own, the surest first: those of the organization with their
+// external id, and those that a first sign-in made for them there or in a subsidiary. The code of the latter is the
+// claim, which may be any of three things.
 func otherAccounts(tx *directory.Tx, person *access.User) (accounts []personAccount, _ error) {
 	externalID := access.Visible(string(person.ExternalID))
 	seen := map[access.ID]bool{}
@@ -55,8 +59,10 @@ func otherAccounts(tx *directory.Tx, person *access.User) (accounts []personAcco
 			return nil, err
 		}
 		for _, user := range users {
-			someoneElse := externalID != "" && user.ExternalID != "" && access.Visible(string(user.ExternalID)) != externalID
-			if seen[user.ID] || someoneElse || !tx.Model().Covers(access.Under(person.OrganizationID), user.OrganizationID) {
+			someoneElse := externalID != "" && user.ExternalID != "" &&
+				access.Visible(string(user.ExternalID)) != externalID
+			if seen[user.ID] || someoneElse ||
+				!tx.Model().Covers(access.Under(person.OrganizationID), user.OrganizationID) {
 				continue
 			}
 			seen[user.ID] = true
@@ -97,8 +103,10 @@ func CheckKeys(tx *directory.Tx, user *access.User) error {
 	code := strings.TrimSpace(user.Code)
 	// Another tenant's technical user answers like any of its users.
 	holder := tx.Model().UserByCode(code)
-	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical && tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || directory.IsActorName(code)) {
-		return access.Invalid("code", "The name %s is reserved for a built-in or technical account. Give this person another user name at the provider, or leave them out of provisioning.", code)
+	if isHidden := holder != nil && (holder.BuiltIn || holder.Technical &&
+		tx.Covers(holder.OrganizationID)); code != stored.Code && (isHidden || directory.IsActorName(code)) {
+		return access.Invalid("code",
+			"The name %s is reserved for a built-in or technical account. Give this person another user name at the provider, or leave them out of provisioning.", code)
 	}
 	if access.Visible(string(user.ExternalID)) == access.Visible(string(stored.ExternalID)) {
 		return nil
@@ -106,7 +114,9 @@ func CheckKeys(tx *directory.Tx, user *access.User) error {
 	holders, err := matching(tx, user, signin.MatchExternalID, string(user.ExternalID))
 	for _, other := range holders {
 		if other.OrganizationID == user.OrganizationID {
-			return access.Errorf(access.AlreadyExists, "The user %s has this externalId already. Update that user, or send an id that is one person's alone.", other.Code).In("externalId")
+			return access.Errorf(access.AlreadyExists,
+				"The user %s has this externalId already. Update that user, or send an id that is one person's alone.",
+				other.Code).In("externalId")
 		}
 	}
 	return err
@@ -126,7 +136,9 @@ func DuplicatesOf(tx *directory.Tx, person *access.User) (duplicates []access.ID
 		// Two people can share a mailbox, or a nickname as their external id. So an account that the provider
 		// manages in its own right is someone else's, unless this id is what signs in to it.
 		separate := account.provisioned || account.managed && account.byEmail
-		signsIn := slices.ContainsFunc(identities, func(identity db.Identity) bool { return identity.Subject == string(person.ExternalID) })
+		signsIn := slices.ContainsFunc(identities, func(identity db.Identity) bool {
+			return identity.Subject == string(person.ExternalID)
+		})
 		if account.Active && (!separate || signsIn) {
 			duplicates = append(duplicates, account.ID)
 		}

@@ -20,21 +20,26 @@ func Identify(trusted []netip.Prefix, onError func(access.Code), next http.Handl
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id := strconv.FormatUint(rand.Uint64(), 36) //nolint:gosec // only has to be distinct in a log
 		w.Header().Set(IDHeader, id)
-		next.ServeHTTP(w, r.WithContext(With(r.Context(), Info{ID: id, Client: clientOf(r, trusted), OnError: onError})))
+		next.ServeHTTP(w,
+			r.WithContext(With(r.Context(), Info{ID: id, Client: clientOf(r, trusted), OnError: onError})))
 	})
 }
 
 func clientOf(r *http.Request, trusted []netip.Prefix) Client {
 	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
 	address := peer.Addr().Unmap()
-	client := Client{Address: address, Local: address.IsLoopback() && IsLoopback(r.Host) && !wasForwarded(r) && !fromOtherSite(r.Header)}
+	client := Client{
+		Address: address,
+		Local:   address.IsLoopback() && IsLoopback(r.Host) && !wasForwarded(r) && !fromOtherSite(r.Header),
+	}
 	isTrusted := func() bool {
 		return slices.ContainsFunc(trusted, func(proxies netip.Prefix) bool { return proxies.Contains(client.Address) })
 	}
 	if !isTrusted() {
 		return client
 	}
-	// Each proxy appends the address that it saw. Whatever stands left of the first untrusted one is that client's own invention.
+	// Each proxy appends the address that it saw.
+	// Whatever stands left of the first untrusted one is that client's own invention.
 	for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")) {
 		forwarded, err := netip.ParseAddr(hostOf(strings.TrimSpace(hop)))
 		if err != nil {

@@ -39,7 +39,8 @@ const MalformedToken = "malformed"
 // so that a client's mistake is reported and not answered as the guest.
 func BearerToken(header http.Header) string {
 	value := header.Get("Authorization")
-	if scheme, token, _ := strings.Cut(value, " "); strings.EqualFold(scheme, "Bearer") && strings.TrimSpace(token) != "" {
+	if scheme, token, _ := strings.Cut(value, " "); strings.EqualFold(scheme, "Bearer") &&
+		strings.TrimSpace(token) != "" {
 		return strings.TrimSpace(token)
 	}
 	if value != "" {

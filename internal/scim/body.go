@@ -19,7 +19,8 @@ const (
 	maxBody = 1 << 20
 	// maxGroupBody is enough for the members of a very large group.
 	maxGroupBody = 32 << 20
-	// Decoded, an object of a few bytes takes hundreds. These are enough for directory.MaxObjects members with all their parts.
+	// Decoded, an object of a few bytes takes hundreds.
+	// These are enough for directory.MaxObjects members with all their parts.
 	maxContainers = directory.MaxObjects + 2*maxEdits
 	maxValues     = 4 * maxContainers
 )
@@ -44,8 +45,8 @@ func (c *call) releaseSlot() {
 	}
 }
 
-// readBody decodes a JSON object that names schema among its schemas. No error repeats the body, which may hold a password.
-// What is wrong with a body that can be read all the same goes to r.
+// readBody decodes a JSON object that names schema among its schemas. No error repeats the body, which may hold a
+// password. What is wrong with a body that can be read all the same goes to r.
 func (c *call) readBody(r *writeRequest, limit int64, schema string, into any) error {
 	source := http.MaxBytesReader(c.w, c.r.Body, limit)
 	body, err := io.ReadAll(io.LimitReader(source, maxBody+1))
@@ -59,7 +60,8 @@ func (c *call) readBody(r *writeRequest, limit int64, schema string, into any) e
 		return failure(http.StatusRequestEntityTooLarge, "The body is larger than %d MiB.", limit>>20)
 	}
 	if containers, values := countJSON(body); containers > maxContainers || values > maxValues {
-		return failure(http.StatusRequestEntityTooLarge, "The body has too many values. Send at most %d members at a time.", directory.MaxObjects)
+		return failure(http.StatusRequestEntityTooLarge,
+			"The body has too many values. Send at most %d members at a time.", directory.MaxObjects)
 	}
 	const form = "The body must be one JSON object, in UTF-8, of the form that %s describes."
 	if !utf8.Valid(body) {
@@ -71,7 +73,8 @@ func (c *call) readBody(r *writeRequest, limit int64, schema string, into any) e
 		return invalid(scimerrors.ScimTypeInvalidSyntax, form, schema)
 	}
 	var envelope struct{ Schemas []string }
-	if json.Unmarshal(body, &envelope) != nil || !slices.ContainsFunc(envelope.Schemas, func(named string) bool { return strings.EqualFold(named, schema) }) {
+	if json.Unmarshal(body, &envelope) != nil ||
+		!slices.ContainsFunc(envelope.Schemas, func(named string) bool { return strings.EqualFold(named, schema) }) {
 		r.rejectf(scimerrors.ScimTypeInvalidSyntax, "The body must list %s in schemas.", schema)
 	}
 	return nil

@@ -74,11 +74,13 @@ func (v attributeSet) attribute(name string) (schema.CoreAttribute, bool) {
 }
 
 // commonAttributes leaves out schemas, which describes the message and not the resource.
-var commonAttributes schema.Attributes = slices.DeleteFunc(schema.CommonAttributes(), func(attribute schema.CoreAttribute) bool {
-	return attribute.Name() == "schemas"
-})
+var commonAttributes schema.Attributes = slices.DeleteFunc(schema.CommonAttributes(),
+	func(attribute schema.CoreAttribute) bool {
+		return attribute.Name() == "schemas"
+	})
 
-// editList collects the edits of one request. What is wrong with a part goes to the request; its methods fail only at a limit.
+// editList collects the edits of one request.
+// What is wrong with a part goes to the request; its methods fail only at a limit.
 type editList struct {
 	attributeSet
 	*writeRequest
@@ -131,14 +133,17 @@ func (l editList) addOperation(text json.RawMessage) error {
 func (l editList) addEdits(changes ...edit) error {
 	l.edits = append(l.edits, changes...)
 	if len(l.edits) > maxEdits {
-		return invalid(scimerrors.ScimTypeTooMany, "A request has at most %d operations. One of them can list many members.", maxEdits)
+		return invalid(scimerrors.ScimTypeTooMany,
+			"A request has at most %d operations. One of them can list many members.", maxEdits)
 	}
 	return nil
 }
 
-// addUnreadable keeps the place of a rejected edit, so that the other edits of its attribute are not applied without it.
+// addUnreadable keeps the place of a rejected edit,
+// so that the other edits of its attribute are not applied without it.
 func (l editList) addUnreadable(change edit, problem error) error {
-	return cmp.Or(l.reject(problem), l.addEdits(edit{op: change.op, attribute: change.attribute, part: change.part, unreadable: true}))
+	return cmp.Or(l.reject(problem),
+		l.addEdits(edit{op: change.op, attribute: change.attribute, part: change.part, unreadable: true}))
 }
 
 // ambiguous stands for the values of a key that is given twice, when they differ. It fits no attribute.
@@ -148,7 +153,8 @@ type ambiguous struct{}
 func (l editList) addObject(op, attribute string, value any) error {
 	object, isObject := value.(resource)
 	if !isObject {
-		problem := invalid(scimerrors.ScimTypeInvalidValue, "The value for %s must be an object.", cmp.Or(attribute, "the resource"))
+		problem := invalid(scimerrors.ScimTypeInvalidValue, "The value for %s must be an object.",
+			cmp.Or(attribute, "the resource"))
 		return l.addUnreadable(edit{op: op, attribute: attribute}, problem)
 	}
 	keys, values := slices.Sorted(maps.Keys(object)), resource{}
@@ -174,7 +180,8 @@ func (l editList) addObject(op, attribute string, value any) error {
 	return nil
 }
 
-// addPath passes over what is not stored. As an operation's own path (explicit), what no schema has or none may change is wrong.
+// addPath passes over what is not stored.
+// As an operation's own path (explicit), what no schema has or none may change is wrong.
 func (l editList) addPath(op, source string, value any, explicit bool) error {
 	if err := l.ctx.Err(); err != nil {
 		return err
@@ -202,7 +209,8 @@ func (l editList) addPath(op, source string, value any, explicit bool) error {
 	case explicit && stored:
 		l.rejectf(scimerrors.ScimTypeMutability, "%s is read-only.", attribute.Name())
 	case explicit && !standard:
-		l.rejectf(scimerrors.ScimTypeInvalidPath, "No schema has the attribute %s. An extension's attribute starts with its URN.", quote(name))
+		l.rejectf(scimerrors.ScimTypeInvalidPath,
+			"No schema has the attribute %s. An extension's attribute starts with its URN.", quote(name))
 	}
 	return nil
 }
@@ -218,7 +226,8 @@ func (l editList) addAttribute(op string, attribute schema.CoreAttribute, path f
 	change, target := edit{op: op, attribute: attribute.Name(), where: path.ValueExpression}, attribute
 	part := path.AttributePath.SubAttributeName() + path.SubAttributeName()
 	if part != "" && !attribute.HasSubAttributes() || change.where != nil && !attribute.MultiValued() {
-		return l.addUnreadable(change, invalid(scimerrors.ScimTypeInvalidPath, "%s has no such part.", attribute.Name()))
+		return l.addUnreadable(change,
+			invalid(scimerrors.ScimTypeInvalidPath, "%s has no such part.", attribute.Name()))
 	}
 	if part != "" {
 		var stored bool
@@ -250,7 +259,8 @@ func (l editList) addAttribute(op string, attribute schema.CoreAttribute, path f
 	}
 	if !fits {
 		return l.addUnreadable(change, invalid(scimerrors.ScimTypeInvalidValue,
-			"%s does not fit its schema, where its type is %s.", quote(path.AttributePath.String()), target.AttributeType()))
+			"%s does not fit its schema, where its type is %s.",
+			quote(path.AttributePath.String()), target.AttributeType()))
 	}
 	return l.addEdits(change)
 }

@@ -22,7 +22,8 @@ type endpoint[E access.Entity] struct {
 	quietPatch bool
 
 	fields fields[E]
-	// all lists the exposed entities of the caller's scope that pass keep, which is nil for no filter. Every page of a list calls it.
+	// all lists the exposed entities of the caller's scope that pass keep, which is nil for no filter.
+	// Every page of a list calls it.
 	all func(view *directory.View, keep func(E) bool) []access.ID
 	// exposed says whether an entity is for an identity provider to see.
 	exposed func(E) bool
@@ -39,14 +40,19 @@ type endpoint[E access.Entity] struct {
 func (e *endpoint[E]) name() string { return e.stored.Name.Value() }
 
 func (e *endpoint[E]) resourceType() library.ResourceType {
-	return library.ResourceType{ID: optional.NewString(e.name()), Name: e.name(), Description: e.stored.Description, Endpoint: e.path, Schema: e.stored}
+	return library.ResourceType{
+		ID: optional.NewString(e.name()), Name: e.name(), Description: e.stored.Description,
+		Endpoint: e.path, Schema: e.stored,
+	}
 }
 
 func (e *endpoint[E]) routes() map[string]methods {
 	routes := map[string]methods{
 		e.path:              {http.MethodGet: e.list, http.MethodPost: e.post},
 		e.path + "/.search": {http.MethodPost: e.search},
-		e.path + anyID:      {http.MethodGet: e.get, http.MethodPut: e.put, http.MethodPatch: e.patch, http.MethodDelete: e.delete},
+		e.path + anyID: {
+			http.MethodGet: e.get, http.MethodPut: e.put, http.MethodPatch: e.patch, http.MethodDelete: e.delete,
+		},
 	}
 	for _, route := range routes {
 		for method, serve := range route {
@@ -170,7 +176,9 @@ func (e *endpoint[E]) delete(c *call) error {
 }
 
 // change writes to the entity in the path, if that is visible once the lock is held.
-func (e *endpoint[E]) change(c *call, verb string, r *writeRequest, change func(*directory.Tx, access.ID, *writeRequest) error) error {
+func (e *endpoint[E]) change(
+	c *call, verb string, r *writeRequest, change func(*directory.Tx, access.ID, *writeRequest) error,
+) error {
 	return e.write(c, verb, r, func(tx *directory.Tx) error {
 		if _, err := e.find(tx.View(), c.target()); err != nil {
 			return err
@@ -182,15 +190,17 @@ func (e *endpoint[E]) change(c *call, verb string, r *writeRequest, change func(
 // write makes one transaction of a request, and moves the call's view on to its result.
 func (e *endpoint[E]) write(c *call, verb string, r *writeRequest, change func(*directory.Tx) error) error {
 	ctx := c.r.Context()
-	outcome, err := c.service.Write(ctx, c.view.Caller(), provisioning.OperationPrefix+verb+e.name(), false, func(tx *directory.Tx) error {
-		return r.finalError(change(tx))
-	})
+	outcome, err := c.service.Write(ctx, c.view.Caller(), provisioning.OperationPrefix+verb+e.name(),
+		false, func(tx *directory.Tx) error {
+			return r.finalError(change(tx))
+		})
 	if err != nil {
 		return err
 	}
 	c.view = outcome.View
 	if r.skipped > 0 {
-		c.log().WarnContext(ctx, "skipped parts of a request", "user", c.view.Self().Code(), "count", r.skipped, "reasons", strings.Join(r.reasons, " | "))
+		c.log().WarnContext(ctx, "skipped parts of a request", "user", c.view.Self().Code(), "count",
+			r.skipped, "reasons", strings.Join(r.reasons, " | "))
 	}
 	return r.incomplete
 }

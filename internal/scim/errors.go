@@ -63,7 +63,9 @@ func (c *call) fail(err error) {
 // translate gives a directory's error its status, and logs what the caller is not told.
 func (c *call) translate(err error) scimerrors.ScimError {
 	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
-		err = &access.Error{Code: access.Unavailable, Message: "The request took too long. Try again, with less at a time.", Cause: err}
+		err = &access.Error{
+			Code: access.Unavailable, Message: "The request took too long. Try again, with less at a time.", Cause: err,
+		}
 	}
 	coded := access.AsError(err)
 	answer, known := errorsByCode[coded.Code]

@@ -94,7 +94,8 @@ func (f fields[E]) compile(expression filter.Expression, schema, parent string) 
 	return condition[E]{}, badFilter("This kind of filter is not supported.")
 }
 
-// compileBrackets tests the parts of an attribute one by one, which is right only while they cannot come from different values.
+// compileBrackets tests the parts of an attribute one by one,
+// which is right only while they cannot come from different values.
 func (f fields[E]) compileBrackets(brackets *filter.ValuePath, schema string) (condition[E], error) {
 	list, err := f.named(brackets.AttributePath, schema, "")
 	if err != nil {
@@ -109,7 +110,9 @@ func (f fields[E]) compileBrackets(brackets *filter.ValuePath, schema string) (c
 		_, err = namedIDs(brackets.ValueFilter, parent)
 		return inner, err
 	}
-	present, err := list.compare(&filter.AttributeExpression{AttributePath: brackets.AttributePath, Operator: filter.PR})
+	present, err := list.compare(&filter.AttributeExpression{
+		AttributePath: brackets.AttributePath, Operator: filter.PR,
+	})
 	return both(inner, present), err
 }
 
@@ -149,7 +152,8 @@ func (f fields[E]) named(path filter.AttributePath, schema, parent string) (fiel
 			return found, nil
 		}
 	}
-	return field[E]{}, badFilter("A filter cannot use %s. It can use %s.", quote(name), strings.Join(slices.Sorted(maps.Keys(f)), ", "))
+	return field[E]{}, badFilter("A filter cannot use %s. It can use %s.", quote(name),
+		strings.Join(slices.Sorted(maps.Keys(f)), ", "))
 }
 
 func both[E any](left, right condition[E]) condition[E] {
@@ -186,9 +190,12 @@ func (f field[E]) compare(comparison *filter.AttributeExpression) (compared cond
 	operator := comparison.Operator
 	switch {
 	case operator == filter.NE:
-		equal, err := f.compare(&filter.AttributeExpression{AttributePath: comparison.AttributePath, Operator: filter.EQ, CompareValue: comparison.CompareValue})
+		equal, err := f.compare(&filter.AttributeExpression{
+			AttributePath: comparison.AttributePath, Operator: filter.EQ, CompareValue: comparison.CompareValue,
+		})
 		if f.refers == nil {
-			return condition[E]{holds: func(view *directory.View, entity E) bool { return !equal.holds(view, entity) }}, err
+			return condition[E]{holds: func(view *directory.View, entity E) bool { return !equal.holds(view, entity) }},
+				err
 		}
 	case f.text != nil && operator == filter.PR:
 		return condition[E]{holds: func(_ *directory.View, entity E) bool { return f.text(entity) != "" }}, nil
@@ -231,7 +238,9 @@ func (f field[E]) compareText(comparison *filter.AttributeExpression) (compared 
 		// Values are stored trimmed, and a client must find again what it has sent.
 		text = strings.TrimSpace(text)
 		if f.index != nil {
-			compared.candidates = func(ctx context.Context, view *directory.View) ([]access.ID, error) { return f.index(ctx, view, text) }
+			compared.candidates = func(ctx context.Context, view *directory.View) ([]access.ID, error) {
+				return f.index(ctx, view, text)
+			}
 		}
 	}
 	if f.refers != nil {

@@ -35,9 +35,13 @@ func groupsInScope(view *directory.View, keep func(*access.Group) bool) (ids []a
 }
 
 var groupFields = fields[*access.Group]{
-	"id":          idField[*access.Group](),
-	"displayName": {text: (*access.Group).Key, shown: provisioning.ProvidersGroupName, fold: access.Canonical, index: groupsByName},
-	"externalId":  {text: func(g *access.Group) string { return string(g.ExternalID) }, fold: access.Visible, index: lookUp(db.GroupsByExternalID)},
+	"id": idField[*access.Group](),
+	"displayName": {
+		text: (*access.Group).Key, shown: provisioning.ProvidersGroupName, fold: access.Canonical, index: groupsByName,
+	},
+	"externalId": {text: func(g *access.Group) string {
+		return string(g.ExternalID)
+	}, fold: access.Visible, index: lookUp(db.GroupsByExternalID)},
 	"members.value": {refers: func(view *directory.View, g *access.Group, member access.ID) bool {
 		if !isMember(view, member, g.ID) {
 			return false
@@ -60,7 +64,9 @@ func groupsByName(_ context.Context, view *directory.View, name string) (ids []a
 }
 
 func describeGroup(p *presenter, group *access.Group) resource {
-	described := resource{"displayName": provisioning.ProvidersGroupName(p.view, group), "externalId": string(group.ExternalID)}
+	described := resource{
+		"displayName": provisioning.ProvidersGroupName(p.view, group), "externalId": string(group.ExternalID),
+	}
 	referTo(p, described, "members", "", func() []access.Entity { return membersOf(p.view, group.ID) })
 	return described
 }

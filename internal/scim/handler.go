@@ -81,7 +81,10 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/scim+json")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	c := &call{w: w, r: r.WithContext(ctx), service: h.service, base: h.baseOf(r), largeBody: h.largeBody, requestID: request.Of(ctx).ID}
+	c := &call{
+		w: w, r: r.WithContext(ctx), service: h.service, base: h.baseOf(r),
+		largeBody: h.largeBody, requestID: request.Of(ctx).ID,
+	}
 	defer c.releaseSlot()
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -111,7 +114,8 @@ func (h *handler) serve(c *call) (err error) {
 		first, c.id, _ = strings.Cut(strings.TrimPrefix(c.path(), "/"), "/")
 		route, found = h.routes["/"+first+anyID]
 		if !found {
-			return failure(http.StatusNotFound, "There is nothing at this path. Users are at %[1]s/Users and groups at %[1]s/Groups.", Prefix)
+			return failure(http.StatusNotFound,
+				"There is nothing at this path. Users are at %[1]s/Users and groups at %[1]s/Groups.", Prefix)
 		}
 	}
 	serve, allowed := route[c.r.Method]
@@ -124,7 +128,8 @@ func (h *handler) serve(c *call) (err error) {
 }
 
 func (c *call) log() *slog.Logger {
-	return c.service.Log().With("request", c.requestID, "method", c.r.Method, "path", access.Shorten(c.r.URL.Path, access.MaxKeyLength))
+	return c.service.Log().With("request", c.requestID, "method", c.r.Method, "path",
+		access.Shorten(c.r.URL.Path, access.MaxKeyLength))
 }
 
 func (c *call) path() string {
@@ -146,7 +151,8 @@ func (h *handler) baseOf(r *http.Request) string {
 func readQuery(raw string) (map[string]string, error) {
 	parsed, err := url.ParseQuery(raw)
 	if err != nil {
-		return nil, invalid(scimerrors.ScimTypeInvalidSyntax, "The query string cannot be read. Percent-encode its values.")
+		return nil,
+			invalid(scimerrors.ScimTypeInvalidSyntax, "The query string cannot be read. Percent-encode its values.")
 	}
 	query := map[string]string{}
 	for name, values := range parsed {

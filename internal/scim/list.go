@@ -36,7 +36,8 @@ func (e *endpoint[E]) search(c *call) error {
 	}
 	for name, value := range map[string]string{
 		"startindex": body.StartIndex.String(), "count": body.Count.String(),
-		"attributes": strings.Join(body.Attributes, ","), "excludedattributes": strings.Join(body.ExcludedAttributes, ","),
+		"attributes":         strings.Join(body.Attributes, ","),
+		"excludedattributes": strings.Join(body.ExcludedAttributes, ","),
 	} {
 		if value != "" {
 			c.query[name] = value
@@ -67,11 +68,14 @@ func (e *endpoint[E]) list(c *call) error {
 		entity, _ := visible(c.view, id, e.exposed)
 		resources[i] = e.present(p, entity)
 		if i > 0 && p.references > directory.MaxObjects {
-			return invalid(scimerrors.ScimTypeTooMany, "This page would list more than %d memberships. Lower count, or leave them out with excludedAttributes.", directory.MaxObjects)
+			return invalid(scimerrors.ScimTypeTooMany,
+				"This page would list more than %d memberships. Lower count, or leave them out with excludedAttributes.",
+				directory.MaxObjects)
 		}
 	}
 	c.respond(http.StatusOK, resource{
-		"schemas": []string{listSchema}, "totalResults": len(ids), "startIndex": start, "itemsPerPage": len(page), "Resources": resources,
+		"schemas": []string{listSchema}, "totalResults": len(ids), "startIndex": start,
+		"itemsPerPage": len(page), "Resources": resources,
 	})
 	return nil
 }
@@ -88,7 +92,8 @@ func (c *call) number(parameter string, otherwise int) (int, error) {
 	return number, nil
 }
 
-// matching lists what the filter selects, oldest first, so that neither a new entity nor a rename shifts the pages of an import.
+// matching lists what the filter selects, oldest first,
+// so that neither a new entity nor a rename shifts the pages of an import.
 func (e *endpoint[E]) matching(c *call) ([]access.ID, error) {
 	source, filtered := c.query["filter"]
 	if !filtered {

@@ -51,11 +51,13 @@ func groupsOf(view *directory.View, user access.ID) (joined []access.Entity) {
 // listedMember is one item of a list of members.
 type listedMember struct {
 	value string
-	// malformed marks one whose id is all that could be read. That is enough to keep or remove a member, and not to add one.
+	// malformed marks one whose id is all that could be read.
+	// That is enough to keep or remove a member, and not to add one.
 	malformed bool
 }
 
-// readMembers reads the items one by one, so that a bad one does not hold up the others. What is no list must be a sound item.
+// readMembers reads the items one by one, so that a bad one does not hold up the others.
+// What is no list must be a sound item.
 func (r *writeRequest) readMembers(attribute schema.CoreAttribute, value any) (listed []listedMember, fits bool) {
 	items, isList := value.([]any)
 	if !isList {
@@ -70,7 +72,8 @@ func (r *writeRequest) readMembers(attribute schema.CoreAttribute, value any) (l
 		if !isList {
 			return nil, false
 		}
-		r.rejectf(scimerrors.ScimTypeInvalidValue, "Each of members must be an object with a value: the id of a user or group.")
+		r.rejectf(scimerrors.ScimTypeInvalidValue,
+			"Each of members must be an object with a value: the id of a user or group.")
 		id, _ := item.(string)
 		if object, isObject := item.(resource); isObject {
 			id = valueOf(object)
@@ -161,7 +164,8 @@ func (p *memberChanges) set(view *directory.View, id access.ID, wanted bool) boo
 	return found
 }
 
-// dropUnlisted spares the subgroups that were nested by hand: a provider that knows only users would undo them with every push.
+// dropUnlisted spares the subgroups that were nested by hand:
+// a provider that knows only users would undo them with every push.
 func (p *memberChanges) dropUnlisted(tx *directory.Tx, group access.ID) (err error) {
 	var provisioned map[access.ID]bool
 	for _, member := range membersOf(tx.View(), group) {

@@ -114,7 +114,9 @@ func referTo(p *presenter, described resource, attribute, kind string, find func
 		if group, isGroup := entity.(*access.Group); isGroup {
 			name, path, resourceType = provisioning.ProvidersGroupName(p.view, group), groupsPath, "Group"
 		}
-		list[i] = reference{value(id), display(name), typed(cmp.Or(kind, resourceType)), address(p.base + path + "/" + id)}
+		list[i] = reference{
+			value(id), display(name), typed(cmp.Or(kind, resourceType)), address(p.base + path + "/" + id),
+		}
 	}
 	p.references += len(list)
 	described[attribute] = list

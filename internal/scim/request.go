@@ -12,8 +12,9 @@ import (
 
 const maxLoggedReasons = 10
 
-// writeRequest is what a write asks for, and what became of its parts. A part that is wrong fails the request, unless that
-// takes access away: a provider takes an error for "not done" and may never try again, so the part is then skipped.
+// writeRequest is what a write asks for, and what became of its parts. A part that is wrong fails the request, unless
+// that takes access away: a provider takes an error for "not done" and may never try again, so the part is then
+// skipped.
 type writeRequest struct {
 	edits []edit
 	// revokes is set once the request is known to take access away.
@@ -60,7 +61,10 @@ func refusal(err error) (reason string, refused bool) {
 	if !found {
 		return "", false
 	}
-	return detailOf(coded), slices.Contains([]access.Code{access.BadUserInput, access.AlreadyExists, access.Forbidden, access.LimitExceeded}, coded.Code)
+	return detailOf(coded),
+		slices.Contains([]access.Code{
+			access.BadUserInput, access.AlreadyExists, access.Forbidden, access.LimitExceeded,
+		}, coded.Code)
 }
 
 // finalError gives the error with which the request fails, from that of carrying it out.
@@ -93,7 +97,9 @@ func (r *writeRequest) saveAttributes(save func([]edit) error) error {
 			continue
 		}
 		accepted[next.target()] = true
-		refused := save(slices.DeleteFunc(slices.Clone(edits), func(change edit) bool { return !accepted[change.target()] }))
+		refused := save(slices.DeleteFunc(slices.Clone(edits), func(change edit) bool {
+			return !accepted[change.target()]
+		}))
 		accepted[next.target()] = refused == nil
 		if err := r.reject(refused); err != nil {
 			return err

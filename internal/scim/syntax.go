@@ -20,8 +20,9 @@ const literalPattern = `"(?:[^"\\]|\\.)*"`
 var (
 	literals = regexp.MustCompile(literalPattern)
 	// bracketThenComparison matches literals too, so that it never looks inside one.
-	bracketThenComparison = regexp.MustCompile(literalPattern + `|\]\.(\w+ +(?i:pr\b|[a-z]{2} +(?:` + literalPattern + `|\w+)))`)
-	escapes               = regexp.MustCompile(`\\u[0-9a-fA-F]{4}|\\.`)
+	bracketThenComparison = regexp.MustCompile(literalPattern + `|\]\.(\w+ +(?i:pr\b|[a-z]{2} +(?:` +
+		literalPattern + `|\w+)))`)
+	escapes = regexp.MustCompile(`\\u[0-9a-fA-F]{4}|\\.`)
 )
 
 // prepare bounds a filter or path, and puts the digits of \u escapes in upper case, as the parser takes no others.
@@ -37,9 +38,11 @@ func prepare(source string) (prepared string, fits bool) {
 func parseFilter(source string) (filter.Expression, error) {
 	prepared, fits := prepare(source)
 	if !fits {
-		return nil, badFilter("A filter has at most %d bytes and %d pairs of parentheses.", maxFilterLength, maxParentheses)
+		return nil,
+			badFilter("A filter has at most %d bytes and %d pairs of parentheses.", maxFilterLength, maxParentheses)
 	}
-	// Entra's emails[type eq "work"].value eq "x" is outside the grammar. It means emails[type eq "work" and value eq "x"].
+	// Entra's emails[type eq "work"].value eq "x" is outside the grammar.
+	// It means emails[type eq "work" and value eq "x"].
 	prepared = bracketThenComparison.ReplaceAllStringFunc(prepared, func(match string) string {
 		if comparison, found := strings.CutPrefix(match, "]."); found {
 			return " and " + comparison + "]"

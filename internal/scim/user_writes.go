@@ -37,7 +37,9 @@ func createUser(tx *directory.Tx, r *writeRequest) (access.ID, error) {
 
 func takeOver(tx *directory.Tx, id access.ID, r *writeRequest) error {
 	// Providers create everyone as active, which is no decision to let in someone who was shut out.
-	r.edits = slices.DeleteFunc(r.edits, func(change edit) bool { return change.attribute == "active" && change.value == true })
+	r.edits = slices.DeleteFunc(r.edits, func(change edit) bool {
+		return change.attribute == "active" && change.value == true
+	})
 	if err := updateUser(tx, id, r); err != nil {
 		return err
 	}
@@ -96,7 +98,8 @@ func updateUser(tx *directory.Tx, id access.ID, r *writeRequest) error {
 
 // hasFormattedName asks the history only when the answer matters.
 func hasFormattedName(tx *directory.Tx, user *access.User, edits []edit) (bool, error) {
-	if user.HasDerivedName() || !slices.ContainsFunc(edits, func(change edit) bool { return change.attribute == "name" }) {
+	if user.HasDerivedName() ||
+		!slices.ContainsFunc(edits, func(change edit) bool { return change.attribute == "name" }) {
 		return false, nil
 	}
 	return provisioning.HasFormattedName(tx, user)
@@ -126,7 +129,8 @@ func deactivateDuplicates(tx *directory.Tx, r *writeRequest, descriptions ...*ac
 			err := deactivate(tx, id)
 			if reason, refused := refusal(err); refused {
 				r.incomplete = cmp.Or[error](r.incomplete, access.Errorf(access.Forbidden,
-					"The change was made, but this person has a second account, %s, which has to be deactivated by hand. %s", tx.Model().User(id).Code, reason))
+					"The change was made, but this person has a second account, %s, which has to be deactivated by hand. %s",
+					tx.Model().User(id).Code, reason))
 			} else if err != nil {
 				return err
 			}

@@ -20,15 +20,19 @@ const (
 )
 
 var users = &endpoint[*access.User]{
-	attributeSet: attributeSet{stored: userSchema, standard: slices.Concat(schema.CoreUserSchema().Attributes, schema.ExtensionEnterpriseUser().Attributes)},
-	path:         usersPath, maxBody: maxBody,
+	attributeSet: attributeSet{
+		stored:   userSchema,
+		standard: slices.Concat(schema.CoreUserSchema().Attributes, schema.ExtensionEnterpriseUser().Attributes),
+	},
+	path: usersPath, maxBody: maxBody,
 	fields: userFields, all: peopleInScope, exposed: isExposed, describe: describeUser,
 	create: createUser, update: updateUser, remove: deleteUser,
 	// Not active: leaving it out must never let someone back in.
 	cleared: []string{"userName", "displayName", "name.givenName", "name.familyName", "emails"},
 }
 
-// isExposed keeps the accounts of programs, the provider's own included, out of a sync that would take them for leavers.
+// isExposed keeps the accounts of programs, the provider's own included,
+// out of a sync that would take them for leavers.
 var isExposed = (*access.User).IsPerson
 
 // peopleInScope unpacks a user only for a filter, as that takes most of the time.
@@ -42,18 +46,22 @@ func peopleInScope(view *directory.View, keep func(*access.User) bool) (ids []ac
 }
 
 var userFields = fields[*access.User]{
-	"id":              idField[*access.User](),
-	"userName":        {text: (*access.User).Key, fold: access.Canonical, index: userByCode},
-	"externalId":      {text: func(u *access.User) string { return string(u.ExternalID) }, fold: access.Visible, index: lookUp(db.UsersByExternalID)},
+	"id":       idField[*access.User](),
+	"userName": {text: (*access.User).Key, fold: access.Canonical, index: userByCode},
+	"externalId": {text: func(u *access.User) string {
+		return string(u.ExternalID)
+	}, fold: access.Visible, index: lookUp(db.UsersByExternalID)},
 	"displayName":     {text: func(u *access.User) string { return u.Name }, fold: access.Canonical},
 	"name.givenName":  {text: func(u *access.User) string { return string(u.FirstName) }, fold: access.Canonical},
 	"name.familyName": {text: func(u *access.User) string { return string(u.LastName) }, fold: access.Canonical},
-	"emails.value":    {text: func(u *access.User) string { return string(u.Email) }, fold: foldEmail, index: lookUp(db.UsersByEmail)},
-	"emails.type":     {text: typeOfEmail, fold: access.Canonical},
-	"emails.primary":  {flag: func(u *access.User) (bool, bool) { return true, u.Email != "" }},
-	"active":          {flag: func(u *access.User) (bool, bool) { return u.Active, true }},
-	"locale":          {text: func(u *access.User) string { return u.Locale }, fold: access.Canonical},
-	"timezone":        {text: func(u *access.User) string { return u.TimeZone }, fold: access.Canonical},
+	"emails.value": {text: func(u *access.User) string {
+		return string(u.Email)
+	}, fold: foldEmail, index: lookUp(db.UsersByEmail)},
+	"emails.type":    {text: typeOfEmail, fold: access.Canonical},
+	"emails.primary": {flag: func(u *access.User) (bool, bool) { return true, u.Email != "" }},
+	"active":         {flag: func(u *access.User) (bool, bool) { return u.Active, true }},
+	"locale":         {text: func(u *access.User) string { return u.Locale }, fold: access.Canonical},
+	"timezone":       {text: func(u *access.User) string { return u.TimeZone }, fold: access.Canonical},
 	"groups.value": {index: usersByGroup, refers: func(view *directory.View, u *access.User, group access.ID) bool {
 		_, found := visible(view, group, isManual)
 		return found && isMember(view, u.ID, group)
@@ -124,7 +132,8 @@ func editUser(tx *directory.Tx, user *access.User, edits []edit, wasFormatted bo
 			if active, given := change.value.(bool); given {
 				user.Active = active
 			} else if !change.null {
-				return false, invalid(scimerrors.ScimTypeMutability, "active cannot be removed. Set it to true or false.")
+				return false,
+					invalid(scimerrors.ScimTypeMutability, "active cannot be removed. Set it to true or false.")
 			}
 		case "emails":
 			if err := editEmail(tx.View(), user, change); err != nil {
@@ -167,22 +176,26 @@ func editEmail(view *directory.View, user *access.User, change edit) error {
 	case !isList:
 		user.Email = access.Optional(change.text())
 	case change.op == remove:
-		if slices.ContainsFunc(listed, func(email resource) bool { return foldEmail(valueOf(email)) == foldEmail(string(user.Email)) }) {
+		if slices.ContainsFunc(listed,
+			func(email resource) bool { return foldEmail(valueOf(email)) == foldEmail(string(user.Email)) }) {
 			user.Email = ""
 		}
 	default:
-		if address, preferred := chooseEmail(listed); preferred || change.op == replace || change.where != nil || user.Email == "" {
+		if address, preferred := chooseEmail(listed); preferred || change.op == replace ||
+			change.where != nil || user.Email == "" {
 			user.Email = access.Optional(address)
 		}
 	}
 	return nil
 }
 
-// chooseEmail takes the address for work, else the primary one, else the first, which is not preferred to one that is kept already.
+// chooseEmail takes the address for work, else the primary one, else the first,
+// which is not preferred to one that is kept already.
 func chooseEmail(listed []resource) (address string, preferred bool) {
 	var work, primary, first string
 	for _, email := range listed {
-		if kind, _ := email["type"].(string); strings.EqualFold(kind, emailType) && (work == "" || email["primary"] == true) {
+		if kind, _ := email["type"].(string); strings.EqualFold(kind, emailType) &&
+			(work == "" || email["primary"] == true) {
 			work = valueOf(email)
 		}
 		if email["primary"] == true {

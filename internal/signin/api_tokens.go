@@ -28,16 +28,20 @@ func CreateAPIToken(tx *directory.Tx, userID access.ID, name string, expiresAt a
 		return nil, err
 	}
 	if caller := tx.View().Caller(); caller.UsesAPIToken() && expiresAt.OrForever() > caller.ExpiresAt().OrForever() {
-		return nil, access.Errorf(access.Forbidden, "An API token cannot make one that outlives it. Give an expiresAt of %s or earlier.", caller.ExpiresAt())
+		return nil, access.Errorf(access.Forbidden,
+			"An API token cannot make one that outlives it. Give an expiresAt of %s or earlier.", caller.ExpiresAt())
 	}
 	existing, err := tx.Unguarded().SQL().APITokensOf(tx.Context(), []access.ID{userID})
 	if err != nil {
 		return nil, err
 	}
 	if len(existing) >= maxAPITokensPerUser {
-		return nil, access.Errorf(access.LimitExceeded, "A user has at most %d API tokens. Revoke one first.", maxAPITokensPerUser)
+		return nil, access.Errorf(access.LimitExceeded, "A user has at most %d API tokens. Revoke one first.",
+			maxAPITokensPerUser)
 	}
-	token := db.APIToken{ID: access.NewID(), UserID: userID, Name: name, CreatedAt: tx.View().Now(), ExpiresAt: expiresAt}
+	token := db.APIToken{
+		ID: access.NewID(), UserID: userID, Name: name, CreatedAt: tx.View().Now(), ExpiresAt: expiresAt,
+	}
 	secret := auth.NewSecret(auth.APITokenPrefix)
 	tx.Unguarded().RecordFor(access.KindToken, userID, "Made the API token %[2]s for user %[1]s", name)
 	return &NewAPIToken{&token, secret}, tx.Unguarded().SQL().AddAPIToken(tx.Context(), token, auth.HashSecret(secret))
@@ -49,7 +53,8 @@ func mayCreateAPIToken(tx *directory.Tx, userID access.ID) error {
 	}
 	user, err := tx.OpenForTakeover(userID, "make an API token for")
 	if err == nil && !user.Technical && !tx.View().IsGlobal() {
-		return access.Errorf(access.Forbidden, "API tokens are made only for yourself or for a technical user, which %s is not.", user.Code)
+		return access.Errorf(access.Forbidden,
+			"API tokens are made only for yourself or for a technical user, which %s is not.", user.Code)
 	}
 	return err
 }

@@ -39,7 +39,8 @@ func (s *Service) verify(ctx context.Context, model *access.Model, token string)
 		if stored == nil {
 			return nil, directory.BadToken()
 		}
-		return &directory.Token{ID: stored.ID, UserID: stored.UserID, IsAPIToken: true, ExpiresAt: stored.ExpiresAt}, nil
+		return &directory.Token{ID: stored.ID, UserID: stored.UserID, IsAPIToken: true, ExpiresAt: stored.ExpiresAt},
+			nil
 	}
 	keyring, err := s.keyring(ctx, model)
 	if err != nil {
@@ -50,7 +51,8 @@ func (s *Service) verify(ctx context.Context, model *access.Model, token string)
 		return nil, directory.BadToken()
 	}
 	found := &directory.Token{ExpiresAt: access.At(claims.ExpiresAt.Time)}
-	if errors.Join(found.ID.UnmarshalText([]byte(claims.SessionID)), found.UserID.UnmarshalText([]byte(claims.Subject))) != nil {
+	if errors.Join(found.ID.UnmarshalText([]byte(claims.SessionID)),
+		found.UserID.UnmarshalText([]byte(claims.Subject))) != nil {
 		return nil, directory.BadToken()
 	}
 	return found, nil

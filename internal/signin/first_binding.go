@@ -32,9 +32,11 @@ func (f MatchField) StoredForm(value string) string {
 	return access.Normalize(value)
 }
 
-// Find takes the value as it is, but for the case of ASCII letters. To a provider, straße and strasse are two people, though as keys
-// they fold alike, and where people choose their own names a look-alike would take another's account.
-func (f MatchField) Find(ctx context.Context, reader db.Reader, m *access.Model, value string) (ids []access.ID, err error) {
+// Find takes the value as it is, but for the case of ASCII letters. To a provider, straße and strasse are two people,
+// though as keys they fold alike, and where people choose their own names a look-alike would take another's account.
+func (f MatchField) Find(
+	ctx context.Context, reader db.Reader, m *access.Model, value string,
+) (ids []access.ID, err error) {
 	switch f {
 	case MatchExternalID:
 		ids, err = db.UsersByExternalID.IDs(ctx, reader, value)
@@ -78,7 +80,8 @@ func (s *SingleSignOn) MissingOrganizations(m *access.Model) (missing []string) 
 	return missing
 }
 
-// reaches leaves subsidiaries out: an administrator of any organization in reach can enter anybody's email on an account of their own.
+// reaches leaves subsidiaries out: an administrator of any organization in reach can enter anybody's email on an
+// account of their own.
 func (s *SingleSignOn) reaches(m *access.Model, user *access.User) bool {
 	return slices.ContainsFunc(s.namedOrganizations(), func(name string) bool {
 		organization := organizationNamed(m, name)
@@ -90,8 +93,11 @@ func unknownPerson(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrUnknownPerson, fmt.Sprintf(format, args...))
 }
 
-// firstMatch finds the one account that a person without a binding may take. Zero means that there is none and one is to be made.
-func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person) (none access.ID, err error) {
+// firstMatch finds the one account that a person without a binding may take.
+// Zero means that there is none and one is to be made.
+func (s *SingleSignOn) firstMatch(
+	ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person,
+) (none access.ID, err error) {
 	claimName := s.Provider.Config().NameClaim
 	claim := person.Claim(claimName)
 	// This comes before any look-up, so that it tells nothing about accounts.
@@ -113,13 +119,16 @@ func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *d
 		return none, nil
 	}
 	if len(found) != 1 {
-		return none, unknownPerson("%d personal accounts in the configured organizations have the %s %q", len(found), s.Match, claim)
+		return none, unknownPerson("%d personal accounts in the configured organizations have the %s %q",
+			len(found), s.Match, claim)
 	}
 
 	// Whoever entered the email or code may have done so before the account had such power.
 	user, _ := m.Subject(found[0])
-	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.Now()) || user.HoldsShared(access.GlobalCheckerRole, view.Now()) {
-		return none, unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them", user.Code())
+	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.Now()) ||
+		user.HoldsShared(access.GlobalCheckerRole, view.Now()) {
+		return none,
+			unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them", user.Code())
 	}
 	identities, err := reader.IdentitiesOf(ctx, []access.ID{user.ID()})
 	if err != nil {
@@ -131,7 +140,8 @@ func (s *SingleSignOn) firstMatch(ctx context.Context, reader db.Reader, view *d
 		case holds && !same:
 			return none, unknownPerson("%s is bound to another subject", user.Code())
 		case same && !holds:
-			return none, unknownPerson("this subject was unbound from %s, so only bindIdentity can bind them again", user.Code())
+			return none,
+				unknownPerson("this subject was unbound from %s, so only bindIdentity can bind them again", user.Code())
 		}
 	}
 	return user.ID(), nil
@@ -153,7 +163,8 @@ func bindFirst(tx *directory.Tx, sso *SingleSignOn, person *auth.Person) (access
 	return userID, bind(tx, sso, userID, person.Subject)
 }
 
-// codeFor avoids a code that another tenant holds. Codes are unique over all organizations, so any tenant could else keep a person out.
+// codeFor avoids a code that another tenant holds.
+// Codes are unique over all organizations, so any tenant could else keep a person out.
 func (s *SingleSignOn) codeFor(m *access.Model, claim string) string {
 	holder, held := m.LookAlikeOf(&access.User{Code: claim}, access.ID{}).(*access.User)
 	if !held || holder.BuiltIn || s.isRelated(m, holder) {
@@ -175,7 +186,8 @@ func createFor(tx *directory.Tx, sso *SingleSignOn, person *auth.Person) (*acces
 	user := tx.NewUser()
 	user.OrganizationID = organization.ID
 	user.Code, user.Name = sso.codeFor(tx.Model(), claim), cmp.Or(strings.TrimSpace(person.Claim("name")), claim)
-	user.FirstName, user.LastName = access.Optional(person.Claim("given_name")), access.Optional(person.Claim("family_name"))
+	user.FirstName, user.LastName = access.Optional(person.Claim("given_name")),
+		access.Optional(person.Claim("family_name"))
 	user.Email = access.Optional(person.Claim("email"))
 	switch sso.Match {
 	case MatchEmail:

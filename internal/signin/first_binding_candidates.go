@@ -11,7 +11,9 @@ import (
 
 // candidates lists the accounts that a first sign-in could take. Where an empty list would have a second account made
 // for someone who has one out of reach, it refuses: disabling the first would not stop them.
-func (s *SingleSignOn) candidates(ctx context.Context, reader db.Reader, m *access.Model, claim string) (found []access.ID, _ error) {
+func (s *SingleSignOn) candidates(
+	ctx context.Context, reader db.Reader, m *access.Model, claim string,
+) (found []access.ID, _ error) {
 	holders, err := s.holdersOf(ctx, reader, m, claim)
 	if err != nil {
 		return nil, err
@@ -37,7 +39,8 @@ func (s *SingleSignOn) candidates(ctx context.Context, reader db.Reader, m *acce
 		case moved && user.IsPerson() && s.isRelated(m, user):
 			found = append(found, user.ID)
 		case moved || s.isRelated(m, user):
-			refusal = unknownPerson("%s of the organization %s has this %s, so no second account is made; it must be a personal account in --oidc-organizations, or be bound with bindIdentity",
+			refusal = unknownPerson(
+				"%s of the organization %s has this %s, so no second account is made; it must be a personal account in --oidc-organizations, or be bound with bindIdentity",
 				user.Code, m.Organization(user.OrganizationID).Code, s.Match)
 		}
 	}
@@ -48,7 +51,9 @@ func (s *SingleSignOn) candidates(ctx context.Context, reader db.Reader, m *acce
 }
 
 // holdersOf lists the users of all organizations who have the claim's value.
-func (s *SingleSignOn) holdersOf(ctx context.Context, reader db.Reader, m *access.Model, claim string) (users []*access.User, _ error) {
+func (s *SingleSignOn) holdersOf(
+	ctx context.Context, reader db.Reader, m *access.Model, claim string,
+) (users []*access.User, _ error) {
 	spellings := []string{claim}
 	// A UUID is the same in either case, and tools differ in which they write.
 	if _, isUUID := access.ParseID(claim); isUUID && s.Match == MatchExternalID {
@@ -69,18 +74,22 @@ func (s *SingleSignOn) holdersOf(ctx context.Context, reader db.Reader, m *acces
 	return users, nil
 }
 
-// isRelated reports whether a user is in a configured organization, or in a subsidiary or parent of one at any distance.
+// isRelated reports whether a user is in a configured organization,
+// or in a subsidiary or parent of one at any distance.
 func (s *SingleSignOn) isRelated(m *access.Model, user *access.User) bool {
 	return s.reaches(m, user) || slices.ContainsFunc(s.namedOrganizations(), func(name string) bool {
 		organization := organizationNamed(m, name)
 		return organization != nil &&
-			(m.Covers(access.Under(organization.ID), user.OrganizationID) || m.Covers(access.Under(user.OrganizationID), organization.ID))
+			(m.Covers(access.Under(organization.ID), user.OrganizationID) ||
+				m.Covers(access.Under(user.OrganizationID), organization.ID))
 	})
 }
 
 // leftReach reports whether a user had their present email, code or external id while in a configured organization.
 // Then it was not an outsider who entered it.
-func (s *SingleSignOn) leftReach(ctx context.Context, reader db.Reader, m *access.Model, user *access.User) (bool, error) {
+func (s *SingleSignOn) leftReach(
+	ctx context.Context, reader db.Reader, m *access.Model, user *access.User,
+) (bool, error) {
 	entries, err := reader.HistoryOf(ctx, user.ID)
 	if err != nil {
 		return false, err
@@ -93,7 +102,8 @@ func (s *SingleSignOn) leftReach(ctx context.Context, reader db.Reader, m *acces
 		if err != nil {
 			return false, err
 		}
-		if before, isUser := record.(*access.User); isUser && s.reaches(m, before) && s.Match.of(before) == s.Match.of(user) {
+		if before, isUser := record.(*access.User); isUser && s.reaches(m, before) &&
+			s.Match.of(before) == s.Match.of(user) {
 			return true, nil
 		}
 	}

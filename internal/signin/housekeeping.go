@@ -12,8 +12,8 @@ import (
 
 var expiringCredentials = []db.Credentials{db.Sessions, db.APITokens, db.UpdateTokens}
 
-// Housekeep removes expired links, sessions, tokens and keys. No decision waits for it: they stopped counting when they expired.
-// It signs in as the batch job user when one is configured, and is recorded under that name.
+// Housekeep removes expired links, sessions, tokens and keys. No decision waits for it: they stopped counting when they
+// expired. It signs in as the batch job user when one is configured, and is recorded under that name.
 func (s *Service) Housekeep(ctx context.Context) error {
 	caller := directory.System
 	if s.batchUser != "" {

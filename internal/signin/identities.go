@@ -33,7 +33,8 @@ func (s *Service) Identities(ctx context.Context, users []access.ID) (map[access
 
 func bind(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string) error {
 	tx.Unguarded().RecordFor(access.KindIdentity, userID, "Bound user %s to subject %q of %s", subject, sso.issuer())
-	return tx.Unguarded().SQL().SaveIdentity(tx.Context(), db.Identity{Issuer: sso.issuer(), Subject: subject, UserID: userID, BoundAt: tx.View().Now()})
+	return tx.Unguarded().SQL().SaveIdentity(tx.Context(),
+		db.Identity{Issuer: sso.issuer(), Subject: subject, UserID: userID, BoundAt: tx.View().Now()})
 }
 
 // BindIdentity lets a subject of the provider sign in as a user, which is as grave as setting their password.
@@ -43,11 +44,13 @@ func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject
 		return err
 	}
 	if !user.IsPerson() {
-		return access.Invalid("userId", "%s is a built-in or technical user. Single sign-on is for personal accounts.", user.Code)
+		return access.Invalid("userId", "%s is a built-in or technical user. Single sign-on is for personal accounts.",
+			user.Code)
 	}
 	// Otherwise any tenant could claim a stranger's subject, and so receive them at their next sign-in.
 	if !sso.reaches(tx.Model(), user) {
-		if err := tx.View().NeedGlobal("bind a user outside the organizations that single sign-on is configured for"); err != nil {
+		if err := tx.View().NeedGlobal(
+			"bind a user outside the organizations that single sign-on is configured for"); err != nil {
 			return err
 		}
 	}
@@ -56,14 +59,16 @@ func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject
 		return err
 	}
 	if !holder.IsZero() {
-		return access.Errorf(access.AlreadyExists, "This subject is bound to another user, who has to be unbound first.").In("subject")
+		return access.Errorf(access.AlreadyExists,
+			"This subject is bound to another user, who has to be unbound first.").In("subject")
 	}
 	held, err := tx.Unguarded().SQL().BoundIdentities(tx.Context(), userID)
 	if err != nil {
 		return err
 	}
 	if slices.ContainsFunc(held, func(identity db.Identity) bool { return identity.Issuer == sso.issuer() }) {
-		return access.Errorf(access.AlreadyExists, "%s is bound to another subject. Use unbindIdentity first.", user.Code).In("userId")
+		return access.Errorf(access.AlreadyExists, "%s is bound to another subject. Use unbindIdentity first.",
+			user.Code).In("userId")
 	}
 	return bind(tx, sso, userID, subject)
 }

@@ -19,7 +19,9 @@ type verifiedPassword struct {
 }
 
 // verifyPassword gives one answer, at one cost, for an unknown user, a disabled one and a wrong password.
-func (s *Service) verifyPassword(ctx context.Context, client request.Client, code, password string) (*verifiedPassword, error) {
+func (s *Service) verifyPassword(
+	ctx context.Context, client request.Client, code, password string,
+) (*verifiedPassword, error) {
 	view, err := s.View(ctx, directory.System)
 	if err != nil {
 		return nil, err
@@ -83,13 +85,17 @@ func (p *verifiedPassword) confirm(tx *directory.Tx) error {
 		return wrongPassword()
 	}
 	if p.upgrade != "" {
-		return tx.Unguarded().SQL().SavePasswords(tx.Context(), []db.Password{{UserID: p.userID, Hash: string(p.upgrade)}})
+		return tx.Unguarded().SQL().SavePasswords(tx.Context(),
+			[]db.Password{{UserID: p.userID, Hash: string(p.upgrade)}})
 	}
 	return nil
 }
 
-// HashPassword checks a new password and hashes it, for a SetPassword that follows. The guest cannot make the server hash.
-func (s *Service) HashPassword(ctx context.Context, caller directory.Caller, field, password string) (auth.PasswordHash, error) {
+// HashPassword checks a new password and hashes it, for a SetPassword that follows.
+// The guest cannot make the server hash.
+func (s *Service) HashPassword(
+	ctx context.Context, caller directory.Caller, field, password string,
+) (auth.PasswordHash, error) {
 	if err := caller.SignedIn(); err != nil {
 		return "", err
 	}
@@ -108,7 +114,9 @@ func (s *Service) hashPassword(ctx context.Context, field, password string) (has
 }
 
 // ChangePassword sets the caller's own password, given the current one.
-func (s *Service) ChangePassword(ctx context.Context, caller directory.Caller, client request.Client, current, next string) error {
+func (s *Service) ChangePassword(
+	ctx context.Context, caller directory.Caller, client request.Client, current, next string,
+) error {
 	v, err := s.View(ctx, caller)
 	if err := cmp.Or(err, caller.SignedIn(), auth.CheckNewPassword("new", next)); err != nil {
 		return err

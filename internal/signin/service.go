@@ -1,5 +1,5 @@
-// Package signin establishes who a caller is: passwords, sessions, API and update tokens, single sign-on and signing keys.
-// What a caller may then do is decided by package directory.
+// Package signin establishes who a caller is: passwords, sessions, API and update tokens, single sign-on and signing
+// keys. What a caller may then do is decided by package directory.
 package signin
 
 import (
@@ -39,8 +39,9 @@ type Service struct {
 // Open opens the directory of a store, and makes the first signing key if there is none.
 func Open(ctx context.Context, store *db.Store, config Config) (*Service, error) {
 	s := &Service{
-		store: store, batchUser: strings.TrimSpace(config.BatchUser), batchPassword: strings.TrimSpace(config.BatchPassword),
-		hashing: auth.NewHashLimiter(), throttle: auth.NewThrottle(),
+		store: store, batchUser: strings.TrimSpace(config.BatchUser),
+		batchPassword: strings.TrimSpace(config.BatchPassword),
+		hashing:       auth.NewHashLimiter(), throttle: auth.NewThrottle(),
 	}
 	if (s.batchUser == "") != (s.batchPassword == "") {
 		return nil, errors.New("the batch job user needs both a name and a password")

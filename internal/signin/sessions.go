@@ -30,13 +30,15 @@ type Session struct {
 }
 
 func wrongPassword() error {
-	return access.Errorf(access.Unauthenticated, "The user code or the password is wrong, or the account is not enabled.")
+	return access.Errorf(access.Unauthenticated,
+		"The user code or the password is wrong, or the account is not enabled.")
 }
 
 // Login starts a session for a code and password.
 func (s *Service) Login(ctx context.Context, client request.Client, code, password string) (*Session, error) {
 	if access.Normalize(password) == DefaultAdminPassword && access.SameKey(code, access.AdminUser) && !client.Local {
-		return nil, access.Errorf(access.Unauthenticated, "The default password works only directly on the server's own machine. Set another with \"rolegraph passwd admin\".")
+		return nil, access.Errorf(access.Unauthenticated,
+			"The default password works only directly on the server's own machine. Set another with \"rolegraph passwd admin\".")
 	}
 	verified, err := s.verifyPassword(ctx, client, code, password)
 	if err != nil {
@@ -49,8 +51,11 @@ func (s *Service) Login(ctx context.Context, client request.Client, code, passwo
 	return session, err
 }
 
-// StartSession signs in a user whose identity has been established. confirm runs under the write lock and may still refuse.
-func (s *Service) StartSession(ctx context.Context, userID access.ID, operation string, confirm func(*directory.Tx) error) (*Session, error) {
+// StartSession signs in a user whose identity has been established.
+// confirm runs under the write lock and may still refuse.
+func (s *Service) StartSession(
+	ctx context.Context, userID access.ID, operation string, confirm func(*directory.Tx) error,
+) (*Session, error) {
 	refreshToken, id := auth.NewRefreshToken(), access.NewID()
 	outcome, err := s.Write(ctx, directory.As(userID), operation, false, func(tx *directory.Tx) error {
 		if err := confirm(tx); err != nil {
@@ -72,26 +77,35 @@ func (s *Service) StartSession(ctx context.Context, userID access.ID, operation 
 	return s.issue(ctx, outcome.View, id, refreshToken)
 }
 
-func (s *Service) issue(ctx context.Context, view *directory.View, sessionID access.ID, refreshToken auth.RefreshToken) (*Session, error) {
+func (s *Service) issue(
+	ctx context.Context, view *directory.View, sessionID access.ID, refreshToken auth.RefreshToken,
+) (*Session, error) {
 	keyring, err := s.keyring(ctx, view.Model())
 	if err != nil {
 		return nil, err
 	}
 	user := view.Self().User()
-	claims := auth.Claims{SessionID: sessionID.String(), PreferredUsername: user.Code, Organization: view.Model().Organization(user.OrganizationID).Code}
+	claims := auth.Claims{
+		SessionID: sessionID.String(), PreferredUsername: user.Code,
+		Organization: view.Model().Organization(user.OrganizationID).Code,
+	}
 	claims.Subject = user.ID.String()
 	token, expiresAt, err := keyring.Sign(claims, view.Now().Time())
 	if err != nil {
 		return nil, err
 	}
-	return &Session{AccessToken: token, ExpiresAt: access.At(expiresAt), RefreshToken: string(refreshToken), User: user, View: view}, nil
+	return &Session{
+		AccessToken: token, ExpiresAt: access.At(expiresAt), RefreshToken: string(refreshToken),
+		User: user, View: view,
+	}, nil
 }
 
 func sessionEnded() error {
 	return access.Errorf(access.Unauthenticated, "This session has ended. Sign in again.")
 }
 
-// Refresh trades a refresh token for the next pair. A spent one, past the grace, may have been stolen, and ends the session.
+// Refresh trades a refresh token for the next pair.
+// A spent one, past the grace, may have been stolen, and ends the session.
 func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	presented := auth.RefreshToken(access.Normalize(token))
 	session, err := s.store.SessionOfFamily(ctx, presented.FamilyHash())
@@ -133,7 +147,8 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	if _, err := s.Write(ctx, directory.System, "refreshSession", false, func(tx *directory.Tx) error {
 		ended, err := tx.Unguarded().SQL().DeleteSession(ctx, session.ID)
 		if ended > 0 {
-			tx.Unguarded().RecordFor(access.KindSessions, session.UserID, "Ended a session of user %s, whose refresh token was reused")
+			tx.Unguarded().RecordFor(access.KindSessions, session.UserID,
+				"Ended a session of user %s, whose refresh token was reused")
 		}
 		return err
 	}); err != nil {

@@ -37,7 +37,8 @@ func (s *Service) keyring(ctx context.Context, model *access.Model) (auth.Keyrin
 	return keyring, nil
 }
 
-// VerifyingKeys returns the keys under which an access token is valid now. Only their public halves may leave the process.
+// VerifyingKeys returns the keys under which an access token is valid now.
+// Only their public halves may leave the process.
 func (s *Service) VerifyingKeys(ctx context.Context) (auth.Keyring, error) {
 	view, err := s.View(ctx, directory.System)
 	if err != nil {
@@ -56,7 +57,8 @@ func ensureSigningKey(tx *directory.Tx) error {
 	return err
 }
 
-// RotateSigningKey signs with a new key from now on, and returns its id. Tokens of the old key stay valid until they expire.
+// RotateSigningKey signs with a new key from now on, and returns its id.
+// Tokens of the old key stay valid until they expire.
 func RotateSigningKey(tx *directory.Tx) (access.ID, error) {
 	if err := tx.View().NeedGlobal("rotate the signing key"); err != nil {
 		return access.ID{}, err

@@ -23,7 +23,8 @@ type SingleSignOn struct {
 	CreateIn string
 }
 
-// The refusals that a person can be told apart. The precise reason is only logged, as it describes other people's accounts.
+// The refusals that a person can be told apart.
+// The precise reason is only logged, as it describes other people's accounts.
 var (
 	ErrUnknownPerson   = errors.New("no account")
 	ErrAccountDisabled = errors.New("the account is not enabled")
@@ -37,13 +38,16 @@ func (s *SingleSignOn) issuer() string { return s.Provider.Config().Issuer }
 
 func (s *SingleSignOn) configured() error {
 	if s == nil {
-		return access.Errorf(access.Forbidden, "Single sign-on is not configured on this server. It needs --oidc-issuer.")
+		return access.Errorf(access.Forbidden,
+			"Single sign-on is not configured on this server. It needs --oidc-issuer.")
 	}
 	return nil
 }
 
 // LoginWithIDToken starts a session for an ID token that an application has obtained by itself.
-func (s *Service) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, client request.Client, idToken string) (*Session, error) {
+func (s *Service) LoginWithIDToken(
+	ctx context.Context, sso *SingleSignOn, client request.Client, idToken string,
+) (*Session, error) {
 	if err := sso.configured(); err != nil {
 		return nil, err
 	}
@@ -52,11 +56,14 @@ func (s *Service) LoginWithIDToken(ctx context.Context, sso *SingleSignOn, clien
 	case err == nil:
 		return s.LoginAs(ctx, sso, client, person)
 	case errors.Is(err, auth.ErrProviderUnavailable):
-		return nil, &access.Error{Code: access.Unavailable, Message: "The identity provider is not answering. Try again shortly.", Cause: err}
+		return nil, &access.Error{
+			Code: access.Unavailable, Message: "The identity provider is not answering. Try again shortly.", Cause: err,
+		}
 	case errors.Is(err, auth.ErrMisconfigured):
 		return nil, access.Errorf(access.Unavailable, "Tell an administrator that %s.", err)
 	}
-	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "reason",
+		access.Shorten(err.Error(), access.MaxTextLength))
 	if errors.Is(err, auth.ErrOtherIssuer) {
 		return nil, access.Errorf(access.Unauthenticated, "This server cannot use the token: %s.", err).In("idToken")
 	}
@@ -68,21 +75,36 @@ func badIDToken() error {
 		"The ID token is not valid: it is too old, has been used, or is not for this server. Get a new one from the provider.").In("idToken")
 }
 
-// LoginAs starts a session for someone whom the provider has vouched for, and binds them to a user if this is their first time.
-func (s *Service) LoginAs(ctx context.Context, sso *SingleSignOn, client request.Client, person *auth.Person) (*Session, error) {
+// LoginAs starts a session for someone whom the provider has vouched for,
+// and binds them to a user if this is their first time.
+func (s *Service) LoginAs(
+	ctx context.Context, sso *SingleSignOn, client request.Client, person *auth.Person,
+) (*Session, error) {
 	session, err := s.loginAs(ctx, sso, person)
 	if err == nil {
-		s.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client", client.Address, "subject", person.Subject)
+		s.Log().InfoContext(ctx, "signed in", "user", session.User.Code, "client",
+			client.Address, "subject", person.Subject)
 		return session, nil
 	}
-	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "subject", person.Subject, "reason", access.Shorten(err.Error(), access.MaxTextLength))
+	s.Log().WarnContext(ctx, "single sign-on refused", "client", client.Address, "subject", person.Subject,
+		"reason", access.Shorten(err.Error(), access.MaxTextLength))
 	switch {
 	case errors.Is(err, ErrUnknownPerson):
-		return nil, &access.Error{Code: access.Forbidden, Cause: ErrUnknownPerson, Message: "You have no account here that this sign-in can use. Ask an administrator."}
+		return nil, &access.Error{
+			Code: access.Forbidden, Cause: ErrUnknownPerson,
+			Message: "You have no account here that this sign-in can use. Ask an administrator.",
+		}
 	case errors.Is(err, ErrAccountDisabled):
-		return nil, &access.Error{Code: access.Forbidden, Cause: ErrAccountDisabled, Message: "Your account is disabled. Ask an administrator to enable it."}
+		return nil, &access.Error{
+			Code: access.Forbidden, Cause: ErrAccountDisabled,
+			Message: "Your account is disabled. Ask an administrator to enable it.",
+		}
 	case errors.Is(err, ErrEmailUnverified):
-		return nil, &access.Error{Code: access.Forbidden, Cause: ErrEmailUnverified, Message: "Your email address is not verified at the identity provider. Verify it there, or ask an administrator."}
+		return nil,
+			&access.Error{
+				Code: access.Forbidden, Cause: ErrEmailUnverified,
+				Message: "Your email address is not verified at the identity provider. Verify it there, or ask an administrator.",
+			}
 	}
 	return nil, err
 }
@@ -121,7 +143,8 @@ func (s *Service) loginAs(ctx context.Context, sso *SingleSignOn, person *auth.P
 	})
 }
 
-// completeUnbound asks the provider for more only before a first binding, so that a bound user depends on nothing but the ID token.
+// completeUnbound asks the provider for more only before a first binding,
+// so that a bound user depends on nothing but the ID token.
 func (s *SingleSignOn) completeUnbound(ctx context.Context, reader db.Reader, person *auth.Person) error {
 	userID, err := s.boundUser(ctx, reader, person)
 	if err != nil || !userID.IsZero() {
@@ -140,8 +163,11 @@ func (s *SingleSignOn) boundUser(ctx context.Context, reader db.Reader, person *
 	return reader.BoundUser(ctx, s.issuer(), person.Subject)
 }
 
-// recognize finds the user that a person is bound to, or else may be bound to. Zero is someone who is to get a new account.
-func (s *SingleSignOn) recognize(ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person) (userID access.ID, bound bool, err error) {
+// recognize finds the user that a person is bound to, or else may be bound to.
+// Zero is someone who is to get a new account.
+func (s *SingleSignOn) recognize(
+	ctx context.Context, reader db.Reader, view *directory.View, person *auth.Person,
+) (userID access.ID, bound bool, err error) {
 	userID, err = s.boundUser(ctx, reader, person)
 	if err != nil {
 		return userID, false, err

@@ -20,15 +20,18 @@ func IssueUpdateToken(tx *directory.Tx, userID access.ID) (string, error) {
 	secret := auth.NewSecret(auth.UpdateTokenPrefix)
 	tx.Unguarded().RecordFor(access.KindToken, userID, "Issued an update token for user %s")
 	return secret, tx.Unguarded().SQL().SaveUpdateToken(tx.Context(), db.UpdateToken{
-		UserID: userID, Hash: auth.HashSecret(secret), IssuerID: tx.View().Caller().UserID(), ExpiresAt: tx.View().Now().Add(updateTokenLifetime),
+		UserID: userID, Hash: auth.HashSecret(secret), IssuerID: tx.View().Caller().UserID(),
+		ExpiresAt: tx.View().Now().Add(updateTokenLifetime),
 	})
 }
 
 func badUpdateToken() error {
-	return access.Errorf(access.Unauthenticated, "This token has been used, has expired or no longer applies. Ask an administrator for a new one.").In("token")
+	return access.Errorf(access.Unauthenticated,
+		"This token has been used, has expired or no longer applies. Ask an administrator for a new one.").In("token")
 }
 
-// RedeemUpdateToken sets a password. The issuer must still be allowed to, since the account may have gained access in the meantime.
+// RedeemUpdateToken sets a password. The issuer must still be allowed to,
+// since the account may have gained access in the meantime.
 func (s *Service) RedeemUpdateToken(ctx context.Context, secret, password string) error {
 	look := func(reader db.Reader) (*db.UpdateToken, error) {
 		token, err := reader.UpdateToken(ctx, auth.HashSecret(access.Normalize(secret)))

@@ -69,8 +69,8 @@ func (s *Site) Add(urlPath, extension string, content []byte) {
 // localLink matches a link without a scheme. In these pages all such links start from the server's root.
 var localLink = regexp.MustCompile(`\b(href|src)="/?([^":]*)"`)
 
-// LinkUnder makes the pages' links start with base, a path without a final slash that needs no escaping. Call it before serving.
-// Relative links would not do: a proxy may show the page of /base/ at /base too.
+// LinkUnder makes the pages' links start with base, a path without a final slash that needs no escaping. Call it before
+// serving. Relative links would not do: a proxy may show the page of /base/ at /base too.
 func (s *Site) LinkUnder(base string) *Site {
 	for urlPath, page := range s.files {
 		if base != "" && page.contentType == contentTypes[".html"] {

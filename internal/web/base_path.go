@@ -26,9 +26,11 @@ func CheckBasePath(base string) error {
 	case base == "":
 		return nil
 	case !basePathForm.MatchString(base) || path.Clean(base) != base:
-		return errors.New("the path takes ASCII letters, digits and - _ . ~ between single slashes, and no step . or .. in it")
+		return errors.New(
+			"the path takes ASCII letters, digits and - _ . ~ between single slashes, and no step . or .. in it")
 	case isOwnPath(base) || path.Base(base) == "graphql": // clients take an address with that end for the API's
-		return fmt.Errorf("the path %s could be mistaken for one of the server's own; choose another, such as /access", base)
+		return fmt.Errorf("the path %s could be mistaken for one of the server's own; choose another, such as /access",
+			base)
 	}
 	return nil
 }
@@ -49,13 +51,16 @@ func isWithin(urlPath, folder string) bool {
 }
 
 func isOwnPath(urlPath string) bool {
-	return consoleFiles().Has(urlPath) || slices.ContainsFunc(routePaths, func(route string) bool { return isWithin(urlPath, route) })
+	return consoleFiles().Has(urlPath) ||
+		slices.ContainsFunc(routePaths, func(route string) bool { return isWithin(urlPath, route) })
 }
 
-// hasBasePath is false for a path that only looks so: under the base path /sso, /sso/start has lost it and /sso/sso/start has it.
+// hasBasePath is false for a path that only looks so:
+// under the base path /sso, /sso/start has lost it and /sso/sso/start has it.
 func hasBasePath(urlPath, base string) bool { return isWithin(urlPath, base) && !isOwnPath(urlPath) }
 
-// underBasePath serves each route both with the base path, as some proxies pass it on, and without, for the others and for direct callers.
+// underBasePath serves each route both with the base path, as some proxies pass it on, and without,
+// for the others and for direct callers.
 func underBasePath(base string, next http.Handler) http.Handler {
 	if base == "" {
 		return next

@@ -24,10 +24,12 @@ func routeForwardAuth(mux *http.ServeMux, service *signin.Service) {
 		switch {
 		case !ok:
 			// A proxy takes any 2xx for a yes, so a mistyped path must not reach a page.
-			http.Error(w, "ask /forward-auth/TYPE/OBJECT/PERMISSION, such as /forward-auth/Page/reports/read", http.StatusBadRequest)
+			http.Error(w, "ask /forward-auth/TYPE/OBJECT/PERMISSION, such as /forward-auth/Page/reports/read",
+				http.StatusBadRequest)
 		case isPreflight(r):
 			// Envoy would pass on the client's own headers of these names, since this answer has none to replace them.
-			w.Header().Set("X-Envoy-Auth-Headers-To-Remove", "x-rolegraph-user,x-rolegraph-user-id,x-rolegraph-organization")
+			w.Header().Set("X-Envoy-Auth-Headers-To-Remove",
+				"x-rolegraph-user,x-rolegraph-user-id,x-rolegraph-organization")
 		default:
 			forwardAuth(w, r, service, question)
 		}
@@ -37,8 +39,8 @@ func routeForwardAuth(mux *http.ServeMux, service *signin.Service) {
 	mux.HandleFunc(forwardAuthPrefix, answer)
 }
 
-// questionOf reads only what the proxy's operator wrote. Proxies pass on their client's headers and method, some its query,
-// and Envoy appends its path, so nothing in those may choose what is asked.
+// questionOf reads only what the proxy's operator wrote. Proxies pass on their client's headers and method, some its
+// query, and Envoy appends its path, so nothing in those may choose what is asked.
 func questionOf(address *url.URL) (access.Question, bool) {
 	text := strings.TrimPrefix(sentPath(address), forwardAuthPrefix)
 	// Caddy changes the percent-encoding of a path, and leaves that of a query alone.
@@ -59,7 +61,8 @@ func questionOf(address *url.URL) (access.Question, bool) {
 	return access.Question{ObjectType: parts[0], Object: parts[1], Permission: parts[2]}, true
 }
 
-// sentPath is the path as it came. EscapedPath alone would turn every %2F into a slash once a client adds a sign such as |.
+// sentPath is the path as it came.
+// EscapedPath alone would turn every %2F into a slash once a client adds a sign such as |.
 func sentPath(address *url.URL) string { return cmp.Or(address.RawPath, address.EscapedPath()) }
 
 // dropAppendedPath must come before the mux, which answers // and .. in the path that Envoy appends with a redirect.
@@ -77,15 +80,17 @@ func dropAppendedPath(next http.Handler) http.Handler {
 	})
 }
 
-// isPreflight goes by the request's own method. X-Forwarded-Method is not believed: nginx passes on what its client wrote there.
+// isPreflight goes by the request's own method. X-Forwarded-Method is not believed:
+// nginx passes on what its client wrote there.
 func isPreflight(r *http.Request) bool {
 	has := func(name string) bool { return r.Header.Get(name) != "" }
-	return r.Method == http.MethodOptions && r.ContentLength == 0 && has("Origin") && has("Access-Control-Request-Method") &&
+	return r.Method == http.MethodOptions && r.ContentLength == 0 && has("Origin") &&
+		has("Access-Control-Request-Method") &&
 		!has("X-Http-Method-Override") && !has("X-Http-Method") && !has("X-Method-Override")
 }
 
-// tokenOf lets the cookie speak when the Authorization header is the application's own. Without a cookie such a header is
-// refused, because it may as well be a token of ours that was damaged.
+// tokenOf lets the cookie speak when the Authorization header is the application's own. Without a cookie such a header
+// is refused, because it may as well be a token of ours that was damaged.
 func tokenOf(r *http.Request) string {
 	token := request.BearerToken(r.Header)
 	if cookie, err := r.Cookie(tokenCookie); err == nil && !auth.LooksLikeOwnToken(token) {
@@ -120,5 +125,6 @@ func forwardAuth(w http.ResponseWriter, r *http.Request, service *signin.Service
 
 var readableEscapes = strings.NewReplacer("+", "%20", "%40", "@")
 
-// headerText percent-encodes a code so that path and form decoders both restore it, while a usual email address stays as it is.
+// headerText percent-encodes a code so that path and form decoders both restore it,
+// while a usual email address stays as it is.
 func headerText(code string) string { return readableEscapes.Replace(url.QueryEscape(code)) }

@@ -28,10 +28,15 @@ type Metrics struct {
 // NewMetrics measures one directory.
 func NewMetrics(service *signin.Service, version string) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{service})
+	registry.MustRegister(collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), directoryGauges{service})
 	with := promauto.With(registry)
-	with.NewGauge(prometheus.GaugeOpts{Name: "rolegraph_build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version}}).Set(1)
-	with.NewCounterFunc(prometheus.CounterOpts{Name: "rolegraph_sql_reads_total", Help: "Reading statements, apart from the shared revision read."},
+	with.NewGauge(prometheus.GaugeOpts{
+		Name: "rolegraph_build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version},
+	}).Set(1)
+	with.NewCounterFunc(prometheus.CounterOpts{
+		Name: "rolegraph_sql_reads_total", Help: "Reading statements, apart from the shared revision read.",
+	},
 		func() float64 { return float64(service.Statements()) })
 	return &Metrics{
 		Handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
@@ -39,7 +44,10 @@ func NewMetrics(service *signin.Service, version string) *Metrics {
 			Name: "rolegraph_http_request_duration_seconds", Help: "Time to answer a request.",
 			Buckets: []float64{.0005, .001, .0025, .005, .01, .025, .1, .25, 1, 5, 30},
 		}, []string{"route", "status"}),
-		errors: with.NewCounterVec(prometheus.CounterOpts{Name: "rolegraph_graphql_errors_total", Help: "GraphQL errors, which mostly have HTTP status 200."}, []string{"code"}),
+		errors: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "rolegraph_graphql_errors_total",
+			Help: "GraphQL errors, which mostly have HTTP status 200.",
+		}, []string{"code"}),
 	}
 }
 
@@ -54,7 +62,8 @@ func (m *Metrics) measure(mux *http.ServeMux) http.Handler {
 			status = strconv.Itoa(recorder.status)
 		}
 		// A stream's length is not a latency.
-		if recorder.status == http.StatusSwitchingProtocols || strings.HasPrefix(w.Header().Get("Content-Type"), "text/event-stream") {
+		if recorder.status == http.StatusSwitchingProtocols ||
+			strings.HasPrefix(w.Header().Get("Content-Type"), "text/event-stream") {
 			route = "stream"
 		}
 		m.requests.WithLabelValues(route, status).Observe(time.Since(start).Seconds())
@@ -78,7 +87,8 @@ func (r *statusRecorder) Unwrap() http.ResponseWriter { return r.ResponseWriter 
 type directoryGauges struct{ directory *signin.Service }
 
 var (
-	readyGauge    = prometheus.NewDesc("rolegraph_ready", "1 when the server has confirmed that it is current.", nil, nil)
+	readyGauge = prometheus.NewDesc("rolegraph_ready", "1 when the server has confirmed that it is current.",
+		nil, nil)
 	revisionGauge = prometheus.NewDesc("rolegraph_revision", "The latest revision.", nil, nil)
 	usersGauge    = prometheus.NewDesc("rolegraph_users", "Accounts, the built-in ones included.", nil, nil)
 )
@@ -113,7 +123,8 @@ func forOperators(service *signin.Service, next http.Handler) http.HandlerFunc {
 		if err == nil {
 			err = view.SignedIn()
 		}
-		const need = "Metrics need a bearer token of a holder of " + access.GlobalCheckerRole + " or " + access.GlobalSupervisorRole + "."
+		const need = "Metrics need a bearer token of a holder of " + access.GlobalCheckerRole +
+			" or " + access.GlobalSupervisorRole + "."
 		switch {
 		case access.HasCode(err, access.Unauthenticated):
 			w.Header().Set("WWW-Authenticate", "Bearer")

@@ -21,7 +21,8 @@ import (
 // Options configures the routes.
 type Options struct {
 	Version string
-	// PublicURL is where clients reach the server, without a final slash. It may be empty. Its path has passed CheckBasePath.
+	// PublicURL is where clients reach the server, without a final slash. It may be empty.
+	// Its path has passed CheckBasePath.
 	PublicURL string
 	// CORSOrigins may call the API from a browser.
 	CORSOrigins []string
@@ -68,7 +69,8 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 	mux.Handle("GET /metrics", forOperators(service, options.Metrics))
 	mux.Handle("/", console.Handler().LinkUnder(base))
 	routes := underBasePath(base, dropAppendedPath(options.Metrics.measure(mux)))
-	return request.Identify(options.TrustedProxies, options.Metrics.countError, secureHeaders(options.PublicURL, routes))
+	return request.Identify(options.TrustedProxies, options.Metrics.countError,
+		secureHeaders(options.PublicURL, routes))
 }
 
 func readiness(service *signin.Service) http.HandlerFunc {

@@ -62,7 +62,10 @@ func (s signOn) cookiePrefix() string {
 
 func (s signOn) setCookie(w http.ResponseWriter, name, value string, seconds int) {
 	//nolint:gosec // Secure whenever the public URL is https; Lax because the provider's redirect comes from another site
-	http.SetCookie(w, &http.Cookie{Name: name, Value: value, Path: "/", MaxAge: seconds, HttpOnly: true, Secure: s.secure, SameSite: http.SameSiteLaxMode})
+	http.SetCookie(w, &http.Cookie{
+		Name: name, Value: value, Path: "/", MaxAge: seconds, HttpOnly: true,
+		Secure: s.secure, SameSite: http.SameSiteLaxMode,
+	})
 }
 
 // startFromProvider answers a tile on the provider's dashboard. It has the console start the sign-in, because only
@@ -83,7 +86,8 @@ func (s signOn) startFromProvider(w http.ResponseWriter, r *http.Request) {
 	if hint := r.Form.Get("login_hint"); hint != "" {
 		wishes.Set("login_hint", hint)
 	}
-	if address, page, _ := strings.Cut(r.Form.Get("target_link_uri"), "#"); page != "" && strings.TrimSuffix(address, "/") == s.publicURL {
+	if address, page, _ := strings.Cut(r.Form.Get("target_link_uri"), "#"); page != "" &&
+		strings.TrimSuffix(address, "/") == s.publicURL {
 		wishes.Set("page", page)
 	}
 	redirect(w, "/#/sign-on?"+wishes.Encode())

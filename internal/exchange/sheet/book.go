@@ -42,7 +42,9 @@ func WriteBook(fill func(*Book) error) (content []byte, err error) {
 	styles := map[*int]*excelize.Style{&b.text: {}, &b.centred: {Alignment: &excelize.Alignment{Horizontal: "center"}}}
 	for i, horizontal := range []string{"left", "center"} {
 		wrapped := &excelize.Alignment{WrapText: true, Vertical: "top", Horizontal: horizontal}
-		styles[&b.heading[i]] = &excelize.Style{Fill: shaded, Font: &excelize.Font{Bold: true, Family: "Calibri", Size: 11}, Alignment: wrapped}
+		styles[&b.heading[i]] = &excelize.Style{
+			Fill: shaded, Font: &excelize.Font{Bold: true, Family: "Calibri", Size: 11}, Alignment: wrapped,
+		}
 		styles[&b.banner[i]] = &excelize.Style{Fill: shaded, Alignment: wrapped}
 	}
 	for id, style := range styles {
@@ -101,7 +103,8 @@ func (b *Book) Add(worksheet Worksheet) error {
 	}
 	if worksheet.Banner != nil {
 		captionEnd, _ := excelize.CoordinatesToCellName(worksheet.Labels-1, 1)
-		if err := errors.Join(write(worksheet.Banner, b.banner, excelize.RowOpts{Height: bannerHeight}), out.MergeCell("A1", captionEnd)); err != nil {
+		if err := errors.Join(write(worksheet.Banner, b.banner, excelize.RowOpts{Height: bannerHeight}),
+			out.MergeCell("A1", captionEnd)); err != nil {
 			return err
 		}
 	}
@@ -142,7 +145,10 @@ func (b *Book) arrange(out *excelize.StreamWriter, worksheet Worksheet) error {
 	return errors.Join(
 		out.SetColWidth(1, worksheet.Labels, labelWidth), out.SetColWidth(worksheet.Labels+1, last, markWidth),
 		out.SetColStyle(1, worksheet.Labels, b.text), out.SetColStyle(worksheet.Labels+1, last, rest),
-		out.SetPanes(&excelize.Panes{Freeze: true, XSplit: worksheet.Labels, YSplit: frozenRows, TopLeftCell: corner, ActivePane: "bottomRight"}),
+		out.SetPanes(&excelize.Panes{
+			Freeze: true, XSplit: worksheet.Labels, YSplit: frozenRows,
+			TopLeftCell: corner, ActivePane: "bottomRight",
+		}),
 	)
 }
 
@@ -155,7 +161,8 @@ func withoutNeedlessEscape(cell string) string {
 	return cell
 }
 
-// Storable is a text as it comes back from a spreadsheet, which keeps no control characters but the line feed and the tab.
+// Storable is a text as it comes back from a spreadsheet,
+// which keeps no control characters but the line feed and the tab.
 func Storable(text string) string {
 	return strings.Map(func(r rune) rune {
 		switch {

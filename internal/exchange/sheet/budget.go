@@ -10,7 +10,8 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-var errTooCostly = errors.New("the workbook has far more sheets, formats or repeated text than a table needs; save its sheets as CSV")
+var errTooCostly = errors.New(
+	"the workbook has far more sheets, formats or repeated text than a table needs; save its sheets as CSV")
 
 // A Budget limits what one or more workbooks may cost together. A few kilobytes can unpack to megabytes, of which
 // excelize keeps up to forty times the size, so each workbook is scanned and charged before excelize sees it.
@@ -38,7 +39,8 @@ func (r *Budget) charge(data []byte) (map[string]*partInfo, error) {
 	for _, part := range archive.File {
 		r.unpacked += int64(min(part.UncompressedSize64, MaxUnpackedBytes+1))
 		if r.unpacked > r.Bytes {
-			return nil, fmt.Errorf("unpacked, this goes past the limit of %d MiB for workbooks; save its sheets as CSV", r.Bytes>>20)
+			return nil, fmt.Errorf("unpacked, this goes past the limit of %d MiB for workbooks; save its sheets as CSV",
+				r.Bytes>>20)
 		}
 	}
 	scan, partInfos := newWorkbookScan(r), map[string]*partInfo{}

@@ -16,7 +16,8 @@ func Trim(cell string) string {
 	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
 }
 
-// A spreadsheet that splits at semicolons, as in much of Europe, ignores our quotes and starts a cell in the middle of ours.
+// A spreadsheet that splits at semicolons, as in much of Europe,
+// ignores our quotes and starts a cell in the middle of ours.
 const (
 	innerBreaks  = ";\t\r\n"
 	formulaAhead = `([ "']*[-=+@＝＋－＠])`
@@ -27,7 +28,8 @@ var (
 	escapedFormula = regexp.MustCompile(`([` + innerBreaks + `])'` + formulaAhead)
 )
 
-// Escape puts an apostrophe before text that a spreadsheet would run as a formula, or that would not read back as itself.
+// Escape puts an apostrophe before text that a spreadsheet would run as a formula,
+// or that would not read back as itself.
 func Escape(text string) string {
 	if strings.ContainsAny(text, innerBreaks) {
 		text = innerFormula.ReplaceAllString(text, "$1'$2")
@@ -87,10 +89,12 @@ var roundedNumber = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
 func Damage(cell string) error {
 	switch cell {
 	case "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!":
-		return fmt.Errorf("%s is a spreadsheet's error value; mend the formula, or write '%[1]s if this text is meant", cell)
+		return fmt.Errorf("%s is a spreadsheet's error value; mend the formula, or write '%[1]s if this text is meant",
+			cell)
 	}
 	if len(cell) > 6 && cell[len(cell)-3] == '+' && roundedNumber.MatchString(cell) {
-		return fmt.Errorf("%s is a long number that a spreadsheet has rounded; format the column as text and enter it again", cell)
+		return fmt.Errorf(
+			"%s is a long number that a spreadsheet has rounded; format the column as text and enter it again", cell)
 	}
 	return nil
 }
@@ -112,9 +116,11 @@ func YesOrNo(cell string) (value, ok bool) {
 		return IsCheckMark(cell), true
 	}
 	switch strings.ToLower(cell) {
-	case "true", "yes", "y", "t", "1", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí", "sì", "verdadero", "sim", "tak", "да", "是", "はい":
+	case "true", "yes", "y", "t", "1", "x", "on", "ja", "j", "waar", "wahr", "oui", "vrai", "si", "sí",
+		"sì", "verdadero", "sim", "tak", "да", "是", "はい":
 		return true, true
-	case "false", "no", "n", "f", "0", "-", "–", "—", "☐", "off", "nee", "nein", "onwaar", "falsch", "non", "faux", "falso", "não", "nej", "nie", "нет", "否", "いいえ":
+	case "false", "no", "n", "f", "0", "-", "–", "—", "☐", "off", "nee", "nein", "onwaar", "falsch", "non",
+		"faux", "falso", "não", "nej", "nie", "нет", "否", "いいえ":
 		return false, true
 	}
 	if oneOrZero.MatchString(cell) {

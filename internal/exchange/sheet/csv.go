@@ -24,7 +24,8 @@ func readings(text []byte) []Rows {
 	return []Rows{csvRows(text, ','), csvRows(text, ';'), csvRows(text, '\t'), csvRows(text, '|')}
 }
 
-// endLinesWithLF turns a lone CR into LF, which encoding/csv does not. In quotes it is text, unless the file has no LF at all.
+// endLinesWithLF turns a lone CR into LF, which encoding/csv does not.
+// In quotes it is text, unless the file has no LF at all.
 func endLinesWithLF(text []byte) []byte {
 	if bytes.Count(text, []byte("\r")) == bytes.Count(text, []byte("\r\n")) {
 		return text
@@ -84,7 +85,8 @@ func csvRows(text []byte, separator rune) Rows {
 			var parse *csv.ParseError
 			switch {
 			case source.left <= 0:
-				yield(Row{}, errorAt(lineAt(text, start), "the row is longer than the limit of %d MiB; is a closing quote missing?", MaxRowBytes>>20))
+				yield(Row{}, errorAt(lineAt(text, start),
+					"the row is longer than the limit of %d MiB; is a closing quote missing?", MaxRowBytes>>20))
 				return
 			case errors.As(err, &parse):
 				number = parse.StartLine
@@ -123,7 +125,8 @@ func repairQuotes(line []byte, separator rune, parseErr *csv.ParseError) ([]stri
 			return cells, nil
 		}
 	}
-	return nil, errorAt(parseErr.StartLine, `a cell starts with a quote but does not end with one; inside quotes, write a quote as ""`)
+	return nil, errorAt(parseErr.StartLine,
+		`a cell starts with a quote but does not end with one; inside quotes, write a quote as ""`)
 }
 
 // A Writer makes lines of CSV that Open reads back cell for cell.

@@ -14,7 +14,8 @@ type Dates struct {
 }
 
 var (
-	timeOfDay   = regexp.MustCompile(`(?:t|,? +(?:at +)?)(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? *([ap]\.?m\.?)? *(?:z|utc|gmt)? *(?:([+-])(\d\d):?(\d\d)?)?$`)
+	timeOfDay = regexp.MustCompile(
+		`(?:t|,? +(?:at +)?)(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? *([ap]\.?m\.?)? *(?:z|utc|gmt)? *(?:([+-])(\d\d):?(\d\d)?)?$`)
 	yearFirst   = regexp.MustCompile(`^(\d{4})(?:[-/.](\d{1,2})[-/.](\d{1,2})|(\d\d)(\d\d))$`)
 	yearLast    = regexp.MustCompile(`^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})$`)
 	dateWord    = regexp.MustCompile(`\pL+|\d+`)
@@ -100,7 +101,10 @@ func (d *Dates) calendarDay(date string) (year, month, day int, err error) {
 		case second > 12:
 			return year, first, second, nil
 		case d.dayFirst == d.monthFirst:
-			return 0, 0, 0, fmt.Errorf("has the day or the month first, and the rest of the column does not settle which; write %04d-%02d-%02d or %04[1]d-%02[3]d-%02[2]d", year, second, first)
+			return 0, 0, 0,
+				fmt.Errorf(
+					"has the day or the month first, and the rest of the column does not settle which; write %04d-%02d-%02d or %04[1]d-%02[3]d-%02[2]d",
+					year, second, first)
 		case d.dayFirst:
 			return year, second, first, nil
 		}

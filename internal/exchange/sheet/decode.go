@@ -23,7 +23,8 @@ func decode(data []byte) (text []byte, guess string, err error) {
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if at := bytes.IndexByte(data, 0); at >= 0 {
-		return nil, "", errorAt(lineAt(data, at), "the file holds a NUL character, which no text may; if it is a table, %s", saveAsUTF8)
+		return nil, "", errorAt(lineAt(data, at),
+			"the file holds a NUL character, which no text may; if it is a table, %s", saveAsUTF8)
 	}
 	if utf8.Valid(data) {
 		return data, "", nil
@@ -77,18 +78,21 @@ func decodeWindows1252(data []byte, markedUTF8 bool) ([]byte, string, error) {
 		}
 		// Western words have accents here and there; other scripts fill whole words with high bytes.
 		if first >= 0 && !markedUTF8 && size == 1 && (run >= 4 || unusedInWesternText(data[at])) {
-			return nil, "", errorAt(lineAt(data, at), "the file's encoding is not UTF-8, UTF-16 or Windows-1252; %s", saveAsUTF8)
+			return nil, "",
+				errorAt(lineAt(data, at), "the file's encoding is not UTF-8, UTF-16 or Windows-1252; %s", saveAsUTF8)
 		}
 		at += size
 	}
 	if multibyte {
-		return nil, "", errorAt(lineAt(data, first), "the file mixes UTF-8 with another encoding; retype the accented letters here and %s", saveAsUTF8)
+		return nil, "", errorAt(lineAt(data, first),
+			"the file mixes UTF-8 with another encoding; retype the accented letters here and %s", saveAsUTF8)
 	}
 	text, err := charmap.Windows1252.NewDecoder().Bytes(data)
 	if err != nil {
 		return nil, "", err
 	}
-	guess := fmt.Sprintf("the file is not UTF-8 and was read as Windows-1252, which gives %q in row %d; if that is wrong, %s",
+	guess := fmt.Sprintf(
+		"the file is not UTF-8 and was read as Windows-1252, which gives %q in row %d; if that is wrong, %s",
 		charmap.Windows1252.DecodeByte(data[first]), lineAt(data, first), saveAsUTF8)
 	return text, guess, nil
 }

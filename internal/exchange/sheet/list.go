@@ -19,8 +19,8 @@ func JoinList(items []string) string {
 	return strings.Join(escaped, "|")
 }
 
-// SplitList reads a cell of keys. They are separated by | or line breaks; without those by ; and without that by a comma.
-// Because a key may hold the last two, known is asked whether the cell is one key as it stands.
+// SplitList reads a cell of keys. They are separated by | or line breaks; without those by ; and without that by a
+// comma. Because a key may hold the last two, known is asked whether the cell is one key as it stands.
 func SplitList(cell string, known func(key string) bool) ([]string, error) {
 	items, separated := split(cell, "|\n")
 	if separated || len(items) == 0 {
@@ -36,7 +36,8 @@ func SplitList(cell string, known func(key string) bool) ([]string, error) {
 	case slices.ContainsFunc(parts, func(part string) bool { return !known(part) }):
 		return items, nil
 	}
-	return nil, fmt.Errorf("%s is one key, but also a list of keys; write %s or %s", Quote(cell), Quote(items[0]+"|"), Quote(JoinList(parts)))
+	return nil, fmt.Errorf("%s is one key, but also a list of keys; write %s or %s",
+		Quote(cell), Quote(items[0]+"|"), Quote(JoinList(parts)))
 }
 
 // split keeps a backslash that escapes nothing, as in DOMAIN\group.

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 )
 
-// retainedCosts names the root of each part that excelize keeps whole, with the bytes of a budget that each of its elements takes.
-// Any other part it leaves alone, or reads row by row.
+// retainedCosts names the root of each part that excelize keeps whole, with the bytes of a budget that each of its
+// elements takes. Any other part it leaves alone, or reads row by row.
 var retainedCosts = map[string]int64{
 	"sst": 24, "calcChain": 24, "styleSheet": 128, "workbook": 128, "theme": 128, "Relationships": 128, "Types": 128,
 }
@@ -75,14 +75,16 @@ func (s *workbookScan) read(content []byte) (*partInfo, error) {
 	switch {
 	case errors.Is(err, errTooCostly), s.budget.rows > maxRows:
 		return nil, errTooCostly
-	// What is no XML, such as a picture, stops excelize at the same place. In a worksheet it would take that for the last row.
+	// What is no XML, such as a picture, stops excelize at the same place.
+	// In a worksheet it would take that for the last row.
 	case errors.Is(err, io.EOF), isSyntax && p.root != "worksheet":
 		return &partInfo{p.merges, p.formulaErr}, nil
 	}
 	return nil, errNotWorkbook
 }
 
-// windows1252Only reads the one other encoding that parts such as an SVG logo declare. In a multi-byte one, read could not count the attributes.
+// windows1252Only reads the one other encoding that parts such as an SVG logo declare.
+// In a multi-byte one, read could not count the attributes.
 func windows1252Only(label string, source io.Reader) (io.Reader, error) {
 	if encoding, err := htmlindex.Get(label); err != nil || encoding != charmap.Windows1252 {
 		return nil, errNotWorkbook
@@ -209,7 +211,9 @@ func (p *partScan) readCell(cell xml.StartElement) error {
 		p.highestText = max(p.highestText, index)
 	case len(value) > 0, hasInline, hasValue && kind == "str":
 	case hasFormula && p.formulaErr == nil:
-		p.formulaErr = errorAt(p.row, "the formula in cell %.10s has no stored result; open the workbook in a spreadsheet and save it", attribute(cell, "r"))
+		p.formulaErr = errorAt(p.row,
+			"the formula in cell %.10s has no stored result; open the workbook in a spreadsheet and save it",
+			attribute(cell, "r"))
 	}
 	return nil
 }

@@ -25,7 +25,8 @@ func openWorkbook(data []byte, budget *Budget) (sheets []Sheet, err error) {
 		return nil, err
 	}
 	// With equal limits nothing goes to temporary files, so there is nothing to close.
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpackedBytes, UnzipXMLSizeLimit: MaxUnpackedBytes})
+	book, err := excelize.OpenReader(bytes.NewReader(data),
+		excelize.Options{UnzipSizeLimit: MaxUnpackedBytes, UnzipXMLSizeLimit: MaxUnpackedBytes})
 	if err != nil || len(book.GetSheetList()) == 0 || normalizeFormats(book) != nil {
 		return nil, errNotWorkbook
 	}
@@ -38,7 +39,8 @@ func openWorkbook(data []byte, budget *Budget) (sheets []Sheet, err error) {
 		}
 		taken[part] = true
 		hidden := entry.State != "" && entry.State != "visible"
-		sheets = append(sheets, Sheet{Name: entry.Name, Hidden: hidden, Readings: []Rows{sheetRows(book, entry.Name, partInfos[part])}})
+		sheets = append(sheets,
+			Sheet{Name: entry.Name, Hidden: hidden, Readings: []Rows{sheetRows(book, entry.Name, partInfos[part])}})
 	}
 	return sheets, nil
 }
@@ -72,8 +74,8 @@ var (
 	zeroPadded    = regexp.MustCompile(`^("[^"]{0,20}"|\\.|-){0,20}0{1,30}((\\?[- ])0{1,30}){0,10}$`)
 )
 
-// normalizeFormats restyles the open workbook, so that a date reads as ISO 8601 whatever the sheet shows and a number reads
-// in full. Formats such as 000 stay: they are how a sheet keeps the code 001.
+// normalizeFormats restyles the open workbook, so that a date reads as ISO 8601 whatever the sheet shows and a number
+// reads in full. Formats such as 000 stay: they are how a sheet keeps the code 001.
 func normalizeFormats(book *excelize.File) error {
 	if book.Styles == nil || book.Styles.CellXfs == nil {
 		return nil
