@@ -106,8 +106,8 @@ func (b *benchmark) measureImport(ctx context.Context) error {
 		}
 	}
 	ours := b.importTimes(onPostgres.name(), onPostgres)
-	b.report.Add("Importing large", report.Seconds, ours, b.importTimes(onSQLite.name(), onSQLite), theirs)
-	b.report.AtMost("Importing large, against SpiceDB's time", report.Times, 2, ours.Over(theirs))
+	b.report.Add("Importing the large workload", report.Seconds, ours, b.importTimes(onSQLite.name(), onSQLite), theirs)
+	b.report.AtMost("Importing the large workload, against SpiceDB's time", report.Times, 2, ours.Over(theirs))
 	return nil
 }
 

@@ -46,7 +46,7 @@ func (b *benchmark) setting(postgresVersion string) string {
 		machine += fmt.Sprintf(", %.0f GiB", kibibytes/(1<<20))
 	}
 	return fmt.Sprintf(
-		"Measured on %s, %s/%s, with %s and PostgreSQL %s.\nLarge has %s users. Each contender had %d rounds, of %s under load.",
+		"Measured on %s, %s/%s, with %s and PostgreSQL %s.\nThe large workload has %s users. Each contender had %d rounds, of %s under load.",
 		machine, runtime.GOOS, runtime.GOARCH, runtime.Version(), postgresVersion, report.Count(float64(b.users)),
 		b.rounds, report.Seconds(b.duration.Seconds()))
 }

@@ -34,7 +34,7 @@ func (b *benchmark) scaleImport(ctx context.Context, large, tenfold deployment) 
 		series = append(series, b.importTimes(d.world.Name, d))
 	}
 	b.report.Add("Import, by size", report.Seconds, series...)
-	b.report.AtMost("At 10×: import, against its time on large", report.Times, 12, series[1].Over(series[0]))
+	b.report.AtMost("At 10×: import, against its time on the large workload", report.Times, 12, series[1].Over(series[0]))
 	return nil
 }
 
@@ -51,7 +51,7 @@ func (b *benchmark) scaleStartup(ctx context.Context, large, tenfold deployment)
 		}
 	}
 	b.report.Add("Start-up, by size", report.Seconds, series...)
-	b.report.AtMost("At 10×: start-up, against its time on large", report.Times, 12, series[1].Over(series[0]))
+	b.report.AtMost("At 10×: start-up, against its time on the large workload", report.Times, 12, series[1].Over(series[0]))
 	return nil
 }
 
@@ -66,7 +66,7 @@ func (b *benchmark) scaleCan(ctx context.Context, large, tenfold deployment) err
 	}
 	series, err := b.compareRates(ctx, "`can`, by size", contenders...)
 	if err == nil {
-		b.report.AtLeast("At 10×: `can`, against its rate on large", report.Percent, 0.8, series[1].Over(series[0]))
+		b.report.AtLeast("At 10×: `can`, against its rate on the large workload", report.Percent, 0.8, series[1].Over(series[0]))
 	}
 	return err
 }
@@ -82,7 +82,7 @@ func (b *benchmark) scaleWrite(ctx context.Context, large, tenfold deployment) e
 	}
 	series, err := b.alternate(ctx, "One small write, by size", report.Seconds, trials...)
 	if err == nil {
-		b.report.AtMost("At 10×: one small write, against its time on large",
+		b.report.AtMost("At 10×: one small write, against its time on the large workload",
 			report.Times, 2, series[1].Over(series[0]))
 	}
 	return err
