@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -23,7 +25,7 @@ type Options struct {
 	Durable bool
 	// Settings are server parameters, which win over this package's.
 	Settings map[string]string
-	// Parent is the folder that holds the cluster's own, in place of the system's temporary one.
+	// Parent is the folder that holds the cluster's own, in place of the system's temporary one or, unless Durable, one in memory.
 	Parent string
 }
 
@@ -52,8 +54,29 @@ type Cluster struct {
 // It needs the installed programs, whatever ROLEGRAPH_TEST_POSTGRES says.
 func StartCluster(t testing.TB, options Options) *Cluster {
 	t.Helper()
-	cluster, err := NewCluster(options)
+	original, err := initializedCluster()
+	if err != nil {
+		return removedAfter(t, nil, err)
+	}
+	cluster, err := newCluster(options, original.password, original.copyDataTo)
 	return removedAfter(t, cluster, err)
+}
+
+// initializedCluster is never started. Copying its data takes a fraction of the time of initdb.
+var initializedCluster = sync.OnceValues(func() (*Cluster, error) {
+	c, err := prepareCluster(Options{}, rand.Text())
+	if err != nil {
+		return nil, err
+	}
+	atExit(c.Remove)
+	return c, c.initialize()
+})
+
+func (c *Cluster) copyDataTo(target *Cluster) error {
+	if output, err := target.command("cp", "-Rp", c.DataDir(), target.DataDir()).CombinedOutput(); err != nil {
+		return fmt.Errorf("copy the data folder: %w\n%s", err, output)
+	}
+	return nil
 }
 
 // StartStandby starts a copy of the server that follows it, with the same password. SELECT pg_promote() ends that.
@@ -89,13 +112,27 @@ func (c *Cluster) urlAt(address string) string {
 }
 
 // CreateDatabase adds an empty database and returns its URL.
-func (c *Cluster) CreateDatabase(name string) (string, error) { return createDatabase(c.URL(), name) }
+func (c *Cluster) CreateDatabase(name string) (string, error) {
+	s, err := openServer(c.URL())
+	if err != nil {
+		return "", err
+	}
+	database, err := s.create(name, emptyTemplate)
+	return database, errors.Join(err, s.pool.Close())
+}
 
 // Address is the host and port that the server listens on.
 func (c *Cluster) Address() string { return net.JoinHostPort("127.0.0.1", strconv.Itoa(c.port)) }
 
 // DataDir is the server's data folder.
 func (c *Cluster) DataDir() string { return filepath.Join(c.folder, "data") }
+
+// majorVersion is zero when it is unknown or below 10.
+func (c *Cluster) majorVersion() int {
+	text, _ := os.ReadFile(filepath.Join(c.DataDir(), "PG_VERSION"))
+	version, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	return version
+}
 
 // PID is the process id of the postmaster that was started last.
 func (c *Cluster) PID() int { return c.postmaster.Pid }
@@ -121,6 +158,22 @@ func NewCluster(options Options) (*Cluster, error) {
 }
 
 func newCluster(options Options, password string, fill func(*Cluster) error) (*Cluster, error) {
+	c, err := prepareCluster(options, password)
+	if err != nil {
+		return nil, err
+	}
+	err = fill(c)
+	if err == nil {
+		err = retry(c.startOnFreePort)
+	}
+	if err != nil {
+		return nil, errors.Join(err, c.Remove())
+	}
+	return c, nil
+}
+
+// prepareCluster makes the folder, with no data in it yet, and arranges for its removal.
+func prepareCluster(options Options, password string) (*Cluster, error) {
 	initdb, ok := findProgram("initdb")
 	if !ok {
 		return nil, errNotInstalled
@@ -134,6 +187,9 @@ func newCluster(options Options, password string, fill func(*Cluster) error) (*C
 	if err != nil {
 		return nil, err
 	}
+	if options.Parent == "" && !options.Durable {
+		options.Parent = memoryFolder()
+	}
 	// Not t.TempDir: the server's account could not enter that.
 	c.folder, err = os.MkdirTemp(options.Parent, "rolegraph-postgres-")
 	if err != nil {
@@ -141,13 +197,6 @@ func newCluster(options Options, password string, fill func(*Cluster) error) (*C
 	}
 	if err := errors.Join(c.account.chown(c.folder), c.startCleanup()); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(c.folder))
-	}
-	err = fill(c)
-	if err == nil {
-		err = retry(c.startOnFreePort)
-	}
-	if err != nil {
-		return nil, errors.Join(err, c.Remove())
 	}
 	return c, nil
 }
@@ -243,15 +292,15 @@ func (c *Cluster) start() error {
 	if err != nil {
 		return err
 	}
-	server := c.command(c.Program("postgres"), c.arguments()...)
-	server.Stdout, server.Stderr = log, log
-	if err := errors.Join(server.Start(), log.Close()); err != nil {
+	command := c.command(c.Program("postgres"), c.arguments()...)
+	command.Stdout, command.Stderr = log, log
+	if err := errors.Join(command.Start(), log.Close()); err != nil {
 		return err
 	}
 	exited := make(chan struct{})
-	c.postmaster, c.exited = server.Process, exited
+	c.postmaster, c.exited = command.Process, exited
 	go func() {
-		_ = server.Wait() // The log says why it ended.
+		_ = command.Wait() // The log says why it ended.
 		close(exited)
 	}()
 

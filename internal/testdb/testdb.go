@@ -1,4 +1,4 @@
-// Package testdb gives tests a real, empty database of each engine.
+// Package testdb gives tests a real database of each engine: an empty one, or a copy of a [Template].
 //
 // PostgreSQL comes from the URL in ROLEGRAPH_TEST_POSTGRES, whose user must be allowed to create
 // databases. Without that, the first test to ask starts a throwaway cluster from the installed
@@ -8,26 +8,22 @@
 package testdb
 
 import (
-	"context"
-	"crypto/rand"
-	"database/sql"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
+	"slices"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/lib/pq"
 )
 
 const (
 	serverVariable = "ROLEGRAPH_TEST_POSTGRES"
 	stepTimeout    = time.Minute // for one step of PostgreSQL on a busy machine
+	sqliteFile     = "rolegraph.db"
+	// Unlike template1, template0 is always empty and nobody can be connected to it.
+	emptyTemplate = "template0"
 )
 
 // Each runs test as the subtests "sqlite" and "postgres". Its database is a value for --database.
@@ -40,66 +36,32 @@ func Each(t *testing.T, test func(t *testing.T, database string)) {
 // SQLite returns the path of a file that does not exist yet and is removed after the test.
 func SQLite(t testing.TB) string {
 	t.Helper()
-	return filepath.Join(t.TempDir(), "rolegraph.db")
+	return filepath.Join(t.TempDir(), sqliteFile)
 }
 
 // Postgres returns the URL of an empty database that is dropped after the test.
 func Postgres(t testing.TB) string {
 	t.Helper()
-	server := os.Getenv(serverVariable)
-	if server == "" {
-		cluster, err := sharedCluster()
-		if errors.Is(err, errNotInstalled) {
-			unavailable(t, "PostgreSQL is not installed and "+serverVariable+" is not set")
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		server = cluster.URL()
-	}
-
-	name := "rolegraph_test_" + strings.ToLower(rand.Text())
-	database, err := createDatabase(server, name)
-	if err != nil {
-		t.Fatalf("create a test database: %v", err)
-	}
-	t.Cleanup(func() {
-		if err := execute(server, "DROP DATABASE "+pq.QuoteIdentifier(name)+" WITH (FORCE)"); err != nil {
-			t.Errorf("drop the test database: %v", err)
-		}
-	})
-	return database
+	return requireServer(t).copyFor(t, emptyTemplate)
 }
 
-func createDatabase(server, name string) (string, error) {
-	address, err := url.Parse(server)
-	if err != nil || (address.Scheme != "postgres" && address.Scheme != "postgresql") {
-		return "", errors.New(serverVariable + " must be a postgres:// URL")
-	}
-	// Unlike template1, template0 is always empty and nobody can be connected to it.
-	if err := execute(server, "CREATE DATABASE "+pq.QuoteIdentifier(name)+" TEMPLATE template0"); err != nil {
-		return "", err
-	}
-	query := address.Query()
-	query.Del("dbname") // It would win over the path.
-	address.Path, address.RawQuery = "/"+name, query.Encode()
-	return address.String(), nil
+// exitCleanups remove what the tests of a binary share.
+var exitCleanups struct {
+	sync.Mutex
+	list []func() error
 }
 
-var (
-	started       atomic.Pointer[Cluster]
-	sharedCluster = sync.OnceValues(func() (*Cluster, error) {
-		cluster, err := NewCluster(Options{})
-		started.Store(cluster)
-		return cluster, err
-	})
-)
+func atExit(cleanup func() error) {
+	exitCleanups.Lock()
+	defer exitCleanups.Unlock()
+	exitCleanups.list = append(exitCleanups.list, cleanup)
+}
 
 // Runner is the part of [testing.M] that runs the tests.
 type Runner interface{ Run() int }
 
-// Main is a TestMain that removes the shared cluster before the test binary exits.
-// Without it the cluster goes a moment after.
+// Main is a TestMain that removes the templates and the shared cluster before the test binary exits.
+// Without it the cluster goes a moment after, and a server named in the environment keeps the templates.
 func Main(m Runner) { os.Exit(Wrap(m).Run()) }
 
 // Wrap is [Main] for a TestMain that leaves exiting to another package:
@@ -111,23 +73,22 @@ type cleanupRunner struct{ tests Runner }
 
 func (r cleanupRunner) Run() int {
 	code := r.tests.Run()
-	if cluster := started.Load(); cluster != nil {
-		if err := cluster.Remove(); err != nil {
+	exitCleanups.Lock()
+	defer exitCleanups.Unlock()
+	for _, cleanup := range slices.Backward(exitCleanups.list) {
+		if err := cleanup(); err != nil {
 			fmt.Fprintln(os.Stderr, "testdb:", err)
-			return max(code, 1)
+			code = max(code, 1)
 		}
 	}
 	return code
 }
 
-func execute(server, statement string) error {
-	connector, err := pq.NewConnector(server)
+// execute runs one statement in a session of its own.
+func execute(url, statement string) error {
+	s, err := openServer(url)
 	if err != nil {
 		return err
 	}
-	db := sql.OpenDB(connector)
-	ctx, cancel := context.WithTimeout(context.Background(), stepTimeout)
-	defer cancel()
-	_, err = db.ExecContext(ctx, statement)
-	return errors.Join(err, db.Close())
+	return errors.Join(s.execute(statement), s.pool.Close())
 }

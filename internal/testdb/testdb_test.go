@@ -166,3 +166,25 @@ func TestChild(t *testing.T) {
 		t.Skip("runs only as a child process")
 	}
 }
+
+func TestATemplateIsPreparedOnceAndItsCopiesAreIndependent(t *testing.T) {
+	prepared := 0
+	template := testdb.NewTemplate(func(database string) error {
+		prepared++
+		if !strings.HasPrefix(database, "postgres") {
+			return os.WriteFile(database, []byte("prepared"), 0o600)
+		}
+		db := connect(t, database)
+		_, err := db.Exec("CREATE TABLE kept AS SELECT 'prepared' AS word")
+		return errors.Join(err, db.Close())
+	})
+	for range 2 {
+		file := template.SQLite(t)
+		content, err := os.ReadFile(file)
+		must(t, errors.Join(err, os.WriteFile(file, nil, 0o600)))
+		word := ask(t, template.Postgres(t), "DELETE FROM kept RETURNING word")
+		if string(content) != "prepared" || word != "prepared" || prepared != 2 {
+			t.Errorf("the copies hold %q and %q after %d preparations", content, word, prepared)
+		}
+	}
+}
