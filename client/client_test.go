@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rolegraph/rolegraph/client"
-	"github.com/rolegraph/rolegraph/internal/testdb"
+	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
 func must(t *testing.T, err error) {
@@ -77,7 +77,7 @@ func TestMe(t *testing.T) {
 }
 
 func TestRequireFollowsEveryChange(t *testing.T) {
-	s := startShop(t, testdb.SQLite(t))
+	s := startShop(t, apitest.Migrated.SQLite(t))
 	// The application's own token may do everything, and must never stand in for a visitor's.
 	rolegraph := client.Client{URL: s.URL, Token: s.As("supervisor").Token}
 	orders, ann := rolegraph.Require(client.Read, "OrderPage"), "bearer "+s.As("ann").Token
@@ -112,7 +112,7 @@ func TestRequireFollowsEveryChange(t *testing.T) {
 }
 
 func TestRequireOptions(t *testing.T) {
-	s := startShop(t, testdb.SQLite(t))
+	s := startShop(t, apitest.Migrated.SQLite(t))
 	admin, rolegraph, token := s.Admin(), client.Client{URL: s.URL}, s.As("ann").Token
 	admin.Create("AclObjectType", vars{"name": "Record"})
 	editor := admin.Create("Role", vars{"code": "own_editor", "shared": true})

@@ -15,7 +15,6 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 var worldCount = flag.Int("worlds", 2, "how many random worlds to try on each engine")
@@ -34,7 +33,7 @@ func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(*worldCount) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			testdb.Each(t, func(t *testing.T, database string) { tryWorld(t, database, seed) })
+			apitest.Migrated.Each(t, func(t *testing.T, database string) { tryWorld(t, database, seed) })
 		})
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 // stuffedWorkbook lists the user ada, with more XML before each of the given closing tags.
@@ -52,7 +51,7 @@ func stuffedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
 func TestASmallWorkbookCannotExhaustTheServer(t *testing.T) {
 	apitest.SkipWhenShort(t)
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	s.Admin().Do(apitest.ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{apitest.FileInput("users.csv", "user,roles\nhanna,account_management\n")}})
 	const mutation = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { created errors { message } } }`
 	hanna, half := s.As("hanna"), stuffedWorkbook(t, map[string]string{"</sst>": strings.Repeat(" ", 9<<20)})

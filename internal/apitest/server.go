@@ -13,6 +13,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/signin"
 	"github.com/rolegraph/rolegraph/internal/testdb"
@@ -42,11 +43,20 @@ type Server struct {
 	stop   func()
 }
 
+// Migrated gives databases that have the tables and no records. A test of migrating or of a first start takes an empty one from testdb.
+var Migrated = testdb.NewTemplate(func(database string) error {
+	store, err := db.Open(context.Background(), database)
+	if err != nil {
+		return err
+	}
+	return store.Close()
+})
+
 // Each runs a test in parallel on a new server for each engine.
 func Each(t *testing.T, test func(t *testing.T, s *Server), changes ...func(*Setup)) {
 	t.Helper()
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, database string) { test(t, Start(t, database, changes...)) })
+	Migrated.Each(t, func(t *testing.T, database string) { test(t, Start(t, database, changes...)) })
 }
 
 // Start serves a database until the test ends. Several servers may share one.
@@ -70,8 +80,7 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 	s.SignIn, err = signin.Open(context.Background(), s.Store, setup.Config)
 	must(t, err)
 	s.Directory = s.SignIn.Directory
-	_, err = s.SignIn.EnsureAdminPassword(context.Background(), AdminPassword)
-	must(t, err)
+	s.ensureAdminPassword()
 	must(t, s.SignIn.EnsureBatchUser(context.Background()))
 
 	running, closeStore := httptest.NewServer(web.NewHandler(s.SignIn, setup.Web)), s.stop
@@ -81,6 +90,22 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 		closeStore()
 	}
 	return s
+}
+
+var adminHash = sync.OnceValue(func() auth.PasswordHash { return auth.HashPassword(AdminPassword) })
+
+// ensureAdminPassword writes what [signin.Service.EnsureAdminPassword] would, without computing the hash for each server.
+func (s *Server) ensureAdminPassword() {
+	s.t.Helper()
+	if s.Model().UserByCode(access.AdminUser).HasPassword {
+		return
+	}
+	hash := adminHash()
+	_, err := s.Directory.Write(context.Background(), directory.System, directory.BootstrapOperation, false, func(tx *directory.Tx) error {
+		tx.Unguarded().SetPassword(tx.Model().UserByCode(access.AdminUser), hash)
+		return nil
+	})
+	must(s.t, err)
 }
 
 func must(t testing.TB, err error) {

@@ -37,7 +37,7 @@ func TestScanSaysWhatItLeftOut(t *testing.T) {
 }
 
 func TestAFailedScanPublishesNothing(t *testing.T) {
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	s.Admin().Create("User", apitest.Vars{"code": "ann", "name": "Ann"})
 	good := []string{"-", "--server", s.URL, "--source", "shop", "--token", s.Admin().Token}
 	if _, _, err := runScan("shop.OrderPage", good...); err != nil {
@@ -78,7 +78,7 @@ func TestScanManual(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Chdir(buildScannedJars(t))
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		s := apitest.Start(t, database)
 		t.Setenv("ROLEGRAPH_TOKEN", s.Admin().Token)
 		var reply *apitest.Reply

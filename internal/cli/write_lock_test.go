@@ -9,12 +9,11 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestWhatOnlyReadsWaitsForNoWriter(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		writer := apitest.Start(t, database, func(setup *apitest.Setup) {
 			setup.Config.BatchUser, setup.Config.BatchPassword = "jobs", "the password of jobs"
 		})

@@ -1,7 +1,6 @@
 package demo_test
 
 import (
-	"path/filepath"
 	"testing"
 	"time"
 
@@ -12,7 +11,7 @@ import (
 
 func start(t *testing.T, changes ...func(*apitest.Setup)) *apitest.Server {
 	t.Helper()
-	return apitest.Start(t, filepath.Join(t.TempDir(), "rolegraph.db"), changes...)
+	return apitest.Start(t, apitest.Migrated.SQLite(t), changes...)
 }
 
 func fill(t *testing.T, s *apitest.Server, want bool) {

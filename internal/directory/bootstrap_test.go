@@ -17,8 +17,9 @@ import (
 )
 
 func TestBuiltInRecords(t *testing.T) {
-	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		admin := s.Admin()
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, database string) {
+		admin := apitest.Start(t, database).Admin()
 		all := admin.Do(`{
 			users { nodes { id code hasPassword userType { code } groups { name } effectiveRoles { code } } }
 			roles { nodes { id code organization { code } } }

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -18,6 +19,15 @@ import (
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
+
+// migrated is apitest.Migrated, whose package imports this one.
+var migrated = testdb.NewTemplate(func(database string) error {
+	store, err := db.Open(context.Background(), database)
+	if err != nil {
+		return err
+	}
+	return store.Close()
+})
 
 var today = time.Date(2027, 1, 15, 12, 0, 0, 0, time.UTC)
 
@@ -42,7 +52,7 @@ func openSite(t testing.TB, database string) site {
 	return site{t: t, d: d.Directory, signIn: d, caller: directory.CLI, options: Options{Operation: "import"}}
 }
 
-func newSite(t testing.TB) site { return openSite(t, testdb.SQLite(t)) }
+func newSite(t testing.TB) site { return openSite(t, migrated.SQLite(t)) }
 
 func must(t testing.TB, err error) {
 	t.Helper()

@@ -15,7 +15,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/request"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func bookshop(t testing.TB) (files []File) {
@@ -36,7 +35,7 @@ func openBookshop(t testing.TB) site {
 }
 
 func TestDryRunThenImportThenRepeat(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, database string) {
+	migrated.Each(t, func(t *testing.T, database string) {
 		s := openSite(t, database)
 		start := s.model().Revision()
 		summary := func(r *Report) []any {

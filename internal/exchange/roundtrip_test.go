@@ -12,7 +12,6 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 var worlds = flag.Int("worlds", 20, "how many random worlds each property test tries")
@@ -240,10 +239,10 @@ func TestRoundTrip(t *testing.T) {
 		count = 1
 	}
 	for seed := range uint64(count) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { roundTrip(t, seed, testdb.SQLite(t), testdb.SQLite(t)) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { roundTrip(t, seed, migrated.SQLite(t), migrated.SQLite(t)) })
 	}
-	t.Run("to postgres", func(t *testing.T) { roundTrip(t, 1, testdb.SQLite(t), testdb.Postgres(t)) })
-	t.Run("from postgres", func(t *testing.T) { roundTrip(t, 2, testdb.Postgres(t), testdb.SQLite(t)) })
+	t.Run("to postgres", func(t *testing.T) { roundTrip(t, 1, migrated.SQLite(t), migrated.Postgres(t)) })
+	t.Run("from postgres", func(t *testing.T) { roundTrip(t, 2, migrated.Postgres(t), migrated.SQLite(t)) })
 }
 
 func TestRowOrderHasNoSayInWhatIsCreated(t *testing.T) {

@@ -39,7 +39,7 @@ func TestWorkbookRoundTrip(t *testing.T) {
 	}
 	for seed := range uint64(count) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			source, target := randomWorld(t, testdb.SQLite(t), seed), newSite(t)
+			source, target := randomWorld(t, migrated.SQLite(t), seed), newSite(t)
 			book := source.workbook()
 			source.changesNothing(book)
 			target.loadFiles(book)
@@ -108,7 +108,7 @@ func TestAWorkbookThatLibreOfficeSavedChangesExactlyTheEditedCells(t *testing.T)
 		t.Skip("runs without -short")
 	}
 	t.Parallel()
-	s, awkward := openBookshop(t), randomWorld(t, testdb.SQLite(t), 3)
+	s, awkward := openBookshop(t), randomWorld(t, migrated.SQLite(t), 3)
 	s.load("user,name,description\n007,'=1+1,\"two\r\r\nlines\x01\"\n", "user,role,expires_at\nyuki,buyer,2030-01-01T10:00:00.000001Z\n007,buyer,2030-01-01\n")
 	book, err := excelize.OpenReader(bytes.NewReader(s.workbook()[0].Content))
 	must(t, err)

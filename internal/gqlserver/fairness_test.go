@@ -7,13 +7,12 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 // It is not parallel, as it reads what the whole process allocates.
 func TestFragmentsAreWorkedOutOnceForAList(t *testing.T) {
 	apitest.SkipWhenShort(t)
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	addWordyUsers(s)
 	admin := s.Admin()
 	// Each layer makes gqlgen merge all the fields again.

@@ -11,12 +11,11 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 // fuzzed is a small tenant. on gives its provider for one input, since F may not be used inside a fuzz target.
 func fuzzed(f *testing.F) (s *apitest.Server, p *tenant, on func(*testing.T) *provider) {
-	s = apitest.Start(f, testdb.SQLite(f))
+	s = apitest.Start(f, apitest.Migrated.SQLite(f))
 	p = newTenant(f, s, "acme")
 	return s, p, func(t *testing.T) *provider { return &provider{t: t, base: p.base, token: p.token} }
 }

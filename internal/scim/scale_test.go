@@ -10,7 +10,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 const crowd = 50_000
@@ -53,7 +52,7 @@ func TestCostDoesNotGrowWithTheDirectory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs without -short")
 	}
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		s := apitest.Start(t, database)
 		p := newTenant(t, s, "acme")
 		ada, group := p.newUser("ada", `"externalId": "x"`, `"emails": [{"value": "ada@acme.example"}]`), p.newGroup("Staff")

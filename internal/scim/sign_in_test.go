@@ -18,7 +18,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/signin"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 // signOn is the tenant acme, where a first sign-in makes an account.
@@ -31,7 +30,7 @@ type signOn struct {
 
 func withSignOn(t *testing.T, claim string, match signin.MatchField, test func(*testing.T, *signOn)) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 		must(t, err)
 		keys := &oidctest.Server{PublicKeys: []oidctest.PublicKey{{PublicKey: key.Public(), KeyID: "1", Algorithm: "ES256"}}, Algorithms: []string{"ES256"}}

@@ -12,7 +12,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/signin"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestSSOBindingOutlastsTheEmail(t *testing.T) {
@@ -107,7 +106,7 @@ func TestSSOKeepsDisabledAccountsOut(t *testing.T) {
 
 func TestSSOMatchesOtherClaims(t *testing.T) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		p := startSSOProvider(t)
 		w := p.serve(database, func(sso *signin.SingleSignOn, config *auth.ProviderConfig) {
 			sso.Match, sso.CreateIn, config.NameClaim = signin.MatchCode, "default", "login"

@@ -17,7 +17,6 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestSSOChecksAnIDToken(t *testing.T) {
@@ -119,7 +118,7 @@ func TestSSOOutlastsAProviderThatIsDown(t *testing.T) {
 	t.Parallel()
 	p := startSSOProvider(t)
 	p.down.Store(true)
-	w := p.serve(testdb.SQLite(t))
+	w := p.serve(apitest.Migrated.SQLite(t))
 	w.user("ann", "ann@example.org")
 	w.Guest().Login("admin", apitest.AdminPassword)
 	if got := newSSOBrowser(t).visit(w, "/sso/start?handoff=h").Get("error"); got != "unavailable" {
@@ -139,7 +138,7 @@ func TestSSOOutlastsAProviderThatIsDown(t *testing.T) {
 
 func TestSSOIsOffByDefault(t *testing.T) {
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	s.Guest().Do(`{ serverInfo { singleSignOnUrl } }`).Expect("serverInfo.singleSignOnUrl", `null`)
 	s.Guest().Fails(access.Forbidden, `mutation { loginWithIdToken(idToken: "x") { accessToken } }`)
 	s.Admin().Fails(access.Forbidden, `mutation($u: ID!) { bindIdentity(userId: $u, subject: "x") }`,

@@ -22,7 +22,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/signin"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 const ssoPublicURL = "https://access.example.org"
@@ -162,13 +161,13 @@ type ssoWorld struct {
 
 func ssoEach(t *testing.T, test func(*testing.T, *ssoWorld), changes ...ssoChange) {
 	t.Parallel()
-	testdb.Each(t, func(t *testing.T, database string) { test(t, startSSOProvider(t).serve(database, changes...)) })
+	apitest.Migrated.Each(t, func(t *testing.T, database string) { test(t, startSSOProvider(t).serve(database, changes...)) })
 }
 
 // ssoOnSQLite is for tests that are about the protocol, where the engine plays no part.
 func ssoOnSQLite(t *testing.T, changes ...ssoChange) *ssoWorld {
 	t.Parallel()
-	return startSSOProvider(t).serve(testdb.SQLite(t), changes...)
+	return startSSOProvider(t).serve(apitest.Migrated.SQLite(t), changes...)
 }
 
 // documented returns an operation from the manual.

@@ -14,7 +14,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/signin"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 // advertise changes the discovery document, and waits until the server reads it again.
@@ -164,7 +163,7 @@ func TestSSOUsesTheAdvertisedClientAuthentication(t *testing.T) {
 
 func TestSSOSaysWhatIsWrongWithTheIssuer(t *testing.T) {
 	t.Parallel()
-	p, database := startSSOProvider(t), testdb.SQLite(t)
+	p, database := startSSOProvider(t), apitest.Migrated.SQLite(t)
 	selfSigned := httptest.NewTLSServer(p)
 	defer selfSigned.Close()
 	for _, c := range []struct {

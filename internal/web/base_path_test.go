@@ -12,7 +12,6 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/auth"
 	"github.com/rolegraph/rolegraph/internal/signin"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 	"github.com/rolegraph/rolegraph/internal/web"
 )
 
@@ -20,7 +19,7 @@ func startUnder(t *testing.T, base string) *apitest.Server {
 	if err := web.CheckBasePath(base); err != nil {
 		t.Fatal(err)
 	}
-	return apitest.Start(t, testdb.SQLite(t), func(setup *apitest.Setup) {
+	return apitest.Start(t, apitest.Migrated.SQLite(t), func(setup *apitest.Setup) {
 		setup.Web.PublicURL = "https://example.org" + base
 		setup.Web.SingleSignOn = &signin.SingleSignOn{Provider: auth.NewProvider(auth.ProviderConfig{RedirectURL: setup.Web.PublicURL + web.SignOnCallbackPath}, setup.Config.Clock)}
 	})

@@ -14,7 +14,7 @@ import (
 
 func TestTheDefaultPasswordIsOutOfReachOfOtherSitesAndABareProxy(t *testing.T) {
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t), func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{"*"} })
+	s := apitest.Start(t, apitest.Migrated.SQLite(t), func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{"*"} })
 	s.Write(func(tx *directory.Tx) error {
 		return tx.SetPassword(tx.Model().UserByCode(access.AdminUser).ID, auth.HashPassword(signin.DefaultAdminPassword))
 	})

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 const (
@@ -26,7 +25,7 @@ type reports struct {
 }
 
 func startReports(t *testing.T) reports {
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	r := reports{Server: s, admin: s.Admin(), ids: map[string]string{}, roles: map[string]string{}}
 	for role, objects := range map[string][]string{"analyst": {"reports", "sales/eu", "Équipe + 1"}, "visitor": {"lobby", "sales", "sales%2Feu"}} {
 		r.roles[role] = r.admin.Create("Role", apitest.Vars{"code": role})

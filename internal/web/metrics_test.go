@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func scrape(t *testing.T, client *apitest.Client) (int, string) {
@@ -35,7 +34,7 @@ func scrape(t *testing.T, client *apitest.Client) (int, string) {
 
 func TestMetricsAreForThoseWhoSeeAllTenants(t *testing.T) {
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	admin := s.Admin()
 	for code, role := range map[string]string{"monitor": "global_checker", "operator": "sys_ope"} {
 		id := admin.Do(`query($c: String) { role(code: $c) { id } }`, apitest.Vars{"c": role}).String("role.id")
@@ -72,7 +71,7 @@ func TestMetricsAreForThoseWhoSeeAllTenants(t *testing.T) {
 
 func TestEveryRouteHasTheSecurityHeaders(t *testing.T) {
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	for _, path := range []string{"/", "/playground", "/graphql", "/healthz", "/metrics", "/scim/v2/Users", "/.well-known/jwks.json", "/nowhere"} {
 		_, header := answerTo(t, http.MethodGet, s.URL+path, http.Header{})
 		if header.Get("X-Content-Type-Options") != "nosniff" || header.Get("X-Request-Id") == "" || header.Get("Cache-Control") == "" ||

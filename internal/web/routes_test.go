@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func answerTo(t *testing.T, method, url string, header http.Header) (int, http.Header) {
@@ -27,8 +26,8 @@ func answerTo(t *testing.T, method, url string, header http.Header) (int, http.H
 func TestOnlyListedOriginsMayCallFromABrowser(t *testing.T) {
 	t.Parallel()
 	const app = "https://app.example.org"
-	open := apitest.Start(t, testdb.SQLite(t), func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{app} })
-	closed := apitest.Start(t, testdb.SQLite(t))
+	open := apitest.Start(t, apitest.Migrated.SQLite(t), func(setup *apitest.Setup) { setup.Web.CORSOrigins = []string{app} })
+	closed := apitest.Start(t, apitest.Migrated.SQLite(t))
 	for _, c := range []struct{ url, origin, want string }{{open.URL, app, app}, {open.URL, "https://other.example.org", ""}, {closed.URL, app, ""}} {
 		for _, method := range []string{http.MethodOptions, http.MethodPost} {
 			_, header := answerTo(t, method, c.url+"/graphql", http.Header{
@@ -44,7 +43,7 @@ func TestOnlyListedOriginsMayCallFromABrowser(t *testing.T) {
 
 func TestWithoutItsDatabaseAServerIsAliveButNotReady(t *testing.T) {
 	t.Parallel()
-	s := apitest.Start(t, testdb.SQLite(t))
+	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	expect := func(path string, want int) {
 		t.Helper()
 		if got, _ := answerTo(t, http.MethodGet, s.URL+path, http.Header{}); got != want {

@@ -17,7 +17,7 @@ import (
 
 func TestACommitWhoseAnswerIsLostIsNotCalledAFailure(t *testing.T) {
 	begin(t)
-	w := newWorld(t, testdb.Postgres(t))
+	w := newWorld(t, apitest.Migrated.Postgres(t))
 	network := startRelay(t, w.database)
 	s := w.serve(network.url)
 	// Once the start's housekeeping is over, the next commit is the test's.
@@ -66,7 +66,7 @@ func TestACommitThatNoSynchronousStandbyHasIsNotAcknowledged(t *testing.T) {
 
 func TestOneDeadConnectionHoldsAWriteOnlyUntilItsDeadline(t *testing.T) {
 	begin(t)
-	database := testdb.Postgres(t)
+	database := apitest.Migrated.Postgres(t)
 	network := startRelay(t, database)
 	s := apitest.Start(t, network.url)
 

@@ -7,12 +7,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestServersAreKilledWhileTheyWrite(t *testing.T) {
 	begin(t)
-	testdb.Each(t, func(t *testing.T, database string) {
+	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		t.Parallel()
 		w := newWorld(t, database)
 		w.serveTwice(database)

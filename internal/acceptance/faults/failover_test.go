@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -105,7 +106,7 @@ func TestALaggingStandbyGivesNoAnswerUntilItIsPromoted(t *testing.T) {
 // Signing in raises no revision, so a failover or a restore can lose a session that a server remembers without the head showing it.
 func TestASessionThatTheDatabaseHasLostCanStillBeEnded(t *testing.T) {
 	begin(t)
-	w := newWorld(t, testdb.Postgres(t))
+	w := newWorld(t, apitest.Migrated.Postgres(t))
 	s, operator := w.serve(w.database), connect(t, w.database)
 	for _, end := range []func(token string){
 		func(token string) { s.as(token).Do(`mutation { logout }`) },

@@ -32,7 +32,7 @@ func TestAStalledWriterLosesTheLock(t *testing.T) {
 				cluster := testdb.StartCluster(t, testdb.Options{})
 				database, route = cluster.URL(), cluster.StartPgBouncer(t)
 			} else {
-				database = testdb.Postgres(t)
+				database = apitest.Migrated.Postgres(t)
 				route = database
 			}
 			w, network := newWorld(t, database), startRelay(t, route)
@@ -68,7 +68,7 @@ func TestAStalledWriterLosesTheLock(t *testing.T) {
 func TestASlowWriterKeepsTheLock(t *testing.T) {
 	begin(t)
 	const longerThanAStalledOneMay = 13 * time.Second
-	w := newWorld(t, testdb.Postgres(t))
+	w := newWorld(t, apitest.Migrated.Postgres(t))
 	other := w.serve(w.database)
 	var waiting pending
 	_, err := apitest.Start(t, w.database).Directory.Write(context.Background(), directory.CLI, "import", false, func(tx *directory.Tx) error {

@@ -96,7 +96,7 @@ func TestACatchUpOutlivesItsDeadConnection(t *testing.T) {
 	if begin(t); !*long {
 		t.Skip("skipped without -long, because it waits half a minute")
 	}
-	w := newWorld(t, testdb.Postgres(t))
+	w := newWorld(t, apitest.Migrated.Postgres(t))
 	network := startRelay(t, w.database)
 	behind, other := w.serve(network.url), w.serve(w.database)
 	died := network.when("READ ONLY", (*link).die)
