@@ -41,7 +41,7 @@ func TestReleasedMigrationsAreNeverEdited(t *testing.T) {
 	for _, release := range releaseFolders(t) {
 		for line := range strings.Lines(string(contentOf(t, release, "migrations.sha256"))) {
 			want, path, _ := strings.Cut(strings.TrimSpace(line), "  ")
-			if got := fmt.Sprintf("%x", sha256.Sum256(contentOf(t, "..", path))); got != want {
+			if got := fmt.Sprintf("%x", sha256.Sum256(contentOf(t, "../..", path))); got != want {
 				t.Errorf("%s has changed since %s; add a migration instead", path, release)
 			}
 		}
