@@ -17,11 +17,12 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
 var (
 	escalationSeed   = flag.Uint64("escalation.seed", 1, "seed of the random delegated administrators")
-	escalationWorlds = flag.Int("escalation.worlds", 20, "how many random directories they work on")
+	escalationWorlds = flag.Int("escalation.worlds", longtest.Size(2, 20), "how many random directories they work on")
 )
 
 const mutationsPerWorld = 150

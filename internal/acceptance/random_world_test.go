@@ -15,9 +15,10 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
-var worldCount = flag.Int("worlds", 2, "how many random worlds to try on each engine")
+var worldCount = flag.Int("worlds", longtest.Size(1, 2), "how many random worlds to try on each engine")
 
 // worldTrial drives one random world through the API and holds every answer against the naive evaluator.
 type worldTrial struct {
@@ -56,7 +57,7 @@ func tryWorld(t *testing.T, database string, seed uint64) {
 		w.admin.Do("mutation { " + w.dice.creation(map[bool]int{true: 4, false: i % 4}[i < 2]) + " { id } }")
 		reread()
 	}
-	for step := range 240 {
+	for step := range longtest.Size(120, 240) {
 		if w.dice.chance(20) {
 			w.seen["edit "+string(w.admin.Try("mutation { "+w.dice.edit()+" { id } }").Code())]++
 			reread()

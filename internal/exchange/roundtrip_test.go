@@ -12,9 +12,10 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
-var worlds = flag.Int("worlds", 20, "how many random worlds each property test tries")
+var worlds = flag.Int("worlds", longtest.Size(2, 20), "how many random worlds each property test tries")
 
 func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
 

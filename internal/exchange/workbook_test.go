@@ -13,6 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -107,6 +108,7 @@ func TestAWorkbookThatLibreOfficeSavedChangesExactlyTheEditedCells(t *testing.T)
 	if testing.Short() {
 		t.Skip("runs without -short")
 	}
+	longtest.Require(t, "starts LibreOffice")
 	t.Parallel()
 	s, awkward := openBookshop(t), randomWorld(t, migrated.SQLite(t), 3)
 	s.load("user,name,description\n007,'=1+1,\"two\r\r\nlines\x01\"\n", "user,role,expires_at\nyuki,buyer,2030-01-01T10:00:00.000001Z\n007,buyer,2030-01-01\n")

@@ -10,6 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
 const crowd = 50_000
@@ -52,6 +53,7 @@ func TestCostDoesNotGrowWithTheDirectory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs without -short")
 	}
+	longtest.Require(t, "creates 50,000 users on each engine")
 	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		s := apitest.Start(t, database)
 		p := newTenant(t, s, "acme")

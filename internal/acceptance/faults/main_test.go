@@ -15,7 +15,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
-var long = flag.Bool("long", false, "run 10,000 rounds between servers, and repeat each fault many times")
+var soak = flag.Bool("soak", false, "run 10,000 rounds between servers, and repeat each fault many times")
 
 const (
 	// asProgram makes the test binary the rolegraph command, which saves building one.
@@ -37,7 +37,7 @@ func TestMain(m *testing.M) {
 	testdb.Main(m)
 }
 
-// begin is the first call of every test.
+// begin is called by every test before it does any work.
 func begin(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
@@ -46,11 +46,11 @@ func begin(t *testing.T) {
 	t.Parallel()
 }
 
-func times(short, full int) int {
-	if *long {
-		return full
+func times(usual, soaking int) int {
+	if *soak {
+		return soaking
 	}
-	return short
+	return usual
 }
 
 func must(t *testing.T, err error) {

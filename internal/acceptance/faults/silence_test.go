@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -51,6 +52,7 @@ func (w *world) expectAllUnavailable() {
 }
 
 func TestPostgreSQLFreezes(t *testing.T) {
+	longtest.Require(t, "waits for time limits under load")
 	begin(t)
 	eachRoute(t, func(t *testing.T, cluster *testdb.Cluster, route string) {
 		w := newWorld(t, cluster.URL())
@@ -93,8 +95,9 @@ func TestPostgreSQLFreezes(t *testing.T) {
 }
 
 func TestACatchUpOutlivesItsDeadConnection(t *testing.T) {
-	if begin(t); !*long {
-		t.Skip("skipped without -long, because it waits half a minute")
+	begin(t)
+	if !*soak {
+		t.Skip("skipped without -soak, because it waits half a minute")
 	}
 	w := newWorld(t, apitest.Migrated.Postgres(t))
 	network := startRelay(t, w.database)

@@ -1,0 +1,21 @@
+// Package longtest is the one reader of the build tag "long". Without the tag, tests try fewer random worlds, and skip
+// the runs that are long by nature. The step "long" of .ci/run tests the packages whose tests import this one.
+package longtest
+
+import "testing"
+
+// Require skips the test without the tag. The reason completes "because it …".
+func Require(t testing.TB, reason string) {
+	t.Helper()
+	if !enabled {
+		t.Skip("skipped without -tags long, because it " + reason)
+	}
+}
+
+// Size is full with the tag, and quick without it.
+func Size(quick, full int) int {
+	if enabled {
+		return full
+	}
+	return quick
+}
