@@ -62,8 +62,8 @@ func (a *escalationAudit) canGivePermission(p plainPermission) bool {
 	return a.lastingPermissions[p] || a.lastingPermissions[plainPermission{p.object, "administer"}] || a.ownedInScope(a.record(p.object))
 }
 
-// enjoys reports whether the actor's overrides would leave all of a role's permissions in force.
-func (a *escalationAudit) enjoys(role access.ID) bool {
+// overridesKeep reports whether the actor's overrides would leave all of a role's permissions in force.
+func (a *escalationAudit) overridesKeep(role access.ID) bool {
 	left := a.before.permissions(a.actor, map[access.ID]bool{role: true})
 	return !slices.ContainsFunc(a.before.linksFrom(access.KindEntry, role), func(entry *access.Link) bool {
 		return slices.ContainsFunc(entry.Names(), func(name string) bool { return !left[plainPermission{entry.To, name}] })
@@ -71,7 +71,7 @@ func (a *escalationAudit) enjoys(role access.ID) bool {
 }
 
 func (a *escalationAudit) canGiveRole(role access.ID, assumed ...access.ID) bool {
-	if slices.Contains(assumed, role) || a.lastingRoles[role] && a.enjoys(role) {
+	if slices.Contains(assumed, role) || a.lastingRoles[role] && a.overridesKeep(role) {
 		return true
 	}
 	for held := range a.lastingRoles {
@@ -100,7 +100,7 @@ func (a *escalationAudit) requireRoles(roles, except map[access.ID]bool, what st
 func (a *escalationAudit) requireAllAccessOf(user *access.User, what string) {
 	a.requireRoles(a.after.roles(user, a.now), nil, what+" and has", user.ID)
 	for role := range a.after.ownerRoles() {
-		a.require(a.enjoys(role) || a.canGiveRole(role), "%s %s and has, as an owner, the role %s", user.ID, what, role)
+		a.require(a.overridesKeep(role) || a.canGiveRole(role), "%s %s and has, as an owner, the role %s", user.ID, what, role)
 	}
 	for permission := range a.after.permissions(user, nil) {
 		a.require(a.canGivePermission(permission), "%s %s and has %s on %s", user.ID, what, permission.name, permission.object)

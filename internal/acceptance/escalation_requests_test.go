@@ -14,7 +14,7 @@ import (
 
 // randomRequest fills in any mutation from its types. Most of its choices are plausible, so that they reach the rules.
 type randomRequest struct {
-	escalationDice
+	randomSource
 	run   *escalationRun
 	actor *access.User
 	field string
@@ -24,7 +24,7 @@ type randomRequest struct {
 }
 
 func newRandomRequest(run *escalationRun, actor *access.User, field string) *randomRequest {
-	r := &randomRequest{escalationDice: run.escalationDice, run: run, actor: actor, field: field, focus: actor.OrganizationID}
+	r := &randomRequest{randomSource: run.randomSource, run: run, actor: actor, field: field, focus: actor.OrganizationID}
 	if r.percent(25) {
 		r.focus = r.among(access.KindOrganization, r.inScope).Owner()
 	}
@@ -41,7 +41,7 @@ func (r *randomRequest) among(kind access.Kind, fits func(access.Entity) bool) a
 	if fitting := slices.Collect(access.Filter(slices.Values(all), fits)); len(fitting) > 0 {
 		all = fitting
 	}
-	return drawOne(r.escalationDice, all)
+	return drawOne(r.randomSource, all)
 }
 
 func (r *randomRequest) record(kind access.Kind) access.Entity {
@@ -97,7 +97,7 @@ func (r *randomRequest) arguments(field *ast.FieldDefinition) apitest.Vars {
 func (r *randomRequest) value(name string, of *ast.Type) any {
 	if of.Elem != nil {
 		items := []any{}
-		for range drawOne(r.escalationDice, []int{0, 1, 1, 1, 1, 2}) {
+		for range drawOne(r.randomSource, []int{0, 1, 1, 1, 1, 2}) {
 			items = append(items, r.value(name, of.Elem))
 		}
 		return items
@@ -112,11 +112,11 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 	case definition.Kind == ast.InputObject:
 		return r.input(definition)
 	case definition.Kind == ast.Enum:
-		return drawOne(r.escalationDice, definition.EnumValues).Name
+		return drawOne(r.randomSource, definition.EnumValues).Name
 	case definition.Name == "ID" && strings.HasSuffix(r.field, "ApiToken") && name == "id" && len(r.run.apiTokens) > 0:
-		return drawOne(r.escalationDice, r.run.apiTokens)
+		return drawOne(r.randomSource, r.run.apiTokens)
 	case definition.Name == "ID":
-		return r.record(drawOne(r.escalationDice, kindsOfID(r.field, name))).Head().ID
+		return r.record(drawOne(r.randomSource, kindsOfID(r.field, name))).Head().ID
 	case definition.Name == "Boolean":
 		// Lifting a restriction is the direction with more rules.
 		return r.percent(70) != slices.Contains([]string{"accountLocked", "archived", "overridesOnly", "shared"}, name)
@@ -160,15 +160,15 @@ func (r *randomRequest) text(name string) string {
 	case "email":
 		return fmt.Sprint("m", r.run.names, "@example.org")
 	case "locale":
-		return drawOne(r.escalationDice, []string{"en", "nl"})
+		return drawOne(r.randomSource, []string{"en", "nl"})
 	case "timeZone":
-		return drawOne(r.escalationDice, []string{"UTC", "Europe/Amsterdam"})
+		return drawOne(r.randomSource, []string{"UTC", "Europe/Amsterdam"})
 	case "password", "new":
 		return "long enough"
 	case "objectType":
 		return "Page"
 	case "actions", "key":
-		return drawOne(r.escalationDice, []string{"approve", "export"})
+		return drawOne(r.randomSource, []string{"approve", "export"})
 	case "contactDataId":
 		return fmt.Sprint("contact", r.IntN(9))
 	case "type":
@@ -179,14 +179,14 @@ func (r *randomRequest) text(name string) string {
 		return r.run.updateToken
 	}
 	if r.percent(5) {
-		return drawOne(r.escalationDice, r.run.state.byKind[drawOne(r.escalationDice, access.EntityKinds)]).Key()
+		return drawOne(r.randomSource, r.run.state.byKind[drawOne(r.randomSource, access.EntityKinds)]).Key()
 	}
 	return fmt.Sprint("n", r.run.names)
 }
 
 // table makes a file with one or two rows.
 func (r *randomRequest) table() string {
-	header := drawOne(r.escalationDice, []string{
+	header := drawOne(r.randomSource, []string{
 		"user,role", "user,role,expires_at", "group,user", "group,role", "group,subgroup", "role,object,read,administer", "user,object,read,write",
 		"user,locked", "user,technical", "user,email", "user,external_id", "user,user_type", "user,organization", "user,password_hash", "user,name,roles",
 		"role,grantable_roles", "role,with_group", "user,role,removed", "user,object,read,removed",
@@ -220,7 +220,7 @@ func (r *randomRequest) table() string {
 // matrix makes a grid of two by two, whose empty cells take access away.
 func (r *randomRequest) matrix() string {
 	levels, marks := []string{"", "R", "RW", "Full control", "None"}, []string{"", "X"}
-	shape := drawOne(r.escalationDice, []struct {
+	shape := drawOne(r.randomSource, []struct {
 		corner       string
 		down, across access.Kind
 		cells        []string
@@ -234,7 +234,7 @@ func (r *randomRequest) matrix() string {
 	})
 	rows := []string{shape.corner + "," + r.record(shape.across).Key() + "," + r.record(shape.across).Key()}
 	for range 1 + r.IntN(2) {
-		rows = append(rows, r.record(shape.down).Key()+","+drawOne(r.escalationDice, shape.cells[1:])+","+drawOne(r.escalationDice, shape.cells))
+		rows = append(rows, r.record(shape.down).Key()+","+drawOne(r.randomSource, shape.cells[1:])+","+drawOne(r.randomSource, shape.cells))
 	}
 	return strings.Join(rows, "\n")
 }

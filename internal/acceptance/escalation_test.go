@@ -45,7 +45,7 @@ var documentedRight = regexp.MustCompile("Needs\\s+(\\w+)\\s+on\\s+`(\\w+)`(\\.|
 
 type escalationRun struct {
 	*apitest.Site
-	escalationDice
+	randomSource
 	state *plainState
 
 	names       int
@@ -62,7 +62,7 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		// Each engine gets worlds of its own.
 		stream := uint64(len(t.Name()))
-		run := &escalationRun{Site: s, escalationDice: escalationDice{rand.New(rand.NewPCG(*escalationSeed, stream))}, succeeded: map[string]int{}}
+		run := &escalationRun{Site: s, randomSource: randomSource{rand.New(rand.NewPCG(*escalationSeed, stream))}, succeeded: map[string]int{}}
 		var fields []*ast.FieldDefinition
 		for _, field := range apitest.Schema.Mutation.Fields {
 			weight := cmp.Or(mutationWeights[field.Name], 4)
@@ -80,7 +80,7 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 			t.Error("too few mutations changed anything to show much")
 		}
 
-		// Whether a rare mutation has succeeded must not depend on the seed's luck.
+		// Whether a rare mutation has succeeded must not depend on the seed.
 		for _, field := range apitest.Schema.Mutation.Fields {
 			for tries := 0; run.succeeded[field.Name] == 0 && !slices.Contains(neverSucceeding, field.Name); tries++ {
 				if tries == 10 {
@@ -94,18 +94,18 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 }
 
 func (run *escalationRun) inNewWorld(fields []*ast.FieldDefinition) {
-	run.Write(func(tx *directory.Tx) error { return replaceWithRandomTenants(run.escalationDice, tx) })
+	run.Write(func(tx *directory.Tx) error { return replaceWithRandomTenants(run.randomSource, tx) })
 	run.SetTime(run.Now().Add(randomWorldAge))
 	run.state, run.apiTokens, run.updateToken = copyState(run.Model()), nil, "none"
 	for range mutationsPerWorld {
-		run.step(drawOne(run.escalationDice, fields))
+		run.step(drawOne(run.randomSource, fields))
 	}
 }
 
 // drawActor prefers those with some right to write, users who were made or promoted on the way included.
 func (run *escalationRun) drawActor(now access.Instant) *access.User {
 	for {
-		user := drawOne(run.escalationDice, run.state.byKind[access.KindUser]).(*access.User)
+		user := drawOne(run.randomSource, run.state.byKind[access.KindUser]).(*access.User)
 		if user.BuiltIn || user.Obstacle(now) != "" {
 			continue
 		}

@@ -11,19 +11,19 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-type escalationDice struct{ *rand.Rand }
+type randomSource struct{ *rand.Rand }
 
-func (d escalationDice) percent(chance int) bool { return d.IntN(100) < chance }
+func (r randomSource) percent(chance int) bool { return r.IntN(100) < chance }
 
-func drawOne[T any](d escalationDice, items []T) T { return items[d.IntN(len(items))] }
+func drawOne[T any](r randomSource, items []T) T { return items[r.IntN(len(items))] }
 
-func (d escalationDice) grant(chance int) access.Grant {
-	return access.Grant{Read: d.percent(chance), Write: d.percent(chance), Create: d.percent(chance), Delete: d.percent(chance), Administer: d.percent(chance * 2 / 3)}
+func (r randomSource) grant(chance int) access.Grant {
+	return access.Grant{Read: r.percent(chance), Write: r.percent(chance), Create: r.percent(chance), Delete: r.percent(chance), Administer: r.percent(chance * 2 / 3)}
 }
 
 // randomTenants fills a directory with organizations whose administrators each lack different things.
 type randomTenants struct {
-	escalationDice
+	randomSource
 	tx       *directory.Tx
 	problems []error
 	// roles, groups and objects are by owner, with the shared ones under zero.
@@ -42,8 +42,8 @@ func (w *randomTenants) made(record access.Entity, err error) access.ID {
 	return record.Head().ID
 }
 
-func replaceWithRandomTenants(dice escalationDice, tx *directory.Tx) error {
-	w := &randomTenants{dice, tx, nil, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}}
+func replaceWithRandomTenants(random randomSource, tx *directory.Tx) error {
+	w := &randomTenants{random, tx, nil, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}}
 	w.clear()
 	organization := func(code string, parent access.ID) access.ID {
 		return w.made(tx.CreateOrganization(access.Organization{Name: code, ParentID: parent}, ""))
@@ -51,7 +51,7 @@ func replaceWithRandomTenants(dice escalationDice, tx *directory.Tx) error {
 	var shared access.ID
 	north := organization("north", shared)
 	branch := organization("branch", north)
-	organization("vacant", drawOne(dice, []access.ID{north, branch}))
+	organization("vacant", drawOne(random, []access.ID{north, branch}))
 	owners := []access.ID{tx.Home(), north, branch, organization("south", shared)}
 
 	w.addCatalogue(shared, "shared")
@@ -89,16 +89,16 @@ func (w *randomTenants) clear() {
 }
 
 func (w *randomTenants) usable(records map[access.ID][]access.ID, owner access.ID) access.ID {
-	return drawOne(w.escalationDice, slices.Concat(records[access.ID{}], records[owner]))
+	return drawOne(w.randomSource, slices.Concat(records[access.ID{}], records[owner]))
 }
 
 func (w *randomTenants) row(owner access.ID) directory.Row {
 	if w.percent(15) {
-		return directory.Row{ObjectID: w.tx.Model().ObjectByCode("Page", drawOne(w.escalationDice, access.APIPages)).ID, Grant: w.grant(40)}
+		return directory.Row{ObjectID: w.tx.Model().ObjectByCode("Page", drawOne(w.randomSource, access.APIPages)).ID, Grant: w.grant(40)}
 	}
 	row := directory.Row{ObjectID: w.usable(w.objects, owner), Grant: w.grant(30)}
 	if w.percent(30) {
-		row.Actions = []string{drawOne(w.escalationDice, []string{"approve", "export"})}
+		row.Actions = []string{drawOne(w.randomSource, []string{"approve", "export"})}
 	}
 	return row
 }
@@ -170,7 +170,7 @@ func (w *randomTenants) addUser(owner access.ID, code string, position int) {
 	case position == 0:
 		giveShared("beheerder", w.expiry(10))
 	case delegated && w.percent(30):
-		giveShared(drawOne(w.escalationDice, []string{"sys_ope", "sys_ope", "account_management"}), w.expiry(15))
+		giveShared(drawOne(w.randomSource, []string{"sys_ope", "sys_ope", "account_management"}), w.expiry(15))
 	case delegated:
 		role := w.made(tx.CreateRole(access.Role{Code: code + "_rights", OrganizationID: owner}))
 		for _, page := range access.APIPages {
@@ -199,7 +199,7 @@ func (w *randomTenants) addOverrides(user *access.User, delegated bool) {
 	subject, _ := m.Subject(user.ID)
 	for _, role := range slices.Concat(subject.Roles(w.tx.View().Now()), m.RolesOfGroup(m.GroupByName(access.ID{}, "owner").ID)) {
 		if entries := m.LinksFrom(access.KindEntry, role.ID); len(entries) > 0 && w.percent(15) {
-			w.check(w.tx.SetOverride(user.ID, directory.Row{ObjectID: drawOne(w.escalationDice, entries).To, Grant: w.grant(15)}))
+			w.check(w.tx.SetOverride(user.ID, directory.Row{ObjectID: drawOne(w.randomSource, entries).To, Grant: w.grant(15)}))
 		}
 	}
 	for w.percent(25) {

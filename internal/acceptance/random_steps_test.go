@@ -7,67 +7,67 @@ import (
 	"time"
 )
 
-// worldDice writes random mutations for a world. Many break a rule, which is part of the test.
-type worldDice struct {
+// mutationGenerator writes random mutations for a world. Many break a rule, which is part of the test.
+type mutationGenerator struct {
 	*rand.Rand
 	world *naiveWorld
 	made  int
 }
 
-var diceActions = []string{"BtnAdd", "BtnExport", "Tools.BtnDesign"}
+var randomActions = []string{"BtnAdd", "BtnExport", "Tools.BtnDesign"}
 
-func (d *worldDice) chance(percent int) bool { return d.IntN(100) < percent }
+func (g *mutationGenerator) chance(percent int) bool { return g.IntN(100) < percent }
 
 // pick prefers what the test made, but also takes built-in records. It spares admin, who drives the test.
-func (d *worldDice) pick(table string) naiveRow {
-	for rows := d.world.tables[table]; ; {
-		if row := rows[d.IntN(len(rows))]; row["code"] != "admin" && (!row.is("built_in") || d.chance(25)) {
+func (g *mutationGenerator) pick(table string) naiveRow {
+	for rows := g.world.tables[table]; ; {
+		if row := rows[g.IntN(len(rows))]; row["code"] != "admin" && (!row.is("built_in") || g.chance(25)) {
 			return row
 		}
 	}
 }
 
-func (d *worldDice) id(table string) string { return `"` + d.pick(table)["id"] + `"` }
+func (g *mutationGenerator) id(table string) string { return `"` + g.pick(table)["id"] + `"` }
 
-func (d *worldDice) ids(table string) string {
+func (g *mutationGenerator) ids(table string) string {
 	var ids []string
-	for range d.IntN(4) {
-		ids = append(ids, d.id(table))
+	for range g.IntN(4) {
+		ids = append(ids, g.id(table))
 	}
 	return "[" + strings.Join(ids, ", ") + "]"
 }
 
-func (d *worldDice) oneOf(options ...string) string { return options[d.IntN(len(options))] }
+func (g *mutationGenerator) oneOf(options ...string) string { return options[g.IntN(len(options))] }
 
-func (d *worldDice) key() string {
-	d.made++
-	return fmt.Sprintf(`"%s%d"`, d.oneOf("k", "K", "é"), d.made)
+func (g *mutationGenerator) key() string {
+	g.made++
+	return fmt.Sprintf(`"%s%d"`, g.oneOf("k", "K", "é"), g.made)
 }
 
-func (d *worldDice) soon() string {
-	return d.oneOf("null", `"`+time.UnixMicro(d.world.now).Add(time.Duration(1+d.IntN(4))*time.Hour).UTC().Format(time.RFC3339)+`"`)
+func (g *mutationGenerator) soon() string {
+	return g.oneOf("null", `"`+time.UnixMicro(g.world.now).Add(time.Duration(1+g.IntN(4))*time.Hour).UTC().Format(time.RFC3339)+`"`)
 }
 
-func (d *worldDice) owner() string {
-	if d.chance(70) {
+func (g *mutationGenerator) owner() string {
+	if g.chance(70) {
 		return "shared: true"
 	}
-	return "organizationId: " + d.id("organizations")
+	return "organizationId: " + g.id("organizations")
 }
 
-func (d *worldDice) catalogue() string {
+func (g *mutationGenerator) catalogue() string {
 	var actions []string
-	for _, i := range d.Perm(len(diceActions))[:d.IntN(len(diceActions)+1)] {
-		actions = append(actions, fmt.Sprintf("{key: %q}", diceActions[i]))
+	for _, i := range g.Perm(len(randomActions))[:g.IntN(len(randomActions)+1)] {
+		actions = append(actions, fmt.Sprintf("{key: %q}", randomActions[i]))
 	}
 	return "[" + strings.Join(actions, ", ") + "]"
 }
 
-func (d *worldDice) row() string {
-	object := d.pick("objects")
+func (g *mutationGenerator) row() string {
+	object := g.pick("objects")
 	row, actions := `{objectId: "`+object["id"]+`"`, ""
 	for i, permission := range naivePermissions(object) {
-		if granted := d.chance(45); i < len(naiveFlags) {
+		if granted := g.chance(45); i < len(naiveFlags) {
 			row += fmt.Sprintf(", %s: %t", permission, granted)
 		} else if granted {
 			actions += fmt.Sprintf("%q ", permission)
@@ -77,54 +77,54 @@ func (d *worldDice) row() string {
 }
 
 // creation makes one record of a kind, numbered 0 to 4.
-func (d *worldDice) creation(kind int) string {
+func (g *mutationGenerator) creation(kind int) string {
 	switch kind {
 	case 0:
-		return `createUser(input: {name: "x", code: ` + d.key() + `, organizationId: ` + d.id("organizations") + `})`
+		return `createUser(input: {name: "x", code: ` + g.key() + `, organizationId: ` + g.id("organizations") + `})`
 	case 1:
-		return fmt.Sprintf(`createRole(input: {code: %s, %s, withGroup: %t})`, d.key(), d.owner(), d.chance(30))
+		return fmt.Sprintf(`createRole(input: {code: %s, %s, withGroup: %t})`, g.key(), g.owner(), g.chance(30))
 	case 2:
-		return `createUserGroup(input: {name: ` + d.key() + `, ` + d.owner() + `})`
+		return `createUserGroup(input: {name: ` + g.key() + `, ` + g.owner() + `})`
 	case 3:
-		code, owner := d.key(), d.oneOf("null", "null", "null", d.id("organizations"))
-		if taken := d.pick("objects"); taken["organization_id"] != "" && len(d.world.where("objects", "code", taken["code"])) == 1 {
+		code, owner := g.key(), g.oneOf("null", "null", "null", g.id("organizations"))
+		if taken := g.pick("objects"); taken["organization_id"] != "" && len(g.world.where("objects", "code", taken["code"])) == 1 {
 			code, owner = `"`+taken["code"]+`"`, "null"
 		}
-		return `createAclObject(input: {code: ` + code + `, actions: ` + d.catalogue() + `, organizationId: ` + owner + `})`
+		return `createAclObject(input: {code: ` + code + `, actions: ` + g.catalogue() + `, organizationId: ` + owner + `})`
 	default:
-		return `createOrganization(input: {name: ` + d.key() + `, parentId: ` + d.oneOf("null", d.id("organizations")) + `})`
+		return `createOrganization(input: {name: ` + g.key() + `, parentId: ` + g.oneOf("null", g.id("organizations")) + `})`
 	}
 }
 
 // edit is a mutation that reports no impact.
-func (d *worldDice) edit() string {
-	return d.oneOf(
-		d.creation(d.IntN(5)),
-		d.creation(d.IntN(4)),
-		`updateUser(id: `+d.id("users")+`, input: {`+d.oneOf(
-			fmt.Sprintf("%s: %t", d.oneOf("accountLocked", "archived", "overridesOnly"), d.chance(40)), fmt.Sprintf("%s: %t", d.oneOf("active", "validated"), d.chance(60)),
-			"validFrom: "+d.soon(), "validTo: "+d.soon(), "organizationId: "+d.id("organizations"), "userTypeId: "+d.id("user_types"), "code: "+d.key(), `locale: "nl"`)+`})`,
-		`updateRole(id: `+d.id("roles")+`, input: {`+d.oneOf("shared: true", "withGroup: true", "withGroup: false", "code: "+d.key())+`})`,
-		`updateUserType(id: `+d.id("user_types")+`, input: {bypassAcl: `+d.oneOf("true", "false")+`})`,
-		`saveAclActions(objectId: `+d.id("objects")+`, actions: `+d.catalogue()+`)`,
-		`saveGrantableRoles(roleId: `+d.id("roles")+`, roleIds: `+d.ids("roles")+`)`,
+func (g *mutationGenerator) edit() string {
+	return g.oneOf(
+		g.creation(g.IntN(5)),
+		g.creation(g.IntN(4)),
+		`updateUser(id: `+g.id("users")+`, input: {`+g.oneOf(
+			fmt.Sprintf("%s: %t", g.oneOf("accountLocked", "archived", "overridesOnly"), g.chance(40)), fmt.Sprintf("%s: %t", g.oneOf("active", "validated"), g.chance(60)),
+			"validFrom: "+g.soon(), "validTo: "+g.soon(), "organizationId: "+g.id("organizations"), "userTypeId: "+g.id("user_types"), "code: "+g.key(), `locale: "nl"`)+`})`,
+		`updateRole(id: `+g.id("roles")+`, input: {`+g.oneOf("shared: true", "withGroup: true", "withGroup: false", "code: "+g.key())+`})`,
+		`updateUserType(id: `+g.id("user_types")+`, input: {bypassAcl: `+g.oneOf("true", "false")+`})`,
+		`saveAclActions(objectId: `+g.id("objects")+`, actions: `+g.catalogue()+`)`,
+		`saveGrantableRoles(roleId: `+g.id("roles")+`, roleIds: `+g.ids("roles")+`)`,
 	)
 }
 
 // change is a mutation with dryRun and an impact, without its closing bracket.
-func (d *worldDice) change() string {
-	if d.chance(8) {
-		return d.oneOf(`deleteUser(id: `+d.id("users"), `deleteRole(id: `+d.id("roles"), `deleteUserGroup(id: `+d.id("user_groups"),
-			`deleteAclObject(id: `+d.id("objects"), `deleteOrganization(id: `+d.id("organizations"))
+func (g *mutationGenerator) change() string {
+	if g.chance(8) {
+		return g.oneOf(`deleteUser(id: `+g.id("users"), `deleteRole(id: `+g.id("roles"), `deleteUserGroup(id: `+g.id("user_groups"),
+			`deleteAclObject(id: `+g.id("objects"), `deleteOrganization(id: `+g.id("organizations"))
 	}
-	user, role, group := "userId: "+d.id("users"), "roleId: "+d.id("roles"), "groupId: "+d.id("user_groups")
-	return d.oneOf(
-		`saveAclMatrix(`+role+`, rows: [`+d.row()+`]`, `saveAclMatrix(`+role+`, rows: [`+d.row()+`, `+d.row()+`]`,
-		`saveUserRoles(`+user+`, roleIds: `+d.ids("roles"), `saveUserGroups(`+user+`, groupIds: `+d.ids("user_groups"),
-		`saveUserGroupRoles(`+group+`, roleIds: `+d.ids("roles"), `saveUserGroupRoles(`+group+`, roleIds: `+d.ids("roles"),
-		`saveSubgroups(`+group+`, subgroupIds: `+d.ids("user_groups"),
-		`assignRole(`+user+`, `+role+`, expiresAt: `+d.soon(), `unassignRole(`+user+`, `+role,
-		`addGroupMembers(`+group+`, userIds: `+d.ids("users")+`, expiresAt: `+d.soon(), `removeGroupMembers(`+group+`, userIds: `+d.ids("users"),
-		`setUserOverride(`+user+`, row: `+d.row(), `clearUserOverride(`+user+`, objectId: `+d.id("objects"),
+	user, role, group := "userId: "+g.id("users"), "roleId: "+g.id("roles"), "groupId: "+g.id("user_groups")
+	return g.oneOf(
+		`saveAclMatrix(`+role+`, rows: [`+g.row()+`]`, `saveAclMatrix(`+role+`, rows: [`+g.row()+`, `+g.row()+`]`,
+		`saveUserRoles(`+user+`, roleIds: `+g.ids("roles"), `saveUserGroups(`+user+`, groupIds: `+g.ids("user_groups"),
+		`saveUserGroupRoles(`+group+`, roleIds: `+g.ids("roles"), `saveUserGroupRoles(`+group+`, roleIds: `+g.ids("roles"),
+		`saveSubgroups(`+group+`, subgroupIds: `+g.ids("user_groups"),
+		`assignRole(`+user+`, `+role+`, expiresAt: `+g.soon(), `unassignRole(`+user+`, `+role,
+		`addGroupMembers(`+group+`, userIds: `+g.ids("users")+`, expiresAt: `+g.soon(), `removeGroupMembers(`+group+`, userIds: `+g.ids("users"),
+		`setUserOverride(`+user+`, row: `+g.row(), `clearUserOverride(`+user+`, objectId: `+g.id("objects"),
 	)
 }

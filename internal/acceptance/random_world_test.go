@@ -20,11 +20,11 @@ import (
 
 var worldCount = flag.Int("worlds", longtest.Size(1, 2), "how many random worlds to try on each engine")
 
-// worldTrial drives one random world through the API and holds every answer against the naive evaluator.
-type worldTrial struct {
-	t     *testing.T
-	admin *apitest.Client
-	dice  *worldDice
+// worldRun drives one random world through the API and holds every answer against the naive evaluator.
+type worldRun struct {
+	t         *testing.T
+	admin     *apitest.Client
+	generator *mutationGenerator
 	// seen counts what came up, to show that the worlds are not trivial.
 	seen map[string]int
 }
@@ -42,24 +42,24 @@ func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 func tryWorld(t *testing.T, database string, seed uint64) {
 	s, follower, tables := apitest.Start(t, database), apitest.Start(t, database), apitest.OpenTables(t, database)
 	now := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	w := &worldTrial{t: t, admin: s.Admin(), dice: &worldDice{Rand: rand.New(rand.NewPCG(seed, 1))}, seen: map[string]int{}}
+	w := &worldRun{t: t, admin: s.Admin(), generator: &mutationGenerator{Rand: rand.New(rand.NewPCG(seed, 1))}, seen: map[string]int{}}
 	reread := func() *naiveWorld {
 		s.SetTime(now)
-		w.dice.world = readNaiveWorld(t, tables, now.UnixMicro())
+		w.generator.world = readNaiveWorld(t, tables, now.UnixMicro())
 		// The tables come in any order, and the seed must decide alone.
-		for _, rows := range w.dice.world.tables {
+		for _, rows := range w.generator.world.tables {
 			slices.SortFunc(rows, func(a, b naiveRow) int { return strings.Compare(a["id"], b["id"]) })
 		}
-		return w.dice.world
+		return w.generator.world
 	}
 	reread()
 	for i := range 22 {
-		w.admin.Do("mutation { " + w.dice.creation(map[bool]int{true: 4, false: i % 4}[i < 2]) + " { id } }")
+		w.admin.Do("mutation { " + w.generator.creation(map[bool]int{true: 4, false: i % 4}[i < 2]) + " { id } }")
 		reread()
 	}
 	for step := range longtest.Size(120, 240) {
-		if w.dice.chance(20) {
-			w.seen["edit "+string(w.admin.Try("mutation { "+w.dice.edit()+" { id } }").Code())]++
+		if w.generator.chance(20) {
+			w.seen["edit "+string(w.admin.Try("mutation { "+w.generator.edit()+" { id } }").Code())]++
 			reread()
 		} else {
 			w.tryChange(reread)
@@ -90,7 +90,7 @@ func tryWorld(t *testing.T, database string, seed uint64) {
 	apitest.ExpectOneState(t, s, follower)
 }
 
-func (w *worldTrial) same(what string, want, got any) {
+func (w *worldRun) same(what string, want, got any) {
 	w.t.Helper()
 	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare)); diff != "" {
 		w.t.Errorf("%s (-naive +API):\n%s", what, diff)
@@ -112,8 +112,8 @@ func without(all, removed []string) []string {
 }
 
 // tryChange runs a change dry and then for real.
-func (w *worldTrial) tryChange(reread func() *naiveWorld) {
-	call, had := w.dice.change(), w.dice.world.allowed()
+func (w *worldRun) tryChange(reread func() *naiveWorld) {
+	call, had := w.generator.change(), w.generator.world.allowed()
 	query := `mutation($dry: Boolean) { done: ` + call + `, dryRun: $dry) {
 		impact { usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } } } } }`
 	var dry *apitest.Reply
@@ -144,8 +144,8 @@ func (w *worldTrial) tryChange(reread func() *naiveWorld) {
 	actual.Expect("done.impact.usersAffected", fmt.Sprint(len(users))).Expect("done.impact.changes.totalCount", fmt.Sprint(len(changes)))
 }
 
-func (w *worldTrial) compareAnswers() {
-	world := w.dice.world
+func (w *worldRun) compareAnswers() {
+	world := w.generator.world
 	var listed []string
 	reply := w.admin.Do(`{ users(first: 1000) { nodes { id code groups { id } effectiveRoles { id } permissions { object { code } read write create delete administer actions } } }
 		roles(first: 1000) { nodes { id users(first: 1000) { nodes { code } } } } }`)
@@ -175,12 +175,12 @@ func (w *worldTrial) compareAnswers() {
 	w.compareFilters(holders)
 }
 
-func (w *worldTrial) compareFilters(holders map[string][]string) {
-	world := w.dice.world
+func (w *worldRun) compareFilters(holders map[string][]string) {
+	world := w.generator.world
 	filtered := func(field, id string) []string {
 		return apitest.TextsOf(w.admin.Do(fmt.Sprintf(`{ users(filter: {%s: %q}, first: 1000) { nodes { code } } }`, field, id)).Get("users.nodes.code"))
 	}
-	role, group := w.dice.pick("roles")["id"], w.dice.pick("user_groups")["id"]
+	role, group := w.generator.pick("roles")["id"], w.generator.pick("user_groups")["id"]
 	supervisor := []string{"supervisor"}
 	w.same("users by role", without(holders[role], supervisor), without(filtered("roleId", role), supervisor))
 	var members []string
@@ -192,16 +192,16 @@ func (w *worldTrial) compareFilters(holders map[string][]string) {
 	w.same("users by group", members, filtered("groupId", group))
 }
 
-func (w *worldTrial) compareChecks(allowed []string) {
-	world := w.dice.world
+func (w *worldRun) compareChecks(allowed []string) {
+	world := w.generator.world
 	var checks []apitest.Vars
 	var want []any
 	asked := map[string]int{}
 	for _, user := range world.tables["users"] {
 		for _, object := range world.tables["objects"] {
-			for _, permission := range slices.Concat(naiveFlags, diceActions) {
-				owner := w.dice.oneOf(user["code"], user["id"], "admin", "")
-				check := apitest.Vars{"user": w.dice.oneOf(user["id"], strings.ToUpper(user["code"])), "object": object["code"], "permission": permission, "owner": owner}
+			for _, permission := range slices.Concat(naiveFlags, randomActions) {
+				owner := w.generator.oneOf(user["code"], user["id"], "admin", "")
+				check := apitest.Vars{"user": w.generator.oneOf(user["id"], strings.ToUpper(user["code"])), "object": object["code"], "permission": permission, "owner": owner}
 				reason, paths := world.check(user, object["code"], permission, owner == user["code"] || owner == user["id"])
 				checks, want = append(checks, check), append(want, naiveAllows(reason))
 				// Explanations are asked for a few of each kind of answer.
@@ -215,7 +215,7 @@ func (w *worldTrial) compareChecks(allowed []string) {
 	w.same("canAll", want, w.admin.Do(`query($c: [CheckInput!]!) { canAll(checks: $c) }`, apitest.Vars{"c": checks}).Get("canAll"))
 }
 
-func (w *worldTrial) compareExplanation(check apitest.Vars, reason string, paths map[string]int, allowed []string) {
+func (w *worldRun) compareExplanation(check apitest.Vars, reason string, paths map[string]int, allowed []string) {
 	reply := w.admin.Do(`query($user: String, $permission: String!, $object: String!, $owner: String) {
 		can(user: $user, permission: $permission, object: $object, owner: $owner)
 		explain(user: $user, permission: $permission, object: $object, owner: $owner) { allowed reason paths { role { id } groups { id } } }
@@ -229,9 +229,9 @@ func (w *worldTrial) compareExplanation(check apitest.Vars, reason string, paths
 		lengths[role] = len(groups)
 		for j, group := range groups {
 			w.seen["through a group"]++
-			next, onward := role, columnOf(w.dice.world.where("group_roles", "group_id", group), "role_id")
+			next, onward := role, columnOf(w.generator.world.where("group_roles", "group_id", group), "role_id")
 			if j+1 < len(groups) {
-				next, onward = groups[j+1], columnOf(w.dice.world.where("subgroups", "subgroup_id", group), "group_id")
+				next, onward = groups[j+1], columnOf(w.generator.world.where("subgroups", "subgroup_id", group), "group_id")
 			}
 			if !slices.Contains(onward, next) {
 				w.t.Errorf("a path uses a link that is not there: %s", reply.Body)

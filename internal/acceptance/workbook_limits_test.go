@@ -12,8 +12,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-// stuffedWorkbook lists the user ada, with more XML before each of the given closing tags.
-func stuffedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
+// paddedWorkbook lists the user ada, with more XML before each of the given closing tags.
+func paddedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
 	t.Helper()
 	book := excelize.NewFile()
 	err := book.SetSheetCol("Sheet1", "A1", &[]string{"user", "ada"})
@@ -25,8 +25,8 @@ func stuffedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var stuffed strings.Builder
-	archive := zip.NewWriter(&stuffed)
+	var padded strings.Builder
+	archive := zip.NewWriter(&padded)
 	for _, part := range source.File {
 		from, openErr := part.Open()
 		to, createErr := archive.Create(part.Name)
@@ -45,7 +45,7 @@ func stuffedWorkbook(t *testing.T, before map[string]string) apitest.Vars {
 	if err := archive.Close(); err != nil {
 		t.Fatal(err)
 	}
-	return apitest.FileInput("book.xlsx", stuffed.String())
+	return apitest.FileInput("book.xlsx", padded.String())
 }
 
 func TestASmallWorkbookCannotExhaustTheServer(t *testing.T) {
@@ -54,14 +54,14 @@ func TestASmallWorkbookCannotExhaustTheServer(t *testing.T) {
 	s := apitest.Start(t, apitest.Migrated.SQLite(t))
 	s.Admin().Do(apitest.ImportFilesMutation, apitest.Vars{"files": []apitest.Vars{apitest.FileInput("users.csv", "user,roles\nhanna,account_management\n")}})
 	const mutation = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { created errors { message } } }`
-	hanna, half := s.As("hanna"), stuffedWorkbook(t, map[string]string{"</sst>": strings.Repeat(" ", 9<<20)})
+	hanna, half := s.As("hanna"), paddedWorkbook(t, map[string]string{"</sst>": strings.Repeat(" ", 9<<20)})
 
-	hanna.Do(mutation, apitest.Vars{"files": []apitest.Vars{stuffedWorkbook(t, nil)}}).Expect("importFiles", `{"created": 1, "errors": []}`)
+	hanna.Do(mutation, apitest.Vars{"files": []apitest.Vars{paddedWorkbook(t, nil)}}).Expect("importFiles", `{"created": 1, "errors": []}`)
 	s.Admin().Do(mutation, apitest.Vars{"files": []apitest.Vars{half, half}}).Expect("importFiles", `{"created": 1, "errors": []}`)
 	for name, files := range map[string][]apitest.Vars{
 		"too much together": {half, half},
-		"endless styles":    {stuffedWorkbook(t, map[string]string{"</cellXfs>": strings.Repeat("<xf/>", 70_000)})},
-		"one text in many cells": {stuffedWorkbook(t, map[string]string{
+		"endless styles":    {paddedWorkbook(t, map[string]string{"</cellXfs>": strings.Repeat("<xf/>", 70_000)})},
+		"one text in many cells": {paddedWorkbook(t, map[string]string{
 			"</sst>":       "<si><t>" + strings.Repeat("a", 1<<20) + "</t></si>",
 			"</sheetData>": "<row>" + strings.Repeat(`<c t="s"><v>2</v></c>`, 300) + "</row>",
 		})},

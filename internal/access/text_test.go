@@ -49,7 +49,7 @@ func TestALatinLetterInACyrillicWordIsALookAlike(t *testing.T) {
 	}
 }
 
-func TestStoredTwinsAreEachFoundByTheirOwnSpelling(t *testing.T) {
+func TestStoredLookAlikesAreEachFoundByTheirOwnSpelling(t *testing.T) {
 	s := newSketch()
 	ids := map[string]access.ID{}
 	for _, code := range []string{"tove\u200b", "tove", "\u200etove", "ada\u200b"} {

@@ -37,9 +37,9 @@ func TestWhatOnlyReadsWaitsForNoWriter(t *testing.T) {
 		})
 		<-locked
 
-		deadline, stop := context.WithTimeout(t.Context(), time.Minute)
+		ctx, stop := context.WithTimeout(t.Context(), time.Minute)
 		defer stop()
-		if err := writer.SignIn.Housekeep(deadline); err != nil {
+		if err := writer.SignIn.Housekeep(ctx); err != nil {
 			t.Errorf("housekeeping with nothing to remove: %v", err)
 		}
 		testscript.Run(t, testscript.Params{

@@ -59,7 +59,7 @@ func TestAnOrganizationKeepsAnAdministrator(t *testing.T) {
 	})
 }
 
-func TestRivalsOnTwoServersCannotBothWin(t *testing.T) {
+func TestConflictingWritesOnTwoServersCannotBothSucceed(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		s.LoadNorth()
 		other := apitest.Start(t, s.Database)

@@ -37,25 +37,25 @@ func TestNoNewKeyLooksLikeAnother(t *testing.T) {
 	})
 }
 
-func TestTwinsOfAnEarlierReleaseKeepWorking(t *testing.T) {
+func TestLookAlikesOfAnEarlierReleaseKeepWorking(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
-		const twin = "tove\u200b"
+		const lookAlike = "tove\u200b"
 		s.Load("object\norders\n", "role,object,read\n"+access.OperatorRole+",orders,x\n", "user,roles\ntove,\nother,"+access.OperatorRole+"\n")
 		first, second := s.ID("user", "tove"), s.ID("user", "other")
 		s.StoreHash("tove", apitest.BcryptOf(t, "first password"))
 		s.StoreHash("other", apitest.BcryptOf(t, "second password\n"))
 		s.Stop()
 		_, err := apitest.OpenTables(t, s.Database).ExecContext(t.Context(),
-			`UPDATE users SET code = $1, key = $1, name = 'Tové', name_order = '', email = $2, time_zone = 'Gone/Zone' WHERE code = 'other'`, twin, twin+"@example.org")
+			`UPDATE users SET code = $1, key = $1, name = 'Tové', name_order = '', email = $2, time_zone = 'Gone/Zone' WHERE code = 'other'`, lookAlike, lookAlike+"@example.org")
 		if err != nil {
 			t.Fatal(err)
 		}
 
 		s = apitest.NewSite(t, apitest.Start(t, s.Database))
-		s.Decides("tove cannot read orders", twin+" can read orders")
+		s.Decides("tove cannot read orders", lookAlike+" can read orders")
 		s.Guest().Do(apitest.LoginMutation, apitest.Vars{"c": "tove", "p": "first password"}).Expect("login.user.id", `"`+first+`"`)
 		for _, password := range []string{"second password\n", "second password", "second password\n"} {
-			s.Guest().Do(apitest.LoginMutation, apitest.Vars{"c": twin, "p": password}).Expect("login.user.id", `"`+second+`"`)
+			s.Guest().Do(apitest.LoginMutation, apitest.Vars{"c": lookAlike, "p": password}).Expect("login.user.id", `"`+second+`"`)
 		}
 		s.Ask("admin", `{ users(filter: {email: "TOVE@example.org", search: "tove"}) { nodes { id } } }`).Expect("users.nodes.id", `["`+second+`"]`)
 

@@ -13,7 +13,7 @@ import (
 func TestFragmentsAreWorkedOutOnceForAList(t *testing.T) {
 	apitest.SkipWhenShort(t)
 	s := apitest.Start(t, apitest.Migrated.SQLite(t))
-	addWordyUsers(s)
+	addLargeUsers(s)
 	admin := s.Admin()
 	// Each layer makes gqlgen merge all the fields again.
 	allocated := func(layers int) uint64 {

@@ -54,7 +54,7 @@ func startServer(t *testing.T, changes ...func(*apitest.Setup)) *apitest.Server 
 	return apitest.Start(t, t.TempDir()+"/rolegraph.db", changes...)
 }
 
-// alterTables goes behind the back of a transportServer.
+// alterTables changes a server's database directly.
 func alterTables(t *testing.T, s *apitest.Server, statements string) {
 	database, err := sql.Open("sqlite", "file:"+s.Database+"?_pragma=busy_timeout(10000)")
 	must(t, err)
@@ -150,7 +150,7 @@ func expectEvent(t *testing.T, event *apitest.Reply, path string, want any) {
 	}
 }
 
-// subscribeFunc returns once the feed is open. Its result waits for the next event or error.
+// subscribeFunc returns once the subscription is open. Its result waits for the next event or error.
 type subscribeFunc func(t *testing.T, c *apitest.Client, query string) (next func() *apitest.Reply)
 
 func eachTransport(t *testing.T, test func(t *testing.T, subscribe subscribeFunc)) {

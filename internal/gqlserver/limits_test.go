@@ -21,7 +21,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/gqlserver"
 )
 
-const limitsCheck = `can(permission: "read", object: "sUserPage")`
+const checkField = `can(permission: "read", object: "sUserPage")`
 
 func nestedQuery(depth int) string {
 	return "{ me { organization " + strings.Repeat("{ parent ", depth-3) + "{ id " + strings.Repeat("}", depth)
@@ -37,7 +37,7 @@ func doublingFragments(on, leaf string, levels int) (fragments string) {
 func TestQueriesRefusedBeforeTheyRun(t *testing.T) {
 	admin := startServer(t).Admin()
 	admin.Do(nestedQuery(15))
-	admin.Do("{" + numbered("a#: "+limitsCheck, 1000) + "}")
+	admin.Do("{" + numbered("a#: "+checkField, 1000) + "}")
 	for name, c := range map[string]struct{ query, words string }{
 		"deep":                {nestedQuery(16), "15 deep"},
 		"deep by a fragment":  {"{ me { organization { parent { ...f } } } } fragment f on Organization " + strings.Repeat("{ parent ", 12) + "{ id" + strings.Repeat("}", 13), "15 deep"},
@@ -80,8 +80,8 @@ func TestQueriesRefusedBeforeTheyRun(t *testing.T) {
 	expectRefusal(t, reuse(100), access.LimitExceeded, "each use")
 }
 
-// addWordyUsers adds 600 users to one organization, each with a long description.
-func addWordyUsers(s *apitest.Server) {
+// addLargeUsers adds 600 users to one organization, each with a long description.
+func addLargeUsers(s *apitest.Server) {
 	s.Write(func(tx *directory.Tx) error {
 		for i := range 600 {
 			user := tx.NewUser()
@@ -96,7 +96,7 @@ func addWordyUsers(s *apitest.Server) {
 
 func TestOperationsStoppedAsTheyRun(t *testing.T) {
 	s := startServer(t)
-	addWordyUsers(s)
+	addLargeUsers(s)
 	admin := s.Admin()
 	eachUser := func(fields string) string { return "{ users(first: 1000) { nodes { " + fields + " } } }" }
 	long := apitest.Vars{"long": strings.Repeat("x", 1<<20)}
@@ -161,7 +161,7 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 		limited := startLimited(t, s, gqlserver.TestLimits{Queue: 10 * time.Millisecond})
 		large, free := eachUser(numbered("a#: id", 70)), limited.OccupyLargeSlots()
 		expectRefusal(t, limited.admin.Try(large), access.RateLimited, "busy")
-		limited.admin.Do("{" + limitsCheck + "}")
+		limited.admin.Do("{" + checkField + "}")
 		limited.admin.Do(eachUser("id"))
 		free()
 		limited.admin.Do(large)
@@ -243,8 +243,8 @@ func startUpload(t *testing.T, c *apitest.Client, bytes int) net.Conn {
 
 func TestSlowAndConcurrentBodies(t *testing.T) {
 	s := startServer(t)
-	impatient := startLimited(t, s, gqlserver.TestLimits{SmallTransfer: 500 * time.Millisecond, LargeTransfer: 500 * time.Millisecond})
-	for _, conn := range []net.Conn{startUpload(t, impatient.admin, 10), startUpload(t, impatient.admin, 100_000)} {
+	shortTimeout := startLimited(t, s, gqlserver.TestLimits{SmallTransfer: 500 * time.Millisecond, LargeTransfer: 500 * time.Millisecond})
+	for _, conn := range []net.Conn{startUpload(t, shortTimeout.admin, 10), startUpload(t, shortTimeout.admin, 100_000)} {
 		if line, err := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(line, " 408 ") {
 			t.Errorf("a body that stopped got %q, %v", line, err)
 		}
@@ -252,12 +252,12 @@ func TestSlowAndConcurrentBodies(t *testing.T) {
 
 	const memory = 1 << 20
 	limited := startLimited(t, s, gqlserver.TestLimits{Memory: memory})
-	large, holding := "{"+limitsCheck+"}"+strings.Repeat(" ", 200_000), startUpload(t, limited.admin, 400_000)
-	await(t, "the upload to take the room", func() bool { return !limited.HasFreeBytes(200_000) })
+	large, holding := "{"+checkField+"}"+strings.Repeat(" ", 200_000), startUpload(t, limited.admin, 400_000)
+	await(t, "the upload to reserve its memory", func() bool { return !limited.HasFreeBytes(200_000) })
 	expectRefusal(t, limited.admin.Try(large), access.RateLimited, "busy")
-	limited.admin.Do("{" + limitsCheck + "}")
+	limited.admin.Do("{" + checkField + "}")
 	holding.Close()
-	await(t, "the room to be given back", func() bool { return limited.HasFreeBytes(memory) })
+	await(t, "the memory to be released", func() bool { return limited.HasFreeBytes(memory) })
 	limited.admin.Do(large)
 }
 

@@ -19,17 +19,17 @@ import (
 )
 
 const (
-	followRevisions = `subscription { changes { revision } }`
-	followOwnAccess = `subscription { myAccessChanged { effectiveRoles { code } permissions { object { code } } } }`
+	revisionsSubscription = `subscription { changes { revision } }`
+	ownAccessSubscription = `subscription { myAccessChanged { effectiveRoles { code } permissions { object { code } } } }`
 )
 
-func feedRevision(t *testing.T, c *apitest.Client) int {
+func currentRevision(t *testing.T, c *apitest.Client) int {
 	revision, err := strconv.Atoi(c.Do(`{ revision }`).String("revision"))
 	must(t, err)
 	return revision
 }
 
-func feedGrant(admin *apitest.Client, role, page string) {
+func grantRead(admin *apitest.Client, role, page string) {
 	object := admin.Do(`query($c: String) { aclObject(code: $c) { id } }`, apitest.Vars{"c": page}).String("aclObject.id")
 	admin.Do(`mutation($r: ID!, $o: ID!) { saveAclMatrix(roleId: $r, rows: [{objectId: $o, read: true}]) { role { id } } }`, apitest.Vars{"r": role, "o": object})
 }
@@ -40,7 +40,7 @@ func TestChangesResumeOnAnotherServerWithoutGaps(t *testing.T) {
 		elsewhere := apitest.NewClient(t, apitest.Start(t, s.Database).URL, admin.Token)
 		eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 			const writes = 20
-			start := feedRevision(t, admin)
+			start := currentRevision(t, admin)
 			create := func(i int) error {
 				_, err := admin.Send(fmt.Sprintf(`mutation { createRole(input: {code: "r%d"}) { id } }`, start+i))
 				return err
@@ -69,10 +69,10 @@ func TestChangesAreScopedAndGuardedForEachEvent(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		admin := s.Admin()
 		eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-			name := fmt.Sprint("auditor", feedRevision(t, admin))
+			name := fmt.Sprint("auditor", currentRevision(t, admin))
 			organization := admin.Create("Organization", apitest.Vars{"name": name})
 			role := admin.Create("Role", apitest.Vars{"code": name, "organizationId": organization})
-			feedGrant(admin, role, "sHistoryPage")
+			grantRead(admin, role, "sHistoryPage")
 			admin.Create("User", apitest.Vars{"code": name, "name": name, "technical": true, "organizationId": organization, "roleIds": []string{role}})
 			auditor := s.As(name)
 			next := subscribe(t, auditor, `subscription { changes { changes { nodes { after } } } }`)
@@ -83,7 +83,7 @@ func TestChangesAreScopedAndGuardedForEachEvent(t *testing.T) {
 
 			admin.Do(`mutation($r: ID!) { deleteRole(id: $r) { id } }`, apitest.Vars{"r": role})
 			expectRefusal(t, next(), access.Forbidden, "sHistoryPage")
-			expectRefusal(t, subscribe(t, auditor, followRevisions)(), access.Forbidden, "sHistoryPage")
+			expectRefusal(t, subscribe(t, auditor, revisionsSubscription)(), access.Forbidden, "sHistoryPage")
 		})
 	})
 }
@@ -94,14 +94,14 @@ func TestOwnAccessFiresOnGrantsAndExpiryOnly(t *testing.T) {
 		admin, now := s.Admin(), time.Now()
 		s.SetTime(now)
 		ids := apitest.Vars{"u": admin.Create("User", apitest.Vars{"code": "temp", "name": "Temp"}), "at": now.Add(time.Hour)}
-		next := subscribe(t, s.As("temp"), followOwnAccess)
-		witness := subscribe(t, admin, followRevisions)
+		next := subscribe(t, s.As("temp"), ownAccessSubscription)
+		nextRevision := subscribe(t, admin, revisionsSubscription)
 
 		role := admin.Create("Role", apitest.Vars{"code": "stand_in"})
-		witness()
+		nextRevision()
 		admin.Do(`mutation($u: ID!, $r: ID!, $at: DateTime) { assignRole(userId: $u, roleId: $r, expiresAt: $at) { user { id } } }`, ids, apitest.Vars{"r": role})
 		expectEvent(t, next(), "myAccessChanged.effectiveRoles.code", "[stand_in]")
-		feedGrant(admin, role, "sRolePage")
+		grantRead(admin, role, "sRolePage")
 		expectEvent(t, next(), "myAccessChanged.permissions.object.code", "[sRolePage]")
 		s.SetTime(now.Add(time.Hour))
 		expectEvent(t, next(), "myAccessChanged.effectiveRoles.code", "[]")
@@ -110,12 +110,12 @@ func TestOwnAccessFiresOnGrantsAndExpiryOnly(t *testing.T) {
 	})
 }
 
-func TestFeedsEndWithTheirToken(t *testing.T) {
+func TestSubscriptionsEndWithTheirToken(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 		s := startServer(t)
 		leaving, _ := s.Guest().Login("admin", apitest.AdminPassword)
 		staying, _ := s.Guest().Login("admin", apitest.AdminPassword)
-		ended, expiring := subscribe(t, leaving, followRevisions), subscribe(t, staying, followOwnAccess)
+		ended, expiring := subscribe(t, leaving, revisionsSubscription), subscribe(t, staying, ownAccessSubscription)
 		leaving.Do(`mutation { logout }`)
 		expectRefusal(t, ended(), access.Unauthenticated, "token")
 		s.SetTime(time.Now().Add(16 * time.Minute))
@@ -126,9 +126,9 @@ func TestFeedsEndWithTheirToken(t *testing.T) {
 func TestSubscriptionsThatCannotStart(t *testing.T) {
 	s := startServer(t)
 	admin := s.Admin()
-	expectRefusal(t, admin.Try(followRevisions), access.BadUserInput, "text/event-stream")
+	expectRefusal(t, admin.Try(revisionsSubscription), access.BadUserInput, "text/event-stream")
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
-		expectRefusal(t, subscribe(t, s.Guest(), followOwnAccess)(), access.Unauthenticated, "Sign in")
+		expectRefusal(t, subscribe(t, s.Guest(), ownAccessSubscription)(), access.Unauthenticated, "Sign in")
 		for query, words := range map[string]string{
 			`subscription { changes(after: "999999") { revision } }`:                   "does not exist yet",
 			`subscription { changes(after: "soon") { revision } }`:                     "decimal",
@@ -142,16 +142,16 @@ func TestSubscriptionsThatCannotStart(t *testing.T) {
 				t.Errorf("%s gave data: %s", query, reply.Body)
 			}
 		}
-		expectRefusal(t, subscribe(t, admin, followRevisions+strings.Repeat(" ", 9000))(), access.LimitExceeded, "8 KiB")
+		expectRefusal(t, subscribe(t, admin, revisionsSubscription+strings.Repeat(" ", 9000))(), access.LimitExceeded, "8 KiB")
 	})
 }
 
-func TestFeedsNoticeARestore(t *testing.T) {
+func TestSubscriptionsNoticeARestore(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 		s := startServer(t)
 		admin := s.Admin()
 		admin.Create("Role", apitest.Vars{"code": "lost"})
-		changes, own := subscribe(t, admin, followRevisions), subscribe(t, admin, followOwnAccess)
+		changes, own := subscribe(t, admin, revisionsSubscription), subscribe(t, admin, ownAccessSubscription)
 
 		// What a restore leaves once the database has been written up to the same number again: another revision under it.
 		alterTables(t, s, `BEGIN IMMEDIATE; UPDATE head SET token = 'other';
@@ -161,16 +161,16 @@ func TestFeedsNoticeARestore(t *testing.T) {
 	})
 }
 
-// followBulkily makes of addWordyUsers an event of 12 MB, more than the sockets' buffers take.
-var followBulkily = `subscription { changes { changes(first: 1000) { nodes { ` + numbered("a#: after", 8) + `} } } }`
+// largeSubscription turns addLargeUsers into an event of 12 MB, more than the sockets' buffers take.
+var largeSubscription = `subscription { changes { changes(first: 1000) { nodes { ` + numbered("a#: after", 8) + `} } } }`
 
 func TestSlowSubscribersAreToldAndHoldNoWriterUp(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 		const stall, memory = time.Second, 64 << 20
 		s := startServer(t)
 		limited := startLimited(t, s, gqlserver.TestLimits{SmallTransfer: stall, Memory: memory})
-		next := subscribe(t, limited.admin, followBulkily)
-		addWordyUsers(s)
+		next := subscribe(t, limited.admin, largeSubscription)
+		addLargeUsers(s)
 		await(t, "the event to be on its way", func() bool { return !limited.HasFreeBytes(memory) })
 		limited.admin.Create("Role", apitest.Vars{"code": "meanwhile"})
 		time.Sleep(2 * stall)
@@ -183,11 +183,11 @@ func TestSubscribersThatNeverReadAreCutOff(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 		s := startServer(t)
 		limited := startLimited(t, s, gqlserver.TestLimits{LargeTransfer: time.Second})
-		subscribe(t, limited.admin, followBulkily)
+		subscribe(t, limited.admin, largeSubscription)
 		if limited.OpenStreams() == 0 {
 			t.Fatal("the stream did not open")
 		}
-		addWordyUsers(s)
+		addLargeUsers(s)
 		await(t, "the stream to be dropped", func() bool { return limited.OpenStreams() == 0 })
 	})
 }
@@ -197,10 +197,10 @@ func TestIdleSubscriptionsAreCapped(t *testing.T) {
 	limited := startLimited(t, s, gqlserver.TestLimits{Each: 2, OperationsPerSocket: 2})
 	socket := connectSocket(t, limited.admin)
 	for _, id := range []string{"1", "2", "3"} {
-		socket.subscribe(id, followRevisions)
+		socket.subscribe(id, revisionsSubscription)
 	}
 	expectRefusal(t, socket.next(), access.LimitExceeded, "2 operations")
-	refused := sendRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(followRevisions)), "Accept", "text/event-stream")
+	refused := sendRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(revisionsSubscription)), "Accept", "text/event-stream")
 	if expectRefusal(t, refused, access.RateLimited, "subscriptions"); refused.Status != http.StatusTooManyRequests {
 		t.Errorf("status %d", refused.Status)
 	}
@@ -224,8 +224,8 @@ func TestIdleSubscriptionsAreCapped(t *testing.T) {
 
 func TestShutdownEndsStreams(t *testing.T) {
 	limited := startLimited(t, startServer(t), gqlserver.TestLimits{})
-	events, socket := subscribeByEvents(t, limited.admin, followRevisions), connectSocket(t, limited.admin)
-	socket.subscribe("1", followRevisions)
+	events, socket := subscribeByEvents(t, limited.admin, revisionsSubscription), connectSocket(t, limited.admin)
+	socket.subscribe("1", revisionsSubscription)
 	ctx, stopped := testContext(t), make(chan error, 2)
 	go func() {
 		stopped <- limited.server.Config.Shutdown(ctx)

@@ -89,7 +89,7 @@ func TestASocketsTokenIsUsedOrRefused(t *testing.T) {
 
 func TestSocketCloseCodes(t *testing.T) {
 	s := startServer(t)
-	hello, follow := socketInit(s.Admin().Token), `{"type":"subscribe","id":"1","payload":`+bodyOf(followRevisions)+`}`
+	hello, follow := socketInit(s.Admin().Token), `{"type":"subscribe","id":"1","payload":`+bodyOf(revisionsSubscription)+`}`
 	for name, c := range map[string]struct {
 		messages []string
 		code     websocket.StatusCode

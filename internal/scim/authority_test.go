@@ -21,13 +21,13 @@ func TestEveryPathNeedsAValidToken(t *testing.T) {
 		p.get("/Users").is(200)
 		p.admin.Do(`mutation($id: ID!) { updateUser(id: $id, input: {active: false}) { id } }`, vars{"id": p.account})
 		for _, token := range []string{"", "nonsense", p.token} {
-			stranger := &provider{t: t, base: p.base, token: token}
+			unauthenticated := &provider{t: t, base: p.base, token: token}
 			for _, path := range []string{"", "/Users", "/Groups", "/Users/" + unknownID, "/Schemas", "/Nothing"} {
-				if r := stranger.get(path).fails(401, ""); !strings.HasPrefix(r.header.Get("WWW-Authenticate"), "Bearer") {
+				if r := unauthenticated.get(path).fails(401, ""); !strings.HasPrefix(r.header.Get("WWW-Authenticate"), "Bearer") {
 					t.Errorf("%s names no scheme", path)
 				}
 			}
-			stranger.send(http.MethodPost, "/Users", userBody(`"userName": "eve"`)).fails(401, "")
+			unauthenticated.send(http.MethodPost, "/Users", userBody(`"userName": "eve"`)).fails(401, "")
 		}
 	})
 }
@@ -65,10 +65,10 @@ func TestEachMethodNeedsItsFlag(t *testing.T) {
 
 func TestWhatIsHiddenAnswersAsUnknown(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		p, rival := newTenant(t, s, "acme"), newTenant(t, s, "rival")
+		p, other := newTenant(t, s, "acme"), newTenant(t, s, "rival")
 		const shared = `"externalId": "7", "emails": [{"value": "info@both.example"}]`
-		ada, rex := p.newUser("ada", shared), rival.newUser("rex", shared)
-		sales, theirs := p.newGroup("Sales", ada), rival.newGroup("Sales", rex)
+		ada, rex := p.newUser("ada", shared), other.newUser("rex", shared)
+		sales, theirs := p.newGroup("Sales", ada), other.newGroup("Sales", rex)
 		everybody := p.admin.Create("UserGroup", vars{"name": "Newsletter", "shared": true})
 		p.join(everybody, ada, nil)
 		p.join(everybody, rex, nil)

@@ -11,7 +11,7 @@ import (
 
 func TestAGroupWithAReservedNameIsAGroupOfItsOwn(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		p, rival := newTenant(t, s, "acme"), newTenant(t, s, "rival")
+		p, other := newTenant(t, s, "acme"), newTenant(t, s, "rival")
 		ada := p.newUser("ada")
 		for _, name := range []string{"Everyone", "owner", "001", "Beheerder", "inkoper", "ACME", "Everyone (SCIM)", "Sales (SCIM)"} {
 			match := `displayName eq "` + strings.ToLower(name) + `"`
@@ -20,7 +20,7 @@ func TestAGroupWithAReservedNameIsAGroupOfItsOwn(t *testing.T) {
 			path := "/Groups/" + group
 			p.filter("/Groups", match).lists("Resources", "id", group).lists("Resources", "displayName", name)
 			p.filter("/Groups", `not (`+match+`) and id eq "`+group+`"`).has("totalResults", `0`)
-			rival.filter("/Groups", match).has("totalResults", `0`)
+			other.filter("/Groups", match).has("totalResults", `0`)
 			p.get("/Users/"+ada).lists("groups", "display", name)
 			p.stored(ada, "effectiveRoles { code }").Expect("user.effectiveRoles", `[]`)
 			unchanged(t, s, func() {
@@ -39,9 +39,9 @@ func TestAGroupWithAReservedNameIsAGroupOfItsOwn(t *testing.T) {
 
 func TestAHiddenAccountsNameIsSaidToBeReserved(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		p, rival := newTenant(t, s, "acme"), newTenant(t, s, "rival")
+		p, other := newTenant(t, s, "acme"), newTenant(t, s, "rival")
 		ada := p.newUser("ada")
-		rival.newUser("rex")
+		other.newUser("rex")
 		post := func(name string) *reply { return p.send(http.MethodPost, "/Users", userBody(`"userName": "`+name+`"`)) }
 		for _, name := range []string{"Admin", "guest", "supervisor", "acme-scim", "system"} {
 			for _, r := range []*reply{post(name), p.patch("/Users/"+ada, set("userName", `"`+name+`"`))} {

@@ -164,7 +164,7 @@ func TestBodies(t *testing.T) {
 	})
 }
 
-// openDatabase goes behind the server's back. The engines are named like their drivers.
+// openDatabase connects to the server's database directly. The engines are named like their drivers.
 func openDatabase(t *testing.T, s *apitest.Server) *sql.DB {
 	database, err := sql.Open(string(s.Store.Engine()), s.Database)
 	must(t, err)

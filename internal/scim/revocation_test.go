@@ -112,8 +112,8 @@ func TestADeactivationOutlastsWhatTheTokenMayNotChange(t *testing.T) {
 
 func TestARemovalOutlastsTheRestOfTheRequest(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
-		p, rival, global := newTenant(t, s, "acme"), newTenant(t, s, "rival"), connect(t, s, access.AdminUser)
-		stayer, leaver, joiner, rex := p.newUser("stayer"), p.newUser("leaver"), p.newUser("joiner"), rival.newUser("rex")
+		p, other, global := newTenant(t, s, "acme"), newTenant(t, s, "rival"), connect(t, s, access.AdminUser)
+		stayer, leaver, joiner, rex := p.newUser("stayer"), p.newUser("leaver"), p.newUser("joiner"), other.newUser("rex")
 		sales := p.newGroup("Sales", stayer, leaver)
 		path, parent := "/Groups/"+sales, p.newGroup("Staff", sales)
 		check := func(request func(), want ...string) {

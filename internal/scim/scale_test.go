@@ -13,12 +13,12 @@ import (
 	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
-const crowd = 50_000
+const largeUserCount = 50_000
 
 func fillGroup(s *apitest.Server, group string) {
 	id, _ := access.ParseID(group)
 	s.Write(func(tx *directory.Tx) error {
-		user, members := tx.NewUser(), make([]access.ID, crowd)
+		user, members := tx.NewUser(), make([]access.ID, largeUserCount)
 		user.OrganizationID = tx.Model().Group(id).OrganizationID
 		for i := range members {
 			user.Code = fmt.Sprint("user", i)
@@ -84,20 +84,20 @@ func TestCostDoesNotGrowWithTheDirectory(t *testing.T) {
 		}
 
 		fillGroup(s, group)
-		const margin = crowd / 50
+		const margin = largeUserCount / 50
 		for name, requests := range rounds {
 			large := measure(s, requests)
-			t.Logf("%s: %+v, and with %d members %+v", name, small[name], crowd, large)
+			t.Logf("%s: %+v, and with %d members %+v", name, small[name], largeUserCount, large)
 			if large.statements > small[name].statements || large.allocations > small[name].allocations+margin {
 				t.Errorf("%s costs more in a large directory", name)
 			}
 		}
-		if scan := measure(s, finding(`displayName eq "ada"`)); scan.allocations < crowd {
+		if scan := measure(s, finding(`displayName eq "ada"`)); scan.allocations < largeUserCount {
 			t.Errorf("a scan costs only %+v, so these counts would not show one", scan)
 		}
-		p.get("/Users").is(200).has("totalResults", fmt.Sprint(crowd+1)).has("itemsPerPage", `100`)
+		p.get("/Users").is(200).has("totalResults", fmt.Sprint(largeUserCount+1)).has("itemsPerPage", `100`)
 		p.get("/Users?count=5000&attributes=id").is(200).has("itemsPerPage", `1000`)
-		if members := p.get(path + "?attributes=members.value").is(200).at("members").([]any); len(members) != crowd {
+		if members := p.get(path + "?attributes=members.value").is(200).at("members").([]any); len(members) != largeUserCount {
 			t.Errorf("the group lists %d members", len(members))
 		}
 	})

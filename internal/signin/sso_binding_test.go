@@ -230,12 +230,12 @@ func TestSSOAWrongBindingCanBeUndone(t *testing.T) {
 func TestSSOATenantsAdministratorGainsNothing(t *testing.T) {
 	ssoEach(t, func(t *testing.T, w *ssoWorld) {
 		acme := apitest.Vars{"organizationId": w.admin.Create("Organization", apitest.Vars{"name": "Acme"})}
-		rival := apitest.Vars{"organizationId": w.admin.Create("Organization", apitest.Vars{"name": "Rival"})}
+		otherTenant := apitest.Vars{"organizationId": w.admin.Create("Organization", apitest.Vars{"name": "Rival"})}
 		w.user("boss", "", acme)
-		w.user("rival-boss", "", rival)
+		w.user("rival-boss", "", otherTenant)
 		w.admin.Create("Role", apitest.Vars{"code": "payroll", "shared": true})
 		clerk, paymaster := w.user("clerk", "", acme), w.user("paymaster", "pay@example.org", acme, w.holding("payroll"))
-		outsider := w.user("outsider", "", rival)
+		outsider := w.user("outsider", "", otherTenant)
 		boss, subject := w.As("boss"), apitest.Vars{"subject": "boss"}
 
 		boss.Fails(access.Forbidden, ssoUpdateUser, apitest.Vars{"id": paymaster, "input": apitest.Vars{"email": "boss@example.org"}})

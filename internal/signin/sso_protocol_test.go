@@ -65,8 +65,8 @@ func TestSSOChecksAnIDToken(t *testing.T) {
 	}
 }
 
-// ssoTwinSignature replaces the signature (r, s) with (r, -s), which is just as valid.
-func ssoTwinSignature(t *testing.T, token string) string {
+// withNegatedSignature replaces the signature (r, s) with (r, -s), which is just as valid.
+func withNegatedSignature(t *testing.T, token string) string {
 	start := strings.LastIndex(token, ".") + 1
 	signature, err := base64.RawURLEncoding.DecodeString(token[start:])
 	if err != nil {
@@ -79,12 +79,12 @@ func ssoTwinSignature(t *testing.T, token string) string {
 func TestSSOAnIDTokenWorksOnce(t *testing.T) {
 	ssoEach(t, func(t *testing.T, w *ssoWorld) {
 		w.user("ann", "ann@example.org")
-		w.signsInAs("ann", ssoTwinSignature(t, w.token("a", "ann@example.org")))
+		w.signsInAs("ann", withNegatedSignature(t, w.token("a", "ann@example.org")))
 		other, token := w.serve(w.Database), w.token("a", "ann@example.org")
 		w.signsInAs("ann", token)
 		// Each sign-in clears old records away, and no moment may lie between that and the token's end.
 		for range 10 {
-			for _, replay := range []string{token, ssoTwinSignature(t, token), token[:50] + "\n" + token[50:]} {
+			for _, replay := range []string{token, withNegatedSignature(t, token), token[:50] + "\n" + token[50:]} {
 				other.refuses(access.Unauthenticated, "a replay", replay)
 			}
 			w.wait(2 * time.Minute)

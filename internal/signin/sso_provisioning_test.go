@@ -58,7 +58,7 @@ func (w *ssoWorld) edit(user string, change func(*access.User)) {
 func TestSSOMakesNoSecondAccountAfterSCIM(t *testing.T) {
 	ssoEach(t, func(t *testing.T, w *ssoWorld) {
 		acme := w.tenant("acme", w.tenant("holding", nil))
-		branch, rival := w.tenant("branch", acme), w.tenant("rival", nil)
+		branch, otherTenant := w.tenant("branch", acme), w.tenant("rival", nil)
 		w.tenant("outpost", branch)
 		for i, c := range []struct {
 			provisioner string
@@ -71,7 +71,7 @@ func TestSSOMakesNoSecondAccountAfterSCIM(t *testing.T) {
 			{"acme", false, nil, "disabled"},
 			{"acme", true, apitest.Vars{"organizationId": branch}, ""},
 			{"acme", false, apitest.Vars{"organizationId": branch}, "disabled"},
-			{"acme", false, apitest.Vars{"organizationId": rival}, "no account"},
+			{"acme", false, apitest.Vars{"organizationId": otherTenant}, "no account"},
 			{"branch", true, nil, "no account"},
 			{"outpost", false, nil, "no account"},
 			{"holding", false, nil, "no account"},

@@ -85,7 +85,7 @@ func TestOneDeadConnectionHoldsAWriteOnlyUntilItsDeadline(t *testing.T) {
 		if !access.HasCode(err, access.Unavailable) || errors.Is(err, db.ErrUnconfirmed) {
 			t.Errorf("got %v, want a plain UNAVAILABLE", err)
 		}
-	case <-time.After(giveUp):
+	case <-time.After(testTimeout):
 		t.Fatal("the write is still waiting")
 	}
 	must(t, createIn(context.Background(), s, "next"))

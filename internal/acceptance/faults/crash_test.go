@@ -24,19 +24,19 @@ func TestServersAreKilledWhileTheyWrite(t *testing.T) {
 			// A kill that comes too late for its write does not count.
 			kind := load.kinds[mutation]
 			for goal := kind.interrupted.Load() + int64(times(2, 25)); kind.interrupted.Load() < goal; {
-				victims := []*server{load.awaitWrite(mutation)}
+				targets := []*server{load.awaitWrite(mutation)}
 				if random.IntN(2) == 0 {
 					// Killing both leaves SQLite's log to be recovered by the next process.
-					victims = w.servers
+					targets = w.servers
 				}
 				time.Sleep(time.Duration(random.Int64N(1 + kind.took.Load())))
 				load.during(func() {
-					for _, victim := range victims {
-						victim.kill()
+					for _, target := range targets {
+						target.kill()
 					}
 				})
-				for _, victim := range victims {
-					victim.start()
+				for _, target := range targets {
+					target.start()
 				}
 				load.awaitProgress()
 			}

@@ -25,27 +25,27 @@ func smallDisk(t *testing.T) string {
 		t.Skipf("skipped because a small disk cannot be mounted: %v", err)
 	}
 	// Its input closes however the test binary ends.
-	janitor := exec.Command("/bin/sh", "-c", `read -r line; umount -l "$0" && rmdir "$0"`, folder)
-	janitor.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	lifeline, err := janitor.StdinPipe()
+	unmount := exec.Command("/bin/sh", "-c", `read -r line; umount -l "$0" && rmdir "$0"`, folder)
+	unmount.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	stdin, err := unmount.StdinPipe()
 	must(t, err)
-	must(t, janitor.Start())
-	t.Cleanup(func() { must(t, errors.Join(lifeline.Close(), janitor.Wait())) })
+	must(t, unmount.Start())
+	t.Cleanup(func() { must(t, errors.Join(stdin.Close(), unmount.Wait())) })
 	return folder
 }
 
-// fill takes all the room that is left, until the result is called.
+// fill takes all the space that is left, until the result is called.
 func fill(t *testing.T, folder string) (free func()) {
 	t.Helper()
-	ballast, err := os.Create(filepath.Join(folder, "ballast"))
+	filler, err := os.Create(filepath.Join(folder, "filler"))
 	must(t, err)
 	for block := make([]byte, 1<<20); err == nil; {
-		_, err = ballast.Write(block)
+		_, err = filler.Write(block)
 	}
 	if !errors.Is(err, syscall.ENOSPC) {
 		t.Fatal(err)
 	}
-	return func() { must(t, errors.Join(ballast.Close(), os.Remove(ballast.Name()))) }
+	return func() { must(t, errors.Join(filler.Close(), os.Remove(filler.Name()))) }
 }
 
 func TestTheDiskFills(t *testing.T) {
@@ -54,7 +54,7 @@ func TestTheDiskFills(t *testing.T) {
 	for name, create := range map[string]func(t *testing.T, disk string) string{
 		"sqlite": func(_ *testing.T, disk string) string { return filepath.Join(disk, "rolegraph.db") },
 		"postgres": func(t *testing.T, disk string) string {
-			// With no room for its log PostgreSQL ends, which is the crash of another test. So its log gets room in advance.
+			// With no space for its log PostgreSQL ends, which is the crash of another test. So its log gets space in advance.
 			cluster := testdb.StartCluster(t, testdb.Options{Durable: true, Parent: disk})
 			operator := connect(t, cluster.URL())
 			for range 3 {

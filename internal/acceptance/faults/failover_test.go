@@ -72,13 +72,13 @@ func TestALaggingStandbyGivesNoAnswerUntilItIsPromoted(t *testing.T) {
 	primary := testdb.StartCluster(t, testdb.Options{})
 	w := newWorld(t, primary.URL())
 	network := startRelay(t, primary.URL())
-	// This server does not ask what it connects to, and so is as blind as one whose pooler was pointed elsewhere.
-	blind := w.serve(network.url + "&target_session_attrs=any")
-	careful := w.serve(network.url)
-	careful.admin().Do(w.setReader(true))
+	// This server does not ask what it connects to, just like one whose pooler was pointed elsewhere.
+	unchecked := w.serve(network.url + "&target_session_attrs=any")
+	checked := w.serve(network.url)
+	checked.admin().Do(w.setReader(true))
 
 	standby := primary.StartStandby(t, testdb.Options{Settings: map[string]string{"primary_conninfo": ""}})
-	careful.admin().Do(w.setReader(false))
+	checked.admin().Do(w.setReader(false))
 	w.expectReader(false)
 
 	network.target.Store(standby.Address())
@@ -98,9 +98,9 @@ func TestALaggingStandbyGivesNoAnswerUntilItIsPromoted(t *testing.T) {
 	must(t, primary.Crash())
 	promote(t, standby)
 	w.database = standby.URL()
-	careful.awaitReady()
-	careful.admin().Create("Role", map[string]any{"code": "later"})
-	blind.awaitReady()
+	checked.awaitReady()
+	checked.admin().Create("Role", map[string]any{"code": "later"})
+	unchecked.awaitReady()
 	w.expectReader(true)
 	w.expectOneState()
 }

@@ -20,15 +20,15 @@ var soak = flag.Bool("soak", false, "run 10,000 rounds between servers, and repe
 const (
 	// asProgram makes the test binary the rolegraph command, which saves building one.
 	asProgram = "FAULTS_AS_PROGRAM"
-	// giveUp is far more than anything should take, even on a busy machine.
-	giveUp = 2 * time.Minute
+	// testTimeout is far more than anything should take, even on a busy machine.
+	testTimeout = 2 * time.Minute
 )
 
 func TestMain(m *testing.M) {
 	if os.Getenv(asProgram) != "" {
 		os.Exit(cli.Main())
 	}
-	http.DefaultClient.Timeout = giveUp
+	http.DefaultClient.Timeout = testTimeout
 	http.DefaultTransport.(*http.Transport).MaxIdleConnsPerHost = 16
 	// Much of these tests is waiting, so more can run at once than there are cores. The command line still wins.
 	if err := flag.Set("test.parallel", "4"); err != nil {
@@ -65,7 +65,7 @@ func await(t *testing.T, what string, condition func() bool) time.Duration {
 	t.Helper()
 	start := time.Now()
 	for pause := time.Millisecond; !condition(); pause = min(2*pause, 50*time.Millisecond) {
-		if time.Since(start) > giveUp {
+		if time.Since(start) > testTimeout {
 			t.Fatalf("gave up waiting until %s", what)
 		}
 		time.Sleep(pause)
