@@ -35,7 +35,8 @@ func TestFilesWithOddNamesOpen(t *testing.T) {
 	for value, file := range map[string]string{
 		" pasted.db\r\n": "pasted.db", "\ufeffmarked.db": "marked.db", "env=prod.db": "env=prod.db", "at 10:30.db": "at 10:30.db", "./file:new": "file:new",
 	} {
-		if mustOpen(t, value); !isFile(file) {
+		mustOpen(t, value)
+		if !isFile(file) {
 			t.Errorf("%q did not make %q", value, file)
 		}
 	}

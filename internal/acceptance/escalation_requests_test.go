@@ -156,7 +156,8 @@ func (r *randomRequest) input(definition *ast.Definition) apitest.Vars {
 }
 
 func (r *randomRequest) text(name string) string {
-	switch r.run.names++; name {
+	r.run.names++
+	switch name {
 	case "email":
 		return fmt.Sprint("m", r.run.names, "@example.org")
 	case "locale":

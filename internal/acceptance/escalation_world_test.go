@@ -155,7 +155,8 @@ func (w *randomTenants) addUser(owner access.ID, code string, position int) {
 	user.ContactDataID, user.OverridesOnly = access.Optional(fmt.Sprint("contact", position)), w.percent(8)
 	if !delegated {
 		user.AccountLocked, user.Active, user.Validated, user.Archived = w.percent(20), w.percent(80), w.percent(80), w.percent(20)
-		if user.ValidTo = w.expiry(25); user.ValidTo.IsZero() {
+		user.ValidTo = w.expiry(25)
+		if user.ValidTo.IsZero() {
 			user.ValidFrom = w.expiry(25)
 		}
 	}

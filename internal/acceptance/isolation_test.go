@@ -185,7 +185,8 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 			}
 		}
 		askAll(func(label, answer string) {
-			if earlier[label] = answer; strings.Contains(answer, isolationMarker) && !strings.Contains(label, isolationMarker) {
+			earlier[label] = answer
+			if strings.Contains(answer, isolationMarker) && !strings.Contains(label, isolationMarker) {
 				t.Errorf("%s shows %s", label, excerptAround(answer, strings.Index(answer, isolationMarker)))
 			}
 		})

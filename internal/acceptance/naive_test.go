@@ -38,7 +38,8 @@ func readNaiveWorld(t *testing.T, conn *sqlx.DB, now int64) *naiveWorld {
 	world := &naiveWorld{now: now, tables: map[string][]naiveRow{}}
 	for table := range strings.FieldsSeq("organizations user_types users roles user_groups objects user_roles group_members group_roles subgroups acl_entries user_overrides") {
 		var err error
-		if world.tables[table], err = readTable(conn, table); err != nil {
+		world.tables[table], err = readTable(conn, table)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

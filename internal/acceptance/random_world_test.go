@@ -206,7 +206,8 @@ func (w *worldRun) compareChecks(allowed []string) {
 				checks, want = append(checks, check), append(want, naiveAllows(reason))
 				// Explanations are asked for a few of each kind of answer.
 				kind := fmt.Sprint(reason, slices.Sorted(maps.Values(paths)))
-				if asked[kind]++; asked[kind] == 1 || asked[kind] == 12 {
+				asked[kind]++
+				if asked[kind] == 1 || asked[kind] == 12 {
 					w.compareExplanation(check, reason, paths, allowed)
 				}
 			}

@@ -73,7 +73,8 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 	must(t, err)
 	s.stop = func() { must(t, s.Store.Close()) }
 	t.Cleanup(func() {
-		if s.Stop(); t.Failed() {
+		s.Stop()
+		if t.Failed() {
 			t.Log("server log:\n" + s.Log())
 		}
 	})

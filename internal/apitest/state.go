@@ -40,7 +40,8 @@ func ExpectHistoryMatchesTables(t testing.TB, store *db.Store) *access.Model {
 	ctx := context.Background()
 	var loaded *db.Loaded
 	must(t, store.Snapshot(ctx, func(snapshot db.Reader) (err error) {
-		if loaded, err = snapshot.CatchUp(ctx, nil); err != nil {
+		loaded, err = snapshot.CatchUp(ctx, nil)
+		if err != nil {
 			return err
 		}
 		replayed, err := snapshot.Replay(ctx, access.NewModel())

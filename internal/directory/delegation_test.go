@@ -278,7 +278,10 @@ func TestEditableAgreesWithTheSave(t *testing.T) {
 					save := fmt.Sprintf(`%s: [%s], among: [%q], dryRun: true)`, m.save, flipped, box["id"])
 					if box["kind"] == nil || box["kind"] == "MANUAL" {
 						agree(actor, choice["editable"].(bool), save)
-					} else if s.Does(actor, save+" { impact { usersAffected } }").Expect("it.impact.usersAffected", `0`); choice["editable"] != false {
+						continue
+					}
+					s.Does(actor, save+" { impact { usersAffected } }").Expect("it.impact.usersAffected", `0`)
+					if choice["editable"] != false {
 						t.Errorf("the automatic group %v is editable", box)
 					}
 				}

@@ -182,7 +182,8 @@ func TestUpsertContact(t *testing.T) {
 		again := contact("north", "0", "Jane", "Roe", `roles: ["sales"]`)
 		s.Does("nora", again).Expect("it", `{"code": "jane.doe", "name": "Jane Roe", "email": "jane@example.org", "directRoles": [{"code": "sales"}]}`)
 		revision := s.Model().Revision()
-		if s.Does("nora", again); s.Model().Revision() != revision {
+		s.Does("nora", again)
+		if s.Model().Revision() != revision {
 			t.Error("repeating a contact wrote something")
 		}
 		s.Does("nora", contact("north", "0", "Jane", "Roe", "email: null, roles: []")).Expect("it.email", `null`)

@@ -69,7 +69,8 @@ func newCompiledWorld(t *testing.T) *compiledWorld {
 			users = append(users, user.Code, user.ID.String())
 			if user.Code != access.GuestUser {
 				token, tokenErr := signin.CreateAPIToken(tx, user.ID, "test", 0)
-				if err = errors.Join(err, tokenErr); tokenErr == nil {
+				err = errors.Join(err, tokenErr)
+				if tokenErr == nil {
 					w.tokens[user.Code] = token.Token
 				}
 			}

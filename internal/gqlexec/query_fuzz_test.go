@@ -24,7 +24,8 @@ func FuzzQueryText(f *testing.F) {
 	schema := servedSchema()
 	f.Fuzz(func(t *testing.T, query string, variables []byte) {
 		doc, err := parseDocument(schema, query)
-		if expectOnlyBadInput(t, err); err != nil {
+		expectOnlyBadInput(t, err)
+		if err != nil {
 			return
 		}
 		_, err = doc.plans[0].coerceVariables(schema, decodeVariables(variables))

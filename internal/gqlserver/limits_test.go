@@ -58,7 +58,8 @@ func TestQueriesRefusedBeforeTheyRun(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			reply := admin.Try(c.query)
-			if expectRefusal(t, reply, access.LimitExceeded, c.words); strings.Contains(reply.Body, `"data"`) {
+			expectRefusal(t, reply, access.LimitExceeded, c.words)
+			if strings.Contains(reply.Body, `"data"`) {
 				t.Errorf("it ran: %.300s", reply.Body)
 			}
 		})
@@ -112,7 +113,8 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			reply := admin.Try(c.query, long)
-			if expectRefusal(t, reply, access.LimitExceeded, c.words); reply.Data != nil {
+			expectRefusal(t, reply, access.LimitExceeded, c.words)
+			if reply.Data != nil {
 				t.Errorf("part of the data came: %.300s", reply.Body)
 			}
 		})
@@ -325,7 +327,8 @@ func TestGETIsForQueriesOnly(t *testing.T) {
 		t.Errorf("status %d with %v", status, header)
 	}
 	both := "query=" + url.QueryEscape(`query read { revision } mutation write { setDesktopDarkTheme { id } }`)
-	if status, header, _ = openRequest(t, admin, http.MethodGet, both+"&operationName=write", nil); status != http.StatusMethodNotAllowed || header.Get("Allow") != "POST" {
+	status, header, _ = openRequest(t, admin, http.MethodGet, both+"&operationName=write", nil)
+	if status != http.StatusMethodNotAllowed || header.Get("Allow") != "POST" {
 		t.Errorf("status %d with %v", status, header)
 	}
 	admin.Do(`{ me { desktopDarkTheme } }`).Expect("me.desktopDarkTheme", "false")

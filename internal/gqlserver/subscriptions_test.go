@@ -138,7 +138,8 @@ func TestSubscriptionsThatCannotStart(t *testing.T) {
 			`subscription { changes(after: 0) { changes(first: -1) { totalCount } } }`: "negative",
 		} {
 			reply := subscribe(t, admin, query)()
-			if expectRefusal(t, reply, access.BadUserInput, words); reply.Data != nil {
+			expectRefusal(t, reply, access.BadUserInput, words)
+			if reply.Data != nil {
 				t.Errorf("%s gave data: %s", query, reply.Body)
 			}
 		}
@@ -201,7 +202,8 @@ func TestIdleSubscriptionsAreCapped(t *testing.T) {
 	}
 	expectRefusal(t, socket.next(), access.LimitExceeded, "2 operations")
 	refused := sendRequest(t, limited.admin, http.MethodPost, "", strings.NewReader(bodyOf(revisionsSubscription)), "Accept", "text/event-stream")
-	if expectRefusal(t, refused, access.RateLimited, "subscriptions"); refused.Status != http.StatusTooManyRequests {
+	expectRefusal(t, refused, access.RateLimited, "subscriptions")
+	if refused.Status != http.StatusTooManyRequests {
 		t.Errorf("status %d", refused.Status)
 	}
 	second := connectSocket(t, limited.admin)

@@ -32,7 +32,8 @@ func FuzzFilter(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, filter string) {
-		if filter = strings.TrimSpace(filter); len(filter) > 4000 || strings.Count(filter, "(") > 60 {
+		filter = strings.TrimSpace(filter)
+		if len(filter) > 4000 || strings.Count(filter, "(") > 60 {
 			return
 		}
 		selected := on(t).filter("/Users", filter)

@@ -45,7 +45,8 @@ func TestAHiddenAccountsNameIsSaidToBeReserved(t *testing.T) {
 		post := func(name string) *reply { return p.send(http.MethodPost, "/Users", userBody(`"userName": "`+name+`"`)) }
 		for _, name := range []string{"Admin", "guest", "supervisor", "acme-scim", "system"} {
 			for _, r := range []*reply{post(name), p.patch("/Users/"+ada, set("userName", `"`+name+`"`))} {
-				if r.fails(400, "invalidValue"); !strings.Contains(r.body, "is reserved") || !strings.Contains(r.body, "another user name") {
+				r.fails(400, "invalidValue")
+				if !strings.Contains(r.body, "is reserved") || !strings.Contains(r.body, "another user name") {
 					t.Errorf("%s gives %s", name, r.body)
 				}
 			}

@@ -106,7 +106,8 @@ func TestCostDoesNotGrowWithTheDirectory(t *testing.T) {
 func TestLookUpsUseTheirIndexes(t *testing.T) {
 	apitest.Each(t, func(t *testing.T, s *apitest.Server) {
 		database, explain := openDatabase(t, s), "EXPLAIN QUERY PLAN "
-		if database.SetMaxOpenConns(1); s.Store.Engine() == db.Postgres {
+		database.SetMaxOpenConns(1)
+		if s.Store.Engine() == db.Postgres {
 			// Tables this small would be scanned whatever their indexes.
 			_, err := database.ExecContext(t.Context(), "SET enable_seqscan = off")
 			must(t, err)

@@ -185,7 +185,8 @@ func TestSSOGivesAContestedAccountOrTokenToOneWinner(t *testing.T) {
 					}
 				})
 			}
-			if running.Wait(); winners.Load() != 1 {
+			running.Wait()
+			if winners.Load() != 1 {
 				t.Errorf("%d won where the others get %s", winners.Load(), refusal)
 			}
 		}
@@ -206,7 +207,8 @@ func TestSSOAWrongBindingCanBeUndone(t *testing.T) {
 		}
 		w.refuses(access.Forbidden, "the email is still wrong", w.token("eve", "eve@example.org"))
 		revision := w.Model().Revision()
-		if w.admin.Do(w.documented("Unbind"), ann); w.Model().Revision() != revision {
+		w.admin.Do(w.documented("Unbind"), ann)
+		if w.Model().Revision() != revision {
 			t.Error("unbinding nothing raised the revision")
 		}
 

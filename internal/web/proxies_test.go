@@ -204,7 +204,8 @@ func runProxy(t *testing.T, program string, args []string, configuration, addres
 		close(ended)
 	}()
 	t.Cleanup(func() {
-		if <-ended; t.Failed() {
+		<-ended
+		if t.Failed() {
 			t.Log(log.String())
 		}
 	})

@@ -57,7 +57,8 @@ func (w *world) playRounds(name string, rounds int, play func(round int, here, t
 	w.t.Helper()
 	start := time.Now()
 	for round := range rounds {
-		if play(round, w.servers[round/2%2], w.servers[1-round/2%2]); w.t.Failed() {
+		play(round, w.servers[round/2%2], w.servers[1-round/2%2])
+		if w.t.Failed() {
 			w.t.Fatalf("%s: round %d had a stale answer", name, round)
 		}
 	}

@@ -145,14 +145,16 @@ func (w *writer) work() {
 		made := batch{name: name, size: 1, sentIn: w.phase.Load()}
 		if w.number == 0 && w.importDue.Load() {
 			made.size = importSize
-			if made.outcome = w.write(here, importUsers, upload(usersFile(name, importSize))); made.outcome == acknowledged {
+			made.outcome = w.write(here, importUsers, upload(usersFile(name, importSize)))
+			if made.outcome == acknowledged {
 				w.importDue.Store(false)
 			}
 		} else {
 			made.outcome = w.write(here, createUser, apitest.Vars{"code": name, "role": w.world.reader})
 		}
 		made.answeredIn = w.phase.Load()
-		if w.batches = append(w.batches, made); saved && checked && made.outcome == acknowledged {
+		w.batches = append(w.batches, made)
+		if saved && checked && made.outcome == acknowledged {
 			w.rounds.Add(1)
 		} else {
 			time.Sleep(20 * time.Millisecond)
@@ -181,7 +183,8 @@ func (w *writer) write(to *server, mutation string, variables apitest.Vars) (res
 		result = refused
 		w.expectUnavailable(reply)
 	}
-	if w.told[result]++; result != acknowledged {
+	w.told[result]++
+	if result != acknowledged {
 		w.failures.Add(1)
 	}
 	return result

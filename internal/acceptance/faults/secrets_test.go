@@ -33,7 +33,8 @@ func TestNoSecretIsLoggedOrShown(t *testing.T) {
 	fails := func(client *apitest.Client, query string, args ...any) {
 		t.Helper()
 		reply := client.Try(fmt.Sprintf(query, args...))
-		if shown["errors"] += reply.Body; reply.Code() == "" {
+		shown["errors"] += reply.Body
+		if reply.Code() == "" {
 			t.Errorf("%s should fail", query)
 		}
 	}

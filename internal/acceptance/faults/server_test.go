@@ -38,7 +38,8 @@ func launch(t *testing.T, database string, args ...string) *process {
 		close(p.exited)
 	}()
 	t.Cleanup(func() {
-		if p.kill(); t.Failed() {
+		p.kill()
+		if t.Failed() {
 			text := p.output.String()
 			t.Logf("rolegraph %v ended with:\n%s", args, text[max(0, len(text)-2000):])
 		}

@@ -131,7 +131,8 @@ func (w *world) expectOneState() settled {
 	must(w.t, reader.UnmarshalText([]byte(w.reader)))
 	for user := range model.Entities(access.KindUser) {
 		batch, _, _ := strings.Cut(user.Key(), ".")
-		if state.users[batch]++; model.Link(access.KindUserRole, user.Head().ID, reader) != nil {
+		state.users[batch]++
+		if model.Link(access.KindUserRole, user.Head().ID, reader) != nil {
 			state.readers[batch]++
 		}
 	}
