@@ -54,6 +54,7 @@ func migrateTo(t *testing.T, conn *sql.DB, engine Engine, version int64) {
 }
 
 func TestAnotherApplicationsDatabaseIsNamed(t *testing.T) {
+	t.Parallel()
 	const orders = `CREATE TABLE orders (id INTEGER);`
 	for name, c := range map[string]struct{ statements, words string }{
 		"goose at 0":           {gooseAt(0) + orders, "goose_db_version"},
@@ -77,6 +78,7 @@ func TestAnotherApplicationsDatabaseIsNamed(t *testing.T) {
 }
 
 func TestAnotherApplicationThatCameLaterIsNamed(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, database string) {
 		conn := connect(t, database)
 		migrateTo(t, conn, EngineOf(database), 1)
@@ -88,6 +90,7 @@ func TestAnotherApplicationThatCameLaterIsNamed(t *testing.T) {
 }
 
 func TestTablesThatAreNotInTheWayAreLeftAlone(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, database string) {
 		run(t, connect(t, database), `CREATE TABLE orders (id INTEGER)`)
 		for range 2 {
@@ -107,6 +110,7 @@ func TestTablesThatAreNotInTheWayAreLeftAlone(t *testing.T) {
 }
 
 func TestADatabaseThatIsNotUTF8IsNamed(t *testing.T) {
+	t.Parallel()
 	cluster := testdb.StartCluster(t, testdb.Options{})
 	for _, encoding := range []string{"LATIN1", "SQL_ASCII", "UTF-16le"} {
 		database := testdb.SQLite(t)
