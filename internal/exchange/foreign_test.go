@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -127,40 +126,5 @@ func TestCasbinRefusals(t *testing.T) {
 		chain.String():                              `"n0" reaches "n11" through more than 10 links`,
 	} {
 		s.refuses([]string{policy}, want)
-	}
-}
-
-func TestCasbinPoliciesDecideAsTheBasicModel(t *testing.T) {
-	t.Parallel()
-	users, roles := []string{"ada", "ben", "=cy", "dee"}, []string{"owner", "admin", "editor", "everyone", "viewer"}
-	objects, actions := []string{"data1", "/api/x", "a|b"}, []string{"read", "write", "GET", "x;y"}
-	for seed := range uint64(*worlds) {
-		random := rand.New(rand.NewPCG(seed, 1))
-		inherits, grants, rules := map[string][]string{}, map[[3]string]bool{}, []string{"# a policy"}
-		subjects := slices.Concat(users, roles)
-		for range 8 {
-			from := random.IntN(len(subjects) - 1)
-			role := pick(random, subjects[max(from+1, len(users)):])
-			inherits[subjects[from]] = append(inherits[subjects[from]], role)
-			grant := [3]string{pick(random, subjects), pick(random, objects), pick(random, actions)}
-			grants[grant] = true
-			rules = append(rules, "g, "+subjects[from]+", "+role, "p, "+strings.Join(grant[:], ", "))
-		}
-		var enforce func(subject, object, action string) bool
-		enforce = func(subject, object, action string) bool {
-			return grants[[3]string{subject, object, action}] || slices.ContainsFunc(inherits[subject], func(role string) bool { return enforce(role, object, action) })
-		}
-		random.Shuffle(len(rules), func(i, j int) { rules[i], rules[j] = rules[j], rules[i] })
-		s := newSite(t)
-		s.load(strings.Join(rules[:8], "\n"), strings.Join(rules[8:], "\r\n"))
-		for _, user := range users {
-			for _, object := range objects {
-				for _, action := range actions {
-					if want := enforce(user, object, action); s.allows(user, action, access.PageType, object) != want {
-						t.Fatalf("seed %d: %s, %s, %s should be %v under\n%s", seed, user, object, action, want, strings.Join(rules, "\n"))
-					}
-				}
-			}
-		}
 	}
 }

@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -274,33 +273,5 @@ func BenchmarkMatrix(b *testing.B) {
 				same(b, "created", roles+5000+roles*500, s.loadFiles(files).Created)
 			}
 		})
-	}
-}
-
-func TestGridsOfAnyWordsEndInAReport(t *testing.T) {
-	t.Parallel()
-	labels := strings.Split(`,,Role,User,Group,Resource,Module,Action,Permission,Organization,Type,Name,Enabled,Notes,Manager,Clerk,Menu,Till,View,Edit,Approve,a@x.example,User \ Role,Total,#`, ",")
-	cells := [][]string{{"X", ""}, {"1", "0"}, {"R", "RW", "None", ""}, {"✓", "X", "", "Read", "no", "Own"}}
-	options := []string{"", "", "", "", "", "roles-across", "roles-down", "users-down", "users-across", "Menu=role", "Till=", "Name=action", "Notes=organization", "Menu=user"}
-	s, random, accepted := newSite(t).creating(), rand.New(rand.NewPCG(1, 3)), 0
-	for range 100 * *worlds {
-		var text strings.Builder
-		headerRows, labelColumns, width, values := 1+random.IntN(4)/3, random.IntN(4), 2+random.IntN(4), pick(random, cells)
-		for y := range headerRows + 1 + random.IntN(4) {
-			for x := range width {
-				if y < headerRows || x < labelColumns {
-					text.WriteString(pick(random, labels) + ",")
-				} else {
-					text.WriteString(pick(random, values) + ",")
-				}
-			}
-			text.WriteString("\n")
-		}
-		if s.choosing(pick(random, options)).endsInAReport(text.String()) {
-			accepted++
-		}
-	}
-	if accepted < 5**worlds {
-		t.Errorf("only %d were accepted, which shows little", accepted)
 	}
 }

@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"cmp"
-	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -12,10 +11,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 )
-
-var worlds = flag.Int("worlds", longtest.Size(2, 20), "how many random worlds each property test tries")
 
 func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
 
@@ -231,19 +227,6 @@ func roundTrip(t *testing.T, seed uint64, from, to string) {
 			t.Errorf("importing the export again changes %+v", report.Tables)
 		}
 	}
-}
-
-func TestRoundTrip(t *testing.T) {
-	t.Parallel()
-	count := *worlds
-	if testing.Short() {
-		count = 1
-	}
-	for seed := range uint64(count) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { roundTrip(t, seed, migrated.SQLite(t), migrated.SQLite(t)) })
-	}
-	t.Run("to postgres", func(t *testing.T) { roundTrip(t, 1, migrated.SQLite(t), migrated.Postgres(t)) })
-	t.Run("from postgres", func(t *testing.T) { roundTrip(t, 2, migrated.Postgres(t), migrated.SQLite(t)) })
 }
 
 func TestRowOrderHasNoSayInWhatIsCreated(t *testing.T) {

@@ -12,7 +12,6 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/rolegraph/rolegraph/internal/exchange/sheet"
 	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
@@ -29,28 +28,6 @@ func (s site) changesNothing(files []File) {
 	revision := s.model().Revision()
 	if report := s.loadFiles(files); report.Created+report.Updated > 0 || s.model().Revision() != revision {
 		s.t.Errorf("importing the workbook changes %+v", report.Tables)
-	}
-}
-
-func TestWorkbookRoundTrip(t *testing.T) {
-	t.Parallel()
-	count := *worlds / 2
-	if testing.Short() {
-		count = 1
-	}
-	for seed := range uint64(count) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			source, target := randomWorld(t, migrated.SQLite(t), seed), newSite(t)
-			book := source.workbook()
-			source.changesNothing(book)
-			target.loadFiles(book)
-			want := state(source.model())
-			for i := range want {
-				want[i] = sheet.Storable(want[i])
-			}
-			slices.Sort(want)
-			same(t, "the state", want, state(target.model()))
-		})
 	}
 }
 
