@@ -184,6 +184,8 @@ linters:
               desc: only tests may import it
             - pkg: github.com/rolegraph/rolegraph/internal/apitest
               desc: only tests may import it
+            - pkg: github.com/rolegraph/rolegraph/internal/longtest
+              desc: only tests may import it
         client:
           files: ["${config-path}/client/**", "!$test"]
           list-mode: strict

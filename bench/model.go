@@ -48,7 +48,7 @@ func rolegraphDecider(w *workload.World) (decider, error) {
 	for i, user := range w.Users {
 		id := create(&access.User{
 			Code: workload.UserCode(i), OrganizationID: organization, UserTypeID: userType,
-			Standing: access.Standing{Active: true, Validated: true},
+			AccountStatus: access.AccountStatus{Active: true, Validated: true},
 		})
 		for _, group := range user.Groups {
 			add(&access.Link{LinkKind: access.KindMembership, From: id, To: groups[group]})

@@ -34,7 +34,8 @@ func (b *benchmark) scaleImport(ctx context.Context, large, tenfold deployment) 
 		series = append(series, b.importTimes(d.world.Name, d))
 	}
 	b.report.Add("Import, by size", report.Seconds, series...)
-	b.report.AtMost("At 10×: import, against its time on the large workload", report.Times, 12, series[1].Over(series[0]))
+	b.report.AtMost("At 10×: import, against its time on the large workload",
+		report.Times, 12, series[1].Over(series[0]))
 	return nil
 }
 
@@ -51,7 +52,8 @@ func (b *benchmark) scaleStartup(ctx context.Context, large, tenfold deployment)
 		}
 	}
 	b.report.Add("Start-up, by size", report.Seconds, series...)
-	b.report.AtMost("At 10×: start-up, against its time on the large workload", report.Times, 12, series[1].Over(series[0]))
+	b.report.AtMost("At 10×: start-up, against its time on the large workload",
+		report.Times, 12, series[1].Over(series[0]))
 	return nil
 }
 
@@ -66,7 +68,8 @@ func (b *benchmark) scaleCan(ctx context.Context, large, tenfold deployment) err
 	}
 	series, err := b.compareRates(ctx, "`can`, by size", contenders...)
 	if err == nil {
-		b.report.AtLeast("At 10×: `can`, against its rate on the large workload", report.Percent, 0.8, series[1].Over(series[0]))
+		b.report.AtLeast("At 10×: `can`, against its rate on the large workload",
+			report.Percent, 0.8, series[1].Over(series[0]))
 	}
 	return err
 }
@@ -174,7 +177,8 @@ func (b *benchmark) scaleMemory(_ context.Context, large, tenfold deployment) er
 		if err != nil {
 			return err
 		}
-		b.report.AtMost("Peak resident memory on "+limit.world.Name, report.Megabytes, limit.megabytes, peak)
+		b.report.AtMost("Peak resident memory on the "+limit.world.Name+" workload",
+			report.Megabytes, limit.megabytes, peak)
 	}
 	return nil
 }

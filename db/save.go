@@ -76,7 +76,7 @@ func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *ac
 				return err
 			}
 		}
-		if raised := draft.Raised(kind); len(raised) > 0 {
+		if raised := draft.Bumped(kind); len(raised) > 0 {
 			q := t.query()
 			statement := "UPDATE " + table.name + " SET version = version + 1 WHERE id" + q.oneOf(raised)
 			if err := t.run(ctx, statement, q.args...); err != nil {

@@ -10,7 +10,7 @@ import (
 )
 
 // A process that freezes or is cut off in a writing transaction on PostgreSQL would block all other writers for good.
-// So such a transaction ends when its process has given no sign of life for holderPatience.
+// So such a transaction ends when its process has given no sign of life for lockHolderTimeout.
 const (
 	lockHolderTimeout = 10 * time.Second
 	keepAliveInterval = lockHolderTimeout / 5

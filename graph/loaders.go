@@ -18,7 +18,7 @@ import (
 // Only parents that come from the model, inside a list, fall back on waiting.
 const (
 	batchWait = time.Millisecond
-	// siblingsWait bounds nothing but the queueing itself.
+	// siblingsWait is only a fallback, since a batch of siblings is full at once.
 	siblingsWait = 100 * time.Millisecond
 	maxBatch     = 10_000
 )

@@ -51,7 +51,7 @@ func (userFields) GlobalSupervisor(ctx context.Context, user *access.User) (bool
 }
 
 func (userFields) Enabled(ctx context.Context, user *access.User) (bool, error) {
-	return user.Obstacle(viewOf(ctx).Now()) == "", nil
+	return user.DisabledReason(viewOf(ctx).Now()) == "", nil
 }
 
 func (userFields) DirectRoles(ctx context.Context, user *access.User) ([]*access.Role, error) {

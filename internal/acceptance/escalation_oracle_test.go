@@ -163,7 +163,7 @@ func (a *escalationAudit) checkRecord(was, is access.Entity) {
 	case *access.User:
 		a.requireManageable(was.ID)
 		if is, stays := is.(*access.User); stays && was.ID == a.actor.ID {
-			a.require(was.Standing == is.Standing && was.UserTypeID == is.UserTypeID && was.Technical == is.Technical, "the actor changed their own standing")
+			a.require(was.AccountStatus == is.AccountStatus && was.UserTypeID == is.UserTypeID && was.Technical == is.Technical, "the actor changed their own standing")
 		}
 	case *access.Role:
 		if is != nil && is.Key() != was.Code {

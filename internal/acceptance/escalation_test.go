@@ -106,7 +106,7 @@ func (run *escalationRun) inNewWorld(fields []*ast.FieldDefinition) {
 func (run *escalationRun) drawActor(now access.Instant) *access.User {
 	for {
 		user := drawOne(run.randomSource, run.state.byKind[access.KindUser]).(*access.User)
-		if user.BuiltIn || user.Obstacle(now) != "" {
+		if user.BuiltIn || user.DisabledReason(now) != "" {
 			continue
 		}
 		if powers := run.state.powers(user, now); !powers["global_supervisor"] && (powers["write on sUserPage"] || run.percent(15)) {

@@ -11,7 +11,7 @@ type account struct {
 	// texts joins the user's texts with NUL, which none of them may hold.
 	texts     string
 	createdAt Instant
-	standing  Standing
+	status    AccountStatus
 
 	organization, userType slot
 	version                int32
@@ -24,11 +24,11 @@ type account struct {
 // userTexts and userFlags locate the fields of a User that are packed by their type alone, so a new one needs no code
 // here. The first text is the code.
 var userTexts, userFlags = func() (texts, flags [][]int) {
-	ownPlace := []string{"ID", "Version", "BuiltIn", "OrganizationID", "UserTypeID", "CreatedAt", "Technical"}
+	storedSeparately := []string{"ID", "Version", "BuiltIn", "OrganizationID", "UserTypeID", "CreatedAt", "Technical"}
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[User]()) {
-		_, inStanding := reflect.TypeFor[Standing]().FieldByName(field.Name)
+		_, inStatus := reflect.TypeFor[AccountStatus]().FieldByName(field.Name)
 		switch kind := field.Type.Kind(); {
-		case field.Anonymous || inStanding || slices.Contains(ownPlace, field.Name):
+		case field.Anonymous || inStatus || slices.Contains(storedSeparately, field.Name):
 		case kind == reflect.String:
 			texts = append(texts, field.Index)
 		case kind == reflect.Bool && len(flags) < 16:
@@ -42,7 +42,7 @@ var userTexts, userFlags = func() (texts, flags [][]int) {
 
 func pack(u *User, organization, userType slot) account {
 	packed := account{
-		createdAt: u.CreatedAt, standing: u.Standing, organization: organization, userType: userType,
+		createdAt: u.CreatedAt, status: u.AccountStatus, organization: organization, userType: userType,
 		version: int32(u.Version), builtIn: u.BuiltIn, technical: u.Technical,
 	}
 	fields, texts := reflect.ValueOf(u).Elem(), make([]string, 0, 16)
@@ -69,7 +69,7 @@ func (m *Model) unpack(s slot) *User {
 	u := &User{
 		Header:         Header{ID: stored.id, Version: int(a.version), BuiltIn: a.builtIn},
 		OrganizationID: m.organizations.id(a.organization), UserTypeID: m.userTypes.id(a.userType),
-		CreatedAt: a.createdAt, Technical: a.technical, Standing: a.standing,
+		CreatedAt: a.createdAt, Technical: a.technical, AccountStatus: a.status,
 	}
 	fields, rest := reflect.ValueOf(u).Elem(), a.texts
 	for _, index := range userTexts {

@@ -134,7 +134,7 @@ func (s Subject) fixedRights(object slot) (Rights, Reason) {
 	if s.Bypasses() {
 		return s.m.objects.get(object).catalogue.all, AdminBypass
 	}
-	if rights, overridden := s.m.overrides.get(s.slot, object); overridden || s.account().standing.OverridesOnly {
+	if rights, overridden := s.m.overrides.get(s.slot, object); overridden || s.account().status.OverridesOnly {
 		return rights, OverrideGrant
 	}
 	return Rights{}, RoleGrant

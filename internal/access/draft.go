@@ -11,7 +11,7 @@ type Draft struct {
 	base   *Model
 	next   *Model
 	id     draftID
-	raised map[Kind]map[ID]bool
+	bumped map[Kind]map[ID]bool
 }
 
 var draftIDs atomic.Uint64
@@ -20,16 +20,16 @@ var draftIDs atomic.Uint64
 func (m *Model) Draft(revision Revision) *Draft {
 	next := *m
 	next.revision = revision
-	return &Draft{base: m, next: &next, id: draftID(draftIDs.Add(1)), raised: map[Kind]map[ID]bool{}}
+	return &Draft{base: m, next: &next, id: draftID(draftIDs.Add(1)), bumped: map[Kind]map[ID]bool{}}
 }
 
 // Model shows the changes applied so far. It may be shared once nothing more is applied.
 func (d *Draft) Model() *Model { return d.next }
 
-// Raised lists the entities of a kind that existed before and whose version this draft raised.
-func (d *Draft) Raised(kind Kind) []ID {
-	ids := make([]ID, 0, len(d.raised[kind]))
-	for id := range d.raised[kind] {
+// Bumped lists the entities of a kind that existed before and whose version this draft raised.
+func (d *Draft) Bumped(kind Kind) []ID {
+	ids := make([]ID, 0, len(d.bumped[kind]))
+	for id := range d.bumped[kind] {
 		ids = append(ids, id)
 	}
 	return ids
@@ -72,7 +72,7 @@ func (d *Draft) versionFor(change Change) int {
 	if stored == nil {
 		return 1
 	}
-	if !onlyPreferencesDiffer(stored, entity) && d.raise(entity.Kind(), entity.Head().ID) {
+	if !onlyPreferencesDiffer(stored, entity) && d.bumpVersion(entity.Kind(), entity.Head().ID) {
 		return stored.Head().Version + 1
 	}
 	return stored.Head().Version
@@ -88,15 +88,16 @@ func onlyPreferencesDiffer(before, after Entity) bool {
 	return compared == *user
 }
 
-// raise reports whether the version must rise now: once in a revision, and not in the one that creates the entity.
-func (d *Draft) raise(kind Kind, id ID) bool {
-	if d.raised[kind][id] || d.base.tableOf(kind).find(id) == 0 {
+// bumpVersion reports whether the version must rise now:
+// once in a revision, and not in the one that creates the entity.
+func (d *Draft) bumpVersion(kind Kind, id ID) bool {
+	if d.bumped[kind][id] || d.base.tableOf(kind).find(id) == 0 {
 		return false
 	}
-	if d.raised[kind] == nil {
-		d.raised[kind] = map[ID]bool{}
+	if d.bumped[kind] == nil {
+		d.bumped[kind] = map[ID]bool{}
 	}
-	d.raised[kind][id] = true
+	d.bumped[kind][id] = true
 	return true
 }
 
@@ -110,14 +111,14 @@ func (d *Draft) setLink(link *Link, present bool) error {
 		rights, _ := m.objects.get(to).catalogue.rights(link.Grant)
 		shape.rights(m).set(d.id, from, to, rights, present)
 	} else {
-		shape.expiries(m).set(d.id, from, to, link.ExpiresAt, present)
+		shape.plain(m).set(d.id, from, to, link.ExpiresAt, present)
 	}
 
 	kind, holder, at := shape.From, link.From, from
 	if shape.versionsTarget {
 		kind, holder, at = shape.To, link.To, to
 	}
-	if d.raise(kind, holder) {
+	if d.bumpVersion(kind, holder) {
 		entity := m.entityAt(kind, at)
 		d.put(entity, entity.Head().Version+1)
 	}

@@ -47,7 +47,7 @@ func (s Subject) message(e Explanation, q Question, now Instant) string {
 	case UnknownPermission:
 		return fmt.Sprintf("%s is neither one of the five flags nor an action of %s.", q.Permission, q.Object)
 	case AccountDisabled:
-		return fmt.Sprintf("%s, because the account %s.", lacks, s.Standing().Obstacle(now))
+		return fmt.Sprintf("%s, because the account %s.", lacks, s.AccountStatus().DisabledReason(now))
 	case AdminBypass:
 		return fmt.Sprintf("%s, because the user type %s passes every check.",
 			has, s.m.userTypes.get(s.account().userType).Code)

@@ -156,7 +156,7 @@ func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 	var parts []slot
 	switch {
 	case s.slot == 0 || !s.Enabled(now):
-	case s.IsSupervisor() || s.Standing().OverridesOnly || len(s.m.overrides.from(s.slot)) > 0:
+	case s.IsSupervisor() || s.AccountStatus().OverridesOnly || len(s.m.overrides.from(s.slot)) > 0:
 		parts = []slot{0, s.slot}
 	default:
 		parts = append([]slot{s.account().organization, s.account().userType}, s.roleSlots(now)...)
@@ -195,7 +195,7 @@ func (i *Impact) changesOf(user slot) (changes []*AccessChange) {
 			User: i.latest(user).Code(), ObjectType: m.objectTypes.get(stored.objectType).Name, Object: stored.Code,
 			Gained: names(i.after, object, gained), Lost: names(i.before, object, lost),
 		}
-		change.Owner, _ = m.Label(KindOrganization, stored.OrganizationID)
+		change.Owner, _ = m.KeyAndOwner(KindOrganization, stored.OrganizationID)
 		changes, keys[change] = append(changes, change), change.SortKey()
 	})
 	slices.SortFunc(changes, func(a, b *AccessChange) int { return strings.Compare(keys[a], keys[b]) })

@@ -128,33 +128,33 @@ type LinkShape struct {
 	affects affected
 	// versionsTarget is set when a change raises the version of the second end instead of the first.
 	versionsTarget bool
-	// The model keeps the links in rights if they grant, and otherwise in expiries.
-	expiries func(*Model) *relation[Instant]
-	rights   func(*Model) *relation[Rights]
+	// The model keeps the links in rights if they grant, and otherwise in plain.
+	plain  func(*Model) *relation[Instant]
+	rights func(*Model) *relation[Rights]
 }
 
 // LinkShapes lists every kind of link.
 var LinkShapes = []LinkShape{
 	{
 		Kind: KindUserRole, From: KindUser, To: KindRole, FromField: "userId", ToField: "roleId", Expires: true,
-		affects: affectsUser, expiries: func(m *Model) *relation[Instant] { return &m.userRoles },
+		affects: affectsUser, plain: func(m *Model) *relation[Instant] { return &m.userRoles },
 	},
 	{
 		Kind: KindMembership, From: KindUser, To: KindGroup, FromField: "userId", ToField: "groupId", Expires: true,
-		affects: affectsUser, expiries: func(m *Model) *relation[Instant] { return &m.memberships },
+		affects: affectsUser, plain: func(m *Model) *relation[Instant] { return &m.memberships },
 	},
 	{
 		Kind: KindGroupRole, From: KindGroup, To: KindRole, FromField: "groupId", ToField: "roleId",
-		affects: affectsGroupMembers, expiries: func(m *Model) *relation[Instant] { return &m.groupRoles },
+		affects: affectsGroupMembers, plain: func(m *Model) *relation[Instant] { return &m.groupRoles },
 	},
 	{
 		Kind: KindSubgroup, From: KindGroup, To: KindGroup, FromField: "subgroupId", ToField: "groupId",
-		affects: affectsGroupMembers, expiries: func(m *Model) *relation[Instant] { return &m.parents },
+		affects: affectsGroupMembers, plain: func(m *Model) *relation[Instant] { return &m.parents },
 		versionsTarget: true,
 	},
 	{
 		Kind: KindGrantableRole, From: KindRole, To: KindRole, FromField: "roleId", ToField: "grantableRoleId",
-		affects: affectsNobody, expiries: func(m *Model) *relation[Instant] { return &m.grantable },
+		affects: affectsNobody, plain: func(m *Model) *relation[Instant] { return &m.grantable },
 	},
 	{
 		Kind: KindEntry, From: KindRole, To: KindObject, FromField: "roleId", ToField: "objectId", Grants: true,

@@ -109,8 +109,8 @@ func (m *Model) entityOrNil(kind Kind, s slot) Entity {
 // Has reports whether an entity exists.
 func (m *Model) Has(kind Kind, id ID) bool { return m.tableOf(kind).find(id) != 0 }
 
-// Label returns an entity's key and owner, more cheaply than Entity does for a user.
-func (m *Model) Label(kind Kind, id ID) (key string, owner ID) {
+// KeyAndOwner returns an entity's key and owner, more cheaply than Entity does for a user.
+func (m *Model) KeyAndOwner(kind Kind, id ID) (key string, owner ID) {
 	if kind == KindUser {
 		if subject, found := m.Subject(id); found {
 			return subject.Code(), subject.OrganizationID()

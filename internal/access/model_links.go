@@ -15,7 +15,7 @@ func (m *Model) linkAt(shape *LinkShape, from, to slot) *Link {
 			link.Grant = m.objects.get(to).catalogue.grant(rights)
 		}
 	} else {
-		link.ExpiresAt, found = shape.expiries(m).get(from, to)
+		link.ExpiresAt, found = shape.plain(m).get(from, to)
 	}
 	if !found {
 		return nil
@@ -43,7 +43,7 @@ func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
 		}
 		return links
 	}
-	for _, edge := range shape.expiries(m).from(from) {
+	for _, edge := range shape.plain(m).from(from) {
 		links = append(links, m.linkAt(shape, from, edge.to))
 	}
 	return links
@@ -58,7 +58,7 @@ func (m *Model) LinksTo(kind Kind, to ID) iter.Seq[*Link] {
 	if shape.Grants {
 		reverse = &shape.rights(m).reverse
 	} else {
-		reverse = &shape.expiries(m).reverse
+		reverse = &shape.plain(m).reverse
 	}
 	return mapped(reverse.members(end), func(from slot) *Link { return m.linkAt(shape, from, end) })
 }
@@ -102,7 +102,7 @@ func (m *Model) ExpiredLinks(now Instant) (links []*Link) {
 			continue
 		}
 		for from := range m.tableOf(shape.From).slots() {
-			for _, edge := range shape.expiries(m).from(from) {
+			for _, edge := range shape.plain(m).from(from) {
 				if edge.value.Passed(now) {
 					links = append(links, m.linkAt(&shape, from, edge.to))
 				}

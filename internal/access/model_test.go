@@ -47,7 +47,7 @@ func (s *sketch) add(entity access.Entity) access.ID {
 }
 
 func (s *sketch) user(code string) access.ID {
-	return s.add(&access.User{Code: code, OrganizationID: s.organization, UserTypeID: s.userType, Standing: access.Standing{Active: true, Validated: true}})
+	return s.add(&access.User{Code: code, OrganizationID: s.organization, UserTypeID: s.userType, AccountStatus: access.AccountStatus{Active: true, Validated: true}})
 }
 
 func (s *sketch) link(kind access.Kind, from, to access.ID, grant access.Grant) {
@@ -104,7 +104,7 @@ func TestEarlierModelsNeverChange(t *testing.T) {
 			for holder := range model.Holders(role, 1) {
 				got[holder.Code()] = holder.HoldsShared("role", 1)
 			}
-			if !maps.Equal(got, want) || len(slices.Collect(model.Residents(s.organization))) != len(want) {
+			if !maps.Equal(got, want) || len(slices.Collect(model.UsersOf(s.organization))) != len(want) {
 				t.Fatalf("revision %d holds %v, want %v", model.Revision(), got, want)
 			}
 		}

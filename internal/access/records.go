@@ -71,7 +71,7 @@ type User struct {
 	HasPassword    bool    `json:"hasPassword,omitzero"`
 	Profile
 	Preferences
-	Standing
+	AccountStatus
 }
 
 // Profile describes the person behind an account.
@@ -95,8 +95,8 @@ type Preferences struct {
 	DesktopMenuBar   bool   `json:"desktopMenuBar,omitzero"`
 }
 
-// Standing is the flags and dates that restrict an account.
-type Standing struct {
+// AccountStatus is the flags and dates that restrict an account.
+type AccountStatus struct {
 	AccountLocked   bool    `json:"accountLocked,omitzero"`
 	Active          bool    `json:"active"`
 	Validated       bool    `json:"validated"`
@@ -107,9 +107,9 @@ type Standing struct {
 	ValidTo         Instant `json:"validTo,omitzero"`
 }
 
-// Obstacle says why the account is not enabled, or is empty when it is.
+// DisabledReason says why the account is not enabled, or is empty when it is.
 // Like every expiry, ValidTo excludes its own instant.
-func (s Standing) Obstacle(now Instant) string {
+func (s AccountStatus) DisabledReason(now Instant) string {
 	switch {
 	case s.AccountLocked:
 		return "is locked"

@@ -10,7 +10,7 @@ import (
 // pairs is a set of (owner, member) slots that lists the members of one owner.
 // However many members an owner has, a change copies only a few small nodes.
 type pairs struct {
-	owner draftID
+	draft draftID
 	set   btree.Set[uint64]
 }
 
@@ -18,9 +18,9 @@ func (p *pairs) mark(w draftID, owner, member slot, present bool) {
 	if owner == 0 {
 		return
 	}
-	if p.owner != w {
+	if p.draft != w {
 		// Copy marks its receiver too; here that is this Draft's own header, not the shared one.
-		p.owner, p.set = w, *p.set.Copy()
+		p.draft, p.set = w, *p.set.Copy()
 	}
 	if pair := uint64(owner)<<32 | uint64(member); present {
 		p.set.Insert(pair)
@@ -55,7 +55,7 @@ type relation[V any] struct {
 type edges[V any] struct {
 	only    [1]edge[V]
 	several []edge[V] // ordered by to
-	owner   draftID
+	draft   draftID
 }
 
 func (e *edges[V]) list() []edge[V] {
@@ -101,7 +101,7 @@ func (r *relation[V]) get(from, to slot) (value V, found bool) {
 func (r *relation[V]) set(w draftID, from, to slot, value V, present bool) {
 	own := r.forward.edit(w, from)
 	list := own.list()
-	if own.owner != w {
+	if own.draft != w {
 		list = slices.Clone(list)
 	}
 	switch i, found := search(list, to); {
@@ -118,7 +118,7 @@ func (r *relation[V]) set(w draftID, from, to slot, value V, present bool) {
 	case 1:
 		*own = edges[V]{only: [1]edge[V](list)}
 	default:
-		*own = edges[V]{several: list, owner: w}
+		*own = edges[V]{several: list, draft: w}
 	}
 	r.reverse.mark(w, to, from, present)
 }

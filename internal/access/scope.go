@@ -70,8 +70,8 @@ func (m *Model) SubjectsIn(scope Scope) iter.Seq[Subject] {
 	}
 }
 
-// Residents lists the users of one organization, without those of its subsidiaries.
-func (m *Model) Residents(organization ID) iter.Seq[Subject] {
+// UsersOf lists the users of one organization, without those of its subsidiaries.
+func (m *Model) UsersOf(organization ID) iter.Seq[Subject] {
 	return m.subjectsAt(m.organizationUsers.members(m.organizations.find(organization)))
 }
 

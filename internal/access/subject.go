@@ -59,21 +59,21 @@ func (m *Model) findUser(reference string) slot {
 
 func (s Subject) account() *account { return &s.m.users.rows.peek(s.slot).value }
 
-func (s Subject) ID() ID             { return s.m.users.id(s.slot) }
-func (s Subject) Code() string       { return s.account().code() }
-func (s Subject) User() *User        { return s.m.unpack(s.slot) }
-func (s Subject) OrganizationID() ID { return s.m.organizations.id(s.account().organization) }
-func (s Subject) UserTypeID() ID     { return s.m.userTypes.id(s.account().userType) }
-func (s Subject) Standing() Standing { return s.account().standing }
-func (s Subject) BuiltIn() bool      { return s.account().builtIn }
-func (s Subject) IsGuest() bool      { return s.slot == s.m.guest }
-func (s Subject) IsSupervisor() bool { return s.slot == s.m.supervisor }
+func (s Subject) ID() ID                       { return s.m.users.id(s.slot) }
+func (s Subject) Code() string                 { return s.account().code() }
+func (s Subject) User() *User                  { return s.m.unpack(s.slot) }
+func (s Subject) OrganizationID() ID           { return s.m.organizations.id(s.account().organization) }
+func (s Subject) UserTypeID() ID               { return s.m.userTypes.id(s.account().userType) }
+func (s Subject) AccountStatus() AccountStatus { return s.account().status }
+func (s Subject) BuiltIn() bool                { return s.account().builtIn }
+func (s Subject) IsGuest() bool                { return s.slot == s.m.guest }
+func (s Subject) IsSupervisor() bool           { return s.slot == s.m.supervisor }
 
 // SortKey is the folded code, by which users are ordered.
 func (s Subject) SortKey() string { return s.m.users.rows.peek(s.slot).key }
 
 // Enabled reports whether the account's flags and dates allow its use.
-func (s Subject) Enabled(now Instant) bool { return s.account().standing.Obstacle(now) == "" }
+func (s Subject) Enabled(now Instant) bool { return s.account().status.DisabledReason(now) == "" }
 
 // Bypasses reports whether the user's type passes every permission check.
 func (s Subject) Bypasses() bool { return s.m.userTypes.get(s.account().userType).BypassACL }
@@ -200,8 +200,8 @@ func (s Subject) NextChange(now Instant) Instant {
 			next = min(next, at)
 		}
 	}
-	consider(s.Standing().ValidFrom)
-	consider(s.Standing().ValidTo)
+	consider(s.AccountStatus().ValidFrom)
+	consider(s.AccountStatus().ValidTo)
 	for _, edge := range slices.Concat(s.m.userRoles.from(s.slot), s.m.memberships.from(s.slot)) {
 		consider(edge.value)
 	}

@@ -18,17 +18,17 @@ const (
 
 // vector is a sparse array whose copies share all that they have not changed.
 type vector[T any] struct {
-	owner    draftID
+	draft    draftID
 	branches []*branch[T]
 }
 
 type branch[T any] struct {
-	owner  draftID
+	draft  draftID
 	leaves [branchSize]*leaf[T]
 }
 
 type leaf[T any] struct {
-	owner draftID
+	draft draftID
 	items [leafSize]T
 }
 
@@ -54,22 +54,22 @@ func (v *vector[T]) get(at slot) (item T) {
 
 // edit returns a place that w may write to, copying the path to it where that is still shared.
 func (v *vector[T]) edit(w draftID, at slot) *T {
-	if v.owner != w {
-		v.owner, v.branches = w, slices.Clone(v.branches)
+	if v.draft != w {
+		v.draft, v.branches = w, slices.Clone(v.branches)
 	}
 	top := int(at >> (leafBits + branchBits))
 	for top >= len(v.branches) {
 		v.branches = append(v.branches, nil)
 	}
 	middle := v.branches[top]
-	if middle == nil || middle.owner != w {
+	if middle == nil || middle.draft != w {
 		middle = copyOf(middle)
-		middle.owner, v.branches[top] = w, middle
+		middle.draft, v.branches[top] = w, middle
 	}
 	bottom := &middle.leaves[at>>leafBits%branchSize]
-	if *bottom == nil || (*bottom).owner != w {
+	if *bottom == nil || (*bottom).draft != w {
 		*bottom = copyOf(*bottom)
-		(*bottom).owner = w
+		(*bottom).draft = w
 	}
 	return &(*bottom).items[at%leafSize]
 }

@@ -61,7 +61,8 @@ func (c *Client) Send(query string, variables ...Vars) (*Reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	request, err := http.NewRequestWithContext(context.Background(), http.MethodPost, c.URL+"/graphql", bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(context.Background(), http.MethodPost,
+		c.URL+"/graphql", bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
@@ -111,13 +112,15 @@ func (c *Client) Fails(code access.Code, query string, variables ...Vars) *Reply
 // Create calls createUser, createRole and the like, and returns the new id.
 func (c *Client) Create(kind string, input Vars) string {
 	c.t.Helper()
-	return c.Do(fmt.Sprintf(`mutation($input: Create%[1]sInput!) { made: create%[1]s(input: $input) { id } }`, kind), Vars{"input": input}).String("made.id")
+	return c.Do(fmt.Sprintf(`mutation($input: Create%[1]sInput!) { made: create%[1]s(input: $input) { id } }`, kind),
+		Vars{"input": input}).String("made.id")
 }
 
 // Login signs in, and returns a client with the access token together with the refresh token.
 func (c *Client) Login(code, password string) (*Client, string) {
 	c.t.Helper()
-	reply := c.Do(`mutation($c: String!, $p: String!) { login(code: $c, password: $p) { accessToken refreshToken } }`, Vars{"c": code, "p": password})
+	reply := c.Do(`mutation($c: String!, $p: String!) { login(code: $c, password: $p) { accessToken refreshToken } }`,
+		Vars{"c": code, "p": password})
 	return NewClient(c.t, c.URL, reply.String("login.accessToken")), reply.String("login.refreshToken")
 }
 

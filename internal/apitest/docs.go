@@ -23,10 +23,10 @@ const anything = "…"
 
 // RunPage sends each graphql block of a Markdown file, in order, and returns what the placeholders stood for.
 //
-// A line "# as CODE" in a block names who sends it: admin without one, and nobody for guest. When the next block is json,
-// it is the whole expected response, except that an error may leave out fields. Without one, the request must not fail.
-// In an answer, "…" matches any value, and "<name>" takes the value in its place the first time and must equal it from
-// then on. Later requests may use "<name>" too. A block with more than "graphql" after its fence is not sent.
+// A line "# as CODE" in a block names who sends it: admin without one, and nobody for guest. When the next block is
+// json, it is the whole expected response, except that an error may leave out fields. Without one, the request must not
+// fail. In an answer, "…" matches any value, and "<name>" takes the value in its place the first time and must equal it
+// from then on. Later requests may use "<name>" too. A block with more than "graphql" after its fence is not sent.
 func (s *Server) RunPage(path string) Vars {
 	s.t.Helper()
 	content, err := os.ReadFile(path)

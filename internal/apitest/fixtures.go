@@ -78,7 +78,8 @@ func RaceRequests(t *testing.T, clients []*Client, queries ...string) map[access
 	return codes
 }
 
-// SkipWhenShort keeps long tests of one request at a time out of the race detector's run, where they would cost minutes and find nothing.
+// SkipWhenShort keeps long tests of one request at a time out of the race detector's run,
+// where they would cost minutes and find nothing.
 func SkipWhenShort(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
@@ -135,7 +136,8 @@ func LoginAs(code, password string) string {
 
 // RefreshWith is the mutation that refreshes a session, as "next".
 func RefreshWith(token string) string {
-	return fmt.Sprintf(`mutation { next: refreshSession(refreshToken: %q) { accessToken refreshToken user { code } } }`, token)
+	return fmt.Sprintf(`mutation { next: refreshSession(refreshToken: %q) { accessToken refreshToken user { code } } }`,
+		token)
 }
 
 // WhoAmI asks for the caller's code.

@@ -43,7 +43,8 @@ type Server struct {
 	stop   func()
 }
 
-// Migrated gives databases that have the tables and no records. A test of migrating or of a first start takes an empty one from testdb.
+// Migrated gives databases that have the tables and no records.
+// A test of migrating or of a first start takes an empty one from testdb.
 var Migrated = testdb.NewTemplate(func(database string) error {
 	store, err := db.Open(context.Background(), database)
 	if err != nil {
@@ -95,17 +96,19 @@ func Start(t testing.TB, database string, changes ...func(*Setup)) *Server {
 
 var adminHash = sync.OnceValue(func() auth.PasswordHash { return auth.HashPassword(AdminPassword) })
 
-// ensureAdminPassword writes what [signin.Service.EnsureAdminPassword] would, without computing the hash for each server.
+// ensureAdminPassword writes what [signin.Service.EnsureAdminPassword] would,
+// without computing the hash for each server.
 func (s *Server) ensureAdminPassword() {
 	s.t.Helper()
 	if s.Model().UserByCode(access.AdminUser).HasPassword {
 		return
 	}
 	hash := adminHash()
-	_, err := s.Directory.Write(context.Background(), directory.System, directory.BootstrapOperation, false, func(tx *directory.Tx) error {
-		tx.Unguarded().SetPassword(tx.Model().UserByCode(access.AdminUser), hash)
-		return nil
-	})
+	_, err := s.Directory.Write(context.Background(), directory.System, directory.BootstrapOperation,
+		false, func(tx *directory.Tx) error {
+			tx.Unguarded().SetPassword(tx.Model().UserByCode(access.AdminUser), hash)
+			return nil
+		})
 	must(s.t, err)
 }
 
@@ -157,7 +160,8 @@ func (s *Server) Guest() *Client { return NewClient(s.t, s.URL, "") }
 // Admin is As("admin").
 func (s *Server) Admin() *Client { return s.As(access.AdminUser) }
 
-// As is a client with a new API token of a user, which costs no password hash and does not expire when the clock is moved.
+// As is a client with a new API token of a user,
+// which costs no password hash and does not expire when the clock is moved.
 func (s *Server) As(code string) *Client {
 	s.t.Helper()
 	var token *signin.NewAPIToken

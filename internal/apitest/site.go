@@ -46,14 +46,16 @@ func (s *Site) Client(code string) *Client {
 
 func CSVInputs(tables ...string) (files []any) {
 	for i, table := range tables {
-		files = append(files, Vars{"name": fmt.Sprint(i, ".csv"), "contentBase64": base64.StdEncoding.EncodeToString([]byte(table))})
+		files = append(files,
+			Vars{"name": fmt.Sprint(i, ".csv"), "contentBase64": base64.StdEncoding.EncodeToString([]byte(table))})
 	}
 	return files
 }
 
 func (s *Site) ImportAs(actor string, tables ...string) *Reply {
 	s.T.Helper()
-	return s.Client(actor).Do(`mutation($files: [FileInput!]!) { report: importFiles(files: $files) { applied errors { file row message } warnings { message } } }`,
+	return s.Client(actor).Do(
+		`mutation($files: [FileInput!]!) { report: importFiles(files: $files) { applied errors { file row message } warnings { message } } }`,
 		Vars{"files": CSVInputs(tables...)})
 }
 
@@ -78,7 +80,8 @@ func (s *Site) ID(kind, key string) string {
 	m := s.Model()
 	var ids []string
 	for entity := range m.Entities(referencedKinds[kind]) {
-		if owner, _ := m.Label(access.KindOrganization, entity.Owner()); key == entity.Key() || key == owner+"/"+entity.Key() {
+		if owner, _ := m.KeyAndOwner(access.KindOrganization, entity.Owner()); key == entity.Key() ||
+			key == owner+"/"+entity.Key() {
 			ids = append(ids, entity.Head().ID.String())
 		}
 	}
@@ -144,7 +147,8 @@ func (s *Site) MayNot(actor, field string, reasons ...string) {
 func (s *Site) Decides(sentences ...string) {
 	s.T.Helper()
 	for _, sentence := range sentences {
-		if words := strings.Fields(sentence); s.Client("admin").Can(words[0], words[2], words[3]) != (words[1] == "can") {
+		if words := strings.Fields(sentence); s.Client("admin").Can(words[0],
+			words[2], words[3]) != (words[1] == "can") {
 			s.T.Errorf("not so: %s", sentence)
 		}
 	}

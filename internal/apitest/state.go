@@ -34,7 +34,8 @@ func Dump(m *access.Model) []string {
 	return lines
 }
 
-// ExpectHistoryMatchesTables checks that replaying the history from revision 0 gives the model that the tables hold, and returns that model.
+// ExpectHistoryMatchesTables checks that replaying the history from revision 0 gives the model that the tables hold,
+// and returns that model.
 func ExpectHistoryMatchesTables(t testing.TB, store *db.Store) *access.Model {
 	t.Helper()
 	ctx := context.Background()

@@ -46,7 +46,7 @@ type endpoint struct {
 	certificate *certificateFiles
 }
 
-// endpoints is the main site, and then the one for metrics if there is one.
+// endpoints is the main address, and then the one for metrics if there is one.
 type endpoints []endpoint
 
 func (l *listening) open(

@@ -73,7 +73,7 @@ func (s *settings) withService(ctx context.Context, use func(*signin.Service) er
 	return use(d)
 }
 
-// withExisting is withDirectory for commands that would give a misleading answer from a new, empty file.
+// withExisting is withService for commands that would give a misleading answer from a new, empty file.
 func (s *settings) withExisting(ctx context.Context, use func(*signin.Service) error) error {
 	if err := s.mustExist(); err != nil {
 		return err

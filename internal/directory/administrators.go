@@ -43,7 +43,7 @@ func (c *Config) Administrators(
 // managerOf returns the oldest enabled administrator of the user's organization, unless that is the user.
 func (v *View) managerOf(user *access.User) *access.User {
 	for _, administrator := range v.directory.config.Administrators(v.Model(), user.OrganizationID, v.now) {
-		if administrator.Obstacle(v.now) == "" {
+		if administrator.DisabledReason(v.now) == "" {
 			if administrator.ID == user.ID {
 				return nil
 			}
@@ -58,7 +58,8 @@ func (v *View) managerOf(user *access.User) *access.User {
 func (tx *Tx) PromoteIfFirst(userID access.ID) {
 	m, config, now := tx.Model(), tx.config(), tx.view.now
 	user := m.User(userID)
-	if user.Technical || user.OverridesOnly || user.Obstacle(max(now, user.ValidFrom)) != "" || tx.isRestricted(user) {
+	if user.Technical || user.OverridesOnly || user.DisabledReason(max(now, user.ValidFrom)) != "" ||
+		tx.isRestricted(user) {
 		return
 	}
 	if !config.HasAdministrators(m, user.OrganizationID) ||
@@ -168,7 +169,7 @@ func (tx *Tx) checkStillAdministered(former *access.User) error {
 		return nil
 	}
 	before, after, organization := tx.view.Model(), tx.Model(), former.OrganizationID
-	othersRemain := access.Any(access.Filter(after.Residents(organization), func(s access.Subject) bool {
+	othersRemain := access.Any(access.Filter(after.UsersOf(organization), func(s access.Subject) bool {
 		return s.ID() != former.ID
 	}))
 	for _, at := range []access.Instant{tx.view.now, access.Forever} {

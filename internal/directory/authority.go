@@ -77,7 +77,7 @@ func (a *Authority) overridden(role *access.Role) *access.Object {
 	self, m := a.view.subject, a.view.Model()
 	for object, rights := range m.Grants(access.KindEntry, role.ID) {
 		override, exists := m.Granted(access.KindOverride, self.ID(), object.ID)
-		if !self.Bypasses() && (exists || self.Standing().OverridesOnly) && !rights.Without(override).IsEmpty() {
+		if !self.Bypasses() && (exists || self.AccountStatus().OverridesOnly) && !rights.Without(override).IsEmpty() {
 			return object
 		}
 	}

@@ -117,31 +117,31 @@ func (tx *Tx) bootstrap() {
 	}
 }
 
-// Baseline returns what an empty directory with these settings holds once more has been done to it. Nothing is stored.
-func (d *Directory) Baseline(ctx context.Context, more func(*Tx) error) (*access.Model, error) {
+// Baseline returns what an empty directory with these settings holds after one further step. Nothing is stored.
+func (d *Directory) Baseline(ctx context.Context, extraStep func(*Tx) error) (*access.Model, error) {
 	empty := newTx(ctx, d.newView(&db.Loaded{Model: access.NewModel()}, System, d.now()), nil)
 	empty.bootstrap()
 	tx := newTx(ctx, d.newView(&db.Loaded{Model: empty.Model()}, System, d.now()), nil)
-	return tx.Model(), more(tx)
+	return tx.Model(), extraStep(tx)
 }
 
 // ensureBuiltIns tries the bootstrap on a draft first, so that a start with nothing to add waits for no writer.
-func (d *Directory) ensureBuiltIns(ctx context.Context, more func(*Tx) error) error {
+func (d *Directory) ensureBuiltIns(ctx context.Context, extraStep func(*Tx) error) error {
 	loaded, err := d.replica.catchUp(ctx)
 	if err != nil {
 		return err
 	}
 	trial := newTx(ctx, d.newView(loaded, System, d.now()), nil)
 	trial.bootstrap()
-	if trial.ChangeCount() == 0 && more == nil {
+	if trial.ChangeCount() == 0 && extraStep == nil {
 		return nil
 	}
 	_, err = d.Write(ctx, System, BootstrapOperation, false, func(tx *Tx) error {
 		tx.bootstrap()
-		if more == nil {
+		if extraStep == nil {
 			return nil
 		}
-		return more(tx)
+		return extraStep(tx)
 	})
 	return err
 }

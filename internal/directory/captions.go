@@ -17,13 +17,13 @@ func caption(m *access.Model, change access.Change) db.Caption {
 	switch record := change.Record().(type) {
 	case *access.Link:
 		shape := record.LinkKind.Shape()
-		from, fromOwner := m.Label(shape.From, record.From)
-		to, toOwner := m.Label(shape.To, record.To)
+		from, fromOwner := m.KeyAndOwner(shape.From, record.From)
+		to, toOwner := m.KeyAndOwner(shape.To, record.To)
 		return db.Caption{
 			Summary: linkSummary(m, change, from, to), OrganizationID: fromOwner, OtherOrganizationID: toOwner,
 		}
 	case *access.Event:
-		_, owner := m.Label(access.KindUser, record.SubjectID)
+		_, owner := m.KeyAndOwner(access.KindUser, record.SubjectID)
 		return db.Caption{Summary: record.Summary, OrganizationID: owner}
 	default:
 		return entityCaption(m, change)

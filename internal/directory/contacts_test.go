@@ -8,8 +8,8 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-func contactIn(organization, id, more string) string {
-	return fmt.Sprintf(`upsertContact(input: {organizationId: <org %s>, contactDataId: "%s", %s}) { code name organization { code } directRoles { code } }`, organization, id, more)
+func contactIn(organization, id, extraStep string) string {
+	return fmt.Sprintf(`upsertContact(input: {organizationId: <org %s>, contactDataId: "%s", %s}) { code name organization { code } directRoles { code } }`, organization, id, extraStep)
 }
 
 func TestAContactMovesOnlyWhenAskedAndWithinTheScope(t *testing.T) {

@@ -13,15 +13,15 @@ import (
 
 // SetPassword sets a user's password without knowing the current one.
 func (tx *Tx) SetPassword(userID access.ID, hash auth.PasswordHash) error {
-	user, err := tx.OpenForTakeover(userID, "set the password of")
+	user, err := tx.FindForTakeover(userID, "set the password of")
 	if err == nil {
 		tx.putPassword(user, hash)
 	}
 	return err
 }
 
-// OpenForTakeover finds a user for a step after which the caller could act as them. what completes "You cannot …".
-func (tx *Tx) OpenForTakeover(userID access.ID, what string) (*access.User, error) {
+// FindForTakeover finds a user for a step after which the caller could act as them. what completes "You cannot …".
+func (tx *Tx) FindForTakeover(userID access.ID, what string) (*access.User, error) {
 	user, err := open[*access.User](tx, access.Administer, "userId", userID)
 	if err != nil {
 		return nil, err
@@ -36,8 +36,9 @@ func (tx *Tx) OpenForTakeover(userID access.ID, what string) (*access.User, erro
 	return user, nil
 }
 
-// OpenCredentials finds a user whose sessions and tokens the caller may end: themselves, or one whom they administer.
-func (tx *Tx) OpenCredentials(field string, userID access.ID) (*access.User, error) {
+// FindCredentialOwner finds a user whose sessions and tokens the caller may end:
+// themselves, or one whom they administer.
+func (tx *Tx) FindCredentialOwner(field string, userID access.ID) (*access.User, error) {
 	if err := tx.view.mayReadCredentials(userID); err != nil {
 		return nil, err
 	}
@@ -105,7 +106,7 @@ func (tx *Tx) endSessions(userID, keep access.ID) error {
 
 // recordFor records an event about a user. The summary takes the user's code, and then the other values.
 func (tx *Tx) recordFor(kind access.Kind, userID access.ID, summary string, values ...any) {
-	code, _ := tx.Model().Label(access.KindUser, userID)
+	code, _ := tx.Model().KeyAndOwner(access.KindUser, userID)
 	tx.record(kind, userID, fmt.Sprintf(summary, append([]any{code}, values...)...))
 }
 

@@ -21,8 +21,8 @@ type Directory struct {
 }
 
 // Open loads the model of a store and creates the built-in records that are missing.
-// Unless it is nil, more is a step that is made in the same revision.
-func Open(ctx context.Context, store *db.Store, config Config, more func(*Tx) error) (*Directory, error) {
+// Unless it is nil, extraStep is made in the same revision.
+func Open(ctx context.Context, store *db.Store, config Config, extraStep func(*Tx) error) (*Directory, error) {
 	config, err := config.checked()
 	if err != nil {
 		return nil, err
@@ -31,7 +31,7 @@ func Open(ctx context.Context, store *db.Store, config Config, more func(*Tx) er
 	for _, warning := range store.Warnings() {
 		d.Log().WarnContext(ctx, warning)
 	}
-	return d, d.ensureBuiltIns(ctx, more)
+	return d, d.ensureBuiltIns(ctx, extraStep)
 }
 
 // Config returns the settings in force.

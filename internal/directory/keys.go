@@ -29,7 +29,7 @@ func (tx *Tx) keyIsTaken(entity access.Entity) bool {
 
 // hasNewKey is false for a record that keeps its key, in any letter case, and the place where that is unique.
 func (tx *Tx) hasNewKey(entity access.Entity) bool {
-	key, owner := tx.Model().Label(entity.Kind(), entity.Head().ID)
+	key, owner := tx.Model().KeyAndOwner(entity.Kind(), entity.Head().ID)
 	return access.Fold(key) != access.Fold(entity.Key()) || entity.Kind().HasScopedKeys() && owner != entity.Owner()
 }
 

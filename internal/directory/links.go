@@ -97,7 +97,7 @@ func (tx *Tx) Link(x Matrix, holderID access.ID, expiresAt access.Instant, boxes
 func (tx *Tx) Unlink(x Matrix, holderID access.ID, boxes ...access.ID) error {
 	_, boxKind := x.kinds()
 	known := slices.DeleteFunc(slices.Clone(boxes), func(id access.ID) bool {
-		key, owner := tx.Model().Label(boxKind, id)
+		key, owner := tx.Model().KeyAndOwner(boxKind, id)
 		return key == "" || !tx.Covers(owner)
 	})
 	if len(known) > 0 {

@@ -13,8 +13,9 @@ import (
 type List[T any] struct {
 	stored db.Listing[T]
 	guard  guard
-	// plain lists show what any reader of the parent may see, so they reach as far as a global checker's decisions do.
-	plain bool
+	// referred lists show what any reader of the parent may see,
+	// so they reach as far as a global checker's decisions do.
+	referred bool
 }
 
 // Filter narrows a list, and Cursor is a place in one.
@@ -61,7 +62,7 @@ func (l *List[T]) request(v *View, parents []access.ID, filter Filter) (db.Reque
 		}
 	}
 	scope := v.Scope()
-	if l.plain {
+	if l.referred {
 		scope = v.DecisionScope()
 	}
 	request := db.Request{Parents: parents, Scope: v.storeScope(scope), Now: v.now, Filter: filter}

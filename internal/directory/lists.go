@@ -36,7 +36,7 @@ func readingInScope(kind access.Kind, page string) guard {
 		if err := v.Need(page, access.Read); err != nil {
 			return err
 		}
-		if key, owner := v.Model().Label(kind, parent); !v.Covers(owner) {
+		if key, owner := v.Model().KeyAndOwner(kind, parent); !v.Covers(owner) {
 			return forbidden("The %s %s is outside your organization, so only its plain fields can be read.",
 				kind.Noun(), key)
 		}
@@ -48,8 +48,8 @@ func guarded[T any](stored db.Listing[T], by guard) *List[T] {
 	return &List[T]{stored: stored, guard: by}
 }
 
-func plain[T any](stored db.Listing[T]) *List[T] {
-	return &List[T]{stored: stored, guard: reading(), plain: true}
+func referred[T any](stored db.Listing[T]) *List[T] {
+	return &List[T]{stored: stored, guard: reading(), referred: true}
 }
 
 // The lists of all records of a kind.
@@ -82,12 +82,12 @@ var (
 // Single records that a readable record refers to.
 // They need no right, so only ids taken from such a record may be asked for.
 var (
-	OwningOrganization = plain(db.By[access.Organization]("ID"))
+	OwningOrganization = referred(db.By[access.Organization]("ID"))
 	ParentOrganization = guarded(db.By[access.Organization]("ID"), reading())
-	ReferredUserType   = plain(db.By[access.UserType]("ID"))
-	ReferredRole       = plain(db.By[access.Role]("ID"))
-	ReferredObjectType = plain(db.By[access.ObjectType]("ID"))
-	ReferredObject     = plain(db.By[access.Object]("ID"))
+	ReferredUserType   = referred(db.By[access.UserType]("ID"))
+	ReferredRole       = referred(db.By[access.Role]("ID"))
+	ReferredObjectType = referred(db.By[access.ObjectType]("ID"))
+	ReferredObject     = referred(db.By[access.Object]("ID"))
 )
 
 // The relations.
@@ -105,7 +105,7 @@ var (
 		readingInScope(access.KindRole, access.RolePage))
 	EntriesOfRole = guarded(db.LinksFrom(access.KindEntry), readingInScope(access.KindRole, access.EntryPage))
 
-	RolesOfGroup   = plain(db.Targets[access.Role](access.KindGroupRole))
+	RolesOfGroup   = referred(db.Targets[access.Role](access.KindGroupRole))
 	ParentsOfGroup = guarded(db.Targets[access.Group](access.KindSubgroup),
 		readingInScope(access.KindGroup, access.GroupPage))
 	SubgroupsOfGroup = guarded(db.Sources[access.Group](access.KindSubgroup), reading(access.GroupPage))

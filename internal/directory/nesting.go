@@ -71,7 +71,7 @@ func (n nesting) check(field string, child, parent access.ID) error {
 	if path := n.pathUp(parent, child, map[access.ID]bool{}); path != nil {
 		var names []string
 		for _, id := range append([]access.ID{child}, path...) {
-			name, _ := n.model.Label(n.kind, id)
+			name, _ := n.model.KeyAndOwner(n.kind, id)
 			names = append(names, name)
 		}
 		return access.Invalid(field, "That would make a cycle, each %s inside the next: %s.",

@@ -26,8 +26,8 @@ func expectAdministrators(s *apitest.Site, organization, codes string) {
 	s.Ask("admin", `{ organization(code: "`+organization+`") { administrators { code } } }`).Expect("organization.administrators.code", codes)
 }
 
-func newUserIn(organization, code, more string) string {
-	return fmt.Sprintf(`createUser(input: {code: %q, name: %[1]q, organizationId: <org %s>, %s})`, code, organization, more)
+func newUserIn(organization, code, extraStep string) string {
+	return fmt.Sprintf(`createUser(input: {code: %q, name: %[1]q, organizationId: <org %s>, %s})`, code, organization, extraStep)
 }
 
 func TestAnOrganizationComesWithItsGroupsAndRoles(t *testing.T) {
@@ -161,9 +161,9 @@ func TestTheFirstPersonAdministersAndTheOldestManages(t *testing.T) {
 func TestUpsertContact(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		s.LoadNorth()
-		contact := func(organization, id, first, last, more string) string {
+		contact := func(organization, id, first, last, extraStep string) string {
 			return fmt.Sprintf(`upsertContact(input: {organizationId: <org %s>, contactDataId: %q, firstName: %q, lastName: %q, %s}) { code name email directRoles { code } }`,
-				organization, id, first, last, more)
+				organization, id, first, last, extraStep)
 		}
 		for i, c := range [][3]string{
 			{"Jane", "Doe", "jane.doe"},

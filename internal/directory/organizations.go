@@ -124,7 +124,7 @@ func (tx *Tx) DeleteOrganization(id access.ID) error {
 		return err
 	}
 	m := tx.Model()
-	if access.Any(m.Residents(id)) || access.Any(m.Subsidiaries(id)) {
+	if access.Any(m.UsersOf(id)) || access.Any(m.Subsidiaries(id)) {
 		return access.Invalid("id", "The organization %s still has users or subsidiaries. Move or delete them first.",
 			organization.Code)
 	}

@@ -132,7 +132,7 @@ func (v *View) ObjectTypeNamed(name string) (*access.ObjectType, error) {
 	return objectTypeNamed(v.Model(), name)
 }
 
-// ResolveName finds the role, group or object that a name resolves to: the named organization's or the shared one; with
+// ResolveName finds a role, group or object by name: the named organization's or the shared one; with
 // no organization named, the caller's, the shared one, or else the only one in the scope. It returns zero when there is
 // none. It is for reading: a change must not land on a tenant's record that nothing named.
 func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID, error) {

@@ -14,7 +14,7 @@ import (
 // a request waits for a read of the head that started after the request arrived.
 type replica struct {
 	store *db.Store
-	// current is only a good guess, and committing the one that a local writer is about to make true.
+	// current may be stale. committing is the model that a local write is about to commit.
 	current, committing atomic.Pointer[db.Loaded]
 	catchingUp          chan struct{}
 

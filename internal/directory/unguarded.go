@@ -51,12 +51,12 @@ func (u Unguarded) RemoveExpiredLinks() {
 	}
 }
 
-// CouldTakeOver is OpenForTakeover, asked for another user than the caller.
+// CouldTakeOver is FindForTakeover, asked for another user than the caller.
 func (u Unguarded) CouldTakeOver(actor, target access.ID) bool {
 	tx := u.tx
 	view, err := tx.view.directory.checkedView(tx.ctx, tx.sql.Reader, tx.view.loaded, As(actor))
 	if err == nil {
-		_, err = newTx(tx.ctx, view, tx.sql).OpenForTakeover(target, "take over")
+		_, err = newTx(tx.ctx, view, tx.sql).FindForTakeover(target, "take over")
 	}
 	return err == nil
 }

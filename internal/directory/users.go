@@ -13,7 +13,7 @@ func (tx *Tx) newUserIn(organization access.ID) access.User {
 		OrganizationID: organization,
 		UserTypeID:     tx.Model().UserTypeByCode(access.DefaultUserType).ID,
 		Preferences:    access.Preferences{Locale: tx.config().DefaultLocale, TimeZone: tx.config().DefaultTimeZone},
-		Standing:       access.Standing{Active: true, Validated: true, AllowMultiLogin: true},
+		AccountStatus:  access.AccountStatus{Active: true, Validated: true, AllowMultiLogin: true},
 	}
 }
 
@@ -127,7 +127,7 @@ func (tx *Tx) UpdateUser(id access.ID, edit func(*access.User)) error {
 				before.Code, access.DefaultOrganization)
 		}
 		for _, link := range tx.Model().LinksOf(before) {
-			if _, owner := tx.Model().Label(link.LinkKind.Shape().To, link.To); !owner.IsZero() {
+			if _, owner := tx.Model().KeyAndOwner(link.LinkKind.Shape().To, link.To); !owner.IsZero() {
 				tx.putLink(link, nil)
 			}
 		}
@@ -140,7 +140,7 @@ func (tx *Tx) UpdateUser(id access.ID, edit func(*access.User)) error {
 // endTokensAfter ends the sessions and tokens that must not outlast a change to their user.
 func (tx *Tx) endTokensAfter(before, after *access.User) {
 	now := tx.view.now
-	wasEnabled, isEnabled := before.Obstacle(now) == "", after.Obstacle(now) == ""
+	wasEnabled, isEnabled := before.DisabledReason(now) == "", after.DisabledReason(now) == ""
 	// Also on enabling, and when a validTo that has passed is moved, or those that outlasted it would work again.
 	if wasEnabled != isEnabled || before.ValidTo.Passed(now) && after.ValidTo != before.ValidTo {
 		tx.pending.signedOut = append(tx.pending.signedOut, after.ID)
@@ -151,7 +151,7 @@ func (tx *Tx) endTokensAfter(before, after *access.User) {
 	readdressed := after.Email != before.Email || after.Code != before.Code ||
 		after.OrganizationID != before.OrganizationID ||
 		replaced(before.ExternalID, after.ExternalID) || replaced(before.ContactDataID, after.ContactDataID)
-	if readdressed || !isEnabled && loosens(after.Standing, before.Standing, now) {
+	if readdressed || !isEnabled && loosens(after.AccountStatus, before.AccountStatus, now) {
 		tx.pending.updateTokenEnded = append(tx.pending.updateTokenEnded, after.ID)
 	}
 }
@@ -159,7 +159,7 @@ func (tx *Tx) endTokensAfter(before, after *access.User) {
 func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 	a := tx.authority
 	check := a.mayManage
-	if after.Standing != before.Standing || after.UserTypeID != before.UserTypeID ||
+	if after.AccountStatus != before.AccountStatus || after.UserTypeID != before.UserTypeID ||
 		after.Technical != before.Technical {
 		check = a.mayRestrict
 	}
@@ -177,7 +177,7 @@ func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 			return err
 		}
 		return a.mayGiveAllOf(before, "move")
-	case loosens(before.Standing, after.Standing, tx.view.now):
+	case loosens(before.AccountStatus, after.AccountStatus, tx.view.now):
 		return a.mayGiveAllOf(before, "enable or lift a restriction of")
 	case !tx.view.isSelf(before.ID) &&
 		(after.Code != before.Code || after.Email != before.Email || after.Technical != before.Technical):
@@ -194,7 +194,7 @@ func (tx *Tx) mayUpdateUser(before, after *access.User) error {
 
 // loosens reports whether any one restriction is lifted, even while another remains:
 // else two steps would do what one may not.
-func loosens(before, after access.Standing, now access.Instant) bool {
+func loosens(before, after access.AccountStatus, now access.Instant) bool {
 	return before.AccountLocked && !after.AccountLocked || !before.Active && after.Active ||
 		!before.Validated && after.Validated || before.Archived && !after.Archived ||
 		before.OverridesOnly && !after.OverridesOnly ||

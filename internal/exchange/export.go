@@ -158,7 +158,7 @@ type exporter struct {
 
 // keyOf is how a cell refers to a record. It is empty for none, and for one outside the scope.
 func (e exporter) keyOf(kind access.Kind, id access.ID) string {
-	key, owner := e.model.Label(kind, id)
+	key, owner := e.model.KeyAndOwner(kind, id)
 	switch {
 	case key == "" || !e.model.Covers(e.scope, owner):
 		return ""
@@ -257,11 +257,11 @@ func (e exporter) linkRows(links *linkTable, out *line, emit func()) {
 	shape := links.kind.Shape()
 	for link := range e.model.Links(links.kind) {
 		// The second end is shared, or of the same organization as the first.
-		_, owner := e.model.Label(shape.From, link.From)
+		_, owner := e.model.KeyAndOwner(shape.From, link.From)
 		if !e.model.Covers(e.scope, owner) || link.ExpiresAt.Passed(e.now) {
 			continue
 		}
-		_, toOwner := e.model.Label(shape.To, link.To)
+		_, toOwner := e.model.KeyAndOwner(shape.To, link.To)
 		if shape.From == access.KindUser {
 			owner = toOwner
 		}

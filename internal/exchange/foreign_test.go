@@ -14,7 +14,7 @@ func (s site) people() (lines []string) {
 	for u := range access.All[*access.User](s.model()) {
 		if !u.BuiltIn {
 			userType := s.model().UserType(u.UserTypeID).Code
-			lines = append(lines, strings.Join([]string{u.Code, u.Name, string(u.Email), u.Locale, u.TimeZone, userType, u.Obstacle(access.At(today))}, "|"))
+			lines = append(lines, strings.Join([]string{u.Code, u.Name, string(u.Email), u.Locale, u.TimeZone, userType, u.DisabledReason(access.At(today))}, "|"))
 		}
 	}
 	slices.Sort(lines)

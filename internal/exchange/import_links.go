@@ -213,7 +213,7 @@ func (im *importer) merge(links *linkTable, first *linkRequest, req linkRequest)
 }
 
 func (im *importer) quoteEnd(kind access.Kind, id access.ID) string {
-	key, _ := im.model.Label(kind, id)
+	key, _ := im.model.KeyAndOwner(kind, id)
 	return sheet.Quote(key)
 }
 
@@ -284,7 +284,7 @@ func (im *importer) isDerivedMember(userID, groupID access.ID) bool {
 	case access.GroupEveryone:
 		return userID != im.model.Guest().ID()
 	case access.GroupOrganization:
-		_, organization := im.model.Label(access.KindUser, userID)
+		_, organization := im.model.KeyAndOwner(access.KindUser, userID)
 		return organization == group.OrganizationID
 	}
 	return false

@@ -33,8 +33,8 @@ func (im *importer) objectKey(p ownedName) string {
 	if p.Key == "" {
 		return ""
 	}
-	objectType, _ := im.model.Label(access.KindObjectType, p.ObjectType)
-	owner, _ := im.model.Label(access.KindOrganization, p.owner)
+	objectType, _ := im.model.KeyAndOwner(access.KindObjectType, p.ObjectType)
+	owner, _ := im.model.KeyAndOwner(access.KindOrganization, p.owner)
 	return fold(objectType) + keySeparator + fold(owner) + keySeparator + fold(p.Key)
 }
 

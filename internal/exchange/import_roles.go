@@ -53,7 +53,7 @@ func (im *importer) ownedRecords(kind access.Kind) (records []ownedRecord) {
 		if !ok {
 			return ""
 		}
-		code, _ := im.model.Label(access.KindOrganization, o.owner())
+		code, _ := im.model.KeyAndOwner(access.KindOrganization, o.owner())
 		return fold(code) + keySeparator + fold(r.text(l.required[0]))
 	})
 	for i := range gathered {

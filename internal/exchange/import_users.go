@@ -151,11 +151,11 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 	setFromRows(im.problems, rec, colStatus, im.status, &status)
 	// Where the status and another column disagree, the one that disables the account is applied last.
 	if status == activeStatus {
-		statuses[status](&user.Standing)
+		statuses[status](&user.AccountStatus)
 	}
 	userFields.fill(im.problems, rec, user)
 	if status != "" && status != activeStatus {
-		statuses[status](&user.Standing)
+		statuses[status](&user.AccountStatus)
 	}
 	if user.Name == "" || follows && !rec.mentions(colName) {
 		user.Name = user.DerivedName()
@@ -170,11 +170,11 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 const activeStatus = "active"
 
 var (
-	statuses = map[string]func(*access.Standing){
-		activeStatus: func(s *access.Standing) { s.AccountLocked, s.Active, s.Archived = false, true, false },
-		"locked":     func(s *access.Standing) { s.AccountLocked = true },
-		"inactive":   func(s *access.Standing) { s.Active = false },
-		"archived":   func(s *access.Standing) { s.Archived = true },
+	statuses = map[string]func(*access.AccountStatus){
+		activeStatus: func(s *access.AccountStatus) { s.AccountLocked, s.Active, s.Archived = false, true, false },
+		"locked":     func(s *access.AccountStatus) { s.AccountLocked = true },
+		"inactive":   func(s *access.AccountStatus) { s.Active = false },
+		"archived":   func(s *access.AccountStatus) { s.Archived = true },
 	}
 	// otherStatuses are other systems' words.
 	otherStatuses = map[string]string{

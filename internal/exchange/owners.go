@@ -202,7 +202,7 @@ func (im *importer) codesOf(organizations []access.ID) string {
 	for _, id := range organizations[:min(maxOwnersNamed, len(organizations))] {
 		code := "the shared records"
 		if !id.IsZero() {
-			code, _ = im.model.Label(access.KindOrganization, id)
+			code, _ = im.model.KeyAndOwner(access.KindOrganization, id)
 		}
 		codes = append(codes, code)
 	}

@@ -14,13 +14,13 @@ func (s site) facts() (lines []string) {
 	m := s.model()
 	for u := range access.All[*access.User](m) {
 		if !u.BuiltIn {
-			lines = append(lines, strings.TrimSpace("user "+u.Code+" "+u.Obstacle(access.At(today))))
+			lines = append(lines, strings.TrimSpace("user "+u.Code+" "+u.DisabledReason(access.At(today))))
 		}
 	}
 	for _, shape := range access.LinkShapes {
 		for link := range m.Links(shape.Kind) {
-			from, _ := m.Label(shape.From, link.From)
-			to, _ := m.Label(shape.To, link.To)
+			from, _ := m.KeyAndOwner(shape.From, link.From)
+			to, _ := m.KeyAndOwner(shape.To, link.To)
 			switch {
 			case shape.Grants:
 				lines = append(lines, fmt.Sprintf("%s on %s: %s", from, to, strings.Join(link.Names(), " ")))

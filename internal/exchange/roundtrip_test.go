@@ -63,7 +63,7 @@ func (b builder) editUser(u *access.User) {
 		ContactDataID: pick(b.Rand, []access.Optional{"", "", "007"}), ExternalID: access.Optional(b.key()), Email: pick(b.Rand, []access.Optional{"", "+a@example.org"}),
 	}
 	u.Preferences = access.Preferences{Locale: pick(b.Rand, []string{"en", "nl-NL"}), TimeZone: pick(b.Rand, []string{"UTC", "Asia/Tokyo"}), DesktopDarkTheme: b.coin(), DesktopMenuBar: b.coin()}
-	u.Standing = access.Standing{
+	u.AccountStatus = access.AccountStatus{
 		AccountLocked: b.rarely(), Active: !b.rarely(), Validated: !b.rarely(), Archived: b.rarely(), AllowMultiLogin: b.coin(), OverridesOnly: b.rarely(),
 		ValidFrom: b.instant(-1), ValidTo: b.instant(1),
 	}
@@ -175,8 +175,8 @@ func randomWorld(t *testing.T, database string, seed uint64) site {
 }
 
 func describe(m *access.Model, kind access.Kind, id access.ID) string {
-	key, owner := m.Label(kind, id)
-	organization, _ := m.Label(access.KindOrganization, owner)
+	key, owner := m.KeyAndOwner(kind, id)
+	organization, _ := m.KeyAndOwner(access.KindOrganization, owner)
 	if object := m.Object(id); object != nil {
 		organization += "/" + m.ObjectType(object.ObjectTypeID).Name
 	}

@@ -21,7 +21,7 @@ type scopedName struct {
 }
 
 func scopedNameOf(m *access.Model, n access.Name) scopedName {
-	objectType, _ := m.Label(access.KindObjectType, n.ObjectType)
+	objectType, _ := m.KeyAndOwner(access.KindObjectType, n.ObjectType)
 	return scopedName{n.Kind, objectType, access.Canonical(n.Key)}
 }
 

@@ -132,14 +132,14 @@ func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
 }
 
 func (op *Operation) maxReply() int64 {
-	if op.plan.movesFiles {
+	if op.plan.isImportOrExport {
 		return maxFilesReply
 	}
 	return maxReply
 }
 
 func (op *Operation) replyTooLarge() error {
-	if op.plan.movesFiles {
+	if op.plan.isImportOrExport {
 		return access.Errorf(access.LimitExceeded,
 			"The reply would be larger than %d MiB. Use the command line's import and export.", maxFilesReply>>20)
 	}

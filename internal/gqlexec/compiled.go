@@ -100,7 +100,7 @@ func (t typeCompiler[T]) compile(c *compiler, definition *ast.Definition, set as
 	}
 }
 
-// compiledRun is one execution of a directQuery.
+// compiledRun is one execution of a compiledQuery.
 type compiledRun struct {
 	op  *Operation
 	out bytes.Buffer

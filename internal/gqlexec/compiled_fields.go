@@ -10,7 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-// The fields that a directQuery can answer. A field that needs the database does not belong here.
+// The fields that a compiledQuery can answer. A field that needs the database does not belong here.
 // The tests compare each with the generated code, and a field that is missing is merely slower.
 
 var (

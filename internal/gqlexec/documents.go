@@ -22,8 +22,8 @@ type Document struct {
 type plan struct {
 	document   *Document
 	definition *ast.OperationDefinition
-	// movesFiles is set when the operation is nothing but an import or an export.
-	movesFiles bool
+	// isImportOrExport is set when the operation is nothing but an import or an export.
+	isImportOrExport bool
 	// reused counts the uses of each variable that is used more than once.
 	reused map[string]int
 	// compiled is set when the model alone can answer the operation.

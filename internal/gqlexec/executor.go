@@ -94,7 +94,7 @@ func (e *Executor) Prepare(
 func (e *Executor) newOperation(ctx context.Context, chosen *plan, variables map[string]any, lease *Lease) *Operation {
 	op := &Operation{plan: chosen, variables: variables, Lease: lease, executor: e}
 	timeout := e.limits.Request
-	if chosen.movesFiles {
+	if chosen.isImportOrExport {
 		timeout = e.limits.FilesRequest
 	}
 	op.ctx, op.Cancel = context.WithTimeout(context.WithValue(ctx, operationKey{}, op), timeout)

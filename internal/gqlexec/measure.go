@@ -17,7 +17,7 @@ type measurer struct {
 	expansion, overlaps int
 }
 
-// position is a position in the reply, where all the fields with one path meet.
+// position is a place in the reply, where all the fields with one path meet.
 type position struct {
 	field           string
 	depth           int
@@ -41,7 +41,7 @@ func measure(doc *Document) (plans []*plan, err error) {
 		}
 		maps.DeleteFunc(m.uses, func(_ string, uses int) bool { return uses == 1 })
 		measured := &plan{document: doc, definition: definition, reused: m.uses}
-		measured.movesFiles, err = checkRoots(root)
+		measured.isImportOrExport, err = checkRoots(root)
 		if err != nil {
 			return nil, err
 		}
@@ -57,7 +57,7 @@ func measure(doc *Document) (plans []*plan, err error) {
 	return plans, nil
 }
 
-func checkRoots(root *position) (movesFiles bool, err error) {
+func checkRoots(root *position) (isImportOrExport bool, err error) {
 	repeats, ordinary := map[string]int{}, 0
 	for _, child := range root.children {
 		repeats[child.field]++

@@ -66,8 +66,8 @@ func (op *Operation) ViewState(create func(*directory.View) any) any {
 	return current.state
 }
 
-// MovesFiles reports whether the operation is nothing but an import or an export, which may take longer.
-func (op *Operation) MovesFiles() bool { return op.plan.movesFiles }
+// IsImportOrExport reports whether the operation is nothing but an import or an export, which may take longer.
+func (op *Operation) IsImportOrExport() bool { return op.plan.isImportOrExport }
 
 // Is tells a query, a mutation and a subscription apart.
 func (op *Operation) Is(kind ast.Operation) bool { return op.plan.definition.Operation == kind }

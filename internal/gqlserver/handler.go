@@ -68,7 +68,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	defer op.Cancel()
-	if op.MovesFiles() {
+	if op.IsImportOrExport() {
 		// The server's own would end first; respond sets another.
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Time{})
 	}

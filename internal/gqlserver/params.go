@@ -17,7 +17,7 @@ import (
 )
 
 // readBody reads what a client sends, reserving memory only as the bytes arrive. length is -1 when it is not known.
-// mayBeLarge is asked once, before more than smallBody is read.
+// allowLarge is asked once, before more than gqlexec.SmallBody is read.
 func readBody(from io.Reader, length int64, lease *gqlexec.Lease, allowLarge func() error) ([]byte, error) {
 	if length > gqlexec.MaxBody {
 		return nil, bodyTooLarge()

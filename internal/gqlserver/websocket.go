@@ -18,7 +18,8 @@ import (
 
 const socketProtocol = "graphql-transport-ws"
 
-// The protocol's close codes. Its clients give up after badMessage and refused, and connect again after tokenEnded.
+// The protocol's close codes. Its clients give up after closeBadMessage and closeRefused,
+// and connect again after closeTokenEnded.
 const (
 	closeBadMessage  websocket.StatusCode = 4400
 	closeRefused     websocket.StatusCode = 4401

@@ -70,7 +70,7 @@ type call struct {
 	id string
 	// query has its names in lower case.
 	query map[string]string
-	// largeBody is the handler's, and hasTurn says that this call must give it back.
+	// largeBody is the handler's, and holdsSlot says that this call must give it back.
 	largeBody largeBodySlot
 	holdsSlot bool
 }

@@ -51,7 +51,7 @@ func mayCreateAPIToken(tx *directory.Tx, userID access.ID) error {
 	if err := tx.View().SignedIn(); err != nil || userID == tx.View().Caller().UserID() {
 		return err
 	}
-	user, err := tx.OpenForTakeover(userID, "make an API token for")
+	user, err := tx.FindForTakeover(userID, "make an API token for")
 	if err == nil && !user.Technical && !tx.View().IsGlobal() {
 		return access.Errorf(access.Forbidden,
 			"API tokens are made only for yourself or for a technical user, which %s is not.", user.Code)
@@ -71,7 +71,7 @@ func RevokeAPIToken(tx *directory.Tx, id access.ID) error {
 	if token == nil || !tx.Covers(tx.Model().User(token.UserID).OrganizationID) {
 		return access.Errorf(access.NotFound, "There is no API token with that id. It may have been revoked.").In("id")
 	}
-	if _, err := tx.OpenCredentials("id", token.UserID); err != nil {
+	if _, err := tx.FindCredentialOwner("id", token.UserID); err != nil {
 		return err
 	}
 	tx.Unguarded().RecordFor(access.KindToken, token.UserID, "Revoked the API token %[2]s of user %[1]s", token.Name)

@@ -80,9 +80,9 @@ func (s *SingleSignOn) MissingOrganizations(m *access.Model) (missing []string) 
 	return missing
 }
 
-// reaches leaves subsidiaries out: an administrator of any organization in reach can enter anybody's email on an
+// covers leaves subsidiaries out: an administrator of any covered organization can enter anybody's email on an
 // account of their own.
-func (s *SingleSignOn) reaches(m *access.Model, user *access.User) bool {
+func (s *SingleSignOn) covers(m *access.Model, user *access.User) bool {
 	return slices.ContainsFunc(s.namedOrganizations(), func(name string) bool {
 		organization := organizationNamed(m, name)
 		return name == everyOrganization || organization != nil && organization.ID == user.OrganizationID

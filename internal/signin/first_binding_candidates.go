@@ -10,7 +10,7 @@ import (
 )
 
 // candidates lists the accounts that a first sign-in could take. Where an empty list would have a second account made
-// for someone who has one out of reach, it refuses: disabling the first would not stop them.
+// for someone who has one that is not covered, it refuses: disabling the first would not stop them.
 func (s *SingleSignOn) candidates(
 	ctx context.Context, reader db.Reader, m *access.Model, claim string,
 ) (found []access.ID, _ error) {
@@ -19,7 +19,7 @@ func (s *SingleSignOn) candidates(
 		return nil, err
 	}
 	for _, user := range holders {
-		if user.IsPerson() && s.reaches(m, user) {
+		if user.IsPerson() && s.covers(m, user) {
 			found = append(found, user.ID)
 		}
 	}
@@ -32,7 +32,7 @@ func (s *SingleSignOn) candidates(
 		if !user.IsPerson() && s.Match != MatchExternalID {
 			continue
 		}
-		moved, err := s.leftReach(ctx, reader, m, user)
+		moved, err := s.wasMovedOut(ctx, reader, m, user)
 		switch {
 		case err != nil:
 			return nil, err
@@ -77,7 +77,7 @@ func (s *SingleSignOn) holdersOf(
 // isRelated reports whether a user is in a configured organization,
 // or in a subsidiary or parent of one at any distance.
 func (s *SingleSignOn) isRelated(m *access.Model, user *access.User) bool {
-	return s.reaches(m, user) || slices.ContainsFunc(s.namedOrganizations(), func(name string) bool {
+	return s.covers(m, user) || slices.ContainsFunc(s.namedOrganizations(), func(name string) bool {
 		organization := organizationNamed(m, name)
 		return organization != nil &&
 			(m.Covers(access.Under(organization.ID), user.OrganizationID) ||
@@ -85,9 +85,9 @@ func (s *SingleSignOn) isRelated(m *access.Model, user *access.User) bool {
 	})
 }
 
-// leftReach reports whether a user had their present email, code or external id while in a configured organization.
+// wasMovedOut reports whether a user had their present email, code or external id while in a configured organization.
 // Then it was not an outsider who entered it.
-func (s *SingleSignOn) leftReach(
+func (s *SingleSignOn) wasMovedOut(
 	ctx context.Context, reader db.Reader, m *access.Model, user *access.User,
 ) (bool, error) {
 	entries, err := reader.HistoryOf(ctx, user.ID)
@@ -102,7 +102,7 @@ func (s *SingleSignOn) leftReach(
 		if err != nil {
 			return false, err
 		}
-		if before, isUser := record.(*access.User); isUser && s.reaches(m, before) &&
+		if before, isUser := record.(*access.User); isUser && s.covers(m, before) &&
 			s.Match.of(before) == s.Match.of(user) {
 			return true, nil
 		}

@@ -39,7 +39,7 @@ func bind(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string)
 
 // BindIdentity lets a subject of the provider sign in as a user, which is as grave as setting their password.
 func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string) error {
-	user, err := tx.OpenForTakeover(userID, "bind an identity to")
+	user, err := tx.FindForTakeover(userID, "bind an identity to")
 	if err := cmp.Or(err, sso.configured(), checkExactKey("subject", subject)); err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject
 			user.Code)
 	}
 	// Otherwise any tenant could claim a stranger's subject, and so receive them at their next sign-in.
-	if !sso.reaches(tx.Model(), user) {
+	if !sso.covers(tx.Model(), user) {
 		if err := tx.View().NeedGlobal(
 			"bind a user outside the organizations that single sign-on is configured for"); err != nil {
 			return err
@@ -76,7 +76,7 @@ func BindIdentity(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject
 // UnbindIdentity undoes a user's bindings, and ends the sessions and tokens that the wrong person may have made.
 // The account is then open to a first sign-in again, so this too counts as a takeover.
 func UnbindIdentity(tx *directory.Tx, userID access.ID) error {
-	if _, err := tx.OpenForTakeover(userID, "unbind the identity of"); err != nil {
+	if _, err := tx.FindForTakeover(userID, "unbind the identity of"); err != nil {
 		return err
 	}
 	return tx.Unguarded().Unbind(userID)

@@ -50,7 +50,7 @@ func (s *Service) verifyPassword(
 			return err
 		}
 		matches, outdated := verified.matched.Verify(password)
-		if !matches || user.Obstacle(s.instant()) != "" {
+		if !matches || user.DisabledReason(s.now()) != "" {
 			s.throttle.Failed(account, client.Address, s.Now())
 			// What was typed is not logged: people put their password in the wrong box.
 			s.Log().WarnContext(ctx, "sign-in refused", "user", user.Code, "client", client.Address)
@@ -71,7 +71,7 @@ func (s *Service) logThrottled(ctx context.Context, user *access.User, client re
 	}
 }
 
-// confirm refuses when the password was changed after it was proved, and upgrades an old hash.
+// confirm refuses when the password was changed after it was verified, and upgrades an old hash.
 func (p *verifiedPassword) confirm(tx *directory.Tx) error {
 	stored, err := tx.Unguarded().SQL().PasswordHash(tx.Context(), p.userID)
 	if err != nil {

@@ -63,4 +63,4 @@ func Open(ctx context.Context, store *db.Store, config Config) (*Service, error)
 	return s, err
 }
 
-func (s *Service) instant() access.Instant { return access.At(s.Now()) }
+func (s *Service) now() access.Instant { return access.At(s.Now()) }

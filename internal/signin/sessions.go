@@ -61,7 +61,7 @@ func (s *Service) StartSession(
 		if err := confirm(tx); err != nil {
 			return err
 		}
-		if !tx.View().Self().Standing().AllowMultiLogin {
+		if !tx.View().Self().AccountStatus().AllowMultiLogin {
 			if err := tx.Unguarded().EndSessions(userID); err != nil {
 				return err
 			}
@@ -112,7 +112,7 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if session == nil || session.ExpiresAt.Passed(s.instant()) {
+	if session == nil || session.ExpiresAt.Passed(s.now()) {
 		return nil, sessionEnded()
 	}
 	view, err := s.View(ctx, directory.As(session.UserID))
@@ -173,7 +173,7 @@ func Logout(tx *directory.Tx) error {
 
 // RevokeSessions ends all of a user's sessions. API tokens are revoked one by one.
 func RevokeSessions(tx *directory.Tx, userID access.ID) error {
-	if _, err := tx.OpenCredentials("userId", userID); err != nil {
+	if _, err := tx.FindCredentialOwner("userId", userID); err != nil {
 		return err
 	}
 	// Recorded even when there is no row, for the same reason as in Logout.

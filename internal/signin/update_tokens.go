@@ -14,7 +14,7 @@ const updateTokenLifetime = 72 * time.Hour
 
 // IssueUpdateToken returns a token with which its holder can set the user's password once. It replaces an earlier one.
 func IssueUpdateToken(tx *directory.Tx, userID access.ID) (string, error) {
-	if _, err := tx.OpenForTakeover(userID, "issue an update token for"); err != nil {
+	if _, err := tx.FindForTakeover(userID, "issue an update token for"); err != nil {
 		return "", err
 	}
 	secret := auth.NewSecret(auth.UpdateTokenPrefix)
@@ -35,7 +35,7 @@ func badUpdateToken() error {
 func (s *Service) RedeemUpdateToken(ctx context.Context, secret, password string) error {
 	look := func(reader db.Reader) (*db.UpdateToken, error) {
 		token, err := reader.UpdateToken(ctx, auth.HashSecret(access.Normalize(secret)))
-		if err == nil && (token == nil || token.ExpiresAt.Passed(s.instant())) {
+		if err == nil && (token == nil || token.ExpiresAt.Passed(s.now())) {
 			err = badUpdateToken()
 		}
 		return token, err

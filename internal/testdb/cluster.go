@@ -25,7 +25,8 @@ type Options struct {
 	Durable bool
 	// Settings are server parameters, which win over this package's.
 	Settings map[string]string
-	// Parent is the folder that holds the cluster's own, in place of the system's temporary one or, unless Durable, one in memory.
+	// Parent is the folder that holds the cluster's own, in place of the system's temporary one or, unless Durable,
+	// one in memory.
 	Parent string
 }
 
@@ -83,7 +84,8 @@ func (c *Cluster) copyDataTo(target *Cluster) error {
 func (c *Cluster) StartStandby(t testing.TB, options Options) *Cluster {
 	t.Helper()
 	standby, err := newCluster(options, c.password, func(standby *Cluster) error {
-		return standby.run("pg_basebackup", "--dbname", c.URL(), "--pgdata", standby.DataDir(), "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+		return standby.run("pg_basebackup", "--dbname", c.URL(), "--pgdata", standby.DataDir(),
+			"--write-recovery-conf", "--checkpoint=fast", "--no-sync")
 	})
 	return removedAfter(t, standby, err)
 }
@@ -228,7 +230,8 @@ func (c *Cluster) Remove() error {
 func (c *Cluster) initialize() error {
 	// Without a password, any local user could run programs as the server's account.
 	passwordFile := filepath.Join(c.folder, "password")
-	if err := errors.Join(os.WriteFile(passwordFile, []byte(c.password), 0o600), c.account.chown(passwordFile)); err != nil {
+	if err := errors.Join(os.WriteFile(passwordFile, []byte(c.password), 0o600),
+		c.account.chown(passwordFile)); err != nil {
 		return err
 	}
 	initdb := func(locale ...string) error {

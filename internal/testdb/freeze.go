@@ -22,7 +22,8 @@ func (c *Cluster) Freeze() error {
 	}
 	var children []string
 	for _, path := range statuses {
-		if status, err := os.ReadFile(path); err == nil && strings.Contains(string(status), "\nPPid:\t"+postmaster+"\n") {
+		if status, err := os.ReadFile(path); err == nil &&
+			strings.Contains(string(status), "\nPPid:\t"+postmaster+"\n") {
 			children = append(children, filepath.Base(filepath.Dir(path)))
 		}
 	}
@@ -33,7 +34,8 @@ func (c *Cluster) Freeze() error {
 func (c *Cluster) freeze(ids ...string) error {
 	c.frozen = append(c.frozen, ids...)
 	note := filepath.Join(c.folder, "frozen")
-	if err := errors.Join(os.WriteFile(note, []byte(strings.Join(c.frozen, " ")), 0o600), c.account.chown(note)); err != nil {
+	if err := errors.Join(os.WriteFile(note, []byte(strings.Join(c.frozen, " ")), 0o600),
+		c.account.chown(note)); err != nil {
 		return err
 	}
 	return c.signal("STOP", ids)

@@ -10,7 +10,8 @@ import (
 var memoryFolder = sync.OnceValue(func() string {
 	const folder, spaceNeeded, writable = "/dev/shm", 4 << 30, 2
 	var status syscall.Statfs_t
-	if syscall.Access(folder, writable) != nil || syscall.Statfs(folder, &status) != nil || status.Bavail*uint64(status.Bsize) < spaceNeeded {
+	if syscall.Access(folder, writable) != nil || syscall.Statfs(folder, &status) != nil ||
+		status.Bavail*uint64(status.Bsize) < spaceNeeded {
 		return ""
 	}
 	return folder

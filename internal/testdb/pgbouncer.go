@@ -26,7 +26,8 @@ server_login_retry = 1
 // Like the cleanup script, PgBouncer ends when its input closes, however the test binary ends.
 const bouncerScript = `"$0" pgbouncer.ini & read -r line; kill -s KILL $!; wait`
 
-// StartPgBouncer puts PgBouncer in transaction mode before the server until the test ends, and returns URL's counterpart.
+// StartPgBouncer puts PgBouncer in transaction mode before the server until the test ends,
+// and returns URL's counterpart.
 func (c *Cluster) StartPgBouncer(t testing.TB) string {
 	t.Helper()
 	must := func(err error) {

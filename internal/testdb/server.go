@@ -95,7 +95,8 @@ func (s *server) copyFor(t testing.TB, template string) string {
 func newDatabaseName() string { return "rolegraph_test_" + strings.ToLower(rand.Text()) }
 
 func (s *server) create(name, template string) (string, error) {
-	if err := s.execute("CREATE DATABASE " + pq.QuoteIdentifier(name) + " TEMPLATE " + pq.QuoteIdentifier(template) + s.createOptions); err != nil {
+	if err := s.execute("CREATE DATABASE " + pq.QuoteIdentifier(name) + " TEMPLATE " +
+		pq.QuoteIdentifier(template) + s.createOptions); err != nil {
 		return "", err
 	}
 	address := s.url

@@ -14,7 +14,8 @@ type Template struct {
 	postgres func() (name string, err error)
 }
 
-// NewTemplate calls prepare with an empty database when a test first asks for its engine. It must leave no connection open.
+// NewTemplate calls prepare with an empty database when a test first asks for its engine.
+// It must leave no connection open.
 func NewTemplate(prepare func(database string) error) *Template {
 	return &Template{
 		sqlite:   sync.OnceValues(func() ([]byte, error) { return prepareSQLite(prepare) }),
