@@ -106,8 +106,7 @@ func (s *Server) ensureAdminPassword() {
 	hash := adminHash()
 	_, err := s.Directory.Write(context.Background(), directory.System, directory.BootstrapOperation,
 		false, func(tx *directory.Tx) error {
-			tx.Unguarded().SetPassword(tx.Model().UserByCode(access.AdminUser), hash)
-			return nil
+			return tx.SetPassword(tx.Model().UserByCode(access.AdminUser).ID, hash)
 		})
 	must(s.t, err)
 }

@@ -7,10 +7,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestWhatTheJDKBuilds(t *testing.T) {
+	longtest.Require(t, "compiles with the JDK")
 	javac, jar := testdb.Require(t, "javac"), testdb.Require(t, "jar")
 	out := t.TempDir()
 	built := func(name string) string { return filepath.Join(out, name) }

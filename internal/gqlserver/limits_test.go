@@ -19,6 +19,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/gqlserver"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
 const checkField = `can(permission: "read", object: "sUserPage")`
@@ -96,6 +97,7 @@ func addLargeUsers(s *apitest.Server) {
 }
 
 func TestOperationsStoppedAsTheyRun(t *testing.T) {
+	longtest.Require(t, "runs queries up to the limits on their size")
 	s := startServer(t)
 	addLargeUsers(s)
 	admin := s.Admin()

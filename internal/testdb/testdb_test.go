@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -70,6 +71,7 @@ func TestADatabaseIsDroppedDespiteOpenConnections(t *testing.T) {
 }
 
 func TestAPrivateCluster(t *testing.T) {
+	longtest.Require(t, "crashes and restarts PostgreSQL")
 	t.Parallel()
 	cluster := testdb.StartCluster(t, testdb.Options{Durable: true, Settings: map[string]string{"max_connections": "17"}})
 	url := cluster.URL()
@@ -103,6 +105,7 @@ func TestAPrivateCluster(t *testing.T) {
 }
 
 func TestAKilledTestBinaryLeavesNoCluster(t *testing.T) {
+	longtest.Require(t, "kills a process and waits for its PostgreSQL to stop")
 	t.Parallel()
 	testdb.Require(t, "initdb")
 	testdb.Require(t, "sh")

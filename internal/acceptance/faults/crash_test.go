@@ -8,12 +8,10 @@ import (
 	"time"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestServersAreKilledWhileTheyWrite(t *testing.T) {
-	longtest.Require(t, "kills and restarts servers under load")
 	begin(t)
 	apitest.Migrated.Each(t, func(t *testing.T, database string) {
 		t.Parallel()
@@ -46,7 +44,6 @@ func TestServersAreKilledWhileTheyWrite(t *testing.T) {
 }
 
 func TestPostgreSQLRestartsAndCrashes(t *testing.T) {
-	longtest.Require(t, "restarts PostgreSQL under load")
 	begin(t)
 	eachRoute(t, func(t *testing.T, cluster *testdb.Cluster, route string) {
 		w := newWorld(t, cluster.URL())

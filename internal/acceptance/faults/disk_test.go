@@ -10,7 +10,6 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -49,7 +48,6 @@ func fill(t *testing.T, folder string) (free func()) {
 }
 
 func TestTheDiskFills(t *testing.T) {
-	longtest.Require(t, "fills a disk under load")
 	begin(t)
 	for name, create := range map[string]func(t *testing.T, disk string) string{
 		"sqlite": func(_ *testing.T, disk string) string { return filepath.Join(disk, "rolegraph.db") },

@@ -11,7 +11,6 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -38,7 +37,6 @@ func promote(t *testing.T, standby *testdb.Cluster) {
 }
 
 func TestASynchronousStandbyIsPromoted(t *testing.T) {
-	longtest.Require(t, "waits for dead connections to time out")
 	begin(t)
 	primary := durableCluster(t)
 	w := newWorld(t, primary.URL())

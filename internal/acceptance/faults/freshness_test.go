@@ -13,12 +13,10 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestAChangeOnOneServerHoldsAtOnceOnAnother(t *testing.T) {
-	longtest.Require(t, "runs many rounds between two servers")
 	begin(t)
 	eachRoute(t, func(t *testing.T, cluster *testdb.Cluster, route string) {
 		w := newWorld(t, cluster.URL())

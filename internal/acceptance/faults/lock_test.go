@@ -10,12 +10,10 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestAStalledWriterLosesTheLock(t *testing.T) {
-	longtest.Require(t, "waits for the time limit on a stalled writer")
 	begin(t)
 	// Each case stalls an import at a message, after its users are written and before its history is.
 	const betweenStatements, inACopy = "INSERT INTO revisions", "COPY changes"
@@ -68,7 +66,6 @@ func TestAStalledWriterLosesTheLock(t *testing.T) {
 }
 
 func TestASlowWriterKeepsTheLock(t *testing.T) {
-	longtest.Require(t, "outwaits the time limit on a stalled writer")
 	begin(t)
 	const longerThanAStalledOneMay = 13 * time.Second
 	w := newWorld(t, apitest.Migrated.Postgres(t))

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/rolegraph/rolegraph/internal/cli"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -43,6 +44,7 @@ func begin(t *testing.T) {
 	if testing.Short() {
 		t.Skip("skipped because it starts servers and waits for time limits")
 	}
+	longtest.Require(t, "starts servers and waits for time limits")
 	t.Parallel()
 }
 

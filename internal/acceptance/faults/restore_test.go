@@ -11,7 +11,6 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -40,7 +39,6 @@ func (w *world) expectRestored(restore func()) {
 }
 
 func TestRolegraphRestoresABackupUnderRunningServers(t *testing.T) {
-	longtest.Require(t, "restores backups under load")
 	begin(t)
 	testdb.Each(t, func(t *testing.T, database string) {
 		t.Parallel()
@@ -64,7 +62,6 @@ func TestRolegraphRestoresABackupUnderRunningServers(t *testing.T) {
 }
 
 func TestPgRestoreRunsUnderRunningServers(t *testing.T) {
-	longtest.Require(t, "restores dumps under load")
 	begin(t)
 	cluster := testdb.StartCluster(t, testdb.Options{})
 	tool := func(t *testing.T, name string, args ...string) string {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
-	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -52,7 +51,6 @@ func (w *world) expectAllUnavailable() {
 }
 
 func TestPostgreSQLFreezes(t *testing.T) {
-	longtest.Require(t, "waits for time limits under load")
 	begin(t)
 	eachRoute(t, func(t *testing.T, cluster *testdb.Cluster, route string) {
 		w := newWorld(t, cluster.URL())
