@@ -80,8 +80,11 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 			t.Error("too few mutations changed anything to show much")
 		}
 
-		// Whether a rare mutation has succeeded must not depend on the seed.
+		// Whether a rare mutation has succeeded must not depend on the seed. That takes many more worlds.
 		for _, field := range apitest.Schema.Mutation.Fields {
+			if !longtest.Enabled {
+				break
+			}
 			for tries := 0; run.succeeded[field.Name] == 0 && !slices.Contains(neverSucceeding, field.Name); tries++ {
 				if tries == 10 {
 					t.Fatalf("%s never succeeds: teach randomRequest its arguments, or list it in neverSucceeding", field.Name)

@@ -14,8 +14,10 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 )
 
 // Every name outside north carries the marker.
@@ -174,6 +176,9 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 	apitest.SkipWhenShort(t)
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
+		if s.Store.Engine() == db.Postgres {
+			longtest.Require(t, "asks thousands of questions, which SQLite has answered already")
+		}
 		p := newIsolationProbe(s)
 		questions, earlier := p.questions(), map[string]string{}
 		askAll := func(check func(label, answer string)) {

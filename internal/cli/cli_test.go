@@ -12,6 +12,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/cli"
+	"github.com/rolegraph/rolegraph/internal/longtest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -33,6 +34,9 @@ func TestScriptsOnEachEngine(t *testing.T) {
 	}
 	for _, script := range scripts {
 		testdb.Each(t, func(t *testing.T, database string) {
+			if filepath.Base(script) == "restore.txtar" {
+				longtest.Require(t, "backs up and restores many times")
+			}
 			testscript.Run(t, testscript.Params{Files: []string{script}, Cmds: scriptCommands(t), Setup: func(env *testscript.Env) error {
 				env.Setenv("ROLEGRAPH_DATABASE", database)
 				return nil

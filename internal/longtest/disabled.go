@@ -2,4 +2,5 @@
 
 package longtest
 
-const enabled = false
+// Enabled reports whether the tag is set.
+const Enabled = false

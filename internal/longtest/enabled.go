@@ -2,4 +2,5 @@
 
 package longtest
 
-const enabled = true
+// Enabled reports whether the tag is set.
+const Enabled = true

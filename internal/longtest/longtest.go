@@ -7,14 +7,14 @@ import "testing"
 // Require skips the test without the tag. The reason completes "because it …".
 func Require(t testing.TB, reason string) {
 	t.Helper()
-	if !enabled {
+	if !Enabled {
 		t.Skip("skipped without -tags long, because it " + reason)
 	}
 }
 
 // Size is full with the tag, and quick without it.
 func Size(quick, full int) int {
-	if enabled {
+	if Enabled {
 		return full
 	}
 	return quick
