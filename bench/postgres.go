@@ -46,8 +46,8 @@ func (b *benchmark) newPostgres(ctx context.Context) (string, error) {
 	b.databases++
 	name := fmt.Sprintf("bench%d", b.databases)
 	address.Path = "/" + name
-	return address.String(),
-		execute(ctx, b.cluster.URL(), "CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
+	return address.String(), execute(ctx, b.cluster.URL(),
+		"CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
 }
 
 // vacuumAndCheckpoint runs now, or PostgreSQL would do the same after an import in the middle of a round.

@@ -123,8 +123,8 @@ func (b *benchmark) scaleLists(ctx context.Context, _, tenfold deployment) error
 	var queries []string
 	for _, list := range lists {
 		request := load.Request{Token: token, Body: string(graphQLBody(list.query, nil)), Want: list.want}
-		trials, queries = append(trials, b.latencyTrial(server.contender(list.name, request))),
-			append(queries, list.query)
+		trials = append(trials, b.latencyTrial(server.contender(list.name, request)))
+		queries = append(queries, list.query)
 	}
 	if _, err := b.alternate(ctx, "`users` at 10×, time", report.Seconds, trials...); err != nil || !b.verbose {
 		return err

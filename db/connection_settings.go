@@ -39,9 +39,8 @@ func connectionConfig(database string) (pq.Config, net.Dialer, error) {
 	})
 	if overNetwork && config.SSLMode == pq.SSLModeDisable &&
 		cmp.Or(settings.Get("sslmode"), os.Getenv("PGSSLMODE")) != "disable" && isSocket(config.Host) {
-		return config, dialer,
-			errors.New(
-				"the hosts after a Unix socket would be reached without TLS; name only one kind, or set sslmode=disable")
+		return config, dialer, errors.New(
+			"the hosts after a Unix socket would be reached without TLS; name only one kind, or set sslmode=disable")
 	}
 	return config, dialer, nil
 }

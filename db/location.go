@@ -33,12 +33,11 @@ func FilePath(database string) (string, error) {
 	case sqliteURI.MatchString(path):
 		return "", errors.New(expected + "; name a SQLite file by its path alone, such as data/rolegraph.db")
 	case placeholder.MatchString(path) || strings.ContainsFunc(path, unicode.IsControl):
-		return "",
-			errors.New(expected + ", on one line and without quotes, options or variables that were not expanded")
+		return "", errors.New(expected +
+			", on one line and without quotes, options or variables that were not expanded")
 	case looksLikeServer(path):
-		return "",
-			errors.New(expected +
-				`, such as postgres://USER:PASSWORD@HOST:5432/NAME, or settings such as "host=HOST dbname=NAME"; for a new file with an odd name, start with ./`)
+		return "", errors.New(expected +
+			`, such as postgres://USER:PASSWORD@HOST:5432/NAME, or settings such as "host=HOST dbname=NAME"; for a new file with an odd name, start with ./`)
 	}
 	return path, nil
 }

@@ -67,8 +67,8 @@ func ownerFor(
 		return orElse(organization.Value(), tx.Home()), nil
 	}
 	if organization.Value() != nil {
-		return access.ID{},
-			access.Invalid("shared", "A shared record has no organization. Give shared or organizationId, not both.")
+		return access.ID{}, access.Invalid("shared",
+			"A shared record has no organization. Give shared or organizationId, not both.")
 	}
 	return access.ID{}, nil
 }

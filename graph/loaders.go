@@ -74,8 +74,10 @@ func batched[P, T, V any](
 	}
 
 	r.mu.Lock()
-	key.siblings, key.field, key.list, key.filter = r.siblingsOf[parent], graphql.GetFieldContext(ctx).Field.Name,
-		source.List, source.Filter
+	key.siblings = r.siblingsOf[parent]
+	key.field = graphql.GetFieldContext(ctx).Field.Name
+	key.list = source.List
+	key.filter = source.Filter
 	loader, exists := r.byKey[key].(*dataloadgen.Loader[access.ID, V])
 	if !exists {
 		siblings := siblingKeys(r.view, key.siblings, source, of)

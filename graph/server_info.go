@@ -10,8 +10,9 @@ import (
 )
 
 func (q query) ServerInfo(context.Context) (*model.ServerInfo, error) {
-	return &model.ServerInfo{Version: q.options.Version, SingleSignOnURL: access.Optional(q.options.SingleSignOnURL)},
-		nil
+	return &model.ServerInfo{
+		Version: q.options.Version, SingleSignOnURL: access.Optional(q.options.SingleSignOnURL),
+	}, nil
 }
 
 // DefaultAdminPassword is told only to those who could use that password, and to supervisors.

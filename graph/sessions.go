@@ -34,8 +34,8 @@ func (m mutation) Logout(ctx context.Context) (*bool, error) {
 }
 
 func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bool, error) {
-	return new(true),
-		m.service.ChangePassword(ctx, gqlexec.OperationOf(ctx).Caller, request.Of(ctx).Client, current, next)
+	return new(true), m.service.ChangePassword(ctx, gqlexec.OperationOf(ctx).Caller,
+		request.Of(ctx).Client, current, next)
 }
 
 func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {

@@ -69,8 +69,8 @@ func (m mutation) UpdateUser(
 	ctx context.Context, id access.ID, input model.UpdateUserInput, expectedVersion *int,
 ) (*access.User, error) {
 	if input.Password.IsSet() && input.Password.Value() == nil {
-		return nil,
-			access.Invalid("password", "A password cannot be cleared. Leave it out to keep it, or lock the account.")
+		return nil, access.Invalid("password",
+			"A password cannot be cleared. Leave it out to keep it, or lock the account.")
 	}
 	setPassword, err := m.passwordStep(ctx, input.Password.Value())
 	if err != nil {

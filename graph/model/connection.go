@@ -60,8 +60,8 @@ func (c *Connection[T]) PageInfo(context.Context) (*PageInfo, error) {
 	page, err := c.Page()
 	info := &PageInfo{HasNextPage: page.More, HasPreviousPage: page.Earlier}
 	if last := len(page.Edges) - 1; last >= 0 {
-		info.StartCursor, info.EndCursor = access.Optional(page.Edges[0].Cursor),
-			access.Optional(page.Edges[last].Cursor)
+		info.StartCursor = access.Optional(page.Edges[0].Cursor)
+		info.EndCursor = access.Optional(page.Edges[last].Cursor)
 	}
 	return info, err
 }

@@ -39,9 +39,9 @@ func (p *Provider) authMethods(metadata *providerMetadata) ([]string, error) {
 		return methods, nil
 	}
 	if unadvertised(noSecret) {
-		return nil,
-			misconfigured("the provider authenticates clients only by %.40q, and none of those uses a client secret",
-				metadata.AuthMethods)
+		return nil, misconfigured(
+			"the provider authenticates clients only by %.40q, and none of those uses a client secret",
+			metadata.AuthMethods)
 	}
 	return []string{noSecret}, nil
 }

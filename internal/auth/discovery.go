@@ -59,10 +59,9 @@ func (p *Provider) discover() (*providerMetadata, error) {
 func (p *Provider) fetchDiscovery(ctx context.Context) (*providerMetadata, error) {
 	issuer := p.config.Issuer
 	if before, _, ok := strings.Cut(issuer, "/.well-known/"); ok {
-		return nil,
-			misconfigured(
-				"--oidc-issuer is %q, the address of a discovery document; give the issuer that it names, probably %q",
-				issuer, before)
+		return nil, misconfigured(
+			"--oidc-issuer is %q, the address of a discovery document; give the issuer that it names, probably %q",
+			issuer, before)
 	}
 	address := strings.TrimSuffix(issuer, "/") + discoveryPath
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
@@ -85,10 +84,9 @@ func (p *Provider) fetchDiscovery(ctx context.Context) (*providerMetadata, error
 		return nil, misconfigured("%s answers with the status %d; check the path of --oidc-issuer",
 			address, response.StatusCode)
 	case err != nil || metadata.IssuerURL == "":
-		return nil,
-			misconfigured(
-				"%s is not the JSON of a discovery document (its type is %.60q); check the path of --oidc-issuer",
-				address, response.Header.Get("Content-Type"))
+		return nil, misconfigured(
+			"%s is not the JSON of a discovery document (its type is %.60q); check the path of --oidc-issuer",
+			address, response.Header.Get("Content-Type"))
 	case metadata.IssuerURL != issuer:
 		return nil, misconfigured("the provider's discovery document %s", p.otherIssuer(metadata.IssuerURL))
 	case metadata.JWKSURL == "":

@@ -88,8 +88,8 @@ func ImportedHash(field, text string) (PasswordHash, error) {
 			"This is not a bcrypt hash, which starts with $2a$, $2b$ or $2y$ and has 60 characters.")
 	}
 	if cost > maxBcryptCost {
-		return "",
-			access.Invalid(field, "A bcrypt cost of %d would stall every sign-in; the most is %d.", cost, maxBcryptCost)
+		return "", access.Invalid(field, "A bcrypt cost of %d would stall every sign-in; the most is %d.",
+			cost, maxBcryptCost)
 	}
 	return PasswordHash(hash), nil
 }

@@ -51,8 +51,9 @@ func keysOf(account string, address netip.Addr) (pairKey, clientKey, accountKey 
 	address = address.Unmap()
 	network, _ := address.Prefix(min(address.BitLen(), 64))
 	hashed := sha256.Sum256([]byte(account))
-	return bucketKey{hashed, network, perPair}, bucketKey{client: network, kind: perClient},
-		bucketKey{account: hashed, kind: perAccount}
+	return bucketKey{hashed, network, perPair}, bucketKey{client: network, kind: perClient}, bucketKey{
+		account: hashed, kind: perAccount,
+	}
 }
 
 func (t *Throttle) left(key bucketKey, now time.Time) float64 {

@@ -86,10 +86,9 @@ func parseColumns(flags []string) (choices []exchange.ColumnChoice, err error) {
 	for _, flag := range flags {
 		i := strings.LastIndex(flag, "=")
 		if i < 0 || strings.TrimSpace(flag[:i]) == "" {
-			return nil,
-				fmt.Errorf(
-					`--column takes HEADING=COLUMN, such as "Employee ID=user", or HEADING= to skip it, and not %q`,
-					flag)
+			return nil, fmt.Errorf(
+				`--column takes HEADING=COLUMN, such as "Employee ID=user", or HEADING= to skip it, and not %q`,
+				flag)
 		}
 		choices = append(choices, exchange.ColumnChoice{Heading: flag[:i], Column: flag[i+1:]})
 	}

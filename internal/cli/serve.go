@@ -90,9 +90,8 @@ func (s *serving) webOptions() (web.Options, error) {
 	if s.publicURL != "" {
 		public := plainURL(strings.TrimRight(s.publicURL, "/"))
 		if public == nil {
-			return options,
-				errors.New(
-					"--public-url takes a scheme, a host and perhaps a path, such as https://access.example.org or https://example.org/access")
+			return options, errors.New(
+				"--public-url takes a scheme, a host and perhaps a path, such as https://access.example.org or https://example.org/access")
 		}
 		if err := web.CheckBasePath(public.EscapedPath()); err != nil {
 			return options, fmt.Errorf("--public-url: %w", err)
@@ -102,8 +101,8 @@ func (s *serving) webOptions() (web.Options, error) {
 	for _, origin := range s.corsOrigins {
 		origin = strings.TrimSuffix(strings.TrimSpace(origin), "/")
 		if parsed, err := url.Parse(origin); origin != "*" && (err != nil || parsed.Host == "" || parsed.Path != "") {
-			return options,
-				fmt.Errorf("--cors-origin takes a scheme and a host, such as https://app.example.org, not %q", origin)
+			return options, fmt.Errorf(
+				"--cors-origin takes a scheme and a host, such as https://app.example.org, not %q", origin)
 		}
 		options.CORSOrigins = append(options.CORSOrigins, origin)
 	}

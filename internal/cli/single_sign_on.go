@@ -61,9 +61,8 @@ func (f *signOnFlags) build(publicURL string) (*signin.SingleSignOn, error) {
 		return nil, errors.New("single sign-on needs --public-url, for the provider to send people back to")
 	}
 	if provider.ClientID == "" || provider.NameClaim == "" || provider.SubjectClaim == "" {
-		return nil,
-			errors.New(
-				"single sign-on needs --oidc-client-id, and --oidc-claim and --oidc-subject-claim cannot be empty")
+		return nil, errors.New(
+			"single sign-on needs --oidc-client-id, and --oidc-claim and --oidc-subject-claim cannot be empty")
 	}
 	if provider.NameClaim == "email" {
 		rules.Match = cmp.Or(rules.Match, signin.MatchEmail)

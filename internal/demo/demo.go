@@ -204,8 +204,9 @@ func (b *builder) addPerson(p person) error {
 	first, last, _ := strings.Cut(p.name, " ")
 	user := b.tx.NewUser()
 	user.Code, user.Name = strings.ToLower(first+"."+last), p.name
-	user.FirstName, user.LastName, user.Email = access.Optional(first), access.Optional(last),
-		access.Optional(user.Code+"@example.com")
+	user.FirstName = access.Optional(first)
+	user.LastName = access.Optional(last)
+	user.Email = access.Optional(user.Code + "@example.com")
 	user.OrganizationID, user.AccountLocked = b.organizations[p.employer], p.locked
 	made, err := b.tx.CreateUser(user)
 	if err != nil {

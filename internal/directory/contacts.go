@@ -103,10 +103,11 @@ func (c *Contact) cleanNames() error {
 }
 
 func (c *Contact) fill(user *access.User) {
-	user.ContactDataID, user.OrganizationID = cmp.Or(user.ContactDataID, access.Optional(c.ContactDataID)),
-		c.OrganizationID
-	user.FirstName, user.LastName, user.Name = access.Optional(c.FirstName),
-		access.Optional(c.LastName), c.FirstName+" "+c.LastName
+	user.ContactDataID = cmp.Or(user.ContactDataID, access.Optional(c.ContactDataID))
+	user.OrganizationID = c.OrganizationID
+	user.FirstName = access.Optional(c.FirstName)
+	user.LastName = access.Optional(c.LastName)
+	user.Name = c.FirstName + " " + c.LastName
 	if c.Email != nil {
 		user.Email = access.Optional(*c.Email)
 	}

@@ -30,8 +30,8 @@ func (tx *Tx) FindForTakeover(userID access.ID, what string) (*access.User, erro
 		return nil, err
 	}
 	if userID == tx.Model().Guest().ID() {
-		return nil,
-			access.Invalid("userId", "%s stands for callers without a token, and cannot sign in.", access.GuestUser)
+		return nil, access.Invalid("userId", "%s stands for callers without a token, and cannot sign in.",
+			access.GuestUser)
 	}
 	return user, nil
 }

@@ -63,9 +63,9 @@ func (tx *Tx) readRow(kind access.Kind, holder access.Entity, row Row) (*access.
 	}
 	rights, unknown := tx.Model().RightsOf(object.ID, row.Grant)
 	if len(unknown) > 0 {
-		return nil, rights,
-			access.Invalid("actions", "The object %s has no action %q. Add it to the object's catalogue first.",
-				object.Code, access.Shorten(unknown[0], access.MaxKeyLength))
+		return nil, rights, access.Invalid("actions",
+			"The object %s has no action %q. Add it to the object's catalogue first.",
+			object.Code, access.Shorten(unknown[0], access.MaxKeyLength))
 	}
 	return object, rights, nil
 }

@@ -97,8 +97,10 @@ func (l *List[T]) Read(
 	if err != nil {
 		return nil, err
 	}
-	request.Order, request.After, request.PerParent, request.Total = window.Order,
-		window.After, window.Size, max(budget, 0)+1
+	request.Order = window.Order
+	request.After = window.After
+	request.PerParent = window.Size
+	request.Total = max(budget, 0) + 1
 	rows, err := l.stored.Rows(ctx, v.directory.store.Reader, request)
 	if err != nil {
 		return nil, err

@@ -46,9 +46,9 @@ func cleanTimeZone(field, zone string) (string, error) {
 	plausible := zone != "" && zone != "Local" && zone[0] >= 'A' && zone[0] <= 'Z' &&
 		!strings.Contains(zone, ".") && !strings.Contains(zone, "//")
 	if _, err := time.LoadLocation(zone); err != nil || !plausible {
-		return "",
-			access.Invalid(field, "%q is not a known time zone. Give an IANA name such as UTC or Europe/Amsterdam.",
-				access.Shorten(zone, access.MaxKeyLength))
+		return "", access.Invalid(field,
+			"%q is not a known time zone. Give an IANA name such as UTC or Europe/Amsterdam.",
+			access.Shorten(zone, access.MaxKeyLength))
 	}
 	knownZones.Store(strings.Clone(zone), true)
 	return zone, nil

@@ -159,10 +159,9 @@ func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID,
 	for _, other := range m.OrganizationsIn(v.Scope()) {
 		if id := in(other); !id.IsZero() {
 			if !found.IsZero() {
-				return access.ID{},
-					access.Invalid("organizationId",
-						"Several organizations have the %s %s. Say whose you mean with organizationId.",
-						name.Kind.Noun(), name.Key)
+				return access.ID{}, access.Invalid("organizationId",
+					"Several organizations have the %s %s. Say whose you mean with organizationId.",
+					name.Kind.Noun(), name.Key)
 			}
 			found = id
 		}

@@ -30,9 +30,9 @@ func parseList(data []byte) ([]string, error) {
 		case strings.ContainsFunc(name, isUnreadable):
 			return nil, fmt.Errorf("line %d: %.80q is not readable text; save a list of names as UTF-8", i+1, name)
 		case strings.ContainsFunc(name, isSeparator):
-			return nil,
-				fmt.Errorf("line %d: %.80q is not one name; put each on its own line, and start a comment with #",
-					i+1, name)
+			return nil, fmt.Errorf(
+				"line %d: %.80q is not one name; put each on its own line, and start a comment with #",
+				i+1, name)
 		default:
 			names = append(names, name)
 		}

@@ -169,8 +169,8 @@ func (e exporter) permissionsSheet(columns roleColumns, objects []*access.Object
 					holders[permission] = append(holders[permission], columns.positions[entry.From])
 				}
 			}
-			objectType, owner := e.keyOf(access.KindObjectType, object.ObjectTypeID),
-				e.keyOf(access.KindOrganization, object.OrganizationID)
+			objectType := e.keyOf(access.KindObjectType, object.ObjectTypeID)
+			owner := e.keyOf(access.KindOrganization, object.OrganizationID)
 			for _, permission := range slices.Concat(access.FlagNames[:], actionKeys(object)) {
 				cells := labelled(objectType, e.keyOf(access.KindObject, object.ID), owner, permission)
 				for _, position := range holders[permission] {

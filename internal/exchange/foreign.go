@@ -38,8 +38,8 @@ func convertOdoo(source *table, found *problems) []*table {
 	acl := derivedTable(aclLayout, source, slices.Concat([]column{colRole, colObject, colObjectType}, flags)...)
 	acl.headings[0], acl.headings[1] = source.heading(colOdooGroup), source.heading(colOdooModel)
 	acl.implies, acl.combines = []column{colRole, colObject, colObjectType}, true
-	roles, groupRoles := derivedTable(rolesLayout, source, colRole, colShared),
-		derivedTable(groupRolesLayout, source, colGroup, colRole)
+	roles := derivedTable(rolesLayout, source, colRole, colShared)
+	groupRoles := derivedTable(groupRolesLayout, source, colGroup, colRole)
 	for r := range source.rows {
 		if active, given := found.flag(r, colActive); given && !active {
 			continue

@@ -160,8 +160,8 @@ func (im *importer) fillUser(rec *record, user *access.User) {
 	if user.Name == "" || follows && !rec.mentions(colName) {
 		user.Name = user.DerivedName()
 	}
-	user.Locale, user.TimeZone = cmp.Or(user.Locale, im.config.DefaultLocale),
-		cmp.Or(user.TimeZone, im.config.DefaultTimeZone)
+	user.Locale = cmp.Or(user.Locale, im.config.DefaultLocale)
+	user.TimeZone = cmp.Or(user.TimeZone, im.config.DefaultTimeZone)
 	setFromRows(im.problems, rec, colUserType, im.userType, &user.UserTypeID)
 	setFromRows(im.problems, rec, colOrganization, im.organization, &user.OrganizationID)
 	user.OrganizationID = cmp.Or(user.OrganizationID, im.tx.Home())

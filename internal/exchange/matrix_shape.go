@@ -229,8 +229,8 @@ func (rd *reader) splitLabels(sh *matrixShape) {
 			}
 			sh.unreadColumns = append(sh.unreadColumns, w)
 		case !h.chosen && rd.describesRow(h):
-			sh.unreadColumns, sh.attributes = append(sh.unreadColumns, unreadColumn{position: i}),
-				append(sh.attributes, i)
+			sh.unreadColumns = append(sh.unreadColumns, unreadColumn{position: i})
+			sh.attributes = append(sh.attributes, i)
 		case h.chosen, (sh.values == nil || c != "" && cells.answers() == 0 && cells.filled() > 0) && sh.isLabel(i, c):
 			sh.labels = append(sh.labels, label{i, c})
 		default:
@@ -295,8 +295,10 @@ func (rd *reader) userHeaderIn(sh *matrixShape) *header {
 // takeUserColumns gives the list of users every column that it reads, any text,
 // and anything that could disable an account.
 func (rd *reader) takeUserColumns(sh *matrixShape) {
-	sh.labels, sh.values, sh.unreadColumns, sh.attributes = []label{{sh.userHeader.positions[colUser], colUser}},
-		nil, nil, nil
+	sh.labels = []label{{sh.userHeader.positions[colUser], colUser}}
+	sh.values = nil
+	sh.unreadColumns = nil
+	sh.attributes = nil
 	for i, h := range sh.headings {
 		cells := sh.profile.at(i)
 		isRole := isRoleLike(h.text) || rd.knows(access.KindRole, h.text)

@@ -69,8 +69,8 @@ func checkRoots(root *position) (isImportOrExport bool, err error) {
 		}
 	}
 	if ordinary > maxRootFields {
-		return false,
-			access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.", maxRootFields)
+		return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.",
+			maxRootFields)
 	}
 	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 &&
 		len(root.children)-repeats["__typename"] == 1, nil

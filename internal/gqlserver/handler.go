@@ -110,8 +110,8 @@ func (h *Handler) readParams(
 	}
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", "GET, POST")
-		return gqlexec.Params{},
-			withStatus(http.StatusMethodNotAllowed, access.Invalid("method", "Send GraphQL with POST or GET."))
+		return gqlexec.Params{}, withStatus(http.StatusMethodNotAllowed,
+			access.Invalid("method", "Send GraphQL with POST or GET."))
 	}
 	if !isJSON(r.Header.Get("Content-Type")) {
 		return gqlexec.Params{}, withStatus(http.StatusUnsupportedMediaType,

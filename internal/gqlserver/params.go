@@ -42,9 +42,8 @@ func readBody(from io.Reader, length int64, lease *gqlexec.Lease, allowLarge fun
 		if errors.Is(err, io.EOF) {
 			return body, nil
 		} else if err != nil {
-			return nil,
-				withStatus(http.StatusRequestTimeout, access.Errorf(access.LimitExceeded,
-					"The request's body broke off, or took too long to arrive. Send it again."))
+			return nil, withStatus(http.StatusRequestTimeout, access.Errorf(access.LimitExceeded,
+				"The request's body broke off, or took too long to arrive. Send it again."))
 		}
 		if len(body) < cap(body) {
 			continue

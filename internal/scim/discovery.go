@@ -105,8 +105,8 @@ func references(
 
 func discoveryRoutes() map[string]methods {
 	// The library writes an address that is not set as an empty text, which strict clients refuse.
-	protocol, bearer := optional.NewString("https://www.rfc-editor.org/info/rfc7644"),
-		optional.NewString("https://www.rfc-editor.org/info/rfc6750")
+	protocol := optional.NewString("https://www.rfc-editor.org/info/rfc7644")
+	bearer := optional.NewString("https://www.rfc-editor.org/info/rfc6750")
 	server, err := library.NewServer(&library.ServerArgs{
 		ServiceProviderConfig: &library.ServiceProviderConfig{
 			MaxResults: access.MaxPageSize, SupportFiltering: true, SupportPatch: true, DocumentationURI: protocol,

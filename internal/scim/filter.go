@@ -194,8 +194,9 @@ func (f field[E]) compare(comparison *filter.AttributeExpression) (compared cond
 			AttributePath: comparison.AttributePath, Operator: filter.EQ, CompareValue: comparison.CompareValue,
 		})
 		if f.refers == nil {
-			return condition[E]{holds: func(view *directory.View, entity E) bool { return !equal.holds(view, entity) }},
-				err
+			return condition[E]{holds: func(view *directory.View, entity E) bool {
+				return !equal.holds(view, entity)
+			}}, err
 		}
 	case f.text != nil && operator == filter.PR:
 		return condition[E]{holds: func(_ *directory.View, entity E) bool { return f.text(entity) != "" }}, nil

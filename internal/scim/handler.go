@@ -151,8 +151,8 @@ func (h *handler) baseOf(r *http.Request) string {
 func readQuery(raw string) (map[string]string, error) {
 	parsed, err := url.ParseQuery(raw)
 	if err != nil {
-		return nil,
-			invalid(scimerrors.ScimTypeInvalidSyntax, "The query string cannot be read. Percent-encode its values.")
+		return nil, invalid(scimerrors.ScimTypeInvalidSyntax,
+			"The query string cannot be read. Percent-encode its values.")
 	}
 	query := map[string]string{}
 	for name, values := range parsed {

@@ -61,10 +61,9 @@ func refusal(err error) (reason string, refused bool) {
 	if !found {
 		return "", false
 	}
-	return detailOf(coded),
-		slices.Contains([]access.Code{
-			access.BadUserInput, access.AlreadyExists, access.Forbidden, access.LimitExceeded,
-		}, coded.Code)
+	return detailOf(coded), slices.Contains([]access.Code{
+		access.BadUserInput, access.AlreadyExists, access.Forbidden, access.LimitExceeded,
+	}, coded.Code)
 }
 
 // finalError gives the error with which the request fails, from that of carrying it out.

@@ -38,8 +38,8 @@ func prepare(source string) (prepared string, fits bool) {
 func parseFilter(source string) (filter.Expression, error) {
 	prepared, fits := prepare(source)
 	if !fits {
-		return nil,
-			badFilter("A filter has at most %d bytes and %d pairs of parentheses.", maxFilterLength, maxParentheses)
+		return nil, badFilter("A filter has at most %d bytes and %d pairs of parentheses.",
+			maxFilterLength, maxParentheses)
 	}
 	// Entra's emails[type eq "work"].value eq "x" is outside the grammar.
 	// It means emails[type eq "work" and value eq "x"].

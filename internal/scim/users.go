@@ -132,8 +132,8 @@ func editUser(tx *directory.Tx, user *access.User, edits []edit, wasFormatted bo
 			if active, given := change.value.(bool); given {
 				user.Active = active
 			} else if !change.null {
-				return false,
-					invalid(scimerrors.ScimTypeMutability, "active cannot be removed. Set it to true or false.")
+				return false, invalid(scimerrors.ScimTypeMutability,
+					"active cannot be removed. Set it to true or false.")
 			}
 		case "emails":
 			if err := editEmail(tx.View(), user, change); err != nil {

@@ -39,8 +39,9 @@ func (s *Service) verify(ctx context.Context, model *access.Model, token string)
 		if stored == nil {
 			return nil, directory.BadToken()
 		}
-		return &directory.Token{ID: stored.ID, UserID: stored.UserID, IsAPIToken: true, ExpiresAt: stored.ExpiresAt},
-			nil
+		return &directory.Token{
+			ID: stored.ID, UserID: stored.UserID, IsAPIToken: true, ExpiresAt: stored.ExpiresAt,
+		}, nil
 	}
 	keyring, err := s.keyring(ctx, model)
 	if err != nil {

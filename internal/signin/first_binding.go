@@ -127,8 +127,8 @@ func (s *SingleSignOn) firstMatch(
 	user, _ := m.Subject(found[0])
 	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.Now()) ||
 		user.HoldsShared(access.GlobalCheckerRole, view.Now()) {
-		return none,
-			unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them", user.Code())
+		return none, unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them",
+			user.Code())
 	}
 	identities, err := reader.IdentitiesOf(ctx, []access.ID{user.ID()})
 	if err != nil {
@@ -140,8 +140,8 @@ func (s *SingleSignOn) firstMatch(
 		case holds && !same:
 			return none, unknownPerson("%s is bound to another subject", user.Code())
 		case same && !holds:
-			return none,
-				unknownPerson("this subject was unbound from %s, so only bindIdentity can bind them again", user.Code())
+			return none, unknownPerson("this subject was unbound from %s, so only bindIdentity can bind them again",
+				user.Code())
 		}
 	}
 	return user.ID(), nil
@@ -186,8 +186,8 @@ func createFor(tx *directory.Tx, sso *SingleSignOn, person *auth.Person) (*acces
 	user := tx.NewUser()
 	user.OrganizationID = organization.ID
 	user.Code, user.Name = sso.codeFor(tx.Model(), claim), cmp.Or(strings.TrimSpace(person.Claim("name")), claim)
-	user.FirstName, user.LastName = access.Optional(person.Claim("given_name")),
-		access.Optional(person.Claim("family_name"))
+	user.FirstName = access.Optional(person.Claim("given_name"))
+	user.LastName = access.Optional(person.Claim("family_name"))
 	user.Email = access.Optional(person.Claim("email"))
 	switch sso.Match {
 	case MatchEmail:

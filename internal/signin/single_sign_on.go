@@ -100,11 +100,10 @@ func (s *Service) LoginAs(
 			Message: "Your account is disabled. Ask an administrator to enable it.",
 		}
 	case errors.Is(err, ErrEmailUnverified):
-		return nil,
-			&access.Error{
-				Code: access.Forbidden, Cause: ErrEmailUnverified,
-				Message: "Your email address is not verified at the identity provider. Verify it there, or ask an administrator.",
-			}
+		return nil, &access.Error{
+			Code: access.Forbidden, Cause: ErrEmailUnverified,
+			Message: "Your email address is not verified at the identity provider. Verify it there, or ask an administrator.",
+		}
 	}
 	return nil, err
 }

@@ -101,10 +101,9 @@ func (d *Dates) calendarDay(date string) (year, month, day int, err error) {
 		case second > 12:
 			return year, first, second, nil
 		case d.dayFirst == d.monthFirst:
-			return 0, 0, 0,
-				fmt.Errorf(
-					"has the day or the month first, and the rest of the column does not settle which; write %04d-%02d-%02d or %04[1]d-%02[3]d-%02[2]d",
-					year, second, first)
+			return 0, 0, 0, fmt.Errorf(
+				"has the day or the month first, and the rest of the column does not settle which; write %04d-%02d-%02d or %04[1]d-%02[3]d-%02[2]d",
+				year, second, first)
 		case d.dayFirst:
 			return year, second, first, nil
 		}

@@ -78,8 +78,8 @@ func decodeWindows1252(data []byte, markedUTF8 bool) ([]byte, string, error) {
 		}
 		// Western words have accents here and there; other scripts fill whole words with high bytes.
 		if first >= 0 && !markedUTF8 && size == 1 && (run >= 4 || unusedInWesternText(data[at])) {
-			return nil, "",
-				errorAt(lineAt(data, at), "the file's encoding is not UTF-8, UTF-16 or Windows-1252; %s", saveAsUTF8)
+			return nil, "", errorAt(lineAt(data, at), "the file's encoding is not UTF-8, UTF-16 or Windows-1252; %s",
+				saveAsUTF8)
 		}
 		at += size
 	}

@@ -19,8 +19,8 @@ func mergeOf(cells string) (span merge, ok bool) {
 	first, last, _ := strings.Cut(cells, ":")
 	left, top, topErr := excelize.CellNameToCoordinates(first)
 	right, bottom, bottomErr := excelize.CellNameToCoordinates(last)
-	return merge{column: left - 1, lastColumn: right - 1, top: top, bottom: bottom},
-		topErr == nil && bottomErr == nil && bottom >= top
+	return merge{column: left - 1, lastColumn: right - 1, top: top, bottom: bottom}, topErr == nil &&
+		bottomErr == nil && bottom >= top
 }
 
 // mergeTracker tracks the merged cells through one walk of the rows.
