@@ -57,7 +57,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: ^directory\.(Tx\.Unguarded|Trusted|WithToken)$
+        - pattern: ^directory\.(Tx\.Unguarded|View\.Tables|Trusted|WithToken)$
           msg: only packages that hold rules may skip the directory's guards
 
     lll:
@@ -117,6 +117,14 @@ linters:
             - github.com/rolegraph/rolegraph/internal/auth
             - github.com/rolegraph/rolegraph/internal/directory
             - github.com/rolegraph/rolegraph/internal/request
+        history:
+          files: ["${config-path}/internal/history/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/db
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/directory
         provisioning:
           files: ["${config-path}/internal/provisioning/**", "!$test"]
           list-mode: lax
@@ -168,6 +176,7 @@ linters:
             - github.com/rolegraph/rolegraph/internal/directory
             - github.com/rolegraph/rolegraph/internal/exchange
             - github.com/rolegraph/rolegraph/internal/gqlexec
+            - github.com/rolegraph/rolegraph/internal/history
             - github.com/rolegraph/rolegraph/internal/request
             - github.com/rolegraph/rolegraph/internal/signin
         cli-on-top:
@@ -193,7 +202,7 @@ linters:
 
   exclusions:
     rules:
-      - path: ^internal/(signin|provisioning)/
+      - path: ^internal/(directory|signin|provisioning|history)/
         linters: [forbidigo]
       # A message, a query or a statement stays in one piece, so that it can be searched for.
       - linters: [lll]

@@ -21,6 +21,11 @@ omit_gqlgen_version_in_file_notice: true
 skip_mod_tidy: true
 skip_validation: true
 
+# The executor reads these itself.
+directives:
+  atomic: {skip_runtime: true}
+  dryRun: {skip_runtime: true}
+
 models:
   String:
     model:
@@ -29,7 +34,10 @@ models:
   Int:
     model: github.com/99designs/gqlgen/graphql.Int
   ID:
-    model: github.com/rolegraph/rolegraph/graph/model.ID
+    # What is given may be a key. What is returned is an id.
+    model:
+      - github.com/rolegraph/rolegraph/graph/model.Ref
+      - github.com/rolegraph/rolegraph/graph/model.ID
   DateTime:
     model: github.com/rolegraph/rolegraph/graph/model.DateTime
   Revision:
@@ -110,8 +118,31 @@ models:
       before: {fieldName: BeforeJSON}
       after: {fieldName: AfterJSON}
   ChangeSet:
+    model: github.com/rolegraph/rolegraph/graph/model.ChangeSet
+  ChangeSetConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.ChangeSetConnection
+  ChangeSetEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.ChangeSetEdge
+  Past:
+    model: github.com/rolegraph/rolegraph/internal/history.Past
     fields:
-      changes: {resolver: true}
+      can: {resolver: true}
+      explain: {resolver: true}
+      whoCan: {resolver: true}
+  PastAccess:
+    model: github.com/rolegraph/rolegraph/internal/history.Access
+  PastPermissions:
+    model: github.com/rolegraph/rolegraph/internal/history.Permissions
+  PastUser:
+    fields:
+      id: {type: github.com/rolegraph/rolegraph/internal/access.ID}
+  PastUserConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.PastUserConnection
+  PastUserEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.PastUserEdge
+  DeletePayload:
+    fields:
+      id: {type: github.com/rolegraph/rolegraph/internal/access.ID}
   ServerInfo:
     model: github.com/rolegraph/rolegraph/graph/model.ServerInfo
   RoleChoice:
@@ -166,11 +197,7 @@ models:
     model: github.com/rolegraph/rolegraph/graph/model.PageInfo
   CheckInput:
     model: github.com/rolegraph/rolegraph/internal/directory.Check
-  AclRowInput:
-    model: github.com/rolegraph/rolegraph/internal/directory.Row
   AclActionInput:
     model: github.com/rolegraph/rolegraph/internal/access.Action
   LabelInput:
     model: github.com/rolegraph/rolegraph/internal/access.Label
-  ChangeFilter:
-    model: github.com/rolegraph/rolegraph/internal/directory.HistoryFilter

@@ -31,7 +31,8 @@ type HistoryPlace struct {
 type HistoryFilter struct {
 	EntityID access.ID
 	Revision access.Revision
-	Actor    string
+	// Search looks through the summaries.
+	Actor, Search string
 	// From is included and To is not.
 	From, To access.Instant
 	// OldestFirst reverses the order.
@@ -45,6 +46,11 @@ func (q *query) visibleChanges(scope Scope) {
 	q.where(q.within(scope, "c.other_organization_id"))
 }
 
+func (q *query) actor(scope Scope) string {
+	return "CASE WHEN " + q.within(scope, "r.actor_organization_id") + " THEN r.actor ELSE '" +
+		HiddenActor + "' END AS actor"
+}
+
 func (f HistoryFilter) apply(q *query, scope Scope) {
 	q.visibleChanges(scope)
 	if !f.EntityID.IsZero() {
@@ -56,6 +62,9 @@ func (f HistoryFilter) apply(q *query, scope Scope) {
 	}
 	if f.Actor != "" {
 		q.where("r.actor_key = " + q.arg(access.Fold(f.Actor)) + " AND " + q.within(scope, "r.actor_organization_id"))
+	}
+	for _, word := range access.SearchWords(f.Search) {
+		q.contains("COALESCE(NULLIF(c.search, ''), "+q.lowerASCII("c.summary")+")", word)
 	}
 	if !f.From.IsZero() {
 		q.where("r.at >= " + q.arg(f.From))
@@ -79,9 +88,8 @@ func (r Reader) History(
 		q.where("(c.revision, c.position) " + beyond + " (" + q.arg(after.Revision) +
 			", " + q.arg(after.Position) + ")")
 	}
-	statement := `SELECT c.revision, c.position, r.at, r.operation, c.entity_type, c.entity_id, c.summary, c.before_json, c.after_json,
-		CASE WHEN ` + q.within(scope, "r.actor_organization_id") + ` THEN r.actor ELSE '` + HiddenActor + `' END AS actor` +
-		historyTables + q.whereClause() + " ORDER BY c.revision" + order + ", c.position" +
+	statement := `SELECT c.revision, c.position, r.at, r.operation, c.entity_type, c.entity_id, c.summary, c.before_json, c.after_json, ` +
+		q.actor(scope) + historyTables + q.whereClause() + " ORDER BY c.revision" + order + ", c.position" +
 		order + " LIMIT " + strconv.Itoa(limit)
 	return selectAll[HistoryEntry](ctx, r, statement, q.args...)
 }
@@ -91,6 +99,68 @@ func (r Reader) CountHistory(ctx context.Context, scope Scope, filter HistoryFil
 	q := r.query()
 	filter.apply(q, scope)
 	count, err := selectOne[int](ctx, r, "SELECT COUNT(*)"+historyTables+q.whereClause(), q.args...)
+	if err != nil {
+		return 0, err
+	}
+	return *count, nil
+}
+
+// RevisionEntry is one revision, as far as it lies in a scope.
+type RevisionEntry struct {
+	Revision         access.Revision
+	At               access.Instant
+	Actor, Operation string
+	ChangeCount      int
+	// Summary is that of its first change to an entity, or else of its first change.
+	Summary string
+	// Reverts is nil unless it undid one revision and did nothing else.
+	Reverts *access.Revision
+}
+
+// matchingRevisions gives the FROM and WHERE clauses of the revisions that hold a matching change.
+func (q *query) matchingRevisions(scope Scope, filter HistoryFilter) string {
+	q.where("c.revision = r.revision")
+	filter.apply(q, scope)
+	from := " FROM revisions r WHERE EXISTS (SELECT 1 FROM changes c" + q.whereClause() + ")"
+	q.conditions = nil
+	// Said again here, these two let SQLite go straight to the revisions.
+	if filter.Revision != 0 {
+		from += " AND r.revision = " + q.arg(filter.Revision)
+	}
+	if !filter.EntityID.IsZero() {
+		id := q.arg(filter.EntityID)
+		from += " AND r.revision IN (SELECT revision FROM changes WHERE entity_id = " +
+			id + " OR other_id = " + id + ")"
+	}
+	return from
+}
+
+// Revisions lists, newest first, up to limit revisions that hold a matching change.
+// Unless before is zero, they precede it.
+func (r Reader) Revisions(
+	ctx context.Context, scope Scope, filter HistoryFilter, before access.Revision, limit int,
+) ([]RevisionEntry, error) {
+	q := r.query()
+	from := q.matchingRevisions(scope, filter)
+	if before != 0 {
+		from += " AND r.revision < " + q.arg(before)
+	}
+	q.where("c.revision = r.revision")
+	q.visibleChanges(scope)
+	visible := " FROM changes c" + q.whereClause()
+	statement := "SELECT r.revision, r.at, r.operation, r.reverts, " + q.actor(scope) +
+		", (SELECT COUNT(*)" + visible + ") AS change_count" +
+		", (SELECT c.summary" + visible + " ORDER BY c.other_id IS NOT NULL, c.position LIMIT 1) AS summary" +
+		" FROM (SELECT r.*" + from + " ORDER BY r.revision DESC LIMIT " +
+		strconv.Itoa(limit) + ") r ORDER BY r.revision DESC"
+	return selectAll[RevisionEntry](ctx, r, statement, q.args...)
+}
+
+// CountRevisions counts what Revisions lists from the start.
+func (r Reader) CountRevisions(ctx context.Context, scope Scope, filter HistoryFilter) (int, error) {
+	q := r.query()
+	statement := "SELECT COUNT(*)" + q.matchingRevisions(scope, filter)
+	count, err := selectOne[int](ctx, r, statement, q.args...)
 	if err != nil {
 		return 0, err
 	}

@@ -63,6 +63,14 @@ func (q *query) contains(column, text string) {
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`)
 
+// lowerASCII puts a column in lower case by no locale's rules.
+func (q *query) lowerASCII(column string) string {
+	if q.engine == Postgres {
+		column += ` COLLATE "C"`
+	}
+	return "lower(" + column + ")"
+}
+
 // Scope is the organizations whose records a read may return, besides the shared ones.
 type Scope struct {
 	Everything    bool

@@ -2,7 +2,6 @@ package db
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -32,12 +31,13 @@ func (t *Tx) LockHead(ctx context.Context) (Head, error) {
 	return scanHead(t.tx.QueryRowContext(ctx, statement))
 }
 
-// Commit says who made a revision, and when.
+// Commit says who made a revision.
 type Commit struct {
 	Head
-	At        access.Instant
 	Actor     string
 	Operation string
+	// Reverts is the revision that this one undoes, if it does nothing else.
+	Reverts access.Revision
 	// ActorOrganizationID hides the actor's name from other tenants. It is zero for built-in actors.
 	ActorOrganizationID access.ID
 }
@@ -48,39 +48,34 @@ type Caption struct {
 	OrganizationID, OtherOrganizationID access.ID
 }
 
-// AppendHistory records the changes, each with its caption, and moves the head.
-func (t *Tx) AppendHistory(ctx context.Context, commit Commit, changes []access.Change, captions []Caption) error {
-	err := t.run(ctx, `INSERT INTO revisions (revision, token, at, actor, actor_key, actor_organization_id, operation, change_count)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
-		commit.Revision, commit.Token, commit.At, commit.Actor, access.Fold(commit.Actor),
-		commit.ActorOrganizationID, commit.Operation, len(changes))
-	if err != nil {
-		return err
-	}
-	var encodingErr error
-	encode := func(record access.Record) string {
-		if record == nil {
-			return ""
-		}
-		text, err := json.Marshal(record)
-		encodingErr = errors.Join(encodingErr, err)
-		return string(text)
-	}
+// AppendHistory records the changes of a revision, each with its caption. MoveHead must follow.
+func (t *Tx) AppendHistory(
+	ctx context.Context, revision access.Revision, changes []access.Change, captions []Caption,
+) error {
+	var encoder recordEncoder
 	columns := []string{
 		"revision", "position", "entity_type", "entity_id", "other_id", "organization_id",
-		"other_organization_id", "summary", "before_json", "after_json",
+		"other_organization_id", "summary", "search", "before_json", "after_json",
 	}
 	rows := rowSource{len(changes), func(i int) []any {
 		change, caption := changes[i], captions[i]
 		first, second := change.Record().Ends()
 		return []any{
-			int64(commit.Revision), int64(i), string(change.Record().Kind()), first, second,
+			int64(revision), int64(i), string(change.Record().Kind()), first, second,
 			caption.OrganizationID, caption.OtherOrganizationID, caption.Summary,
-			encode(change.Before), encode(change.After),
+			access.SummarySearchText(caption.Summary), encoder.encode(change.Before), encoder.encode(change.After),
 		}
 	}}
-	err = t.withCacheFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })
-	err = errors.Join(err, encodingErr)
+	err := t.withCacheFor(ctx, len(changes), func() error { return t.insert(ctx, "changes", columns, rows) })
+	return errors.Join(err, encoder.err)
+}
+
+// MoveHead completes a revision of so many changes. Its time is now, or that of the one before if a clock was ahead.
+func (t *Tx) MoveHead(ctx context.Context, commit Commit, changes int, now access.Instant) error {
+	err := t.run(ctx, `INSERT INTO revisions (revision, token, at, actor, actor_key, actor_organization_id, operation, change_count, reverts)
+		VALUES ($1, $2, COALESCE((SELECT at FROM revisions WHERE revision = $3 AND at > $4), $4), $5, $6, $7, $8, $9, NULLIF(CAST($10 AS BIGINT), 0))`,
+		commit.Revision, commit.Token, commit.Revision-1, now, commit.Actor, access.Fold(commit.Actor),
+		commit.ActorOrganizationID, commit.Operation, changes, commit.Reverts)
 	if err != nil {
 		return err
 	}
@@ -131,26 +126,13 @@ func (r Reader) CatchUp(ctx context.Context, known *Loaded) (*Loaded, error) {
 // Replay applies to a model all the history that follows it.
 func (r Reader) Replay(ctx context.Context, model *access.Model) (*access.Model, error) {
 	var draft *access.Draft
-	err := r.eachRow(ctx, func(rows *sqlx.Rows) error {
-		var (
-			revision      access.Revision
-			kind          access.Kind
-			before, after []byte
-		)
-		if err := rows.Scan(&revision, &kind, &before, &after); err != nil {
-			return err
-		}
-		if revision != model.Revision() {
-			draft = model.Draft(revision)
+	err := r.eachChange(ctx, func(change StoredChange) error {
+		if change.Revision != model.Revision() {
+			draft = model.Draft(change.Revision)
 			model = draft.Model()
 		}
-		beforeRecord, beforeErr := access.DecodeRecord(kind, before)
-		afterRecord, afterErr := access.DecodeRecord(kind, after)
-		if err := errors.Join(beforeErr, afterErr); err != nil {
-			return err
-		}
-		return draft.Apply(access.Change{Before: beforeRecord, After: afterRecord})
-	}, `SELECT revision, entity_type, before_json, after_json FROM changes WHERE revision > $1 ORDER BY revision, position`, model.Revision())
+		return draft.Apply(change.Change)
+	}, "revision > $1", model.Revision())
 	return model, err
 }
 

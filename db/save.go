@@ -10,7 +10,11 @@ import (
 )
 
 // netEffect is what a list of changes does to one table, however often it touches a row.
-type netEffect struct{ inserted, updated, deleted []access.Record }
+type netEffect struct {
+	inserted, updated, deleted []access.Record
+	// renamed are the updated entities that get another key or owner.
+	renamed []access.ID
+}
 
 func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 	type identity struct{ first, second access.ID }
@@ -25,7 +29,8 @@ func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 			positions[kind] = map[identity]int{}
 		}
 		first, second := change.Record().Ends()
-		if i, seen := positions[kind][identity{first, second}]; seen {
+		// A record that comes back after its deletion is a new row.
+		if i, seen := positions[kind][identity{first, second}]; seen && byKind[kind][i].After != nil {
 			byKind[kind][i].After = change.After
 		} else {
 			positions[kind][identity{first, second}] = len(byKind[kind])
@@ -41,6 +46,9 @@ func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 				effect.inserted = append(effect.inserted, change.After)
 			case change.After != nil:
 				effect.updated = append(effect.updated, change.After)
+				if isRenaming(change) {
+					effect.renamed = append(effect.renamed, change.After.(access.Entity).Head().ID)
+				}
 			case change.Before != nil:
 				effect.deleted = append(effect.deleted, change.Before)
 			}
@@ -48,6 +56,23 @@ func netEffects(changes []access.Change) map[access.Kind]*netEffect {
 		effects[kind] = effect
 	}
 	return effects
+}
+
+func isRenaming(update access.Change) bool {
+	before, isEntity := update.Before.(access.Entity)
+	after, _ := update.After.(access.Entity)
+	return isEntity && (before.Key() != after.Key() || before.Owner() != after.Owner())
+}
+
+// freeKeys lets entities take one another's keys, which the unique index would refuse row by row.
+func (t *Tx) freeKeys(ctx context.Context, table *table, renamed []access.ID) error {
+	if len(renamed) < 2 {
+		return nil
+	}
+	// No key begins with a space.
+	q := t.query()
+	statement := "UPDATE " + table.name + " SET key = ' ' || CAST(id AS TEXT) WHERE id" + q.oneOf(renamed)
+	return t.run(ctx, statement, q.args...)
 }
 
 // SaveRecords makes the tables hold what the draft holds, given the changes that were applied to it.
@@ -68,6 +93,9 @@ func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *ac
 	for _, kind := range kinds {
 		table := tables.Of(kind)
 		if effect := effects[kind]; effect != nil {
+			if err := t.freeKeys(ctx, table, effect.renamed); err != nil {
+				return err
+			}
 			if err := t.upsert(ctx, table.name, table.primaryKey, table.written(),
 				rowsOf(effect.updated, table.values)); err != nil {
 				return err

@@ -1,6 +1,7 @@
 package db
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -34,7 +35,9 @@ func openSQLite(database string) (pools, error) {
 
 	source := sqliteSource(absolute)
 	write, writeErr := sql.Open(string(SQLite), source+
-		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
+		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate"+
+		// Free space is overwritten, or an erased user's data would stay in the file.
+		"&_pragma=secure_delete(1)")
 	read, readErr := sql.Open(string(SQLite), source+"&_pragma=query_only(1)")
 	head, headErr := sql.Open(string(SQLite), source+"&_pragma=query_only(1)")
 	if err := errors.Join(writeErr, readErr, headErr); err != nil {
@@ -49,5 +52,20 @@ func openSQLite(database string) (pools, error) {
 
 // sqliteSource is the start of every connection string. It waits for another process's write to end.
 func sqliteSource(absolutePath string) string {
-	return "file:" + (&url.URL{Path: filepath.ToSlash(absolutePath)}).EscapedPath() + "?_pragma=busy_timeout(30000)"
+	return "file:" + (&url.URL{Path: filepath.ToSlash(absolutePath)}).EscapedPath() + "?_pragma=" + busyTimeout
+}
+
+const busyTimeout = "busy_timeout(30000)"
+
+// emptyLog drops the old pages that the write-ahead log still holds. It gives up when readers keep it waiting,
+// since later writes overwrite the log anyway.
+func (s *Store) emptyLog(ctx context.Context) {
+	conn, err := s.pools.write.Conn(ctx)
+	if err != nil {
+		return
+	}
+	defer func() { _ = conn.Close() }()
+	for _, pragma := range []string{"busy_timeout(1000)", "wal_checkpoint(TRUNCATE)", busyTimeout} {
+		_, _ = conn.ExecContext(ctx, "PRAGMA "+pragma)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"regexp"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/jmoiron/sqlx"
@@ -43,6 +44,17 @@ type Reader struct {
 	engine     Engine
 	conn       sqlx.ExtContext
 	statements *atomic.Int64
+	// connection is set in a writing transaction, whose one connection takes a statement at a time.
+	connection *sync.Mutex
+}
+
+func (r Reader) startStatement() (end func()) {
+	r.statements.Add(1)
+	if r.connection == nil {
+		return func() {}
+	}
+	r.connection.Lock()
+	return r.connection.Unlock
 }
 
 // Open connects to a file path or a PostgreSQL connection string, and brings its schema up to date.
@@ -55,7 +67,7 @@ func Open(ctx context.Context, database string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	store := &Store{Reader: Reader{engine, opened.read, new(atomic.Int64)}, pools: opened}
+	store := &Store{Reader: Reader{engine: engine, conn: opened.read, statements: new(atomic.Int64)}, pools: opened}
 	if engine == SQLite && isKeywordString(trimPasted(database)) {
 		store.warnings = append(store.warnings,
 			"the database is a SQLite file whose name reads like PostgreSQL settings; move it away to connect to PostgreSQL")
@@ -111,7 +123,7 @@ func newPool(pool *sql.DB, engine Engine, size int) *sqlx.DB {
 }
 
 func selectAll[T any](ctx context.Context, r Reader, query string, args ...any) ([]T, error) {
-	r.statements.Add(1)
+	defer r.startStatement()()
 	var rows []T
 	err := sqlx.SelectContext(ctx, r.conn, &rows, query, args...)
 	return rows, classify(err)
@@ -128,7 +140,7 @@ func selectOne[T any](ctx context.Context, r Reader, query string, args ...any) 
 
 // eachRow streams a result that may be too large to hold.
 func (r Reader) eachRow(ctx context.Context, visit func(*sqlx.Rows) error, query string, args ...any) (err error) {
-	r.statements.Add(1)
+	defer r.startStatement()()
 	rows, err := r.conn.QueryxContext(ctx, query, args...)
 	if err != nil {
 		return classify(err)
@@ -153,69 +165,5 @@ func (s *Store) Snapshot(ctx context.Context, read func(Reader) error) error {
 		return classify(err)
 	}
 	defer rollback(tx)
-	return read(Reader{s.engine, tx, s.statements})
-}
-
-// Tx is a writing transaction.
-type Tx struct {
-	Reader
-	tx *sqlx.Tx
-}
-
-// Transact commits what write does, unless it fails. After an error nothing is stored, unless that is ErrUnconfirmed.
-func (s *Store) Transact(ctx context.Context, write func(*Tx) error) error {
-	var options sql.TxOptions
-	if s.engine == Postgres {
-		// Whatever the server's default: a writer that waited for the lock must see what its predecessor wrote.
-		options.Isolation = sql.LevelReadCommitted
-	}
-	tx, err := s.pools.write.BeginTxx(ctx, &options)
-	if err != nil {
-		return classify(err)
-	}
-	defer rollback(tx)
-	writer := &Tx{Reader{s.engine, tx, s.statements}, tx}
-	if s.engine == Postgres {
-		if err := writer.run(ctx, writerSettings); err != nil {
-			return err
-		}
-		defer keepAlive(tx)()
-	}
-	if err := write(writer); err != nil {
-		return err
-	}
-	return writer.commit(ctx)
-}
-
-func (t *Tx) commit(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return classify(err)
-	}
-	err := t.tx.Commit()
-	if err == nil && t.engine == Postgres {
-		// A commit that is cancelled while it waits for a synchronous standby reports success,
-		// and a failover could lose it.
-		err = ctx.Err()
-	}
-	if err != nil && !isRollback(err) {
-		return unconfirmed(err)
-	}
-	return classify(err)
-}
-
-// rollback has nothing to report: after a commit it does nothing, and a broken connection rolls back by itself.
-func rollback(tx *sqlx.Tx) { _ = tx.Rollback() }
-
-// exec returns the number of rows affected.
-func (t *Tx) exec(ctx context.Context, statement string, args ...any) (int64, error) {
-	result, err := t.tx.ExecContext(ctx, statement, args...)
-	if err != nil {
-		return 0, classify(err)
-	}
-	return result.RowsAffected()
-}
-
-func (t *Tx) run(ctx context.Context, statement string, args ...any) error {
-	_, err := t.exec(ctx, statement, args...)
-	return err
+	return read(Reader{engine: s.engine, conn: tx, statements: s.statements})
 }

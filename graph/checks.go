@@ -72,7 +72,7 @@ func (impactFields) Changes(
 		var items []directory.Placed[access.AccessChange]
 		for change := range impact.ChangesAfter(request.after.Key) {
 			items = append(items,
-				directory.Placed[access.AccessChange]{Item: change, Cursor: directory.Cursor{Key: change.SortKey()}})
+				directory.Placed[access.AccessChange]{Item: change, Cursor: directory.Cursor{Key: change.SortKey}})
 			if len(items) > request.size {
 				break
 			}

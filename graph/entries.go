@@ -71,31 +71,48 @@ func (overrideFields) Actions(ctx context.Context, override *model.UserOverride)
 	return entryFields{}.Actions(ctx, (*access.Link)(override))
 }
 
-func (rowInput) Actions(_ context.Context, row *directory.Row, keys []string) error {
-	row.Actions = keys
-	return nil
+// rowOf reads a row for a role or a user, in whose organization the object's key is read.
+func rowOf(tx *directory.Tx, holderKind access.Kind, holder access.ID, input *model.ACLRowInput) directory.Row {
+	return directory.Row{ObjectID: objectFor(tx, holderKind, holder, input.ObjectID), Grant: access.Grant{
+		Read: given(input.Read), Write: given(input.Write), Create: given(input.Create), Delete: given(input.Delete),
+		Administer: given(input.Administer), Actions: input.Actions.Value(),
+	}}
+}
+
+func objectFor(tx *directory.Tx, holderKind access.Kind, holder access.ID, object access.Ref) access.ID {
+	_, owner := tx.Model().KeyAndOwner(holderKind, holder)
+	return tx.Keys().ID(access.KindObject, object, owner)
 }
 
 func (m mutation) SaveACLMatrix(
-	ctx context.Context, roleID access.ID, rows []*directory.Row, expectedVersion *int, dryRun *bool,
+	ctx context.Context, role access.Ref, inputs []*model.ACLRowInput, expectedVersion *int, dryRun *bool,
 ) (*model.RolePayload, error) {
-	role, impact, err := updateWithImpact[*access.Role](ctx, m, roleID, expectedVersion,
-		dryRun, func(tx *directory.Tx) error {
-			return tx.SaveEntries(roleID, values(rows)...)
-		})
-	return &model.RolePayload{Role: role, Impact: impact}, err
+	t := target{ref: role, expectedVersion: expectedVersion, dryRun: dryRun, linkedKind: access.KindObject}
+	for _, input := range inputs {
+		t.linked = append(t.linked, input.ObjectID)
+	}
+	saved, impact, err := updateWithImpact[*access.Role](ctx, m, t, func(tx *directory.Tx, id access.ID) error {
+		rows := make([]directory.Row, len(inputs))
+		for i, input := range inputs {
+			rows[i] = rowOf(tx, access.KindRole, id, input)
+		}
+		return tx.SaveEntries(id, rows...)
+	})
+	return &model.RolePayload{Role: saved, Impact: impact}, err
 }
 
 func (m mutation) SetUserOverride(
-	ctx context.Context, userID access.ID, row directory.Row, dryRun *bool,
+	ctx context.Context, user access.Ref, row model.ACLRowInput, dryRun *bool,
 ) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error { return tx.SetOverride(userID, row) })
+	return m.changeUser(ctx, target{ref: user, dryRun: dryRun}, func(tx *directory.Tx, id access.ID) error {
+		return tx.SetOverride(id, rowOf(tx, access.KindUser, id, &row))
+	})
 }
 
 func (m mutation) ClearUserOverride(
-	ctx context.Context, userID, objectID access.ID, dryRun *bool,
+	ctx context.Context, user, object access.Ref, dryRun *bool,
 ) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
-		return tx.ClearOverride(userID, objectID)
+	return m.changeUser(ctx, target{ref: user, dryRun: dryRun}, func(tx *directory.Tx, id access.ID) error {
+		return tx.ClearOverride(id, objectFor(tx, access.KindUser, id, object))
 	})
 }

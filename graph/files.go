@@ -71,6 +71,11 @@ func (m mutation) ImportFiles(
 	if err != nil {
 		return nil, err
 	}
+	if op.IsAtomic() && !orZero(dryRun) && len(report.Errors) > 0 {
+		return nil, access.Invalid("files",
+			"The files have errors, which importFiles lists in a request of its own. The first: %s",
+			report.Errors[0])
+	}
 	op.SetView(report.View)
 	op.NoteSaved(ctx, report.Applied)
 	return &model.ImportReport{

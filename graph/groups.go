@@ -10,9 +10,9 @@ import (
 )
 
 func (query) UserGroups(
-	ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string,
+	ctx context.Context, search *string, organization *access.Ref, orderBy *access.Order, first *int, after *string,
 ) (*model.UserGroupConnection, error) {
-	filter := directory.Filter{Search: orZero(search), OrganizationID: orZero(organizationID)}
+	filter := directory.Filter{Search: orZero(search), OrganizationID: organizationID(ctx, organization)}
 	return connectBy(ctx, noParent, just(directory.Groups.Of(access.ID{}).Where(filter)), orderBy, first, after)
 }
 
@@ -64,9 +64,9 @@ func (m mutation) CreateUserGroup(ctx context.Context, input model.CreateUserGro
 }
 
 func (m mutation) UpdateUserGroup(
-	ctx context.Context, id access.ID, input model.UpdateUserGroupInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateUserGroupInput, expectedVersion *int,
 ) (*access.Group, error) {
-	return update[*access.Group](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.Group](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		var n nulls
 		err := tx.UpdateGroup(id, func(group *access.Group) {
 			replace(&n, "name", &group.Name, input.Name)
@@ -76,6 +76,6 @@ func (m mutation) UpdateUserGroup(
 	})
 }
 
-func (m mutation) DeleteUserGroup(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteGroup)
+func (m mutation) DeleteUserGroup(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindGroup, ref, dryRun, (*directory.Tx).DeleteGroup)
 }

@@ -16,11 +16,11 @@ import (
 // rootGuards says what each root field needs when it is about someone else. A field that is added to the schema must be added here.
 var rootGuards = map[string]string{
 	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken",
-	"a session":                        "revision locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
+	"a session":                        "impact revision locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
 	"read on sUserPage":                "user users batchJobUser node exportFiles exportWorkbook",
 	"create on sUserPage":              "createUser upsertContact importFiles",
 	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole",
-	"delete on sUserPage":              "deleteUser",
+	"delete on sUserPage":              "deleteUser eraseUser",
 	"administer on sUserPage":          "revokeSessions createApiToken revokeApiToken issueUpdateToken bindIdentity unbindIdentity",
 	"read on sUserTypePage":            "userTypes",
 	"create on sUserTypePage":          "createUserType",
@@ -44,8 +44,8 @@ var rootGuards = map[string]string{
 	"delete on sAclObjectTypePage":     "deleteAclObjectType deleteAclObject",
 	"administer on sAclObjectTypePage": "publishClasses aclImportObjects aclValidateObjects",
 	"write on sAclEntryPage":           "saveAclMatrix setUserOverride clearUserOverride",
-	"read on sAccessCheckPage":         "access can canAll explain whoCan authorizationByClass",
-	"read on sHistoryPage":             "history",
+	"read on sAccessCheckPage":         "access can canAll explain whoCan authorizationByClass asOf accessChanges",
+	"read on sHistoryPage":             "history revisions revert",
 }
 
 // openRelations are the only fields leading to another record that someone without any right can follow from their own account.
@@ -98,6 +98,10 @@ func (w callWriter) value(field, name string, of *ast.Type) string {
 		return `"` + w.ids[field+"."+name] + `"`
 	case w.ids[name] != "":
 		return `"` + w.ids[name] + `"`
+	case definition.Name == "DateTime":
+		return `"2020-01-01T00:00:00Z"`
+	case definition.Name == "Revision":
+		return `"1"`
 	case definition.Name == "ID":
 		return `"` + w.ids["id"] + `"`
 	}

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 
@@ -26,6 +27,12 @@ var openRoots = map[string]rootAccess{
 	"loginWithIdToken": evenWithBadToken,
 }
 
+// signInRoots prove or end who the caller is. A failed attempt must count, and a spent token must stay spent,
+// so they cannot be rolled back with other fields.
+var signInRoots = []string{
+	"login", "loginWithIdToken", "refreshSession", "logout", "changePassword", "redeemUpdateToken",
+}
+
 // userFieldGuards lists the exceptions. Any other field of a user needs the right to read that user,
 // however they were reached.
 var userFieldGuards = map[string]func(*directory.View, *access.User) error{
@@ -39,6 +46,10 @@ var userFieldGuards = map[string]func(*directory.View, *access.User) error{
 func guard(op *gqlexec.Operation, field *graphql.FieldContext) error {
 	switch field.Object {
 	case "Query", "Mutation", "Subscription":
+		if op.IsAtomic() && slices.Contains(signInRoots, field.Field.Name) {
+			return access.Invalid("query", "%s cannot be part of @atomic or @dryRun. Send it in a request of its own.",
+				field.Field.Name)
+		}
 		return guardRoot(op, openRoots[field.Field.Name])
 	case "User":
 		check, excepted := userFieldGuards[field.Field.Name]

@@ -15,23 +15,25 @@ func (m mutation) LoginWithIDToken(ctx context.Context, idToken string) (*signin
 	return signedIn(ctx, session, err)
 }
 
-func (m mutation) BindIdentity(ctx context.Context, userID access.ID, subject string) (*bool, error) {
+func (m mutation) BindIdentity(ctx context.Context, user access.Ref, subject string) (*bool, error) {
 	return m.succeed(ctx, func(tx *directory.Tx) error {
-		return signin.BindIdentity(tx, m.options.SingleSignOn, userID, subject)
+		return signin.BindIdentity(tx, m.options.SingleSignOn, tx.Keys().ID(access.KindUser, user), subject)
 	})
 }
 
-func (m mutation) UnbindIdentity(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return signin.UnbindIdentity(tx, userID) })
+func (m mutation) UnbindIdentity(ctx context.Context, user access.Ref) (*bool, error) {
+	return m.succeed(ctx, func(tx *directory.Tx) error {
+		return signin.UnbindIdentity(tx, tx.Keys().ID(access.KindUser, user))
+	})
 }
 
-func (f userFields) Identities(ctx context.Context, user *access.User) ([]*db.Identity, error) {
+func (userFields) Identities(ctx context.Context, user *access.User) ([]*db.Identity, error) {
 	if err := viewOf(ctx).MayListCredentials(user); err != nil {
 		return nil, err
 	}
 	identities, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
 		func(r *loaders, users []access.ID) (map[access.ID][]*db.Identity, error) {
-			return f.service.Identities(ctx, users)
+			return signin.Identities(ctx, r.view, users)
 		})
 	return append([]*db.Identity{}, identities...), err
 }

@@ -1,6 +1,9 @@
 package graph
 
 import (
+	"cmp"
+	"context"
+
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -32,6 +35,21 @@ func patchText(target *access.Optional, input graphql.Omittable[*string]) {
 	patch((*string)(target), input)
 }
 
+// resolved turns an input's reference into an id, and keeps apart null and left out.
+func resolved(
+	keys *directory.Keys, kind access.Kind, input graphql.Omittable[*access.Ref],
+) graphql.Omittable[*access.ID] {
+	if !input.IsSet() {
+		return graphql.Omittable[*access.ID]{}
+	}
+	return graphql.OmittableOf(nullIfZero(keys.ID(kind, given(input))))
+}
+
+// organizationID reads a query's reference to an organization, whose key is never ambiguous.
+func organizationID(ctx context.Context, ref *access.Ref) access.ID {
+	return viewOf(ctx).Keys().ID(access.KindOrganization, orZero(ref))
+}
+
 // nulls collects the complaint about a null given for a field that cannot be cleared.
 type nulls struct{ err error }
 
@@ -61,10 +79,10 @@ func pointers[T any](items []T) []*T {
 
 // ownerFor reads the two inputs that say whose a new role or group is.
 func ownerFor(
-	tx *directory.Tx, organization graphql.Omittable[*access.ID], shared graphql.Omittable[*bool],
+	tx *directory.Tx, organization graphql.Omittable[*access.Ref], shared graphql.Omittable[*bool],
 ) (access.ID, error) {
 	if !given(shared) {
-		return orElse(organization.Value(), tx.Home()), nil
+		return cmp.Or(tx.Keys().ID(access.KindOrganization, given(organization)), tx.Home()), nil
 	}
 	if organization.Value() != nil {
 		return access.ID{}, access.Invalid("shared",

@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/rolegraph/rolegraph/graph/model"
@@ -16,21 +17,23 @@ func byID[T any](ctx context.Context, list *directory.List[T], id access.ID) (*T
 
 // lookUp finds a record by exactly one of its id and its key. The model only turns the key into an id,
 // which is zero when there is none; the guard and the scope apply to the id either way.
-func lookUp[T any](
-	ctx context.Context, list *directory.List[T], id *access.ID, keyField string, key *string,
+func lookUp[T any, E access.EntityOf[T]](
+	ctx context.Context, list *directory.List[T], ref *access.Ref, keyField string, key *string,
 	resolve func(string) (access.ID, error),
 ) (*T, error) {
-	if (id == nil) == (key == nil) {
+	if (ref == nil) == (key == nil) {
 		return nil, access.Invalid("id", "Give exactly one of id and %s.", keyField)
 	}
-	if id != nil {
-		return byID(ctx, list, *id)
+	if ref != nil {
+		keys := viewOf(ctx).Keys()
+		record, err := byID(ctx, list, keys.ID(E(nil).Kind(), *ref))
+		return record, cmp.Or(err, keys.Err())
 	}
-	resolved, err := resolve(strings.TrimSpace(*key))
+	id, err := resolve(strings.TrimSpace(*key))
 	if err != nil {
 		return nil, err
 	}
-	return byID(ctx, list, resolved)
+	return byID(ctx, list, id)
 }
 
 func idBy[T any, E access.EntityOf[T]](find func(string) E) func(string) (access.ID, error) {
@@ -42,50 +45,60 @@ func idBy[T any, E access.EntityOf[T]](find func(string) E) func(string) (access
 	}
 }
 
-func (query) User(ctx context.Context, id *access.ID, code *string) (*access.User, error) {
-	return lookUp(ctx, directory.UserByID, id, "code", code, idBy(viewOf(ctx).Model().UserByCode))
+func (query) User(ctx context.Context, ref *access.Ref, code *string) (*access.User, error) {
+	return lookUp(ctx, directory.UserByID, ref, "code", code, idBy(viewOf(ctx).Model().UserByCode))
 }
 
-func (query) Role(ctx context.Context, id *access.ID, code *string, organizationID *access.ID) (*access.Role, error) {
-	return lookUp(ctx, directory.RoleByID, id, "code", code, func(code string) (access.ID, error) {
-		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindRole, Key: code}, orZero(organizationID))
+func (query) Role(ctx context.Context, ref *access.Ref, code *string, organization *access.Ref) (*access.Role, error) {
+	return lookUp(ctx, directory.RoleByID, ref, "code", code, func(code string) (access.ID, error) {
+		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindRole, Key: code}, organizationID(ctx, organization))
 	})
 }
 
 func (query) UserGroup(
-	ctx context.Context, id *access.ID, name *string, organizationID *access.ID,
+	ctx context.Context, ref *access.Ref, name *string, organization *access.Ref,
 ) (*access.Group, error) {
-	return lookUp(ctx, directory.GroupByID, id, "name", name, func(name string) (access.ID, error) {
-		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindGroup, Key: name}, orZero(organizationID))
+	return lookUp(ctx, directory.GroupByID, ref, "name", name, func(name string) (access.ID, error) {
+		return viewOf(ctx).ResolveName(access.Name{Kind: access.KindGroup, Key: name},
+			organizationID(ctx, organization))
 	})
 }
 
-func (query) Organization(ctx context.Context, id *access.ID, code *string) (*access.Organization, error) {
-	return lookUp(ctx, directory.OrganizationByID, id, "code", code, idBy(viewOf(ctx).Model().OrganizationByCode))
+func (query) Organization(ctx context.Context, ref *access.Ref, code *string) (*access.Organization, error) {
+	return lookUp(ctx, directory.OrganizationByID, ref, "code", code, idBy(viewOf(ctx).Model().OrganizationByCode))
 }
 
-func (query) ACLObjectType(ctx context.Context, id *access.ID, name *string) (*access.ObjectType, error) {
-	return lookUp(ctx, directory.ObjectTypeByID, id, "name", name, idBy(viewOf(ctx).Model().ObjectTypeByName))
+func (query) ACLObjectType(ctx context.Context, ref *access.Ref, name *string) (*access.ObjectType, error) {
+	return lookUp(ctx, directory.ObjectTypeByID, ref, "name", name, idBy(viewOf(ctx).Model().ObjectTypeByName))
 }
 
 func (query) ACLObject(
-	ctx context.Context, id *access.ID, objectType, code *string, organizationID *access.ID,
+	ctx context.Context, ref *access.Ref, objectType, code *string, organization *access.Ref,
 ) (*access.Object, error) {
-	return lookUp(ctx, directory.ObjectByID, id, "code", code, func(code string) (access.ID, error) {
+	return lookUp(ctx, directory.ObjectByID, ref, "code", code, func(code string) (access.ID, error) {
 		name := access.Name{Kind: access.KindObject, Key: code}
 		name.ObjectType, _ = idBy(viewOf(ctx).Model().ObjectTypeByName)(typeName(objectType))
-		return viewOf(ctx).ResolveName(name, orZero(organizationID))
+		return viewOf(ctx).ResolveName(name, organizationID(ctx, organization))
 	})
 }
 
 func typeName(objectType *string) string { return cmp.Or(orZero(objectType), access.PageType) }
 
-func (query) Node(ctx context.Context, id access.ID) (model.Node, error) {
+func (query) Node(ctx context.Context, ref access.Ref) (model.Node, error) {
+	// A key is looked for only where the caller may read, or the refusal would tell that it exists.
+	view := viewOf(ctx)
+	keys := view.Keys()
+	id := keys.AnyID(ref, slices.DeleteFunc(slices.Clone(access.EntityKinds), func(kind access.Kind) bool {
+		return view.Need(directory.PageOf(kind), access.Read) != nil
+	}))
+	if err := keys.Err(); err != nil {
+		return nil, err
+	}
 	// An id outside the scope takes the same way as one that names nothing, so that a refusal tells nothing about it.
-	if kind := viewOf(ctx).KindOf(id); kind != "" {
+	if kind := view.KindOf(id); kind != "" {
 		return nodeLoaders.Of(kind)(ctx, id)
 	}
-	if directory.EntryByID.Of(id).Allowed(viewOf(ctx)) == nil {
+	if directory.EntryByID.Of(id).Allowed(view) == nil {
 		return nodeIn(directory.EntryByID)(ctx, id)
 	}
 	return nil, nil

@@ -97,70 +97,82 @@ func (roleFields) ACLMatrix(
 	}), nil
 }
 
-func saving(kind directory.Matrix, holder access.ID, ticked, among []access.ID) func(*directory.Tx) error {
-	return func(tx *directory.Tx) error { return tx.SaveMatrix(kind, holder, ticked, among) }
+func saving(kind directory.Matrix, ticked, among []access.Ref) func(*directory.Tx, access.ID) error {
+	return func(tx *directory.Tx, holder access.ID) error {
+		return tx.SaveMatrix(kind, holder, tx.Boxes(kind, holder, ticked...), tx.Boxes(kind, holder, among...))
+	}
+}
+
+func linking(
+	kind directory.Matrix, expiresAt *access.Instant, boxes ...access.Ref,
+) func(*directory.Tx, access.ID) error {
+	return func(tx *directory.Tx, holder access.ID) error {
+		return tx.Link(kind, holder, orZero(expiresAt), tx.Boxes(kind, holder, boxes...)...)
+	}
+}
+
+func unlinking(kind directory.Matrix, boxes ...access.Ref) func(*directory.Tx, access.ID) error {
+	return func(tx *directory.Tx, holder access.ID) error {
+		return tx.Unlink(kind, holder, tx.Boxes(kind, holder, boxes...)...)
+	}
 }
 
 func (m mutation) SaveUserGroups(
-	ctx context.Context, userID access.ID, groupIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+	ctx context.Context, user access.Ref, groups, among []access.Ref, expectedVersion *int, dryRun *bool,
 ) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, expectedVersion, dryRun, saving(directory.UserGroups, userID, groupIDs, among))
+	t := target{ref: user, expectedVersion: expectedVersion, dryRun: dryRun}
+	return m.changeUser(ctx, t, saving(directory.UserGroups, groups, among))
 }
 
 func (m mutation) SaveUserRoles(
-	ctx context.Context, userID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+	ctx context.Context, user access.Ref, roles, among []access.Ref, expectedVersion *int, dryRun *bool,
 ) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, expectedVersion, dryRun, saving(directory.UserRoles, userID, roleIDs, among))
+	t := target{ref: user, expectedVersion: expectedVersion, dryRun: dryRun}
+	return m.changeUser(ctx, t, saving(directory.UserRoles, roles, among))
 }
 
 func (m mutation) SaveUserGroupRoles(
-	ctx context.Context, groupID access.ID, roleIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+	ctx context.Context, group access.Ref, roles, among []access.Ref, expectedVersion *int, dryRun *bool,
 ) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, expectedVersion, dryRun, saving(directory.GroupRoles, groupID, roleIDs, among))
+	t := target{group, expectedVersion, dryRun, access.KindRole, roles}
+	return m.changeGroup(ctx, t, saving(directory.GroupRoles, roles, among))
 }
 
 func (m mutation) SaveSubgroups(
-	ctx context.Context, groupID access.ID, subgroupIDs, among []access.ID, expectedVersion *int, dryRun *bool,
+	ctx context.Context, group access.Ref, subgroups, among []access.Ref, expectedVersion *int, dryRun *bool,
 ) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, expectedVersion, dryRun,
-		saving(directory.Subgroups, groupID, subgroupIDs, among))
+	t := target{group, expectedVersion, dryRun, access.KindGroup, subgroups}
+	return m.changeGroup(ctx, t, saving(directory.Subgroups, subgroups, among))
 }
 
 func (m mutation) SaveGrantableRoles(
-	ctx context.Context, roleID access.ID, roleIDs, among []access.ID, expectedVersion *int,
+	ctx context.Context, role access.Ref, roles, among []access.Ref, expectedVersion *int,
 ) (*access.Role, error) {
-	return update[*access.Role](ctx, m, roleID, expectedVersion,
-		saving(directory.GrantableRoles, roleID, roleIDs, among))
+	t := target{role, expectedVersion, nil, access.KindRole, roles}
+	saved, _, err := updateWithImpact[*access.Role](ctx, m, t, saving(directory.GrantableRoles, roles, among))
+	return saved, err
 }
 
 func (m mutation) AssignRole(
-	ctx context.Context, userID, roleID access.ID, expiresAt *access.Instant, dryRun *bool,
+	ctx context.Context, user, role access.Ref, expiresAt *access.Instant, dryRun *bool,
 ) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
-		return tx.Link(directory.UserRole, userID, orZero(expiresAt), roleID)
-	})
+	return m.changeUser(ctx, target{ref: user, dryRun: dryRun}, linking(directory.UserRole, expiresAt, role))
 }
 
-func (m mutation) UnassignRole(
-	ctx context.Context, userID, roleID access.ID, dryRun *bool,
-) (*model.UserPayload, error) {
-	return m.changeUser(ctx, userID, nil, dryRun, func(tx *directory.Tx) error {
-		return tx.Unlink(directory.UserRole, userID, roleID)
-	})
+func (m mutation) UnassignRole(ctx context.Context, user, role access.Ref, dryRun *bool) (*model.UserPayload, error) {
+	return m.changeUser(ctx, target{ref: user, dryRun: dryRun}, unlinking(directory.UserRole, role))
 }
 
 func (m mutation) AddGroupMembers(
-	ctx context.Context, groupID access.ID, userIDs []access.ID, expiresAt *access.Instant, dryRun *bool,
+	ctx context.Context, group access.Ref, users []access.Ref, expiresAt *access.Instant, dryRun *bool,
 ) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, nil, dryRun, func(tx *directory.Tx) error {
-		return tx.Link(directory.GroupMembers, groupID, orZero(expiresAt), userIDs...)
-	})
+	t := target{group, nil, dryRun, access.KindUser, users}
+	return m.changeGroup(ctx, t, linking(directory.GroupMembers, expiresAt, users...))
 }
 
 func (m mutation) RemoveGroupMembers(
-	ctx context.Context, groupID access.ID, userIDs []access.ID, dryRun *bool,
+	ctx context.Context, group access.Ref, users []access.Ref, dryRun *bool,
 ) (*model.UserGroupPayload, error) {
-	return m.changeGroup(ctx, groupID, nil, dryRun, func(tx *directory.Tx) error {
-		return tx.Unlink(directory.GroupMembers, groupID, userIDs...)
-	})
+	t := target{group, nil, dryRun, access.KindUser, users}
+	return m.changeGroup(ctx, t, unlinking(directory.GroupMembers, users...))
 }

@@ -42,7 +42,8 @@ func (objectFields) Children(ctx context.Context, object *access.Object) ([]*acc
 
 // Path climbs the model, since the tables would take a statement for each level.
 func (objectFields) Path(ctx context.Context, object *access.Object) (codes []string, err error) {
-	for ; object != nil; object = viewOf(ctx).Model().Object(object.ParentID) {
+	// An atomic mutation can hold a cycle between two of its steps.
+	for ; object != nil && len(codes) < access.MaxNesting; object = viewOf(ctx).Model().Object(object.ParentID) {
 		codes = append(codes, object.Code)
 	}
 	slices.Reverse(codes)
@@ -69,17 +70,17 @@ func (m mutation) CreateACLObjectType(
 }
 
 func (m mutation) UpdateACLObjectType(
-	ctx context.Context, id access.ID, input model.UpdateACLObjectTypeInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateACLObjectTypeInput, expectedVersion *int,
 ) (*access.ObjectType, error) {
-	return update[*access.ObjectType](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.ObjectType](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		return tx.UpdateObjectType(id, func(objectType *access.ObjectType) {
 			patchText(&objectType.PackageName, input.PackageName)
 		})
 	})
 }
 
-func (m mutation) DeleteACLObjectType(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteObjectType)
+func (m mutation) DeleteACLObjectType(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindObjectType, ref, dryRun, (*directory.Tx).DeleteObjectType)
 }
 
 func (m mutation) CreateACLObject(ctx context.Context, input model.CreateACLObjectInput) (*access.Object, error) {
@@ -88,38 +89,42 @@ func (m mutation) CreateACLObject(ctx context.Context, input model.CreateACLObje
 		if err != nil {
 			return nil, err
 		}
-		return tx.CreateObject(access.Object{
+		object := access.Object{
 			ObjectTypeID: objectType.ID, Code: input.Code, Description: given(input.Description),
 			ClassName: access.Optional(given(input.ClassName)), ObjectKey: access.Optional(given(input.ObjectKey)),
-			ParentID: given(input.ParentID), OrganizationID: given(input.OrganizationID),
-			Actions: values(input.Actions.Value()),
-		})
+			OrganizationID: tx.Keys().ID(access.KindOrganization, given(input.OrganizationID)),
+			Actions:        values(input.Actions.Value()),
+		}
+		object.ParentID = tx.Keys().ParentObject(&object, given(input.ParentID))
+		return tx.CreateObject(object)
 	})
 }
 
 func (m mutation) UpdateACLObject(
-	ctx context.Context, id access.ID, input model.UpdateACLObjectInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateACLObjectInput, expectedVersion *int,
 ) (*access.Object, error) {
-	return update[*access.Object](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.Object](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		return tx.UpdateObject(id, func(object *access.Object) {
 			patch(&object.Description, input.Description)
 			patchText(&object.ClassName, input.ClassName)
 			patchText(&object.ObjectKey, input.ObjectKey)
-			patch(&object.ParentID, input.ParentID)
+			if input.ParentID.IsSet() {
+				object.ParentID = tx.Keys().ParentObject(object, given(input.ParentID))
+			}
 		})
 	})
 }
 
 func (m mutation) SaveACLActions(
-	ctx context.Context, objectID access.ID, actions []*access.Action, expectedVersion *int,
+	ctx context.Context, ref access.Ref, actions []*access.Action, expectedVersion *int,
 ) (*access.Object, error) {
-	return update[*access.Object](ctx, m, objectID, expectedVersion, func(tx *directory.Tx) error {
-		return tx.UpdateObject(objectID, func(object *access.Object) { object.Actions = values(actions) })
+	return update[*access.Object](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
+		return tx.UpdateObject(id, func(object *access.Object) { object.Actions = values(actions) })
 	})
 }
 
-func (m mutation) DeleteACLObject(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteObject)
+func (m mutation) DeleteACLObject(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindObject, ref, dryRun, (*directory.Tx).DeleteObject)
 }
 
 func (m mutation) PublishClasses(ctx context.Context, source string, classNames []string) (*int, error) {
@@ -131,20 +136,20 @@ func (m mutation) PublishClasses(ctx context.Context, source string, classNames 
 	return &count, err
 }
 
-func (m mutation) ACLImportObjects(ctx context.Context, objectTypeID access.ID) (*model.ACLObjectsPayload, error) {
-	return m.findObjects(ctx, objectTypeID, (*directory.Tx).ImportObjects)
+func (m mutation) ACLImportObjects(ctx context.Context, objectType access.Ref) (*model.ACLObjectsPayload, error) {
+	return m.findObjects(ctx, objectType, (*directory.Tx).ImportObjects)
 }
 
-func (m mutation) ACLValidateObjects(ctx context.Context, objectTypeID *access.ID) (*model.ACLObjectsPayload, error) {
-	return m.findObjects(ctx, orZero(objectTypeID), (*directory.Tx).ValidateObjects)
+func (m mutation) ACLValidateObjects(ctx context.Context, objectType *access.Ref) (*model.ACLObjectsPayload, error) {
+	return m.findObjects(ctx, orZero(objectType), (*directory.Tx).ValidateObjects)
 }
 
 func (m mutation) findObjects(
-	ctx context.Context, objectTypeID access.ID, find func(*directory.Tx, access.ID) ([]*access.Object, error),
+	ctx context.Context, objectType access.Ref, find func(*directory.Tx, access.ID) ([]*access.Object, error),
 ) (*model.ACLObjectsPayload, error) {
 	var objects []*access.Object
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		objects, err = find(tx, objectTypeID)
+		objects, err = find(tx, tx.Keys().ID(access.KindObjectType, objectType))
 		return err
 	})
 	return &model.ACLObjectsPayload{Count: len(objects), Objects: objects}, err

@@ -47,25 +47,25 @@ func (m mutation) CreateOrganization(
 	return create(ctx, m, func(tx *directory.Tx) (*access.Organization, error) {
 		return tx.CreateOrganization(access.Organization{
 			Name: input.Name, Code: given(input.Code), Type: access.Optional(given(input.Type)),
-			ParentID: given(input.ParentID),
+			ParentID: tx.Keys().ID(access.KindOrganization, given(input.ParentID)),
 		}, "")
 	})
 }
 
 func (m mutation) UpdateOrganization(
-	ctx context.Context, id access.ID, input model.UpdateOrganizationInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateOrganizationInput, expectedVersion *int,
 ) (*access.Organization, error) {
-	return update[*access.Organization](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.Organization](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		var n nulls
 		err := tx.UpdateOrganization(id, func(organization *access.Organization) {
 			replace(&n, "name", &organization.Name, input.Name)
 			patchText(&organization.Type, input.Type)
-			patch(&organization.ParentID, input.ParentID)
+			patch(&organization.ParentID, resolved(tx.Keys(), access.KindOrganization, input.ParentID))
 		})
 		return cmp.Or(n.err, err)
 	})
 }
 
-func (m mutation) DeleteOrganization(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteOrganization)
+func (m mutation) DeleteOrganization(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindOrganization, ref, dryRun, (*directory.Tx).DeleteOrganization)
 }

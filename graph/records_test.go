@@ -95,7 +95,7 @@ func TestBadInputNamesItsFieldAndWritesNothing(t *testing.T) {
 				{"validTo", updateUser(`validTo: ""`)},
 				{"expiresAt", assign("2999-01-01T00:00:00")},
 				{"expiresAt", assign("1970-01-01T00:00:00Z")},
-				{"id", `deleteUser(id: "7") { id }`},
+				{"id", `deleteUser(id: "") { id }`},
 				{"code", `createUserType(input: {code: "123456789"}) { id }`},
 				{"description", `createAclObject(input: {code: "x", description: "` + strings.Repeat("x", 31) + `"}) { id }`},
 				{"key", actions(`{key: "READ"}`)},

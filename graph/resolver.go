@@ -1,5 +1,5 @@
 // Package graph holds the resolvers of the GraphQL schema, with their loaders, paging and guards, in one file for each
-// topic. Resolvers only translate: every rule is in package directory or signin.
+// topic. Resolvers only translate: every rule is in package directory, signin or history.
 package graph
 
 import (
@@ -8,6 +8,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/generated"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
+	"github.com/rolegraph/rolegraph/internal/history"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -23,12 +24,16 @@ type Options struct {
 type root struct {
 	service *signin.Service
 	watcher *directory.Watcher
+	archive *history.Archive
 	options Options
 }
 
 // NewSchema gives the resolvers and guards, for an executor to run.
 func NewSchema(service *signin.Service, options Options) gqlexec.Schema {
-	resolvers := &root{service: service, watcher: directory.NewWatcher(service.Directory), options: options}
+	resolvers := &root{
+		service: service, watcher: directory.NewWatcher(service.Directory),
+		archive: history.NewArchive(history.DefaultLimits), options: options,
+	}
 	return gqlexec.Schema{Resolvers: resolvers, Guard: guard}
 }
 
@@ -47,12 +52,12 @@ type (
 	objectFields    struct{}
 	orgFields       struct{}
 	overrideFields  struct{}
+	pastFields      struct{}
 	roleFields      struct{}
-	rowInput        struct{}
 	serverFields    struct{ *root }
 	temporaryFields struct{}
 	typeFields      struct{}
-	userFields      struct{ *root }
+	userFields      struct{}
 )
 
 func (r *root) Query() generated.QueryResolver               { return query{r} }
@@ -64,13 +69,13 @@ func (*root) AclAction() generated.AclActionResolver             { return action
 func (*root) AclEntry() generated.AclEntryResolver               { return entryFields{} }
 func (*root) AclObject() generated.AclObjectResolver             { return objectFields{} }
 func (*root) AclObjectType() generated.AclObjectTypeResolver     { return typeFields{} }
-func (*root) AclRowInput() generated.AclRowInputResolver         { return rowInput{} }
 func (*root) ChangeSet() generated.ChangeSetResolver             { return changeSetFields{} }
 func (*root) Impact() generated.ImpactResolver                   { return impactFields{} }
 func (*root) Organization() generated.OrganizationResolver       { return orgFields{} }
+func (*root) Past() generated.PastResolver                       { return pastFields{} }
 func (*root) Role() generated.RoleResolver                       { return roleFields{} }
 func (r *root) ServerInfo() generated.ServerInfoResolver         { return serverFields{r} }
 func (*root) TemporaryAccess() generated.TemporaryAccessResolver { return temporaryFields{} }
-func (r *root) User() generated.UserResolver                     { return userFields{r} }
+func (*root) User() generated.UserResolver                       { return userFields{} }
 func (*root) UserGroup() generated.UserGroupResolver             { return groupFields{} }
 func (*root) UserOverride() generated.UserOverrideResolver       { return overrideFields{} }

@@ -10,9 +10,9 @@ import (
 )
 
 func (query) Roles(
-	ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string,
+	ctx context.Context, search *string, organization *access.Ref, orderBy *access.Order, first *int, after *string,
 ) (*model.RoleConnection, error) {
-	filter := directory.Filter{Search: orZero(search), OrganizationID: orZero(organizationID)}
+	filter := directory.Filter{Search: orZero(search), OrganizationID: organizationID(ctx, organization)}
 	return connectBy(ctx, noParent, just(directory.Roles.Of(access.ID{}).Where(filter)), orderBy, first, after)
 }
 
@@ -65,9 +65,9 @@ func (m mutation) CreateRole(ctx context.Context, input model.CreateRoleInput) (
 }
 
 func (m mutation) UpdateRole(
-	ctx context.Context, id access.ID, input model.UpdateRoleInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateRoleInput, expectedVersion *int,
 ) (*access.Role, error) {
-	return update[*access.Role](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.Role](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		var n nulls
 		withGroup := tx.Model().RoleGroup(id) != nil
 		replace(&n, "withGroup", &withGroup, input.WithGroup)
@@ -89,6 +89,6 @@ func (m mutation) UpdateRole(
 	})
 }
 
-func (m mutation) DeleteRole(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteRole)
+func (m mutation) DeleteRole(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindRole, ref, dryRun, (*directory.Tx).DeleteRole)
 }

@@ -38,29 +38,35 @@ func (m mutation) ChangePassword(ctx context.Context, current, next string) (*bo
 		request.Of(ctx).Client, current, next)
 }
 
-func (m mutation) RevokeSessions(ctx context.Context, userID access.ID) (*bool, error) {
-	return m.succeed(ctx, func(tx *directory.Tx) error { return signin.RevokeSessions(tx, userID) })
+func (m mutation) RevokeSessions(ctx context.Context, user access.Ref) (*bool, error) {
+	return m.succeed(ctx, func(tx *directory.Tx) error {
+		return signin.RevokeSessions(tx, tx.Keys().ID(access.KindUser, user))
+	})
 }
 
 func (m mutation) CreateAPIToken(
-	ctx context.Context, userID access.ID, name string, expiresAt *access.Instant,
+	ctx context.Context, user access.Ref, name string, expiresAt *access.Instant,
 ) (token *signin.NewAPIToken, err error) {
 	_, err = m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = signin.CreateAPIToken(tx, userID, name, orZero(expiresAt))
+		token, err = signin.CreateAPIToken(tx, tx.Keys().ID(access.KindUser, user), name, orZero(expiresAt))
 		return err
 	})
 	return token, err
 }
 
-func (m mutation) RevokeAPIToken(ctx context.Context, id access.ID) (*access.ID, error) {
+func (m mutation) RevokeAPIToken(ctx context.Context, ref access.Ref) (*access.Ref, error) {
+	id, isID := ref.ID()
+	if !isID {
+		return nil, access.Invalid("id", "An API token has no key. Give its id, as apiTokens lists it.")
+	}
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) error { return signin.RevokeAPIToken(tx, id) })
-	return &id, err
+	return new(access.Ref(id.String())), err
 }
 
-func (m mutation) IssueUpdateToken(ctx context.Context, userID access.ID) (*string, error) {
+func (m mutation) IssueUpdateToken(ctx context.Context, user access.Ref) (*string, error) {
 	var token string
 	_, err := m.write(ctx, nil, func(tx *directory.Tx) (err error) {
-		token, err = signin.IssueUpdateToken(tx, userID)
+		token, err = signin.IssueUpdateToken(tx, tx.Keys().ID(access.KindUser, user))
 		return err
 	})
 	return &token, err
@@ -70,7 +76,7 @@ func (m mutation) RedeemUpdateToken(ctx context.Context, token, password string)
 	return new(true), m.service.RedeemUpdateToken(ctx, token, password)
 }
 
-func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.APIToken, error) {
+func (userFields) APITokens(ctx context.Context, user *access.User) ([]*db.APIToken, error) {
 	view := viewOf(ctx)
 	if err := view.MayListCredentials(user); err != nil {
 		return nil, err
@@ -78,7 +84,7 @@ func (f userFields) APITokens(ctx context.Context, user *access.User) ([]*db.API
 	// The users' own list gives the batch its shape; what is fetched for it is their tokens.
 	tokens, err := batched(ctx, user, under[access.User](directory.UserByID), batchKey{},
 		func(r *loaders, users []access.ID) (map[access.ID][]*db.APIToken, error) {
-			return f.service.APITokens(ctx, users)
+			return signin.APITokens(ctx, r.view, users)
 		})
 	return append([]*db.APIToken{}, tokens...), err
 }

@@ -13,7 +13,7 @@ func (s subscription) Changes(ctx context.Context, after *access.Revision) (<-ch
 	revision, err := gqlexec.CurrentEvent(ctx, func() (*directory.Feed, error) {
 		return s.watcher.Changes(viewOf(ctx), after)
 	})
-	return only(&model.ChangeSet{Revision: revision}), err
+	return only(changeSetOf(ctx, revision)), err
 }
 
 func (s subscription) MyAccessChanged(ctx context.Context) (<-chan *access.User, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
+	"github.com/rolegraph/rolegraph/internal/history"
 )
 
 // passwordStep hashes now, outside the write lock, and returns the step that stores the hash.
@@ -27,14 +28,14 @@ func (m mutation) CreateUser(ctx context.Context, input model.CreateUserInput) (
 		return nil, err
 	}
 	return create(ctx, m, func(tx *directory.Tx) (*access.User, error) {
-		user, err := tx.CreateUser(newUser(tx.NewUser(), input))
+		user, err := tx.CreateUser(newUser(tx, input))
 		if err != nil {
 			return nil, err
 		}
-		if err := tx.SaveMatrix(directory.UserRoles, user.ID, input.RoleIds.Value(), nil); err != nil {
+		if err := saving(directory.UserRoles, input.RoleIds.Value(), nil)(tx, user.ID); err != nil {
 			return nil, err
 		}
-		if err := tx.SaveMatrix(directory.UserGroups, user.ID, input.GroupIds.Value(), nil); err != nil {
+		if err := saving(directory.UserGroups, input.GroupIds.Value(), nil)(tx, user.ID); err != nil {
 			return nil, err
 		}
 		tx.PromoteIfFirst(user.ID)
@@ -42,7 +43,8 @@ func (m mutation) CreateUser(ctx context.Context, input model.CreateUserInput) (
 	})
 }
 
-func newUser(user access.User, input model.CreateUserInput) access.User {
+func newUser(tx *directory.Tx, input model.CreateUserInput) access.User {
+	user := tx.NewUser()
 	user.Code, user.Name = input.Code, input.Name
 	patchText(&user.FirstName, input.FirstName)
 	patchText(&user.LastName, input.LastName)
@@ -51,8 +53,8 @@ func newUser(user access.User, input model.CreateUserInput) access.User {
 	patchText(&user.ContactDataID, input.ContactDataID)
 	patchText(&user.DefaultNodeID, input.DefaultNodeID)
 	patchText(&user.DefaultDataArea, input.DefaultDataArea)
-	fill(&user.UserTypeID, input.UserTypeID)
-	fill(&user.OrganizationID, input.OrganizationID)
+	fill(&user.UserTypeID, resolved(tx.Keys(), access.KindUserType, input.UserTypeID))
+	fill(&user.OrganizationID, resolved(tx.Keys(), access.KindOrganization, input.OrganizationID))
 	fill(&user.Technical, input.Technical)
 	fill(&user.Locale, input.Locale)
 	fill(&user.TimeZone, input.TimeZone)
@@ -66,7 +68,7 @@ func newUser(user access.User, input model.CreateUserInput) access.User {
 }
 
 func (m mutation) UpdateUser(
-	ctx context.Context, id access.ID, input model.UpdateUserInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateUserInput, expectedVersion *int,
 ) (*access.User, error) {
 	if input.Password.IsSet() && input.Password.Value() == nil {
 		return nil, access.Invalid("password",
@@ -76,9 +78,9 @@ func (m mutation) UpdateUser(
 	if err != nil {
 		return nil, err
 	}
-	return update[*access.User](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.User](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		var n nulls
-		err := tx.UpdateUser(id, func(user *access.User) { editUser(&n, user, input) })
+		err := tx.UpdateUser(id, func(user *access.User) { editUser(&n, tx.Keys(), user, input) })
 		if err := cmp.Or(n.err, err); err != nil {
 			return err
 		}
@@ -87,7 +89,7 @@ func (m mutation) UpdateUser(
 	})
 }
 
-func editUser(n *nulls, user *access.User, input model.UpdateUserInput) {
+func editUser(n *nulls, keys *directory.Keys, user *access.User, input model.UpdateUserInput) {
 	replace(n, "code", &user.Code, input.Code)
 	replace(n, "name", &user.Name, input.Name)
 	patchText(&user.FirstName, input.FirstName)
@@ -97,8 +99,8 @@ func editUser(n *nulls, user *access.User, input model.UpdateUserInput) {
 	patchText(&user.ContactDataID, input.ContactDataID)
 	patchText(&user.DefaultNodeID, input.DefaultNodeID)
 	patchText(&user.DefaultDataArea, input.DefaultDataArea)
-	replace(n, "userTypeId", &user.UserTypeID, input.UserTypeID)
-	replace(n, "organizationId", &user.OrganizationID, input.OrganizationID)
+	replace(n, "userTypeId", &user.UserTypeID, resolved(keys, access.KindUserType, input.UserTypeID))
+	replace(n, "organizationId", &user.OrganizationID, resolved(keys, access.KindOrganization, input.OrganizationID))
 	replace(n, "accountLocked", &user.AccountLocked, input.AccountLocked)
 	replace(n, "active", &user.Active, input.Active)
 	replace(n, "validated", &user.Validated, input.Validated)
@@ -136,20 +138,25 @@ func (m mutation) SetDesktopLightTheme(ctx context.Context) (*access.User, error
 	return m.UpdatePreferences(ctx, model.PreferencesInput{DesktopDarkTheme: graphql.OmittableOf(new(false))})
 }
 
-func (m mutation) DeleteUser(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteUser)
+func (m mutation) DeleteUser(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindUser, ref, dryRun, (*directory.Tx).DeleteUser)
+}
+
+func (m mutation) EraseUser(ctx context.Context, ref access.Ref) (*bool, error) {
+	return m.succeed(ctx, func(tx *directory.Tx) error { return history.Erase(tx, ref) })
 }
 
 func (m mutation) UpsertContact(ctx context.Context, input model.ContactInput) (*access.User, error) {
 	contact := directory.Contact{
-		ContactDataID: input.ContactDataID, OrganizationID: input.OrganizationID,
-		FirstName: given(input.FirstName), LastName: given(input.LastName),
+		ContactDataID: input.ContactDataID,
+		FirstName:     given(input.FirstName), LastName: given(input.LastName),
 		RoleCodes: input.Roles, Move: given(input.Move),
 	}
 	if input.Email.IsSet() {
 		contact.Email = new(given(input.Email))
 	}
 	return create(ctx, m, func(tx *directory.Tx) (*access.User, error) {
+		contact.OrganizationID = tx.Keys().ID(access.KindOrganization, input.OrganizationID)
 		id, err := tx.UpsertContact(contact)
 		return tx.Model().User(id), err
 	})

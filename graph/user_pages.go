@@ -82,6 +82,13 @@ func connectUsers(
 	if err := viewOf(ctx).MaySearchUsers(orZero(search), orZero(order)); err != nil {
 		return nil, err
 	}
+	return connectSubjects(ctx, users, search, order, first, after, access.Subject.User)
+}
+
+func connectSubjects[T any](
+	ctx context.Context, users iter.Seq[access.Subject], search *string, order *access.Order, first *int, after *string,
+	node func(access.Subject) *T,
+) (*model.Connection[T], error) {
 	request, err := readPageRequest(orZero(order), first, after)
 	if err != nil {
 		return nil, err
@@ -92,12 +99,12 @@ func connectUsers(
 		})
 		return lowest, total
 	})
-	return model.NewConnection(func() (model.Page[access.User], error) {
+	return model.NewConnection(func() (model.Page[T], error) {
 		lowest, _ := scan()
-		items, records := make([]directory.Placed[access.User], len(lowest)), make([]*access.User, len(lowest))
+		items, records := make([]directory.Placed[T], len(lowest)), make([]*T, len(lowest))
 		for i, placed := range lowest {
-			records[i] = placed.User()
-			items[i] = directory.Placed[access.User]{Item: records[i], Cursor: placed.cursor}
+			records[i] = node(placed.Subject)
+			items[i] = directory.Placed[T]{Item: records[i], Cursor: placed.cursor}
 		}
 		if !gqlexec.InsideList(ctx) {
 			addSiblings(loadersOf(ctx), records)

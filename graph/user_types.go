@@ -23,9 +23,9 @@ func (m mutation) CreateUserType(ctx context.Context, input model.CreateUserType
 }
 
 func (m mutation) UpdateUserType(
-	ctx context.Context, id access.ID, input model.UpdateUserTypeInput, expectedVersion *int,
+	ctx context.Context, ref access.Ref, input model.UpdateUserTypeInput, expectedVersion *int,
 ) (*access.UserType, error) {
-	return update[*access.UserType](ctx, m, id, expectedVersion, func(tx *directory.Tx) error {
+	return update[*access.UserType](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
 		var n nulls
 		err := tx.UpdateUserType(id, func(userType *access.UserType) {
 			patch(&userType.Description, input.Description)
@@ -36,6 +36,6 @@ func (m mutation) UpdateUserType(
 	})
 }
 
-func (m mutation) DeleteUserType(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error) {
-	return m.delete(ctx, id, dryRun, (*directory.Tx).DeleteUserType)
+func (m mutation) DeleteUserType(ctx context.Context, ref access.Ref, dryRun *bool) (*model.DeletePayload, error) {
+	return m.delete(ctx, access.KindUserType, ref, dryRun, (*directory.Tx).DeleteUserType)
 }

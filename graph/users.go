@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rolegraph/rolegraph/graph/model"
@@ -18,10 +19,13 @@ func (query) Users(
 	if email := wanted.Email.Value(); email != nil && access.Normalize(*email) == "" {
 		return nil, access.Invalid("email", "email cannot be empty. Leave it out to list users with any address.")
 	}
+	keys, organization := viewOf(ctx).Keys(), organizationID(ctx, wanted.OrganizationID.Value())
+	within := cmp.Or(organization, viewOf(ctx).Self().OrganizationID())
 	return connectBy(ctx, noParent, just(directory.Users.Of(access.ID{}).Where(directory.Filter{
-		Search: given(wanted.Search), OrganizationID: given(wanted.OrganizationID),
-		UserTypeID: given(wanted.UserTypeID),
-		Email:      given(wanted.Email), RoleID: given(wanted.RoleID), GroupID: given(wanted.GroupID),
+		Search: given(wanted.Search), Email: given(wanted.Email), OrganizationID: organization,
+		UserTypeID:  keys.ID(access.KindUserType, given(wanted.UserTypeID)),
+		RoleID:      keys.ID(access.KindRole, given(wanted.RoleID), within),
+		GroupID:     keys.ID(access.KindGroup, given(wanted.GroupID), within),
 		OnlyEnabled: given(wanted.Enabled), OnlyDisabled: !orElse(wanted.Enabled.Value(), true),
 	})), orderBy, first, after)
 }

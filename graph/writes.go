@@ -44,21 +44,32 @@ func create[E access.Entity](
 	return stored[E](outcome, entity.Head().ID), nil
 }
 
-// update runs a mutation that returns the entity with that id.
+// target is the record that a mutation changes, with the arguments that many mutations share.
+type target struct {
+	ref             access.Ref
+	expectedVersion *int
+	dryRun          *bool
+	// linked are records that it is being linked to, whose organization its key is read in.
+	linkedKind access.Kind
+	linked     []access.Ref
+}
+
+// update runs a mutation that returns its target.
 func update[E access.Entity](
-	ctx context.Context, m mutation, id access.ID, expectedVersion *int, change func(*directory.Tx) error,
+	ctx context.Context, m mutation, ref access.Ref, expectedVersion *int, change func(*directory.Tx, access.ID) error,
 ) (E, error) {
-	entity, _, err := updateWithImpact[E](ctx, m, id, expectedVersion, nil, change)
+	entity, _, err := updateWithImpact[E](ctx, m, target{ref: ref, expectedVersion: expectedVersion}, change)
 	return entity, err
 }
 
 func updateWithImpact[E access.Entity](
-	ctx context.Context, m mutation, id access.ID, expectedVersion *int, dryRun *bool,
-	change func(*directory.Tx) error,
+	ctx context.Context, m mutation, t target, change func(*directory.Tx, access.ID) error,
 ) (entity E, impact *access.Impact, err error) {
-	outcome, err := m.write(ctx, dryRun, func(tx *directory.Tx) error {
-		tx.Expect(id, expectedVersion)
-		return change(tx)
+	var id access.ID
+	outcome, err := m.write(ctx, t.dryRun, func(tx *directory.Tx) error {
+		id = tx.Keys().ID(entity.Kind(), t.ref, tx.Keys().Owners(t.linkedKind, t.linked)...)
+		tx.Expect(id, t.expectedVersion)
+		return change(tx, id)
 	})
 	if err != nil {
 		return entity, nil, err
@@ -72,9 +83,13 @@ func stored[E access.Entity](outcome *directory.Outcome, id access.ID) (entity E
 }
 
 func (m mutation) delete(
-	ctx context.Context, id access.ID, dryRun *bool, remove func(*directory.Tx, access.ID) error,
+	ctx context.Context, kind access.Kind, ref access.Ref, dryRun *bool, remove func(*directory.Tx, access.ID) error,
 ) (*model.DeletePayload, error) {
-	outcome, err := m.write(ctx, dryRun, func(tx *directory.Tx) error { return remove(tx, id) })
+	var id access.ID
+	outcome, err := m.write(ctx, dryRun, func(tx *directory.Tx) error {
+		id = tx.Keys().ID(kind, ref)
+		return remove(tx, id)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -82,15 +97,19 @@ func (m mutation) delete(
 }
 
 func (m mutation) changeUser(
-	ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error,
+	ctx context.Context, t target, change func(*directory.Tx, access.ID) error,
 ) (*model.UserPayload, error) {
-	user, impact, err := updateWithImpact[*access.User](ctx, m, id, expectedVersion, dryRun, change)
+	user, impact, err := updateWithImpact[*access.User](ctx, m, t, change)
 	return &model.UserPayload{User: user, Impact: impact}, err
 }
 
 func (m mutation) changeGroup(
-	ctx context.Context, id access.ID, expectedVersion *int, dryRun *bool, change func(*directory.Tx) error,
+	ctx context.Context, t target, change func(*directory.Tx, access.ID) error,
 ) (*model.UserGroupPayload, error) {
-	group, impact, err := updateWithImpact[*access.Group](ctx, m, id, expectedVersion, dryRun, change)
+	group, impact, err := updateWithImpact[*access.Group](ctx, m, t, change)
 	return &model.UserGroupPayload{UserGroup: group, Impact: impact}, err
+}
+
+func (mutation) Impact(ctx context.Context) (*access.Impact, error) {
+	return gqlexec.OperationOf(ctx).Batch.Impact(), nil
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/history"
 	"github.com/rolegraph/rolegraph/internal/signin"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -41,6 +42,7 @@ type ResolverRoot interface {
 	Impact() ImpactResolver
 	Mutation() MutationResolver
 	Organization() OrganizationResolver
+	Past() PastResolver
 	Query() QueryResolver
 	Role() RoleResolver
 	ServerInfo() ServerInfoResolver
@@ -49,7 +51,6 @@ type ResolverRoot interface {
 	User() UserResolver
 	UserGroup() UserGroupResolver
 	UserOverride() UserOverrideResolver
-	AclRowInput() AclRowInputResolver
 }
 
 type DirectiveRoot struct {
@@ -89,6 +90,12 @@ type AclObjectTypeResolver interface {
 	Objects(ctx context.Context, obj *access.ObjectType, search *string, status *access.ObjectStatus, first *int, after *string) (*model.Connection[access.Object], error)
 }
 type ChangeSetResolver interface {
+	At(ctx context.Context, obj *model.ChangeSet) (access.Instant, error)
+	Actor(ctx context.Context, obj *model.ChangeSet) (string, error)
+	Operation(ctx context.Context, obj *model.ChangeSet) (string, error)
+	ChangeCount(ctx context.Context, obj *model.ChangeSet) (int, error)
+	Summary(ctx context.Context, obj *model.ChangeSet) (string, error)
+	Reverts(ctx context.Context, obj *model.ChangeSet) (*access.Revision, error)
 	Changes(ctx context.Context, obj *model.ChangeSet, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 }
 type ImpactResolver interface {
@@ -100,55 +107,58 @@ type MutationResolver interface {
 	RefreshSession(ctx context.Context, refreshToken string) (*signin.Session, error)
 	Logout(ctx context.Context) (*bool, error)
 	ChangePassword(ctx context.Context, current string, new string) (*bool, error)
-	RevokeSessions(ctx context.Context, userID access.ID) (*bool, error)
-	CreateAPIToken(ctx context.Context, userID access.ID, name string, expiresAt *access.Instant) (*signin.NewAPIToken, error)
-	RevokeAPIToken(ctx context.Context, id access.ID) (*access.ID, error)
-	BindIdentity(ctx context.Context, userID access.ID, subject string) (*bool, error)
-	UnbindIdentity(ctx context.Context, userID access.ID) (*bool, error)
-	IssueUpdateToken(ctx context.Context, userID access.ID) (*string, error)
+	RevokeSessions(ctx context.Context, userID access.Ref) (*bool, error)
+	CreateAPIToken(ctx context.Context, userID access.Ref, name string, expiresAt *access.Instant) (*signin.NewAPIToken, error)
+	RevokeAPIToken(ctx context.Context, id access.Ref) (*access.Ref, error)
+	BindIdentity(ctx context.Context, userID access.Ref, subject string) (*bool, error)
+	UnbindIdentity(ctx context.Context, userID access.Ref) (*bool, error)
+	IssueUpdateToken(ctx context.Context, userID access.Ref) (*string, error)
 	RedeemUpdateToken(ctx context.Context, token string, password string) (*bool, error)
 	SetDesktopDarkTheme(ctx context.Context) (*access.User, error)
 	SetDesktopLightTheme(ctx context.Context) (*access.User, error)
 	UpdatePreferences(ctx context.Context, input model.PreferencesInput) (*access.User, error)
 	CreateUser(ctx context.Context, input model.CreateUserInput) (*access.User, error)
-	UpdateUser(ctx context.Context, id access.ID, input model.UpdateUserInput, expectedVersion *int) (*access.User, error)
-	DeleteUser(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
+	UpdateUser(ctx context.Context, id access.Ref, input model.UpdateUserInput, expectedVersion *int) (*access.User, error)
+	DeleteUser(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
+	EraseUser(ctx context.Context, id access.Ref) (*bool, error)
 	UpsertContact(ctx context.Context, input model.ContactInput) (*access.User, error)
 	CreateUserType(ctx context.Context, input model.CreateUserTypeInput) (*access.UserType, error)
-	UpdateUserType(ctx context.Context, id access.ID, input model.UpdateUserTypeInput, expectedVersion *int) (*access.UserType, error)
-	DeleteUserType(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
+	UpdateUserType(ctx context.Context, id access.Ref, input model.UpdateUserTypeInput, expectedVersion *int) (*access.UserType, error)
+	DeleteUserType(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateRole(ctx context.Context, input model.CreateRoleInput) (*access.Role, error)
-	UpdateRole(ctx context.Context, id access.ID, input model.UpdateRoleInput, expectedVersion *int) (*access.Role, error)
-	DeleteRole(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
+	UpdateRole(ctx context.Context, id access.Ref, input model.UpdateRoleInput, expectedVersion *int) (*access.Role, error)
+	DeleteRole(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateUserGroup(ctx context.Context, input model.CreateUserGroupInput) (*access.Group, error)
-	UpdateUserGroup(ctx context.Context, id access.ID, input model.UpdateUserGroupInput, expectedVersion *int) (*access.Group, error)
-	DeleteUserGroup(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
+	UpdateUserGroup(ctx context.Context, id access.Ref, input model.UpdateUserGroupInput, expectedVersion *int) (*access.Group, error)
+	DeleteUserGroup(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateOrganization(ctx context.Context, input model.CreateOrganizationInput) (*access.Organization, error)
-	UpdateOrganization(ctx context.Context, id access.ID, input model.UpdateOrganizationInput, expectedVersion *int) (*access.Organization, error)
-	DeleteOrganization(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
-	SaveUserGroups(ctx context.Context, userID access.ID, groupIds []access.ID, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserPayload, error)
-	SaveUserRoles(ctx context.Context, userID access.ID, roleIds []access.ID, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserPayload, error)
-	SaveUserGroupRoles(ctx context.Context, groupID access.ID, roleIds []access.ID, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error)
-	SaveSubgroups(ctx context.Context, groupID access.ID, subgroupIds []access.ID, among []access.ID, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error)
-	SaveGrantableRoles(ctx context.Context, roleID access.ID, roleIds []access.ID, among []access.ID, expectedVersion *int) (*access.Role, error)
-	SaveACLMatrix(ctx context.Context, roleID access.ID, rows []*directory.Row, expectedVersion *int, dryRun *bool) (*model.RolePayload, error)
-	AssignRole(ctx context.Context, userID access.ID, roleID access.ID, expiresAt *access.Instant, dryRun *bool) (*model.UserPayload, error)
-	UnassignRole(ctx context.Context, userID access.ID, roleID access.ID, dryRun *bool) (*model.UserPayload, error)
-	AddGroupMembers(ctx context.Context, groupID access.ID, userIds []access.ID, expiresAt *access.Instant, dryRun *bool) (*model.UserGroupPayload, error)
-	RemoveGroupMembers(ctx context.Context, groupID access.ID, userIds []access.ID, dryRun *bool) (*model.UserGroupPayload, error)
-	SetUserOverride(ctx context.Context, userID access.ID, row directory.Row, dryRun *bool) (*model.UserPayload, error)
-	ClearUserOverride(ctx context.Context, userID access.ID, objectID access.ID, dryRun *bool) (*model.UserPayload, error)
+	UpdateOrganization(ctx context.Context, id access.Ref, input model.UpdateOrganizationInput, expectedVersion *int) (*access.Organization, error)
+	DeleteOrganization(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
+	SaveUserGroups(ctx context.Context, userID access.Ref, groupIds []access.Ref, among []access.Ref, expectedVersion *int, dryRun *bool) (*model.UserPayload, error)
+	SaveUserRoles(ctx context.Context, userID access.Ref, roleIds []access.Ref, among []access.Ref, expectedVersion *int, dryRun *bool) (*model.UserPayload, error)
+	SaveUserGroupRoles(ctx context.Context, groupID access.Ref, roleIds []access.Ref, among []access.Ref, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error)
+	SaveSubgroups(ctx context.Context, groupID access.Ref, subgroupIds []access.Ref, among []access.Ref, expectedVersion *int, dryRun *bool) (*model.UserGroupPayload, error)
+	SaveGrantableRoles(ctx context.Context, roleID access.Ref, roleIds []access.Ref, among []access.Ref, expectedVersion *int) (*access.Role, error)
+	SaveACLMatrix(ctx context.Context, roleID access.Ref, rows []*model.ACLRowInput, expectedVersion *int, dryRun *bool) (*model.RolePayload, error)
+	AssignRole(ctx context.Context, userID access.Ref, roleID access.Ref, expiresAt *access.Instant, dryRun *bool) (*model.UserPayload, error)
+	UnassignRole(ctx context.Context, userID access.Ref, roleID access.Ref, dryRun *bool) (*model.UserPayload, error)
+	AddGroupMembers(ctx context.Context, groupID access.Ref, userIds []access.Ref, expiresAt *access.Instant, dryRun *bool) (*model.UserGroupPayload, error)
+	RemoveGroupMembers(ctx context.Context, groupID access.Ref, userIds []access.Ref, dryRun *bool) (*model.UserGroupPayload, error)
+	SetUserOverride(ctx context.Context, userID access.Ref, row model.ACLRowInput, dryRun *bool) (*model.UserPayload, error)
+	ClearUserOverride(ctx context.Context, userID access.Ref, objectID access.Ref, dryRun *bool) (*model.UserPayload, error)
 	CreateACLObjectType(ctx context.Context, input model.CreateACLObjectTypeInput) (*access.ObjectType, error)
-	UpdateACLObjectType(ctx context.Context, id access.ID, input model.UpdateACLObjectTypeInput, expectedVersion *int) (*access.ObjectType, error)
-	DeleteACLObjectType(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
+	UpdateACLObjectType(ctx context.Context, id access.Ref, input model.UpdateACLObjectTypeInput, expectedVersion *int) (*access.ObjectType, error)
+	DeleteACLObjectType(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateACLObject(ctx context.Context, input model.CreateACLObjectInput) (*access.Object, error)
-	UpdateACLObject(ctx context.Context, id access.ID, input model.UpdateACLObjectInput, expectedVersion *int) (*access.Object, error)
-	DeleteACLObject(ctx context.Context, id access.ID, dryRun *bool) (*model.DeletePayload, error)
-	SaveACLActions(ctx context.Context, objectID access.ID, actions []*access.Action, expectedVersion *int) (*access.Object, error)
+	UpdateACLObject(ctx context.Context, id access.Ref, input model.UpdateACLObjectInput, expectedVersion *int) (*access.Object, error)
+	DeleteACLObject(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
+	SaveACLActions(ctx context.Context, objectID access.Ref, actions []*access.Action, expectedVersion *int) (*access.Object, error)
 	PublishClasses(ctx context.Context, source string, classNames []string) (*int, error)
-	ACLImportObjects(ctx context.Context, objectTypeID access.ID) (*model.ACLObjectsPayload, error)
-	ACLValidateObjects(ctx context.Context, objectTypeID *access.ID) (*model.ACLObjectsPayload, error)
+	ACLImportObjects(ctx context.Context, objectTypeID access.Ref) (*model.ACLObjectsPayload, error)
+	ACLValidateObjects(ctx context.Context, objectTypeID *access.Ref) (*model.ACLObjectsPayload, error)
 	ImportFiles(ctx context.Context, files []*model.FileInput, createMissing *bool, columns []*model.ColumnInput, matrix *model.MatrixDirection, dryRun *bool) (*model.ImportReport, error)
+	Impact(ctx context.Context) (*access.Impact, error)
+	Revert(ctx context.Context, revision access.Revision) (*access.Revision, error)
 }
 type OrganizationResolver interface {
 	Parent(ctx context.Context, obj *access.Organization) (*access.Organization, error)
@@ -157,21 +167,26 @@ type OrganizationResolver interface {
 	Administrators(ctx context.Context, obj *access.Organization) ([]*access.User, error)
 	Users(ctx context.Context, obj *access.Organization, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 }
+type PastResolver interface {
+	Can(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (bool, error)
+	Explain(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (*model.PastExplanation, error)
+	WhoCan(ctx context.Context, obj *history.Past, permission string, object string, objectType *string, organizationID *access.Ref, first *int, after *string) (*model.Connection[model.PastUser], error)
+}
 type QueryResolver interface {
 	Me(ctx context.Context) (*access.User, error)
 	ServerInfo(ctx context.Context) (*model.ServerInfo, error)
 	BatchJobUser(ctx context.Context) (*access.User, error)
-	Node(ctx context.Context, id access.ID) (model.Node, error)
+	Node(ctx context.Context, id access.Ref) (model.Node, error)
 	Revision(ctx context.Context) (access.Revision, error)
-	User(ctx context.Context, id *access.ID, code *string) (*access.User, error)
-	Role(ctx context.Context, id *access.ID, code *string, organizationID *access.ID) (*access.Role, error)
-	UserGroup(ctx context.Context, id *access.ID, name *string, organizationID *access.ID) (*access.Group, error)
-	Organization(ctx context.Context, id *access.ID, code *string) (*access.Organization, error)
-	ACLObjectType(ctx context.Context, id *access.ID, name *string) (*access.ObjectType, error)
-	ACLObject(ctx context.Context, id *access.ID, objectType *string, code *string, organizationID *access.ID) (*access.Object, error)
+	User(ctx context.Context, id *access.Ref, code *string) (*access.User, error)
+	Role(ctx context.Context, id *access.Ref, code *string, organizationID *access.Ref) (*access.Role, error)
+	UserGroup(ctx context.Context, id *access.Ref, name *string, organizationID *access.Ref) (*access.Group, error)
+	Organization(ctx context.Context, id *access.Ref, code *string) (*access.Organization, error)
+	ACLObjectType(ctx context.Context, id *access.Ref, name *string) (*access.ObjectType, error)
+	ACLObject(ctx context.Context, id *access.Ref, objectType *string, code *string, organizationID *access.Ref) (*access.Object, error)
 	Users(ctx context.Context, filter *model.UserFilter, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
-	Roles(ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Role], error)
-	UserGroups(ctx context.Context, search *string, organizationID *access.ID, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Group], error)
+	Roles(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Role], error)
+	UserGroups(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Group], error)
 	Organizations(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Organization], error)
 	UserTypes(ctx context.Context) ([]*access.UserType, error)
 	ACLObjectTypes(ctx context.Context) ([]*access.ObjectType, error)
@@ -182,7 +197,10 @@ type QueryResolver interface {
 	Explain(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string) (*access.Explanation, error)
 	WhoCan(ctx context.Context, permission string, object string, objectType *string, first *int, after *string) (*model.Connection[access.User], error)
 	AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error)
-	History(ctx context.Context, filter *db.HistoryFilter, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
+	History(ctx context.Context, filter *model.ChangeFilter, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
+	Revisions(ctx context.Context, filter *model.ChangeFilter, first *int, after *string) (*model.Connection[model.ChangeSet], error)
+	AsOf(ctx context.Context, time *access.Instant, revision *access.Revision) (*history.Past, error)
+	AccessChanges(ctx context.Context, from access.Instant, to *access.Instant, user *string, object *string, objectType *string) (*access.Impact, error)
 	ExportFiles(ctx context.Context) ([]*model.File, error)
 	ExportWorkbook(ctx context.Context) (*model.Workbook, error)
 	ImportTables(ctx context.Context) ([]*model.ImportTable, error)
@@ -244,10 +262,6 @@ type UserOverrideResolver interface {
 	Object(ctx context.Context, obj *model.UserOverride) (*access.Object, error)
 
 	Actions(ctx context.Context, obj *model.UserOverride) ([]string, error)
-}
-
-type AclRowInputResolver interface {
-	Actions(ctx context.Context, obj *directory.Row, data []string) error
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -400,6 +414,15 @@ scalar Revision
 "Any JSON value."
 scalar JSON
 
+"""
+Runs all fields of a mutation as one transaction and one revision. Each field sees those before it, and is guarded as in a request
+of its own. The last administrator and cycles are checked on the result. After any error nothing is stored, and ` + "`" + `data` + "`" + ` is null.
+"""
+directive @atomic on MUTATION
+
+"Runs a mutation as ` + "`" + `@atomic` + "`" + ` does, and stores nothing. The results show the state that would be."
+directive @dryRun on MUTATION
+
 "A record that ` + "`" + `Query.node` + "`" + ` can find."
 interface Node {
   "A UUID."
@@ -417,6 +440,9 @@ whether it is asked for here or reached through another.
 A look-up takes exactly one key, and gives null for a record that is missing or out of scope. Codes and names match in any
 letter case, however they were typed or pasted. Each word of a ` + "`" + `search` + "`" + ` must occur somewhere, literally, without regard to case
 and accents. Errors carry their kind in ` + "`" + `extensions.code` + "`" + `.
+
+Wherever an ` + "`" + `ID` + "`" + ` is taken, the record's key works too: its code, or the name of a group or an object type. The key of a role, group
+or object is read in the organization of the record that it is being linked to, or else in the caller's, and then among the shared ones.
 """
 type Query {
   "The caller's own account, or ` + "`" + `guest` + "`" + ` when the request carries no token. Open to everyone."
@@ -492,6 +518,25 @@ type Query {
 
   "Who changed what, newest first. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   history(filter: ChangeFilter, first: Int = 50, after: String): ChangeConnection!
+  "The history with one line for each revision that holds a matching change, newest first. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
+  revisions(filter: ChangeFilter, first: Int = 50, after: String): ChangeSetConnection!
+  """
+  Answers as the server would have at a past ` + "`" + `time` + "`" + `, or just after a ` + "`" + `revision` + "`" + `; give exactly one of them. It shows those who were then
+  in the caller's scope. Needs read on ` + "`" + `sHistoryPage` + "`" + ` and on ` + "`" + `sAccessCheckPage` + "`" + `.
+  """
+  asOf(time: DateTime, revision: Revision): Past
+  "How effective permissions differ between two instants, also where only an expiry caused it. Guarded like ` + "`" + `asOf` + "`" + `."
+  accessChanges(
+    from: DateTime!
+    "Now when left out."
+    to: DateTime
+    "Only this user: an id, or a code at either instant."
+    user: String
+    "Only the objects with this code."
+    object: String
+    "Only the objects of this type."
+    objectType: String
+  ): Impact
   "The caller's scope as CSV files that ` + "`" + `importFiles` + "`" + ` reads back, without secrets. Needs read on the page of each kind of record."
   exportFiles: [File!]!
   """
@@ -505,14 +550,15 @@ type Query {
 
 """
 Writes. Each field is a transaction of its own: one that fails writes nothing and gives null, while the other fields of the
-request still commit.
+request still commit. ` + "`" + `@atomic` + "`" + ` makes them one transaction, and ` + "`" + `@dryRun` + "`" + ` a preview. Both refuse the fields that sign in, refresh,
+sign out, change one's own password or redeem a token.
 
 Beyond the right named on each field, only a global supervisor changes shared records, user types, object types and top-level
 organizations, and nobody else can hand out access that they are not entitled to give (` + "`" + `FORBIDDEN` + "`" + `). A change that would remove
 the last global supervisor, or an organization's last administrator, is ` + "`" + `LAST_ADMIN` + "`" + `.
 
-With ` + "`" + `expectedVersion` + "`" + `, a write fails with ` + "`" + `CONFLICT` + "`" + ` when the record has changed since that version was read. With ` + "`" + `dryRun` + "`" + `, it is
-checked in full and reports its ` + "`" + `impact` + "`" + `, but nothing is stored.
+With ` + "`" + `expectedVersion` + "`" + `, a write fails with ` + "`" + `CONFLICT` + "`" + ` when the record has changed since that version was read. With the
+argument ` + "`" + `dryRun` + "`" + `, it is checked in full and reports its ` + "`" + `impact` + "`" + `, but nothing is stored.
 
 A matrix save takes the ticked boxes and replaces what was there. It leaves alone the boxes outside ` + "`" + `among` + "`" + ` (pass the ids that
 were on the screen), those that the caller cannot see, and automatic groups. A box that stays ticked keeps its expiry.
@@ -565,6 +611,11 @@ type Mutation {
   updateUser(id: ID!, input: UpdateUserInput!, expectedVersion: Int): User
   "Removes a user with their links and sessions. Needs delete on ` + "`" + `sUserPage` + "`" + `."
   deleteUser(id: ID!, dryRun: Boolean = false): DeletePayload
+  """
+  Deletes a user, if they still exist, and replaces their code and profile with a neutral label throughout the history. Their id, and
+  what they held, remain. It cannot be undone. Needs delete on ` + "`" + `sUserPage` + "`" + `, and administer on it too.
+  """
+  eraseUser(id: ID!): Boolean
   """
   Creates or updates the user behind a contact record of another system. A new user's code is made from the name (` + "`" + `jane.doe` + "`" + `)
   and stays from then on. Needs create or write on ` + "`" + `sUserPage` + "`" + `, whichever it does.
@@ -671,6 +722,15 @@ type Mutation {
     matrix: MatrixDirection
     dryRun: Boolean = false
   ): ImportReport
+
+  "The net effect of the fields before this one in the operation, without other writers' changes in between. Needs a signed-in caller."
+  impact: Impact
+  """
+  Undoes a revision by a new one, and returns that. Deleted records come back with their ids and links, but without passwords,
+  sessions and tokens. A later change to the same field or link, or one that depends on a record that would go, is a ` + "`" + `CONFLICT` + "`" + `.
+  Needs read on ` + "`" + `sHistoryPage` + "`" + `, and the right to make each step by hand.
+  """
+  revert(revision: Revision!): Revision
 }
 
 "Live feeds, over ` + "`" + `graphql-transport-ws` + "`" + ` or server-sent events. A feed closes when its session ends."
@@ -1128,21 +1188,21 @@ type AccessChange {
 
 "The result of changing a user's access."
 type UserPayload {
-  "The user after the change; on a dry run, as they stand."
+  "The user after the change; with the argument ` + "`" + `dryRun` + "`" + `, as they stand."
   user: User!
   impact: Impact!
 }
 
 "The result of changing a group's roles, members or subgroups."
 type UserGroupPayload {
-  "The group after the change; on a dry run, as it stands."
+  "The group after the change; with the argument ` + "`" + `dryRun` + "`" + `, as it stands."
   userGroup: UserGroup!
   impact: Impact!
 }
 
 "The result of changing a role's entries."
 type RolePayload {
-  "The role after the change; on a dry run, as it stands."
+  "The role after the change; with the argument ` + "`" + `dryRun` + "`" + `, as it stands."
   role: Role!
   impact: Impact!
 }
@@ -1203,6 +1263,18 @@ type NewApiToken {
 "The changes of one transaction."
 type ChangeSet {
   revision: Revision!
+  "When it was committed. It is never earlier than the time of the revision before."
+  at: DateTime!
+  "As on ` + "`" + `Change` + "`" + `."
+  actor: String!
+  "As on ` + "`" + `Change` + "`" + `."
+  operation: String!
+  "How many of its changes lie in the caller's scope."
+  changeCount: Int!
+  "The summary of its first change to a record, or else of its first change."
+  summary: String!
+  "The revision that this one undid; null unless that is all that it did."
+  reverts: Revision
   "Those of its changes that lie in the caller's scope."
   changes(first: Int = 50, after: String): ChangeConnection!
 }
@@ -1214,7 +1286,7 @@ type Change {
   at: DateTime!
   "The code that the acting user had at the time; ` + "`" + `cli` + "`" + ` for the command line, ` + "`" + `system` + "`" + ` for the server itself, ` + "`" + `(operator)` + "`" + ` for someone out of scope."
   actor: String!
-  "The operation that made the change, such as ` + "`" + `saveUserRoles` + "`" + `."
+  "The operation that made the change, such as ` + "`" + `saveUserRoles` + "`" + `. Those of an atomic mutation are all listed, with commas."
   operation: String!
   "The kind of record or link that changed."
   entityType: String!
@@ -1225,6 +1297,66 @@ type Change {
   before: JSON
   "The record after the change; null when it was deleted."
   after: JSON
+}
+
+"The directory at a past instant. Its values are those of that time, and lead to no record of today."
+type Past {
+  "The last revision at that time; 0 before the first."
+  revision: Revision!
+  "The instant that expiries and account dates are compared with."
+  time: DateTime!
+  "What ` + "`" + `Query.can` + "`" + ` answered. The user is named by id, or by their code of that time."
+  can(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): Boolean!
+  "What ` + "`" + `Query.explain` + "`" + ` answered."
+  explain(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): PastExplanation!
+  "What ` + "`" + `Query.whoCan` + "`" + ` answered; with ` + "`" + `organizationId` + "`" + `, only for that organization's own users."
+  whoCan(permission: String!, object: String!, objectType: String = "Page", organizationId: ID, first: Int = 50, after: String): PastUserConnection!
+  "A user's roles and permissions; null for one who did not exist, or was out of scope."
+  access(user: String!): PastAccess
+}
+
+"A past decision with its grounds. The fields mean what they do on ` + "`" + `Explanation` + "`" + `."
+type PastExplanation {
+  allowed: Boolean!
+  reason: Reason!
+  message: String!
+  paths: [PastPath!]!
+}
+
+"One way in which a user held a role."
+type PastPath {
+  "The names of the groups, from the user's own outward; empty for a direct role."
+  groups: [String!]!
+  "The role's code."
+  role: String!
+  "When this way was to end; null when it was not."
+  expiresAt: DateTime
+}
+
+"A user who had a permission."
+type PastUser {
+  id: ID!
+  code: String!
+  "Why they had it."
+  explanation: PastExplanation!
+}
+
+"A user's access at a past instant."
+type PastAccess {
+  "A disabled account had no permissions."
+  enabled: Boolean!
+  "The codes of the effective roles."
+  roles: [String!]!
+  "One item for each object on which the user could do anything, ordered by type and code."
+  permissions: [PastPermissions!]!
+}
+
+"What a user could do with one object."
+type PastPermissions {
+  objectType: String!
+  object: String!
+  "Flag names and action keys."
+  allowed: [String!]!
 }
 
 "An exported table."
@@ -1443,6 +1575,36 @@ type ChangeEdge {
   cursor: String!
 }
 
+"One page of revisions."
+type ChangeSetConnection {
+  nodes: [ChangeSet!]!
+  edges: [ChangeSetEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"A revision and its place in the list."
+type ChangeSetEdge {
+  node: ChangeSet!
+  cursor: String!
+}
+
+"One page of users of the past."
+type PastUserConnection {
+  nodes: [PastUser!]!
+  edges: [PastUserEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"A user of the past and its place in the list."
+type PastUserEdge {
+  node: PastUser!
+  cursor: String!
+}
+
 "One page of differences in access."
 type AccessChangeConnection {
   nodes: [AccessChange!]!
@@ -1535,6 +1697,8 @@ input ChangeFilter {
   revision: Revision
   "The code of the acting user."
   actor: String
+  "Words that must each occur in the summary."
+  search: String
   "The start of the period."
   from: DateTime
   "The end of the period."
@@ -2102,10 +2266,46 @@ func (ec *executionContext) childFields_ChangeSet(ctx context.Context, field gra
 	switch field.Name {
 	case "revision":
 		return ec.fieldContext_ChangeSet_revision(ctx, field)
+	case "at":
+		return ec.fieldContext_ChangeSet_at(ctx, field)
+	case "actor":
+		return ec.fieldContext_ChangeSet_actor(ctx, field)
+	case "operation":
+		return ec.fieldContext_ChangeSet_operation(ctx, field)
+	case "changeCount":
+		return ec.fieldContext_ChangeSet_changeCount(ctx, field)
+	case "summary":
+		return ec.fieldContext_ChangeSet_summary(ctx, field)
+	case "reverts":
+		return ec.fieldContext_ChangeSet_reverts(ctx, field)
 	case "changes":
 		return ec.fieldContext_ChangeSet_changes(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ChangeSet", field.Name)
+}
+
+func (ec *executionContext) childFields_ChangeSetConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ChangeSetConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ChangeSetConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ChangeSetConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ChangeSetConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ChangeSetConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ChangeSetEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ChangeSetEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ChangeSetEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ChangeSetEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2378,6 +2578,110 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_Past(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "revision":
+		return ec.fieldContext_Past_revision(ctx, field)
+	case "time":
+		return ec.fieldContext_Past_time(ctx, field)
+	case "can":
+		return ec.fieldContext_Past_can(ctx, field)
+	case "explain":
+		return ec.fieldContext_Past_explain(ctx, field)
+	case "whoCan":
+		return ec.fieldContext_Past_whoCan(ctx, field)
+	case "access":
+		return ec.fieldContext_Past_access(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Past", field.Name)
+}
+
+func (ec *executionContext) childFields_PastAccess(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "enabled":
+		return ec.fieldContext_PastAccess_enabled(ctx, field)
+	case "roles":
+		return ec.fieldContext_PastAccess_roles(ctx, field)
+	case "permissions":
+		return ec.fieldContext_PastAccess_permissions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastAccess", field.Name)
+}
+
+func (ec *executionContext) childFields_PastExplanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "allowed":
+		return ec.fieldContext_PastExplanation_allowed(ctx, field)
+	case "reason":
+		return ec.fieldContext_PastExplanation_reason(ctx, field)
+	case "message":
+		return ec.fieldContext_PastExplanation_message(ctx, field)
+	case "paths":
+		return ec.fieldContext_PastExplanation_paths(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastExplanation", field.Name)
+}
+
+func (ec *executionContext) childFields_PastPath(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "groups":
+		return ec.fieldContext_PastPath_groups(ctx, field)
+	case "role":
+		return ec.fieldContext_PastPath_role(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_PastPath_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastPath", field.Name)
+}
+
+func (ec *executionContext) childFields_PastPermissions(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "objectType":
+		return ec.fieldContext_PastPermissions_objectType(ctx, field)
+	case "object":
+		return ec.fieldContext_PastPermissions_object(ctx, field)
+	case "allowed":
+		return ec.fieldContext_PastPermissions_allowed(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastPermissions", field.Name)
+}
+
+func (ec *executionContext) childFields_PastUser(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_PastUser_id(ctx, field)
+	case "code":
+		return ec.fieldContext_PastUser_code(ctx, field)
+	case "explanation":
+		return ec.fieldContext_PastUser_explanation(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastUser", field.Name)
+}
+
+func (ec *executionContext) childFields_PastUserConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_PastUserConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_PastUserConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PastUserConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PastUserConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastUserConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PastUserEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PastUserEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PastUserEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastUserEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3018,8 +3322,8 @@ func (ec *executionContext) field_Mutation_aclImportObjects_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "objectTypeId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3032,8 +3336,8 @@ func (ec *executionContext) field_Mutation_aclValidateObjects_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "objectTypeId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3046,16 +3350,16 @@ func (ec *executionContext) field_Mutation_addGroupMembers_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["groupId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3084,16 +3388,16 @@ func (ec *executionContext) field_Mutation_assignRole_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3122,8 +3426,8 @@ func (ec *executionContext) field_Mutation_bindIdentity_args(ctx context.Context
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3166,16 +3470,16 @@ func (ec *executionContext) field_Mutation_clearUserOverride_args(ctx context.Co
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "objectId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3224,8 +3528,8 @@ func (ec *executionContext) field_Mutation_createApiToken_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3324,8 +3628,8 @@ func (ec *executionContext) field_Mutation_deleteAclObjectType_args(ctx context.
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3346,8 +3650,8 @@ func (ec *executionContext) field_Mutation_deleteAclObject_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3368,8 +3672,8 @@ func (ec *executionContext) field_Mutation_deleteOrganization_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3390,8 +3694,8 @@ func (ec *executionContext) field_Mutation_deleteRole_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3412,8 +3716,8 @@ func (ec *executionContext) field_Mutation_deleteUserGroup_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3434,8 +3738,8 @@ func (ec *executionContext) field_Mutation_deleteUserType_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3456,8 +3760,8 @@ func (ec *executionContext) field_Mutation_deleteUser_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3471,6 +3775,20 @@ func (ec *executionContext) field_Mutation_deleteUser_args(ctx context.Context, 
 		return nil, err
 	}
 	args["dryRun"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_eraseUser_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -3524,8 +3842,8 @@ func (ec *executionContext) field_Mutation_issueUpdateToken_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3632,16 +3950,16 @@ func (ec *executionContext) field_Mutation_removeGroupMembers_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["groupId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3658,12 +3976,26 @@ func (ec *executionContext) field_Mutation_removeGroupMembers_args(ctx context.C
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_revert_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "revision",
+		func(ctx context.Context, v any) (access.Revision, error) {
+			return ec.unmarshalNRevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["revision"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_revokeApiToken_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3676,8 +4008,8 @@ func (ec *executionContext) field_Mutation_revokeSessions_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3690,8 +4022,8 @@ func (ec *executionContext) field_Mutation_saveAclActions_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "objectId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3720,16 +4052,16 @@ func (ec *executionContext) field_Mutation_saveAclMatrix_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["roleId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "rows",
-		func(ctx context.Context, v any) ([]*directory.Row, error) {
-			return ec.unmarshalNAclRowInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRowᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]*model.ACLRowInput, error) {
+			return ec.unmarshalNAclRowInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3758,24 +4090,24 @@ func (ec *executionContext) field_Mutation_saveGrantableRoles_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["roleId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["roleIds"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3796,24 +4128,24 @@ func (ec *executionContext) field_Mutation_saveSubgroups_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["groupId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "subgroupIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["subgroupIds"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3842,24 +4174,24 @@ func (ec *executionContext) field_Mutation_saveUserGroupRoles_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["groupId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["roleIds"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3888,24 +4220,24 @@ func (ec *executionContext) field_Mutation_saveUserGroups_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "groupIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["groupIds"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3934,24 +4266,24 @@ func (ec *executionContext) field_Mutation_saveUserRoles_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleIds",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["roleIds"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "among",
-		func(ctx context.Context, v any) ([]access.ID, error) {
-			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3980,16 +4312,16 @@ func (ec *executionContext) field_Mutation_setUserOverride_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "row",
-		func(ctx context.Context, v any) (directory.Row, error) {
-			return ec.unmarshalNAclRowInput2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRow(ctx, v)
+		func(ctx context.Context, v any) (model.ACLRowInput, error) {
+			return ec.unmarshalNAclRowInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4010,16 +4342,16 @@ func (ec *executionContext) field_Mutation_unassignRole_args(ctx context.Context
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["userId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4040,8 +4372,8 @@ func (ec *executionContext) field_Mutation_unbindIdentity_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "userId",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4054,8 +4386,8 @@ func (ec *executionContext) field_Mutation_updateAclObjectType_args(ctx context.
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4084,8 +4416,8 @@ func (ec *executionContext) field_Mutation_updateAclObject_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4114,8 +4446,8 @@ func (ec *executionContext) field_Mutation_updateOrganization_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4158,8 +4490,8 @@ func (ec *executionContext) field_Mutation_updateRole_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4188,8 +4520,8 @@ func (ec *executionContext) field_Mutation_updateUserGroup_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4218,8 +4550,8 @@ func (ec *executionContext) field_Mutation_updateUserType_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4248,8 +4580,8 @@ func (ec *executionContext) field_Mutation_updateUser_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4318,6 +4650,166 @@ func (ec *executionContext) field_Organization_users_args(ctx context.Context, r
 	return args, nil
 }
 
+func (ec *executionContext) field_Past_access_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Past_can_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "owner",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["owner"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Past_explain_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "owner",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["owner"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Past_whoCan_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg5
+	return args, nil
+}
+
 func (ec *executionContext) field_Query___type_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4329,6 +4821,52 @@ func (ec *executionContext) field_Query___type_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["name"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_accessChanges_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "from",
+		func(ctx context.Context, v any) (access.Instant, error) {
+			return ec.unmarshalNDateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["from"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "to",
+		func(ctx context.Context, v any) (*access.Instant, error) {
+			return ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["to"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg4
 	return args, nil
 }
 
@@ -4350,8 +4888,8 @@ func (ec *executionContext) field_Query_aclObjectType_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4372,8 +4910,8 @@ func (ec *executionContext) field_Query_aclObject_args(ctx context.Context, rawA
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4396,13 +4934,35 @@ func (ec *executionContext) field_Query_aclObject_args(ctx context.Context, rawA
 	}
 	args["code"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["organizationId"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_asOf_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "time",
+		func(ctx context.Context, v any) (*access.Instant, error) {
+			return ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["time"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "revision",
+		func(ctx context.Context, v any) (*access.Revision, error) {
+			return ec.unmarshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["revision"] = arg1
 	return args, nil
 }
 
@@ -4546,8 +5106,8 @@ func (ec *executionContext) field_Query_history_args(ctx context.Context, rawArg
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
-		func(ctx context.Context, v any) (*db.HistoryFilter, error) {
-			return ec.unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐHistoryFilter(ctx, v)
+		func(ctx context.Context, v any) (*model.ChangeFilter, error) {
+			return ec.unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4576,8 +5136,8 @@ func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs m
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (access.ID, error) {
-			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4590,8 +5150,8 @@ func (ec *executionContext) field_Query_organization_args(ctx context.Context, r
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4646,12 +5206,42 @@ func (ec *executionContext) field_Query_organizations_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_revisions_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
+		func(ctx context.Context, v any) (*model.ChangeFilter, error) {
+			return ec.unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeFilter(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["filter"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_role_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4666,8 +5256,8 @@ func (ec *executionContext) field_Query_role_args(ctx context.Context, rawArgs m
 	}
 	args["code"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4688,8 +5278,8 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 	}
 	args["search"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4726,8 +5316,8 @@ func (ec *executionContext) field_Query_userGroup_args(ctx context.Context, rawA
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4742,8 +5332,8 @@ func (ec *executionContext) field_Query_userGroup_args(ctx context.Context, rawA
 	}
 	args["name"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4764,8 +5354,8 @@ func (ec *executionContext) field_Query_userGroups_args(ctx context.Context, raw
 	}
 	args["search"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4802,8 +5392,8 @@ func (ec *executionContext) field_Query_user_args(ctx context.Context, rawArgs m
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
-		func(ctx context.Context, v any) (*access.ID, error) {
-			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -7858,6 +8448,144 @@ func (ec *executionContext) fieldContext_ChangeSet_revision(_ context.Context, f
 	return graphql.NewScalarFieldContext("ChangeSet", field, false, false, "Revision")
 }
 
+func (ec *executionContext) _ChangeSet_at(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_at(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().At(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Instant) graphql.Marshaler {
+			return ec.marshalNDateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_at(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "DateTime")
+}
+
+func (ec *executionContext) _ChangeSet_actor(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_actor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().Actor(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_actor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "String")
+}
+
+func (ec *executionContext) _ChangeSet_operation(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_operation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().Operation(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_operation(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "String")
+}
+
+func (ec *executionContext) _ChangeSet_changeCount(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_changeCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().ChangeCount(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_changeCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "Int")
+}
+
+func (ec *executionContext) _ChangeSet_summary(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_summary(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().Summary(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_summary(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "String")
+}
+
+func (ec *executionContext) _ChangeSet_reverts(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_reverts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().Reverts(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Revision) graphql.Marshaler {
+			return ec.marshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_reverts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "Revision")
+}
+
 func (ec *executionContext) _ChangeSet_changes(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7900,6 +8628,180 @@ func (ec *executionContext) fieldContext_ChangeSet_changes(ctx context.Context, 
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ChangeSetConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ChangeSet) graphql.Marshaler {
+			return ec.marshalNChangeSet2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeSetᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ChangeSetConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ChangeSet(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ChangeSetConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[model.ChangeSet]) graphql.Marshaler {
+			return ec.marshalNChangeSetEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ChangeSetConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ChangeSetEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ChangeSetConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ChangeSetConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ChangeSetConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSetConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ChangeSetEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ChangeSet) graphql.Marshaler {
+			return ec.marshalNChangeSet2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeSet(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ChangeSetEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ChangeSet(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ChangeSetEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.ChangeSet]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSetEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSetEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ChangeSetEdge", field, false, false, "String")
 }
 
 func (ec *executionContext) _DeletePayload_id(ctx context.Context, field graphql.CollectedField, obj *model.DeletePayload) (ret graphql.Marshaler) {
@@ -9477,7 +10379,7 @@ func (ec *executionContext) _Mutation_revokeSessions(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RevokeSessions(ctx, fc.Args["userId"].(access.ID))
+			return ec.Resolvers.Mutation().RevokeSessions(ctx, fc.Args["userId"].(access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
@@ -9521,7 +10423,7 @@ func (ec *executionContext) _Mutation_createApiToken(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateAPIToken(ctx, fc.Args["userId"].(access.ID), fc.Args["name"].(string), fc.Args["expiresAt"].(*access.Instant))
+			return ec.Resolvers.Mutation().CreateAPIToken(ctx, fc.Args["userId"].(access.Ref), fc.Args["name"].(string), fc.Args["expiresAt"].(*access.Instant))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *signin.NewAPIToken) graphql.Marshaler {
@@ -9565,11 +10467,11 @@ func (ec *executionContext) _Mutation_revokeApiToken(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RevokeAPIToken(ctx, fc.Args["id"].(access.ID))
+			return ec.Resolvers.Mutation().RevokeAPIToken(ctx, fc.Args["id"].(access.Ref))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Ref) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, selections, v)
 		},
 		true,
 		false,
@@ -9609,7 +10511,7 @@ func (ec *executionContext) _Mutation_bindIdentity(ctx context.Context, field gr
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().BindIdentity(ctx, fc.Args["userId"].(access.ID), fc.Args["subject"].(string))
+			return ec.Resolvers.Mutation().BindIdentity(ctx, fc.Args["userId"].(access.Ref), fc.Args["subject"].(string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
@@ -9653,7 +10555,7 @@ func (ec *executionContext) _Mutation_unbindIdentity(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UnbindIdentity(ctx, fc.Args["userId"].(access.ID))
+			return ec.Resolvers.Mutation().UnbindIdentity(ctx, fc.Args["userId"].(access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
@@ -9697,7 +10599,7 @@ func (ec *executionContext) _Mutation_issueUpdateToken(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().IssueUpdateToken(ctx, fc.Args["userId"].(access.ID))
+			return ec.Resolvers.Mutation().IssueUpdateToken(ctx, fc.Args["userId"].(access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
@@ -9937,7 +10839,7 @@ func (ec *executionContext) _Mutation_updateUser(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateUser(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateUserInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateUser(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateUserInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.User) graphql.Marshaler {
@@ -9981,7 +10883,7 @@ func (ec *executionContext) _Mutation_deleteUser(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteUser(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteUser(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -10009,6 +10911,50 @@ func (ec *executionContext) fieldContext_Mutation_deleteUser(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_deleteUser_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_eraseUser(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_eraseUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().EraseUser(ctx, fc.Args["id"].(access.Ref))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_eraseUser(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Boolean does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_eraseUser_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -10113,7 +11059,7 @@ func (ec *executionContext) _Mutation_updateUserType(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateUserType(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateUserTypeInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateUserType(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateUserTypeInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.UserType) graphql.Marshaler {
@@ -10157,7 +11103,7 @@ func (ec *executionContext) _Mutation_deleteUserType(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteUserType(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteUserType(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -10245,7 +11191,7 @@ func (ec *executionContext) _Mutation_updateRole(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateRole(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateRoleInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateRole(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateRoleInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
@@ -10289,7 +11235,7 @@ func (ec *executionContext) _Mutation_deleteRole(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteRole(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteRole(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -10377,7 +11323,7 @@ func (ec *executionContext) _Mutation_updateUserGroup(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateUserGroup(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateUserGroupInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateUserGroup(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateUserGroupInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
@@ -10421,7 +11367,7 @@ func (ec *executionContext) _Mutation_deleteUserGroup(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteUserGroup(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteUserGroup(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -10509,7 +11455,7 @@ func (ec *executionContext) _Mutation_updateOrganization(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateOrganization(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateOrganizationInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateOrganization(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateOrganizationInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Organization) graphql.Marshaler {
@@ -10553,7 +11499,7 @@ func (ec *executionContext) _Mutation_deleteOrganization(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteOrganization(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteOrganization(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -10597,7 +11543,7 @@ func (ec *executionContext) _Mutation_saveUserGroups(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveUserGroups(ctx, fc.Args["userId"].(access.ID), fc.Args["groupIds"].([]access.ID), fc.Args["among"].([]access.ID), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SaveUserGroups(ctx, fc.Args["userId"].(access.Ref), fc.Args["groupIds"].([]access.Ref), fc.Args["among"].([]access.Ref), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -10641,7 +11587,7 @@ func (ec *executionContext) _Mutation_saveUserRoles(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveUserRoles(ctx, fc.Args["userId"].(access.ID), fc.Args["roleIds"].([]access.ID), fc.Args["among"].([]access.ID), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SaveUserRoles(ctx, fc.Args["userId"].(access.Ref), fc.Args["roleIds"].([]access.Ref), fc.Args["among"].([]access.Ref), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -10685,7 +11631,7 @@ func (ec *executionContext) _Mutation_saveUserGroupRoles(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveUserGroupRoles(ctx, fc.Args["groupId"].(access.ID), fc.Args["roleIds"].([]access.ID), fc.Args["among"].([]access.ID), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SaveUserGroupRoles(ctx, fc.Args["groupId"].(access.Ref), fc.Args["roleIds"].([]access.Ref), fc.Args["among"].([]access.Ref), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserGroupPayload) graphql.Marshaler {
@@ -10729,7 +11675,7 @@ func (ec *executionContext) _Mutation_saveSubgroups(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveSubgroups(ctx, fc.Args["groupId"].(access.ID), fc.Args["subgroupIds"].([]access.ID), fc.Args["among"].([]access.ID), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SaveSubgroups(ctx, fc.Args["groupId"].(access.Ref), fc.Args["subgroupIds"].([]access.Ref), fc.Args["among"].([]access.Ref), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserGroupPayload) graphql.Marshaler {
@@ -10773,7 +11719,7 @@ func (ec *executionContext) _Mutation_saveGrantableRoles(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveGrantableRoles(ctx, fc.Args["roleId"].(access.ID), fc.Args["roleIds"].([]access.ID), fc.Args["among"].([]access.ID), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().SaveGrantableRoles(ctx, fc.Args["roleId"].(access.Ref), fc.Args["roleIds"].([]access.Ref), fc.Args["among"].([]access.Ref), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
@@ -10817,7 +11763,7 @@ func (ec *executionContext) _Mutation_saveAclMatrix(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveACLMatrix(ctx, fc.Args["roleId"].(access.ID), fc.Args["rows"].([]*directory.Row), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SaveACLMatrix(ctx, fc.Args["roleId"].(access.Ref), fc.Args["rows"].([]*model.ACLRowInput), fc.Args["expectedVersion"].(*int), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.RolePayload) graphql.Marshaler {
@@ -10861,7 +11807,7 @@ func (ec *executionContext) _Mutation_assignRole(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AssignRole(ctx, fc.Args["userId"].(access.ID), fc.Args["roleId"].(access.ID), fc.Args["expiresAt"].(*access.Instant), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().AssignRole(ctx, fc.Args["userId"].(access.Ref), fc.Args["roleId"].(access.Ref), fc.Args["expiresAt"].(*access.Instant), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -10905,7 +11851,7 @@ func (ec *executionContext) _Mutation_unassignRole(ctx context.Context, field gr
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UnassignRole(ctx, fc.Args["userId"].(access.ID), fc.Args["roleId"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().UnassignRole(ctx, fc.Args["userId"].(access.Ref), fc.Args["roleId"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -10949,7 +11895,7 @@ func (ec *executionContext) _Mutation_addGroupMembers(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AddGroupMembers(ctx, fc.Args["groupId"].(access.ID), fc.Args["userIds"].([]access.ID), fc.Args["expiresAt"].(*access.Instant), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().AddGroupMembers(ctx, fc.Args["groupId"].(access.Ref), fc.Args["userIds"].([]access.Ref), fc.Args["expiresAt"].(*access.Instant), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserGroupPayload) graphql.Marshaler {
@@ -10993,7 +11939,7 @@ func (ec *executionContext) _Mutation_removeGroupMembers(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RemoveGroupMembers(ctx, fc.Args["groupId"].(access.ID), fc.Args["userIds"].([]access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().RemoveGroupMembers(ctx, fc.Args["groupId"].(access.Ref), fc.Args["userIds"].([]access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserGroupPayload) graphql.Marshaler {
@@ -11037,7 +11983,7 @@ func (ec *executionContext) _Mutation_setUserOverride(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetUserOverride(ctx, fc.Args["userId"].(access.ID), fc.Args["row"].(directory.Row), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().SetUserOverride(ctx, fc.Args["userId"].(access.Ref), fc.Args["row"].(model.ACLRowInput), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -11081,7 +12027,7 @@ func (ec *executionContext) _Mutation_clearUserOverride(ctx context.Context, fie
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ClearUserOverride(ctx, fc.Args["userId"].(access.ID), fc.Args["objectId"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().ClearUserOverride(ctx, fc.Args["userId"].(access.Ref), fc.Args["objectId"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
@@ -11169,7 +12115,7 @@ func (ec *executionContext) _Mutation_updateAclObjectType(ctx context.Context, f
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateACLObjectType(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateACLObjectTypeInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateACLObjectType(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateACLObjectTypeInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.ObjectType) graphql.Marshaler {
@@ -11213,7 +12159,7 @@ func (ec *executionContext) _Mutation_deleteAclObjectType(ctx context.Context, f
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteACLObjectType(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteACLObjectType(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -11301,7 +12247,7 @@ func (ec *executionContext) _Mutation_updateAclObject(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateACLObject(ctx, fc.Args["id"].(access.ID), fc.Args["input"].(model.UpdateACLObjectInput), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().UpdateACLObject(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.UpdateACLObjectInput), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Object) graphql.Marshaler {
@@ -11345,7 +12291,7 @@ func (ec *executionContext) _Mutation_deleteAclObject(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteACLObject(ctx, fc.Args["id"].(access.ID), fc.Args["dryRun"].(*bool))
+			return ec.Resolvers.Mutation().DeleteACLObject(ctx, fc.Args["id"].(access.Ref), fc.Args["dryRun"].(*bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.DeletePayload) graphql.Marshaler {
@@ -11389,7 +12335,7 @@ func (ec *executionContext) _Mutation_saveAclActions(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SaveACLActions(ctx, fc.Args["objectId"].(access.ID), fc.Args["actions"].([]*access.Action), fc.Args["expectedVersion"].(*int))
+			return ec.Resolvers.Mutation().SaveACLActions(ctx, fc.Args["objectId"].(access.Ref), fc.Args["actions"].([]*access.Action), fc.Args["expectedVersion"].(*int))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Object) graphql.Marshaler {
@@ -11477,7 +12423,7 @@ func (ec *executionContext) _Mutation_aclImportObjects(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ACLImportObjects(ctx, fc.Args["objectTypeId"].(access.ID))
+			return ec.Resolvers.Mutation().ACLImportObjects(ctx, fc.Args["objectTypeId"].(access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.ACLObjectsPayload) graphql.Marshaler {
@@ -11521,7 +12467,7 @@ func (ec *executionContext) _Mutation_aclValidateObjects(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ACLValidateObjects(ctx, fc.Args["objectTypeId"].(*access.ID))
+			return ec.Resolvers.Mutation().ACLValidateObjects(ctx, fc.Args["objectTypeId"].(*access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.ACLObjectsPayload) graphql.Marshaler {
@@ -11593,6 +12539,82 @@ func (ec *executionContext) fieldContext_Mutation_importFiles(ctx context.Contex
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_importFiles_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_impact(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_impact(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Mutation().Impact(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_impact(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Impact(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_revert(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revert(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().Revert(ctx, fc.Args["revision"].(access.Revision))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Revision) graphql.Marshaler {
+			return ec.marshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revert(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Revision does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_revert_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -12230,6 +13252,797 @@ func (ec *executionContext) fieldContext_PageInfo_endCursor(_ context.Context, f
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "String")
 }
 
+func (ec *executionContext) _Past_revision(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Revision, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Revision) graphql.Marshaler {
+			return ec.marshalNRevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Past_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Past", field, false, false, "Revision")
+}
+
+func (ec *executionContext) _Past_time(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_time(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Time, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Instant) graphql.Marshaler {
+			return ec.marshalNDateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Past_time(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Past", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _Past_can(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_can(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Past().Can(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Past_can(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Past",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Boolean does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Past_can_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Past_explain(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_explain(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Past().Explain(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PastExplanation) graphql.Marshaler {
+			return ec.marshalNPastExplanation2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastExplanation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Past_explain(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Past",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastExplanation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Past_explain_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Past_whoCan(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_whoCan(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Past().WhoCan(ctx, obj, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.PastUser]) graphql.Marshaler {
+			return ec.marshalNPastUserConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Past_whoCan(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Past",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastUserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Past_whoCan_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Past_access(ctx context.Context, field graphql.CollectedField, obj *history.Past) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Past_access(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.Access(fc.Args["user"].(string)), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *history.Access) graphql.Marshaler {
+			return ec.marshalOPastAccess2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐAccess(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Past_access(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Past",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastAccess(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Past_access_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastAccess_enabled(ctx context.Context, field graphql.CollectedField, obj *history.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastAccess_enabled(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Enabled, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastAccess_enabled(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastAccess", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PastAccess_roles(ctx context.Context, field graphql.CollectedField, obj *history.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastAccess_roles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Roles, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastAccess_roles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastAccess", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastAccess_permissions(ctx context.Context, field graphql.CollectedField, obj *history.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastAccess_permissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permissions, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []history.Permissions) graphql.Marshaler {
+			return ec.marshalNPastPermissions2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPermissionsᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastAccess_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastAccess",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastPermissions(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastExplanation_allowed(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastExplanation_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Allowed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastExplanation_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastExplanation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PastExplanation_reason(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastExplanation_reason(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Reason, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Reason) graphql.Marshaler {
+			return ec.marshalNReason2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐReason(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastExplanation_reason(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastExplanation", field, false, false, "Reason")
+}
+
+func (ec *executionContext) _PastExplanation_message(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastExplanation_message(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Message, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastExplanation_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastExplanation", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastExplanation_paths(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastExplanation_paths(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Paths, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.PastPath) graphql.Marshaler {
+			return ec.marshalNPastPath2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastPathᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastExplanation_paths(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastExplanation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastPath(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastPath_groups(ctx context.Context, field graphql.CollectedField, obj *model.PastPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPath_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Groups, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastPath_groups(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPath", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastPath_role(ctx context.Context, field graphql.CollectedField, obj *model.PastPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPath_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Role, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastPath_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPath", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastPath_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.PastPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPath_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Instant) graphql.Marshaler {
+			return ec.marshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_PastPath_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPath", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _PastPermissions_objectType(ctx context.Context, field graphql.CollectedField, obj *history.Permissions) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPermissions_objectType(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ObjectType, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastPermissions_objectType(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPermissions", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastPermissions_object(ctx context.Context, field graphql.CollectedField, obj *history.Permissions) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPermissions_object(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Object, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastPermissions_object(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPermissions", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastPermissions_allowed(ctx context.Context, field graphql.CollectedField, obj *history.Permissions) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPermissions_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Allowed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastPermissions_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastPermissions", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastUser_id(ctx context.Context, field graphql.CollectedField, obj *model.PastUser) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUser_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.ID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUser_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastUser", field, false, false, "ID")
+}
+
+func (ec *executionContext) _PastUser_code(ctx context.Context, field graphql.CollectedField, obj *model.PastUser) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUser_code(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Code, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUser_code(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastUser", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastUser_explanation(ctx context.Context, field graphql.CollectedField, obj *model.PastUser) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUser_explanation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Explanation, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PastExplanation) graphql.Marshaler {
+			return ec.marshalNPastExplanation2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastExplanation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUser_explanation(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastUser",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastExplanation(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastUserConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.PastUser) graphql.Marshaler {
+			return ec.marshalNPastUser2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastUserᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastUserConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastUser(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastUserConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[model.PastUser]) graphql.Marshaler {
+			return ec.marshalNPastUserEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastUserConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastUserEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastUserConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastUserConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastUserConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastUserConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _PastUserEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PastUser) graphql.Marshaler {
+			return ec.marshalNPastUser2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastUser(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastUserEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastUser(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PastUserEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.PastUser]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastUserEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastUserEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastUserEdge", field, false, false, "String")
+}
+
 func (ec *executionContext) _Query_me(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12336,7 +14149,7 @@ func (ec *executionContext) _Query_node(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Node(ctx, fc.Args["id"].(access.ID))
+			return ec.Resolvers.Query().Node(ctx, fc.Args["id"].(access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
@@ -12403,7 +14216,7 @@ func (ec *executionContext) _Query_user(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().User(ctx, fc.Args["id"].(*access.ID), fc.Args["code"].(*string))
+			return ec.Resolvers.Query().User(ctx, fc.Args["id"].(*access.Ref), fc.Args["code"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.User) graphql.Marshaler {
@@ -12447,7 +14260,7 @@ func (ec *executionContext) _Query_role(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Role(ctx, fc.Args["id"].(*access.ID), fc.Args["code"].(*string), fc.Args["organizationId"].(*access.ID))
+			return ec.Resolvers.Query().Role(ctx, fc.Args["id"].(*access.Ref), fc.Args["code"].(*string), fc.Args["organizationId"].(*access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
@@ -12491,7 +14304,7 @@ func (ec *executionContext) _Query_userGroup(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().UserGroup(ctx, fc.Args["id"].(*access.ID), fc.Args["name"].(*string), fc.Args["organizationId"].(*access.ID))
+			return ec.Resolvers.Query().UserGroup(ctx, fc.Args["id"].(*access.Ref), fc.Args["name"].(*string), fc.Args["organizationId"].(*access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
@@ -12535,7 +14348,7 @@ func (ec *executionContext) _Query_organization(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Organization(ctx, fc.Args["id"].(*access.ID), fc.Args["code"].(*string))
+			return ec.Resolvers.Query().Organization(ctx, fc.Args["id"].(*access.Ref), fc.Args["code"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Organization) graphql.Marshaler {
@@ -12579,7 +14392,7 @@ func (ec *executionContext) _Query_aclObjectType(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().ACLObjectType(ctx, fc.Args["id"].(*access.ID), fc.Args["name"].(*string))
+			return ec.Resolvers.Query().ACLObjectType(ctx, fc.Args["id"].(*access.Ref), fc.Args["name"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.ObjectType) graphql.Marshaler {
@@ -12623,7 +14436,7 @@ func (ec *executionContext) _Query_aclObject(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().ACLObject(ctx, fc.Args["id"].(*access.ID), fc.Args["objectType"].(*string), fc.Args["code"].(*string), fc.Args["organizationId"].(*access.ID))
+			return ec.Resolvers.Query().ACLObject(ctx, fc.Args["id"].(*access.Ref), fc.Args["objectType"].(*string), fc.Args["code"].(*string), fc.Args["organizationId"].(*access.Ref))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Object) graphql.Marshaler {
@@ -12711,7 +14524,7 @@ func (ec *executionContext) _Query_roles(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Roles(ctx, fc.Args["search"].(*string), fc.Args["organizationId"].(*access.ID), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Roles(ctx, fc.Args["search"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Role]) graphql.Marshaler {
@@ -12755,7 +14568,7 @@ func (ec *executionContext) _Query_userGroups(ctx context.Context, field graphql
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().UserGroups(ctx, fc.Args["search"].(*string), fc.Args["organizationId"].(*access.ID), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().UserGroups(ctx, fc.Args["search"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Group]) graphql.Marshaler {
@@ -13194,7 +15007,7 @@ func (ec *executionContext) _Query_history(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().History(ctx, fc.Args["filter"].(*db.HistoryFilter), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().History(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[db.HistoryEntry]) graphql.Marshaler {
@@ -13222,6 +15035,138 @@ func (ec *executionContext) fieldContext_Query_history(ctx context.Context, fiel
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_history_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_revisions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_revisions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Revisions(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.ChangeSet]) graphql.Marshaler {
+			return ec.marshalNChangeSetConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_revisions(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ChangeSetConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_revisions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_asOf(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_asOf(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().AsOf(ctx, fc.Args["time"].(*access.Instant), fc.Args["revision"].(*access.Revision))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *history.Past) graphql.Marshaler {
+			return ec.marshalOPast2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPast(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_asOf(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Past(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_asOf_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_accessChanges(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_accessChanges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().AccessChanges(ctx, fc.Args["from"].(access.Instant), fc.Args["to"].(*access.Instant), fc.Args["user"].(*string), fc.Args["object"].(*string), fc.Args["objectType"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_accessChanges(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Impact(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_accessChanges_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -18060,8 +20005,8 @@ func UnmarshalAclActionInput(ctx context.Context, raw any) (access.Action, error
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputAclRowInput(ctx context.Context, obj any) (directory.Row, error) {
-	var it directory.Row
+func (ec *executionContext) unmarshalInputAclRowInput(ctx context.Context, obj any) (model.ACLRowInput, error) {
+	var it model.ACLRowInput
 	if obj == nil {
 		return it, nil
 	}
@@ -18096,55 +20041,53 @@ func (ec *executionContext) unmarshalInputAclRowInput(ctx context.Context, obj a
 		switch k {
 		case "objectId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("objectId"))
-			data, err := ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ObjectID = data
 		case "read":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("read"))
-			data, err := ec.unmarshalOBoolean2bool(ctx, v)
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Read = data
+			it.Read = graphql.OmittableOf(data)
 		case "write":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("write"))
-			data, err := ec.unmarshalOBoolean2bool(ctx, v)
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Write = data
+			it.Write = graphql.OmittableOf(data)
 		case "create":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("create"))
-			data, err := ec.unmarshalOBoolean2bool(ctx, v)
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Create = data
+			it.Create = graphql.OmittableOf(data)
 		case "delete":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("delete"))
-			data, err := ec.unmarshalOBoolean2bool(ctx, v)
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Delete = data
+			it.Delete = graphql.OmittableOf(data)
 		case "administer":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("administer"))
-			data, err := ec.unmarshalOBoolean2bool(ctx, v)
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Administer = data
+			it.Administer = graphql.OmittableOf(data)
 		case "actions":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actions"))
 			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			if err = ec.Resolvers.AclRowInput().Actions(ctx, &it, data); err != nil {
-				return it, err
-			}
+			it.Actions = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -18156,14 +20099,14 @@ func (ec *executionContext) unmarshalInputAclRowInput(ctx context.Context, obj a
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalAclRowInput(ctx context.Context, raw any) (directory.Row, error) {
-	var out directory.Row
+func UnmarshalAclRowInput(ctx context.Context, raw any) (model.ACLRowInput, error) {
+	var out model.ACLRowInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "AclRowInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputChangeFilter(ctx context.Context, obj any) (db.HistoryFilter, error) {
-	var it db.HistoryFilter
+func (ec *executionContext) unmarshalInputChangeFilter(ctx context.Context, obj any) (model.ChangeFilter, error) {
+	var it model.ChangeFilter
 	if obj == nil {
 		return it, nil
 	}
@@ -18173,7 +20116,7 @@ func (ec *executionContext) unmarshalInputChangeFilter(ctx context.Context, obj 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"entityId", "revision", "actor", "from", "to"}
+	fieldsInOrder := [...]string{"entityId", "revision", "actor", "search", "from", "to"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -18182,39 +20125,46 @@ func (ec *executionContext) unmarshalInputChangeFilter(ctx context.Context, obj 
 		switch k {
 		case "entityId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("entityId"))
-			data, err := ec.unmarshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.EntityID = data
+			it.EntityID = graphql.OmittableOf(data)
 		case "revision":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("revision"))
-			data, err := ec.unmarshalORevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, v)
+			data, err := ec.unmarshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Revision = data
+			it.Revision = graphql.OmittableOf(data)
 		case "actor":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actor"))
-			data, err := ec.unmarshalOString2string(ctx, v)
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Actor = data
+			it.Actor = graphql.OmittableOf(data)
+		case "search":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("search"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Search = graphql.OmittableOf(data)
 		case "from":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("from"))
-			data, err := ec.unmarshalODateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+			data, err := ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.From = data
+			it.From = graphql.OmittableOf(data)
 		case "to":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("to"))
-			data, err := ec.unmarshalODateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+			data, err := ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.To = data
+			it.To = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -18226,8 +20176,8 @@ func (ec *executionContext) unmarshalInputChangeFilter(ctx context.Context, obj 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalChangeFilter(ctx context.Context, raw any) (db.HistoryFilter, error) {
-	var out db.HistoryFilter
+func UnmarshalChangeFilter(ctx context.Context, raw any) (model.ChangeFilter, error) {
+	var out model.ChangeFilter
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ChangeFilter", raw, &out)
 	return out, err
 }
@@ -18389,7 +20339,7 @@ func (ec *executionContext) unmarshalInputContactInput(ctx context.Context, obj 
 			it.ContactDataID = data
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18505,14 +20455,14 @@ func (ec *executionContext) unmarshalInputCreateAclObjectInput(ctx context.Conte
 			it.ObjectKey = graphql.OmittableOf(data)
 		case "parentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ParentID = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18631,7 +20581,7 @@ func (ec *executionContext) unmarshalInputCreateOrganizationInput(ctx context.Co
 			it.Type = graphql.OmittableOf(data)
 		case "parentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18687,7 +20637,7 @@ func (ec *executionContext) unmarshalInputCreateRoleInput(ctx context.Context, o
 			it.Description = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18757,7 +20707,7 @@ func (ec *executionContext) unmarshalInputCreateUserGroupInput(ctx context.Conte
 			it.Description = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18862,14 +20812,14 @@ func (ec *executionContext) unmarshalInputCreateUserInput(ctx context.Context, o
 			it.ContactDataID = graphql.OmittableOf(data)
 		case "userTypeId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userTypeId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.UserTypeID = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -18953,14 +20903,14 @@ func (ec *executionContext) unmarshalInputCreateUserInput(ctx context.Context, o
 			it.AllowMultiLogin = graphql.OmittableOf(data)
 		case "roleIds":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleIds"))
-			data, err := ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+			data, err := ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RoleIds = graphql.OmittableOf(data)
 		case "groupIds":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupIds"))
-			data, err := ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx, v)
+			data, err := ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -19247,7 +21197,7 @@ func (ec *executionContext) unmarshalInputUpdateAclObjectInput(ctx context.Conte
 			it.ObjectKey = graphql.OmittableOf(data)
 		case "parentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -19345,7 +21295,7 @@ func (ec *executionContext) unmarshalInputUpdateOrganizationInput(ctx context.Co
 			it.Type = graphql.OmittableOf(data)
 		case "parentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -19555,14 +21505,14 @@ func (ec *executionContext) unmarshalInputUpdateUserInput(ctx context.Context, o
 			it.ContactDataID = graphql.OmittableOf(data)
 		case "userTypeId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userTypeId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.UserTypeID = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -19772,28 +21722,28 @@ func (ec *executionContext) unmarshalInputUserFilter(ctx context.Context, obj an
 			it.Email = graphql.OmittableOf(data)
 		case "roleId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RoleID = graphql.OmittableOf(data)
 		case "groupId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.GroupID = graphql.OmittableOf(data)
 		case "organizationId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.OrganizationID = graphql.OmittableOf(data)
 		case "userTypeId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userTypeId"))
-			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -21022,12 +22972,138 @@ func (ec *executionContext) _ChangeSet(ctx context.Context, sel ast.SelectionSet
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "at":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_at(ctx, field, obj)
+				})
+		case "actor":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_actor(ctx, field, obj)
+				})
+		case "operation":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_operation(ctx, field, obj)
+				})
+		case "changeCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_changeCount(ctx, field, obj)
+				})
+		case "summary":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_summary(ctx, field, obj)
+				})
+		case "reverts":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_reverts(ctx, field, obj)
+				})
 		case "changes":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ChangeSet_changes(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var changeSetConnectionImplementors = []string{"ChangeSetConnection"}
+
+func (ec *executionContext) _ChangeSetConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[model.ChangeSet]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, changeSetConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ChangeSetConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSetConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSetConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSetConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSetConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var changeSetEdgeImplementors = []string{"ChangeSetEdge"}
+
+func (ec *executionContext) _ChangeSetEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[model.ChangeSet]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, changeSetEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ChangeSetEdge")
+		case "node":
+			out.Values[i] = ec._ChangeSetEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._ChangeSetEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -21880,6 +23956,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "eraseUser":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_eraseUser(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "upsertContact":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_upsertContact(ctx, field)
@@ -22128,6 +24211,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "importFiles":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_importFiles(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "impact":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_impact(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "revert":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revert(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -22413,6 +24510,377 @@ func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet,
 	return out
 }
 
+var pastImplementors = []string{"Past"}
+
+func (ec *executionContext) _Past(ctx context.Context, sel ast.SelectionSet, obj *history.Past) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Past")
+		case "revision":
+			out.Values[i] = ec._Past_revision(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "time":
+			out.Values[i] = ec._Past_time(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "can":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Past_can(ctx, field, obj)
+				})
+		case "explain":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Past_explain(ctx, field, obj)
+				})
+		case "whoCan":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Past_whoCan(ctx, field, obj)
+				})
+		case "access":
+			out.Values[i] = ec._Past_access(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastAccessImplementors = []string{"PastAccess"}
+
+func (ec *executionContext) _PastAccess(ctx context.Context, sel ast.SelectionSet, obj *history.Access) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastAccessImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastAccess")
+		case "enabled":
+			out.Values[i] = ec._PastAccess_enabled(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "roles":
+			out.Values[i] = ec._PastAccess_roles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "permissions":
+			out.Values[i] = ec._PastAccess_permissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastExplanationImplementors = []string{"PastExplanation"}
+
+func (ec *executionContext) _PastExplanation(ctx context.Context, sel ast.SelectionSet, obj *model.PastExplanation) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastExplanationImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastExplanation")
+		case "allowed":
+			out.Values[i] = ec._PastExplanation_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "reason":
+			out.Values[i] = ec._PastExplanation_reason(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "message":
+			out.Values[i] = ec._PastExplanation_message(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "paths":
+			out.Values[i] = ec._PastExplanation_paths(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastPathImplementors = []string{"PastPath"}
+
+func (ec *executionContext) _PastPath(ctx context.Context, sel ast.SelectionSet, obj *model.PastPath) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastPathImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastPath")
+		case "groups":
+			out.Values[i] = ec._PastPath_groups(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "role":
+			out.Values[i] = ec._PastPath_role(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._PastPath_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastPermissionsImplementors = []string{"PastPermissions"}
+
+func (ec *executionContext) _PastPermissions(ctx context.Context, sel ast.SelectionSet, obj *history.Permissions) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastPermissionsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastPermissions")
+		case "objectType":
+			out.Values[i] = ec._PastPermissions_objectType(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "object":
+			out.Values[i] = ec._PastPermissions_object(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "allowed":
+			out.Values[i] = ec._PastPermissions_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastUserImplementors = []string{"PastUser"}
+
+func (ec *executionContext) _PastUser(ctx context.Context, sel ast.SelectionSet, obj *model.PastUser) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastUserImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastUser")
+		case "id":
+			out.Values[i] = ec._PastUser_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "code":
+			out.Values[i] = ec._PastUser_code(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "explanation":
+			out.Values[i] = ec._PastUser_explanation(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastUserConnectionImplementors = []string{"PastUserConnection"}
+
+func (ec *executionContext) _PastUserConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[model.PastUser]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastUserConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastUserConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PastUserConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PastUserConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PastUserConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PastUserConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastUserEdgeImplementors = []string{"PastUserEdge"}
+
+func (ec *executionContext) _PastUserEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[model.PastUser]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastUserEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastUserEdge")
+		case "node":
+			out.Values[i] = ec._PastUserEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._PastUserEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var queryImplementors = []string{"Query"}
 
 func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) graphql.Marshaler {
@@ -22581,6 +25049,24 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_history(ctx, field)
+				})
+		case "revisions":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_revisions(ctx, field)
+				})
+		case "asOf":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_asOf(ctx, field)
+				})
+		case "accessChanges":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_accessChanges(ctx, field)
 				})
 		case "exportFiles":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -24541,18 +27027,18 @@ func (ec *executionContext) marshalNAclRowEdge2ᚖgithubᚗcomᚋrolegraphᚋrol
 	return ec._AclRowEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNAclRowInput2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRow(ctx context.Context, v any) (directory.Row, error) {
+func (ec *executionContext) unmarshalNAclRowInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInput(ctx context.Context, v any) (model.ACLRowInput, error) {
 	res, err := ec.unmarshalInputAclRowInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNAclRowInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRowᚄ(ctx context.Context, v any) ([]*directory.Row, error) {
+func (ec *executionContext) unmarshalNAclRowInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInputᚄ(ctx context.Context, v any) ([]*model.ACLRowInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
-	res := make([]*directory.Row, len(vSlice))
+	res := make([]*model.ACLRowInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNAclRowInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRow(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNAclRowInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -24560,7 +27046,7 @@ func (ec *executionContext) unmarshalNAclRowInput2ᚕᚖgithubᚗcomᚋrolegraph
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNAclRowInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐRow(ctx context.Context, v any) (*directory.Row, error) {
+func (ec *executionContext) unmarshalNAclRowInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐACLRowInput(ctx context.Context, v any) (*model.ACLRowInput, error) {
 	res, err := ec.unmarshalInputAclRowInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
@@ -24696,12 +27182,60 @@ func (ec *executionContext) marshalNChangeEdge2ᚖgithubᚗcomᚋrolegraphᚋrol
 	return ec._ChangeEdge(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNChangeSet2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeSetᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ChangeSet) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNChangeSet2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeSet(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) marshalNChangeSet2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeSet(ctx context.Context, sel ast.SelectionSet, v *model.ChangeSet) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ChangeSet!")
 		return graphql.Null
 	}
 	return ec._ChangeSet(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNChangeSetConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[model.ChangeSet]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ChangeSetConnection!")
+		return graphql.Null
+	}
+	return ec._ChangeSetConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNChangeSetEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[model.ChangeSet]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNChangeSetEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNChangeSetEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[model.ChangeSet]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ChangeSetEdge!")
+		return graphql.Null
+	}
+	return ec._ChangeSetEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNCheckInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐCheckᚄ(ctx context.Context, v any) ([]*directory.Check, error) {
@@ -24930,13 +27464,27 @@ func (ec *executionContext) marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋin
 	return res
 }
 
-func (ec *executionContext) unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx context.Context, v any) ([]access.ID, error) {
+func (ec *executionContext) unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, v any) (access.Ref, error) {
+	res, err := model.UnmarshalRef(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, sel ast.SelectionSet, v access.Ref) graphql.Marshaler {
+	_ = sel
+	res := model.MarshalRef(v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "ID!")
+	}
+	return res
+}
+
+func (ec *executionContext) unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx context.Context, v any) ([]access.Ref, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
-	res := make([]access.ID, len(vSlice))
+	res := make([]access.Ref, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -24944,10 +27492,10 @@ func (ec *executionContext) unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraph
 	return res, nil
 }
 
-func (ec *executionContext) marshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []access.ID) graphql.Marshaler {
+func (ec *executionContext) marshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Ref) graphql.Marshaler {
 	ret := make(graphql.Array, len(v))
 	for i := range v {
-		ret[i] = ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, sel, v[i])
+		ret[i] = ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, sel, v[i])
 	}
 
 	for _, e := range ret {
@@ -25172,6 +27720,114 @@ func (ec *executionContext) marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋroleg
 		return graphql.Null
 	}
 	return ec._PageInfo(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPastExplanation2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastExplanation(ctx context.Context, sel ast.SelectionSet, v *model.PastExplanation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PastExplanation!")
+		return graphql.Null
+	}
+	return ec._PastExplanation(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPastPath2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastPathᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PastPath) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPastPath2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastPath(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPastPath2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastPath(ctx context.Context, sel ast.SelectionSet, v *model.PastPath) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PastPath!")
+		return graphql.Null
+	}
+	return ec._PastPath(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPastPermissions2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPermissions(ctx context.Context, sel ast.SelectionSet, v history.Permissions) graphql.Marshaler {
+	return ec._PastPermissions(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNPastPermissions2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPermissionsᚄ(ctx context.Context, sel ast.SelectionSet, v []history.Permissions) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPastPermissions2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPermissions(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPastUser2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastUserᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PastUser) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPastUser2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastUser(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPastUser2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPastUser(ctx context.Context, sel ast.SelectionSet, v *model.PastUser) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PastUser!")
+		return graphql.Null
+	}
+	return ec._PastUser(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPastUserConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[model.PastUser]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PastUserConnection!")
+		return graphql.Null
+	}
+	return ec._PastUserConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPastUserEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[model.PastUser]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPastUserEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPastUserEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[model.PastUser]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PastUserEdge!")
+		return graphql.Null
+	}
+	return ec._PastUserEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNPreferencesInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPreferencesInput(ctx context.Context, v any) (model.PreferencesInput, error) {
@@ -25895,7 +28551,7 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	return res
 }
 
-func (ec *executionContext) unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐHistoryFilter(ctx context.Context, v any) (*db.HistoryFilter, error) {
+func (ec *executionContext) unmarshalOChangeFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐChangeFilter(ctx context.Context, v any) (*model.ChangeFilter, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -25964,28 +28620,16 @@ func (ec *executionContext) marshalOGroupChoiceConnection2ᚖgithubᚗcomᚋrole
 	return ec._GroupChoiceConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx context.Context, v any) (access.ID, error) {
-	res, err := model.UnmarshalID(v)
-	return res, graphql.ErrorOnPath(ctx, err)
-}
-
-func (ec *executionContext) marshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx context.Context, sel ast.SelectionSet, v access.ID) graphql.Marshaler {
-	_ = sel
-	_ = ctx
-	res := model.MarshalID(v)
-	return res
-}
-
-func (ec *executionContext) unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx context.Context, v any) ([]access.ID, error) {
+func (ec *executionContext) unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx context.Context, v any) ([]access.Ref, error) {
 	if v == nil {
 		return nil, nil
 	}
 	vSlice := graphql.CoerceList(v)
 	var err error
-	res := make([]access.ID, len(vSlice))
+	res := make([]access.Ref, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -25993,13 +28637,13 @@ func (ec *executionContext) unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraph
 	return res, nil
 }
 
-func (ec *executionContext) marshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []access.ID) graphql.Marshaler {
+func (ec *executionContext) marshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Ref) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := make(graphql.Array, len(v))
 	for i := range v {
-		ret[i] = ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, sel, v[i])
+		ret[i] = ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, sel, v[i])
 	}
 
 	for _, e := range ret {
@@ -26011,21 +28655,21 @@ func (ec *executionContext) marshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraph�
 	return ret
 }
 
-func (ec *executionContext) unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx context.Context, v any) (*access.ID, error) {
+func (ec *executionContext) unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, v any) (*access.Ref, error) {
 	if v == nil {
 		return nil, nil
 	}
-	res, err := model.UnmarshalID(v)
+	res, err := model.UnmarshalRef(v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx context.Context, sel ast.SelectionSet, v *access.ID) graphql.Marshaler {
+func (ec *executionContext) marshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, sel ast.SelectionSet, v *access.Ref) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	_ = sel
 	_ = ctx
-	res := model.MarshalID(*v)
+	res := model.MarshalRef(*v)
 	return res
 }
 
@@ -26046,6 +28690,13 @@ func (ec *executionContext) marshalOIdentity2ᚕᚖgithubᚗcomᚋrolegraphᚋro
 	}
 
 	return ret
+}
+
+func (ec *executionContext) marshalOImpact2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐImpact(ctx context.Context, sel ast.SelectionSet, v *access.Impact) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Impact(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOImportReport2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐImportReport(ctx context.Context, sel ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
@@ -26177,16 +28828,18 @@ func (ec *executionContext) marshalOOrganization2ᚖgithubᚗcomᚋrolegraphᚋr
 	return ec._Organization(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalORevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx context.Context, v any) (access.Revision, error) {
-	res, err := model.UnmarshalRevision(v)
-	return res, graphql.ErrorOnPath(ctx, err)
+func (ec *executionContext) marshalOPast2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐPast(ctx context.Context, sel ast.SelectionSet, v *history.Past) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Past(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx context.Context, sel ast.SelectionSet, v access.Revision) graphql.Marshaler {
-	_ = sel
-	_ = ctx
-	res := model.MarshalRevision(v)
-	return res
+func (ec *executionContext) marshalOPastAccess2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐAccess(ctx context.Context, sel ast.SelectionSet, v *history.Access) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._PastAccess(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx context.Context, v any) (*access.Revision, error) {

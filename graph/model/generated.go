@@ -18,9 +18,32 @@ type ACLObjectsPayload struct {
 	Objects []*access.Object `json:"objects"`
 }
 
-// The changes of one transaction.
-type ChangeSet struct {
-	Revision access.Revision `json:"revision"`
+// Everything that is granted on one object. What is left out is not granted.
+type ACLRowInput struct {
+	ObjectID   access.Ref               `json:"objectId"`
+	Read       graphql.Omittable[*bool] `json:"read,omitempty"`
+	Write      graphql.Omittable[*bool] `json:"write,omitempty"`
+	Create     graphql.Omittable[*bool] `json:"create,omitempty"`
+	Delete     graphql.Omittable[*bool] `json:"delete,omitempty"`
+	Administer graphql.Omittable[*bool] `json:"administer,omitempty"`
+	// Keys of the object's actions.
+	Actions graphql.Omittable[[]string] `json:"actions,omitempty"`
+}
+
+// Narrows the history. Every field that is given must match.
+type ChangeFilter struct {
+	// Changes to this record, and to links with it at either end.
+	EntityID graphql.Omittable[*access.Ref] `json:"entityId,omitempty"`
+	// The changes of one transaction.
+	Revision graphql.Omittable[*access.Revision] `json:"revision,omitempty"`
+	// The code of the acting user.
+	Actor graphql.Omittable[*string] `json:"actor,omitempty"`
+	// Words that must each occur in the summary.
+	Search graphql.Omittable[*string] `json:"search,omitempty"`
+	// The start of the period.
+	From graphql.Omittable[*access.Instant] `json:"from,omitempty"`
+	// The end of the period.
+	To graphql.Omittable[*access.Instant] `json:"to,omitempty"`
 }
 
 // What a heading of an imported file means.
@@ -34,8 +57,8 @@ type ColumnInput struct {
 
 // A contact record of another system. `organizationId` and `contactDataId` together identify its user.
 type ContactInput struct {
-	ContactDataID  string    `json:"contactDataId"`
-	OrganizationID access.ID `json:"organizationId"`
+	ContactDataID  string     `json:"contactDataId"`
+	OrganizationID access.Ref `json:"organizationId"`
 	// One of the two names is enough.
 	FirstName graphql.Omittable[*string] `json:"firstName,omitempty"`
 	LastName  graphql.Omittable[*string] `json:"lastName,omitempty"`
@@ -52,12 +75,12 @@ type CreateACLObjectInput struct {
 	ObjectType graphql.Omittable[*string] `json:"objectType,omitempty"`
 	Code       string                     `json:"code"`
 	// At most 30 characters.
-	Description graphql.Omittable[*string]    `json:"description,omitempty"`
-	ClassName   graphql.Omittable[*string]    `json:"className,omitempty"`
-	ObjectKey   graphql.Omittable[*string]    `json:"objectKey,omitempty"`
-	ParentID    graphql.Omittable[*access.ID] `json:"parentId,omitempty"`
+	Description graphql.Omittable[*string]     `json:"description,omitempty"`
+	ClassName   graphql.Omittable[*string]     `json:"className,omitempty"`
+	ObjectKey   graphql.Omittable[*string]     `json:"objectKey,omitempty"`
+	ParentID    graphql.Omittable[*access.Ref] `json:"parentId,omitempty"`
 	// The owner. Left out, the object is shared, which takes a global supervisor.
-	OrganizationID graphql.Omittable[*access.ID]       `json:"organizationId,omitempty"`
+	OrganizationID graphql.Omittable[*access.Ref]      `json:"organizationId,omitempty"`
 	Actions        graphql.Omittable[[]*access.Action] `json:"actions,omitempty"`
 }
 
@@ -75,7 +98,7 @@ type CreateOrganizationInput struct {
 	Code graphql.Omittable[*string] `json:"code,omitempty"`
 	Type graphql.Omittable[*string] `json:"type,omitempty"`
 	// Makes it a subsidiary. Only a global supervisor creates an organization without a parent.
-	ParentID graphql.Omittable[*access.ID] `json:"parentId,omitempty"`
+	ParentID graphql.Omittable[*access.Ref] `json:"parentId,omitempty"`
 }
 
 // A new role.
@@ -83,7 +106,7 @@ type CreateRoleInput struct {
 	Code        string                     `json:"code"`
 	Description graphql.Omittable[*string] `json:"description,omitempty"`
 	// The owner. The caller's organization when left out, unless `shared` is set.
-	OrganizationID graphql.Omittable[*access.ID] `json:"organizationId,omitempty"`
+	OrganizationID graphql.Omittable[*access.Ref] `json:"organizationId,omitempty"`
 	// Share the role with all organizations. For global supervisors.
 	Shared graphql.Omittable[*bool] `json:"shared,omitempty"`
 	// Keep an automatic group of the role's direct holders.
@@ -95,7 +118,7 @@ type CreateUserGroupInput struct {
 	Name        string                     `json:"name"`
 	Description graphql.Omittable[*string] `json:"description,omitempty"`
 	// The owner. The caller's organization when left out, unless `shared` is set.
-	OrganizationID graphql.Omittable[*access.ID] `json:"organizationId,omitempty"`
+	OrganizationID graphql.Omittable[*access.Ref] `json:"organizationId,omitempty"`
 	// Share the group with all organizations. For global supervisors.
 	Shared graphql.Omittable[*bool] `json:"shared,omitempty"`
 }
@@ -112,10 +135,10 @@ type CreateUserInput struct {
 	Description   graphql.Omittable[*string] `json:"description,omitempty"`
 	ContactDataID graphql.Omittable[*string] `json:"contactDataId,omitempty"`
 	// The type `001` when left out.
-	UserTypeID graphql.Omittable[*access.ID] `json:"userTypeId,omitempty"`
+	UserTypeID graphql.Omittable[*access.Ref] `json:"userTypeId,omitempty"`
 	// The caller's organization when left out.
-	OrganizationID graphql.Omittable[*access.ID] `json:"organizationId,omitempty"`
-	Technical      graphql.Omittable[*bool]      `json:"technical,omitempty"`
+	OrganizationID graphql.Omittable[*access.Ref] `json:"organizationId,omitempty"`
+	Technical      graphql.Omittable[*bool]       `json:"technical,omitempty"`
 	// The server's default when left out.
 	Locale graphql.Omittable[*string] `json:"locale,omitempty"`
 	// The server's default when left out.
@@ -129,9 +152,9 @@ type CreateUserInput struct {
 	ValidTo         graphql.Omittable[*access.Instant] `json:"validTo,omitempty"`
 	AllowMultiLogin graphql.Omittable[*bool]           `json:"allowMultiLogin,omitempty"`
 	// Direct roles to start with.
-	RoleIds graphql.Omittable[[]access.ID] `json:"roleIds,omitempty"`
+	RoleIds graphql.Omittable[[]access.Ref] `json:"roleIds,omitempty"`
 	// Groups to start in.
-	GroupIds graphql.Omittable[[]access.ID] `json:"groupIds,omitempty"`
+	GroupIds graphql.Omittable[[]access.Ref] `json:"groupIds,omitempty"`
 }
 
 // A new user type.
@@ -222,6 +245,32 @@ type ImportTable struct {
 	Template string `json:"template"`
 }
 
+// A past decision with its grounds. The fields mean what they do on `Explanation`.
+type PastExplanation struct {
+	Allowed bool          `json:"allowed"`
+	Reason  access.Reason `json:"reason"`
+	Message string        `json:"message"`
+	Paths   []*PastPath   `json:"paths"`
+}
+
+// One way in which a user held a role.
+type PastPath struct {
+	// The names of the groups, from the user's own outward; empty for a direct role.
+	Groups []string `json:"groups"`
+	// The role's code.
+	Role string `json:"role"`
+	// When this way was to end; null when it was not.
+	ExpiresAt *access.Instant `json:"expiresAt,omitempty"`
+}
+
+// A user who had a permission.
+type PastUser struct {
+	ID   access.ID `json:"id"`
+	Code string    `json:"code"`
+	// Why they had it.
+	Explanation *PastExplanation `json:"explanation"`
+}
+
 // Changes to the caller's preferences. A field that is left out stays as it is.
 type PreferencesInput struct {
 	// A BCP 47 tag; `nl_NL` is read as `nl-NL`.
@@ -234,7 +283,7 @@ type PreferencesInput struct {
 
 // The result of changing a role's entries.
 type RolePayload struct {
-	// The role after the change; on a dry run, as it stands.
+	// The role after the change; with the argument `dryRun`, as it stands.
 	Role   *access.Role   `json:"role"`
 	Impact *access.Impact `json:"impact"`
 }
@@ -242,10 +291,10 @@ type RolePayload struct {
 // Changes to an object. A field that is left out stays as it is, and null clears it.
 type UpdateACLObjectInput struct {
 	// At most 30 characters.
-	Description graphql.Omittable[*string]    `json:"description,omitempty"`
-	ClassName   graphql.Omittable[*string]    `json:"className,omitempty"`
-	ObjectKey   graphql.Omittable[*string]    `json:"objectKey,omitempty"`
-	ParentID    graphql.Omittable[*access.ID] `json:"parentId,omitempty"`
+	Description graphql.Omittable[*string]     `json:"description,omitempty"`
+	ClassName   graphql.Omittable[*string]     `json:"className,omitempty"`
+	ObjectKey   graphql.Omittable[*string]     `json:"objectKey,omitempty"`
+	ParentID    graphql.Omittable[*access.Ref] `json:"parentId,omitempty"`
 }
 
 // Changes to an object type. A field that is left out stays as it is, and null clears it.
@@ -255,9 +304,9 @@ type UpdateACLObjectTypeInput struct {
 
 // Changes to an organization. A field that is left out stays as it is, and null clears it.
 type UpdateOrganizationInput struct {
-	Name     graphql.Omittable[*string]    `json:"name,omitempty"`
-	Type     graphql.Omittable[*string]    `json:"type,omitempty"`
-	ParentID graphql.Omittable[*access.ID] `json:"parentId,omitempty"`
+	Name     graphql.Omittable[*string]     `json:"name,omitempty"`
+	Type     graphql.Omittable[*string]     `json:"type,omitempty"`
+	ParentID graphql.Omittable[*access.Ref] `json:"parentId,omitempty"`
 }
 
 // Changes to a role. A field that is left out stays as it is, and null clears it.
@@ -281,15 +330,15 @@ type UpdateUserInput struct {
 	Code graphql.Omittable[*string] `json:"code,omitempty"`
 	Name graphql.Omittable[*string] `json:"name,omitempty"`
 	// 8 to 256 characters. Setting it ends the user's other sessions.
-	Password      graphql.Omittable[*string]    `json:"password,omitempty"`
-	FirstName     graphql.Omittable[*string]    `json:"firstName,omitempty"`
-	LastName      graphql.Omittable[*string]    `json:"lastName,omitempty"`
-	Email         graphql.Omittable[*string]    `json:"email,omitempty"`
-	Description   graphql.Omittable[*string]    `json:"description,omitempty"`
-	ContactDataID graphql.Omittable[*string]    `json:"contactDataId,omitempty"`
-	UserTypeID    graphql.Omittable[*access.ID] `json:"userTypeId,omitempty"`
+	Password      graphql.Omittable[*string]     `json:"password,omitempty"`
+	FirstName     graphql.Omittable[*string]     `json:"firstName,omitempty"`
+	LastName      graphql.Omittable[*string]     `json:"lastName,omitempty"`
+	Email         graphql.Omittable[*string]     `json:"email,omitempty"`
+	Description   graphql.Omittable[*string]     `json:"description,omitempty"`
+	ContactDataID graphql.Omittable[*string]     `json:"contactDataId,omitempty"`
+	UserTypeID    graphql.Omittable[*access.Ref] `json:"userTypeId,omitempty"`
 	// Moving a user drops their links to the old organization's roles, groups and objects.
-	OrganizationID   graphql.Omittable[*access.ID]      `json:"organizationId,omitempty"`
+	OrganizationID   graphql.Omittable[*access.Ref]     `json:"organizationId,omitempty"`
 	Locale           graphql.Omittable[*string]         `json:"locale,omitempty"`
 	TimeZone         graphql.Omittable[*string]         `json:"timeZone,omitempty"`
 	DefaultNodeID    graphql.Omittable[*string]         `json:"defaultNodeId,omitempty"`
@@ -320,25 +369,25 @@ type UserFilter struct {
 	// The whole address, in any letter case.
 	Email graphql.Omittable[*string] `json:"email,omitempty"`
 	// Those who hold the role, directly or through groups.
-	RoleID graphql.Omittable[*access.ID] `json:"roleId,omitempty"`
+	RoleID graphql.Omittable[*access.Ref] `json:"roleId,omitempty"`
 	// Those who are in the group itself, as in its `members`.
-	GroupID        graphql.Omittable[*access.ID] `json:"groupId,omitempty"`
-	OrganizationID graphql.Omittable[*access.ID] `json:"organizationId,omitempty"`
-	UserTypeID     graphql.Omittable[*access.ID] `json:"userTypeId,omitempty"`
+	GroupID        graphql.Omittable[*access.Ref] `json:"groupId,omitempty"`
+	OrganizationID graphql.Omittable[*access.Ref] `json:"organizationId,omitempty"`
+	UserTypeID     graphql.Omittable[*access.Ref] `json:"userTypeId,omitempty"`
 	// Only the accounts that are enabled now, or only those that are not.
 	Enabled graphql.Omittable[*bool] `json:"enabled,omitempty"`
 }
 
 // The result of changing a group's roles, members or subgroups.
 type UserGroupPayload struct {
-	// The group after the change; on a dry run, as it stands.
+	// The group after the change; with the argument `dryRun`, as it stands.
 	UserGroup *access.Group  `json:"userGroup"`
 	Impact    *access.Impact `json:"impact"`
 }
 
 // The result of changing a user's access.
 type UserPayload struct {
-	// The user after the change; on a dry run, as they stand.
+	// The user after the change; with the argument `dryRun`, as they stand.
 	User   *access.User   `json:"user"`
 	Impact *access.Impact `json:"impact"`
 }

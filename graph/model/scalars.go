@@ -3,11 +3,13 @@
 package model
 
 import (
+	"encoding/json"
+	"fmt"
 	"io"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/99designs/gqlgen/graphql"
-	"github.com/google/uuid"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -22,18 +24,28 @@ func MarshalID(id access.ID) graphql.Marshaler {
 	return graphql.MarshalString(id.String())
 }
 
-// UnmarshalID reads a UUID.
-func UnmarshalID(value any) (access.ID, error) {
-	text, _ := value.(string)
-	id, ok := access.ParseID(text)
-	switch {
-	case ok || value == nil:
-		return id, nil
-	case text == uuid.Nil.String():
-		// Well formed, so it must be "not found" and must not pass for "none given".
-		return access.ID(uuid.Max), nil
+// UnmarshalID is required by gqlgen; every input is a Ref.
+func UnmarshalID(any) (access.ID, error) {
+	return access.ID{}, access.Invalid("", "An id is read as a reference.")
+}
+
+// MarshalRef writes a reference.
+func MarshalRef(ref access.Ref) graphql.Marshaler { return graphql.MarshalString(string(ref)) }
+
+// UnmarshalRef reads an id or a key. An empty text is refused, or a program that has lost its id would be giving none.
+func UnmarshalRef(value any) (access.Ref, error) {
+	if value == nil {
+		return "", nil
 	}
-	return id, access.Invalid("", "An id is a UUID, as the id field of a record gives it.")
+	var text string
+	switch value.(type) {
+	case string, int64, json.Number:
+		text = fmt.Sprint(value)
+	}
+	if access.CheckKey("id", access.Normalize(text)) != nil || !utf8.ValidString(text) {
+		return "", access.Invalid("", "Give a record's id, or its key: a code, or a group's name.")
+	}
+	return access.Ref(text), nil
 }
 
 // MarshalDateTime writes an instant in UTC, or null for none.

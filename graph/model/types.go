@@ -1,6 +1,7 @@
 package model
 
 import (
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
@@ -32,4 +33,10 @@ type RoleChoice struct {
 type GroupChoice struct {
 	Group *access.Group
 	Box
+}
+
+// ChangeSet is a revision. Entry reads the rest of its line, which most subscribers do not ask for.
+type ChangeSet struct {
+	Revision access.Revision
+	Entry    func() (db.RevisionEntry, error)
 }

@@ -13,6 +13,10 @@ func TestTheReadmeAndTheAPIGuideAreTrue(t *testing.T) {
 	})
 }
 
+func TestTheHistoryPageRuns(t *testing.T) {
+	apitest.Each(t, func(_ *testing.T, s *apitest.Server) { s.RunPage("../../docs/history.md") })
+}
+
 func TestTheModelPageRuns(t *testing.T) {
 	apitest.Each(t, func(_ *testing.T, s *apitest.Server) { s.RunPage("../../docs/model.md") })
 }

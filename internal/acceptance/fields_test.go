@@ -1,6 +1,7 @@
 package acceptance_test
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -35,12 +36,12 @@ func storeRecords(t *testing.T, s *apitest.Server, records []access.Record) *acc
 		changes[i].After = record
 		noError(t, draft.Apply(changes[i]))
 	}
-	commit := db.Commit{Head: db.Head{Revision: draft.Model().Revision(), Token: "samples"}, At: access.At(s.Now())}
+	commit := db.Commit{Head: db.Head{Revision: draft.Model().Revision(), Token: "samples"}}
 	noError(t, s.Store.Transact(ctx, func(tx *db.Tx) error {
 		if err := tx.SaveRecords(ctx, changes, draft); err != nil {
 			return err
 		}
-		return tx.AppendHistory(ctx, commit, changes, make([]db.Caption, len(changes)))
+		return errors.Join(tx.AppendHistory(ctx, commit.Revision, changes, make([]db.Caption, len(changes))), tx.MoveHead(ctx, commit, len(changes), access.At(s.Now())))
 	}))
 	return draft.Model()
 }

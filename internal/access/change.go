@@ -1,8 +1,13 @@
 package access
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
 )
 
 // Revision is a position in the history. It grows by one with each committed set of changes.
@@ -14,6 +19,8 @@ type Event struct {
 	// SubjectID is the user whom it concerns, or else the id of the key or source.
 	SubjectID ID     `json:"subjectId"`
 	Summary   string `json:"-"`
+	// OrganizationID is whose history shows it. It is zero when that is everyone's.
+	OrganizationID ID `json:"-"`
 }
 
 // Kind implements Record.
@@ -31,6 +38,47 @@ func (c Change) Record() Record {
 		return c.After
 	}
 	return c.Before
+}
+
+// Inverse is the change that undoes this one.
+func (c Change) Inverse() Change { return Change{Before: c.After, After: c.Before} }
+
+// RecordKey identifies an entity or a link, or the events of one kind about one subject.
+type RecordKey struct {
+	Kind          Kind
+	First, Second ID
+}
+
+// KeyOf identifies a record.
+func KeyOf(record Record) RecordKey {
+	first, second := record.Ends()
+	return RecordKey{record.Kind(), first, second}
+}
+
+// ChangedFields lists, sorted, the JSON names of the fields that a change gives, alters or takes away.
+func (c Change) ChangedFields() []string {
+	before, after := jsonFields(c.Before), jsonFields(c.After)
+	names := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		return bytes.Equal(before[name], after[name])
+	})
+}
+
+func jsonFields(record Record) (fields map[string]json.RawMessage) {
+	text, _ := json.Marshal(record) // a failure would come up again when the record is stored
+	_ = json.Unmarshal(text, &fields)
+	return fields
+}
+
+// CopyFields gives an entity another's values for the fields with those JSON names.
+func CopyFields(to, from Entity, names []string) {
+	target, source := reflect.ValueOf(to).Elem(), reflect.ValueOf(from).Elem()
+	for _, field := range reflect.VisibleFields(target.Type()) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); slices.Contains(names, name) {
+			target.FieldByIndex(field.Index).Set(source.FieldByIndex(field.Index))
+		}
+	}
 }
 
 // DecodeRecord reads a record from the history's JSON. No text is no record.

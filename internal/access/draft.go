@@ -2,16 +2,19 @@ package access
 
 import (
 	"fmt"
+	"maps"
 	"sync/atomic"
 )
 
 // Draft turns a Model into the next one. The two share all that the changes leave alone,
 // so a small change costs the same in a large directory. A Draft is for one goroutine.
 type Draft struct {
-	base   *Model
-	next   *Model
-	id     draftID
-	bumped map[Kind]map[ID]bool
+	// base is the model of the revision before.
+	base *Model
+	next *Model
+	id   draftID
+	// bumped holds the draft that raised each version in this revision.
+	bumped map[RecordKey]draftID
 }
 
 var draftIDs atomic.Uint64
@@ -20,17 +23,32 @@ var draftIDs atomic.Uint64
 func (m *Model) Draft(revision Revision) *Draft {
 	next := *m
 	next.revision = revision
-	return &Draft{base: m, next: &next, id: draftID(draftIDs.Add(1)), bumped: map[Kind]map[ID]bool{}}
+	return &Draft{base: m, next: &next, id: draftID(draftIDs.Add(1)), bumped: map[RecordKey]draftID{}}
+}
+
+// UnversionedDraft starts the model of any revision, for questions about access alone. It counts no versions.
+func (m *Model) UnversionedDraft(revision Revision) *Draft {
+	draft := m.Draft(revision)
+	draft.base = new(Model)
+	return draft
+}
+
+// Continue starts a further step of the same revision. This draft's model then stays as it is.
+func (d *Draft) Continue() *Draft {
+	next := d.next.Draft(d.next.revision)
+	next.base, next.bumped = d.base, maps.Clone(d.bumped)
+	return next
 }
 
 // Model shows the changes applied so far. It may be shared once nothing more is applied.
 func (d *Draft) Model() *Model { return d.next }
 
 // Bumped lists the entities of a kind that existed before and whose version this draft raised.
-func (d *Draft) Bumped(kind Kind) []ID {
-	ids := make([]ID, 0, len(d.bumped[kind]))
-	for id := range d.bumped[kind] {
-		ids = append(ids, id)
+func (d *Draft) Bumped(kind Kind) (ids []ID) {
+	for entity, by := range d.bumped {
+		if entity.Kind == kind && by == d.id {
+			ids = append(ids, entity.First)
+		}
 	}
 	return ids
 }
@@ -58,6 +76,8 @@ func (d *Draft) Apply(change Change) error {
 func (d *Draft) applyEvent(event *Event) {
 	if event.EventKind == KindSigningKey {
 		d.next.keysChanged = d.next.revision
+	} else if event.EventKind == KindErasure {
+		d.next.lastErasure = d.next.revision
 	} else if user := d.next.users.find(event.SubjectID); user != 0 {
 		*d.next.credentialsChanged.edit(d.id, user) = d.next.revision
 	}
@@ -91,13 +111,11 @@ func onlyPreferencesDiffer(before, after Entity) bool {
 // bumpVersion reports whether the version must rise now:
 // once in a revision, and not in the one that creates the entity.
 func (d *Draft) bumpVersion(kind Kind, id ID) bool {
-	if d.bumped[kind][id] || d.base.tableOf(kind).find(id) == 0 {
+	key := RecordKey{Kind: kind, First: id}
+	if d.bumped[key] != 0 || d.base.tableOf(kind).find(id) == 0 {
 		return false
 	}
-	if d.bumped[kind] == nil {
-		d.bumped[kind] = map[ID]bool{}
-	}
-	d.bumped[kind][id] = true
+	d.bumped[key] = d.id
 	return true
 }
 
@@ -138,5 +156,7 @@ func (d *Draft) remove(entity Entity) error {
 		shape.unindex(d, s)
 	}
 	table.remove(d.id, s)
+	// A revert may bring it back, with its versions counted anew.
+	delete(d.bumped, KeyOf(entity))
 	return nil
 }

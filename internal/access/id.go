@@ -30,6 +30,20 @@ func ParseID(text string) (ID, bool) {
 	return ID(parsed), parsed != uuid.Nil
 }
 
+// Ref names a record by its id, or else by its key. The empty Ref names none.
+type Ref string
+
+// ID reads a Ref that is written as an id. Such a text is never taken for a key: a program that still holds the id of a
+// deleted record must not reach one that was named after it.
+func (r Ref) ID() (id ID, isID bool) {
+	if string(r) == uuid.Nil.String() {
+		// Well formed, so it must be "not found" and must not pass for "none given".
+		return ID(uuid.Max), true
+	}
+	id, isID = ParseID(string(r))
+	return id, isID || r == ""
+}
+
 // IsZero reports whether the ID names nothing.
 func (id ID) IsZero() bool { return id == ID{} }
 

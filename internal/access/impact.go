@@ -1,8 +1,9 @@
 package access
 
 import (
-	"encoding/binary"
+	"cmp"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -12,36 +13,61 @@ import (
 type AccessChange struct {
 	User, ObjectType, Object string
 	Gained, Lost             []string
-	// Owner is the code of the object's organization, if it has one. It tells apart objects of one code.
-	Owner string
+	// SortKey orders changes by user, type and object.
+	SortKey string
 }
 
-// SortKey orders changes by user, type and object. No key holds the separator.
-func (c *AccessChange) SortKey() string {
-	return Fold(c.User) + "\x01" + Fold(c.ObjectType) + "\x01" + Fold(c.Object) + "\x01" + Fold(c.Owner)
-}
+// separator joins the parts of a SortKey. No key holds it.
+const separator = "\x01"
 
-// Impact is the difference in effective permissions between a Model and one derived from it,
-// for the users of a scope. Nothing is computed until it is asked for.
+// Impact is a difference in effective permissions, for the users of a scope. Nothing is computed until it is asked for.
 type Impact struct {
-	before, after *Model
-	scope         Scope
-	now           Instant
-	totals        func() impactTotals
+	// periods follow one another, with other writers' changes in between.
+	periods []period
+	totals  func() impactTotals
 }
 
 type impactTotals struct {
-	users []slot // by code
+	users []Subject // in order
 	changeCounts
 }
 
 type changeCounts struct{ objects, gained, lost int }
 
+func impactOf(periods ...period) *Impact {
+	impact := &Impact{periods: periods}
+	impact.totals = sync.OnceValue(impact.count)
+	return impact
+}
+
+// NoImpact is that of changing nothing.
+var NoImpact = impactOf()
+
 // NewImpact compares before with after, which the changes made from it.
 func NewImpact(before, after *Model, changes []Change, scope Scope, now Instant) *Impact {
-	impact := &Impact{before: before, after: after, scope: scope, now: now}
-	impact.totals = sync.OnceValue(func() impactTotals { return impact.count(impact.candidates(changes)) })
-	return impact
+	return impactOf(period{
+		before: Moment{before, now}, after: Moment{after, now}, scope: scope, changes: [][]Change{changes},
+	})
+}
+
+// Between compares any two moments, whatever made them differ.
+func Between(before, after Moment, scope Scope, filter ImpactFilter) *Impact {
+	return impactOf(period{before: before, after: after, scope: scope, filter: filter})
+}
+
+// Then gives the net effect of this impact and a later one. Both must come from NewImpact.
+func (i *Impact) Then(later *Impact) *Impact {
+	periods := slices.Clone(i.periods)
+	for _, next := range later.periods {
+		last := len(periods) - 1
+		if last >= 0 && periods[last].after.Model == next.before.Model && periods[last].scope == next.scope {
+			next.before.Model = periods[last].before.Model
+			next.changes = slices.Concat(periods[last].changes, next.changes)
+			periods = periods[:last]
+		}
+		periods = append(periods, next)
+	}
+	return impactOf(periods...)
 }
 
 // UsersAffected counts the users who gain or lose anything.
@@ -60,13 +86,13 @@ func (i *Impact) ChangeCount() int { return i.totals().objects }
 func (i *Impact) ChangesAfter(key string) iter.Seq[*AccessChange] {
 	return func(yield func(*AccessChange) bool) {
 		users := i.totals().users
-		userKey, _, _ := strings.Cut(key, "\x01")
-		start, _ := slices.BinarySearchFunc(users, userKey, func(user slot, key string) int {
-			return strings.Compare(i.latest(user).SortKey(), key)
+		userKey, _, _ := strings.Cut(key, separator)
+		start, _ := slices.BinarySearchFunc(users, userKey, func(user Subject, key string) int {
+			return strings.Compare(user.SortKey(), key)
 		})
 		for _, user := range users[start:] {
 			for _, change := range i.changesOf(user) {
-				if change.SortKey() > key && !yield(change) {
+				if change.SortKey > key && !yield(change) {
 					return
 				}
 			}
@@ -74,130 +100,119 @@ func (i *Impact) ChangesAfter(key string) iter.Seq[*AccessChange] {
 	}
 }
 
-// candidates marks, by slot, every user whose permissions the changes could touch.
-func (i *Impact) candidates(changes []Change) []bool {
-	marked := make([]bool, i.after.users.last+1)
-	marked[i.after.supervisor] = true
-	for _, m := range []*Model{i.before, i.after} {
-		var groups []slot
-		roles := map[slot]bool{}
-		for _, change := range changes {
-			switch first, _ := change.Record().Ends(); affectedBy(change.Record()) {
-			case affectsUser:
-				marked[m.users.find(first)] = true
-			case affectsGroupMembers:
-				groups = append(groups, m.groups.find(first))
-			case affectsRoleHolders:
-				roles[m.roles.find(first)] = true
-			case affectsEveryone:
-				return slices.Repeat([]bool{true}, len(marked))
+// candidates lists, each once, every user whose permissions could differ.
+func (i *Impact) candidates() iter.Seq[Subject] {
+	return func(yield func(Subject) bool) {
+		if len(i.periods) == 0 {
+			return
+		}
+		last := i.periods[len(i.periods)-1].after.Model
+		seen, seenGone := make([]bool, last.users.last+1), map[ID]bool{}
+		isNew := func(user Subject) (first bool) {
+			if at := last.users.counterpart(user.slot, user.ID()); at != 0 {
+				first, seen[at] = !seen[at], true
+			} else {
+				first, seenGone[user.ID()] = !seenGone[user.ID()], true
+			}
+			return first
+		}
+		for _, p := range i.periods {
+			for _, m := range []*Model{p.before.Model, p.after.Model} {
+				for user := range Filter(p.candidatesIn(m), isNew) {
+					if !yield(user) {
+						return
+					}
+				}
 			}
 		}
-		for role := range roles {
-			for user := range m.userRoles.reverse.members(role) {
-				marked[user] = true
-			}
-			groups = slices.AppendSeq(groups, m.groupRoles.reverse.members(role))
+	}
+}
+
+// latest returns the user as they last were in the scope.
+func (i *Impact) latest(user Subject) (latest Subject) {
+	for _, p := range slices.Backward(i.periods) {
+		before, after := p.subjects(user)
+		if after.slot != 0 {
+			return after
 		}
-		for user := range m.membersUnder(groups, i.now) {
-			marked[user] = true
+		if before.slot != 0 {
+			return before
 		}
 	}
-	return marked
+	return latest
 }
 
-// in returns the user as a model has them; the slot is zero where they do not exist or are out of scope.
-func (i *Impact) in(m *Model, user slot) Subject {
-	if m.users.id(user).IsZero() || !m.covers(i.scope, m.users.get(user).organization) {
-		user = 0
-	}
-	return m.subjectIn(i.scope, user)
-}
-
-func (i *Impact) latest(user slot) Subject {
-	if subject := i.in(i.after, user); subject.slot != 0 {
-		return subject
-	}
-	return i.in(i.before, user)
-}
-
-func (i *Impact) count(candidates []bool) (totals impactTotals) {
+func (i *Impact) count() (totals impactTotals) {
 	// Many users hold the same roles, and so gain and lose the same.
 	known := map[string]changeCounts{}
 	var key []byte
-	for user := slot(1); int(user) < len(candidates); user++ {
-		if !candidates[user] {
-			continue
+	for user := range i.candidates() {
+		key = key[:0]
+		for _, p := range i.periods {
+			before, after := p.subjects(user)
+			key = after.appendRightsKey(before.appendRightsKey(key, p.before.Now), p.after.Now)
 		}
-		key = i.in(i.after, user).appendRightsKey(i.in(i.before, user).appendRightsKey(key[:0], i.now), i.now)
 		own, seen := known[string(key)]
 		if !seen {
-			i.eachDifference(user, func(_ slot, gained, lost Rights) {
-				own = changeCounts{own.objects + 1, own.gained + gained.Len(), own.lost + lost.Len()}
-			})
+			own = i.countsOf(user)
 			known[string(key)] = own
 		}
 		if own.objects > 0 {
-			totals.users = append(totals.users, user)
-			totals.changeCounts = changeCounts{
-				totals.objects + own.objects, totals.gained + own.gained, totals.lost + own.lost,
-			}
+			totals.users = append(totals.users, i.latest(user))
+			totals.add(own)
 		}
 	}
-	slices.SortFunc(totals.users, func(a, b slot) int {
-		return strings.Compare(i.latest(a).SortKey(), i.latest(b).SortKey())
+	slices.SortFunc(totals.users, func(a, b Subject) int {
+		return cmp.Or(strings.Compare(a.SortKey(), b.SortKey()), a.ID().Compare(b.ID()))
 	})
 	return totals
 }
 
-// appendRightsKey writes all that the user's permissions depend on.
-// Users of one model with equal keys have equal permissions.
-func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
-	var parts []slot
-	switch {
-	case s.slot == 0 || !s.Enabled(now):
-	case s.IsSupervisor() || s.AccountStatus().OverridesOnly || len(s.m.overrides.from(s.slot)) > 0:
-		parts = []slot{0, s.slot}
-	default:
-		parts = append([]slot{s.account().organization, s.account().userType}, s.roleSlots(now)...)
-	}
-	key = binary.AppendUvarint(key, uint64(len(parts)))
-	for _, part := range parts {
-		key = binary.AppendUvarint(key, uint64(part))
-	}
-	return key
+func (c *changeCounts) add(more changeCounts) {
+	*c = changeCounts{c.objects + more.objects, c.gained + more.gained, c.lost + more.lost}
 }
 
-func (i *Impact) eachDifference(user slot, visit func(object slot, gained, lost Rights)) {
-	eachObject(i.in(i.before, user).allRights(i.now), i.in(i.after, user).allRights(i.now),
-		func(object slot, had, has Rights) {
-			if had != has {
-				visit(object, has.Without(had), had.Without(has))
+func (i *Impact) countsOf(user Subject) (counts changeCounts) {
+	if len(i.periods) == 1 {
+		// Nothing can cancel out, so no permission needs its name.
+		i.periods[0].eachDifference(user, func(d difference) {
+			counts.add(changeCounts{1, d.gained.Len(), d.lost.Len()})
+		})
+		return counts
+	}
+	for _, change := range i.changesOf(user) {
+		counts.add(changeCounts{1, len(change.Gained), len(change.Lost)})
+	}
+	return counts
+}
+
+func (i *Impact) changesOf(user Subject) []*AccessChange {
+	byObject := map[ID]*AccessChange{}
+	for _, p := range i.periods {
+		p.eachDifference(user, func(d difference) {
+			object, change := p.describe(i.latest(user), d)
+			if earlier := byObject[object]; earlier != nil {
+				change.Gained, change.Lost = net(earlier.Gained, earlier.Lost, change.Gained, change.Lost),
+					net(earlier.Lost, earlier.Gained, change.Lost, change.Gained)
+			}
+			byObject[object] = change
+			if len(change.Gained)+len(change.Lost) == 0 {
+				delete(byObject, object)
 			}
 		})
+	}
+	return slices.SortedFunc(maps.Values(byObject), func(a, b *AccessChange) int {
+		return strings.Compare(a.SortKey, b.SortKey)
+	})
 }
 
-func (i *Impact) changesOf(user slot) (changes []*AccessChange) {
-	names := func(m *Model, object slot, rights Rights) []string {
-		if rights.IsEmpty() {
-			return []string{}
+// net lists what is added by two steps together, each of which adds and removes some names.
+func net(added, removed, addedNext, removedNext []string) []string {
+	names := []string{}
+	for _, name := range slices.Concat(added, addedNext) {
+		if !slices.Contains(removed, name) && !slices.Contains(removedNext, name) && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
-		return m.objects.get(object).catalogue.grant(rights).Names()
 	}
-	keys := map[*AccessChange]string{}
-	i.eachDifference(user, func(object slot, gained, lost Rights) {
-		m := i.after
-		if m.objects.id(object).IsZero() {
-			m = i.before
-		}
-		stored := m.objects.get(object)
-		change := &AccessChange{
-			User: i.latest(user).Code(), ObjectType: m.objectTypes.get(stored.objectType).Name, Object: stored.Code,
-			Gained: names(i.after, object, gained), Lost: names(i.before, object, lost),
-		}
-		change.Owner, _ = m.KeyAndOwner(KindOrganization, stored.OrganizationID)
-		changes, keys[change] = append(changes, change), change.SortKey()
-	})
-	slices.SortFunc(changes, func(a, b *AccessChange) int { return strings.Compare(keys[a], keys[b]) })
-	return changes
+	return names
 }

@@ -37,10 +37,12 @@ const (
 	KindClasses    Kind = "PublishedClasses"
 	// KindFormattedName says that a user's name is an identity provider's formatted name, which nobody chose.
 	KindFormattedName Kind = "FormattedName"
+	// KindErasure says that a user's personal data has been taken out of the history.
+	KindErasure Kind = "Erasure"
 )
 
 var eventKinds = []Kind{
-	KindPassword, KindSessions, KindToken, KindIdentity, KindSigningKey, KindClasses, KindFormattedName,
+	KindPassword, KindSessions, KindToken, KindIdentity, KindSigningKey, KindClasses, KindFormattedName, KindErasure,
 }
 
 // affected says whose permissions a change to a record can alter. The zero value is the one that is never wrong.

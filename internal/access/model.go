@@ -28,8 +28,8 @@ type Model struct {
 
 	everyone, owner, guest, supervisor, defaultOrganization slot
 
-	credentialsChanged vector[Revision]
-	keysChanged        Revision
+	credentialsChanged       vector[Revision]
+	keysChanged, lastErasure Revision
 }
 
 type organizationRow struct {
@@ -71,8 +71,22 @@ func (m *Model) Origin() Origin { return m.origin }
 // KeysChanged is the last revision since the origin that changed the signing keys.
 func (m *Model) KeysChanged() Revision { return m.keysChanged }
 
+// LastErasure is the last revision since the origin that erased a user, and so rewrote the history.
+func (m *Model) LastErasure() Revision { return m.lastErasure }
+
+// Size counts the entities and links, which the model's memory follows.
+func (m *Model) Size() (size int) {
+	for _, shape := range entityShapes {
+		size += shape.table(m).count()
+	}
+	for i := range LinkShapes {
+		size += LinkShapes[i].reverse(m).set.Len()
+	}
+	return size
+}
+
 // UserCount counts the accounts, built-in ones included.
-func (m *Model) UserCount() int { return int(m.users.byID.used) }
+func (m *Model) UserCount() int { return m.users.count() }
 
 func (m *Model) Organization(id ID) *Organization {
 	return m.organizations.get(m.organizations.find(id)).Organization
@@ -129,6 +143,7 @@ func (m *Model) tableOf(kind Kind) anyTable { return kind.entityShape().table(m)
 type anyTable interface {
 	find(ID) slot
 	id(slot) ID
+	count() int
 	slots() iter.Seq[slot]
 	findKey(namespace, string) slot
 	findLookAlike(namespace, string, ID) slot

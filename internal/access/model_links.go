@@ -54,13 +54,14 @@ func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
 func (m *Model) LinksTo(kind Kind, to ID) iter.Seq[*Link] {
 	shape := kind.Shape()
 	end := m.tableOf(shape.To).find(to)
-	var reverse *pairs
-	if shape.Grants {
-		reverse = &shape.rights(m).reverse
-	} else {
-		reverse = &shape.plain(m).reverse
+	return mapped(shape.reverse(m).members(end), func(from slot) *Link { return m.linkAt(shape, from, end) })
+}
+
+func (s *LinkShape) reverse(m *Model) *pairs {
+	if s.Grants {
+		return &s.rights(m).reverse
 	}
-	return mapped(reverse.members(end), func(from slot) *Link { return m.linkAt(shape, from, end) })
+	return &s.plain(m).reverse
 }
 
 // Links lists every stored link of a kind.

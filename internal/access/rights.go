@@ -26,7 +26,7 @@ var FlagNames = [flagCount]string{"read", "write", "create", "delete", "administ
 func (f Flag) String() string { return FlagNames[f] }
 
 // Rights is a set of permissions on one object: a bit for each flag, then one for each action.
-// Bits are comparable between a Model and those derived from it, not between separately loaded ones.
+// Bits are comparable between a Model and those derived from it, for as long as the object exists.
 type Rights struct {
 	low uint64
 	// high holds the bits from 64 on, without trailing zero bytes, so that == compares sets.
@@ -197,4 +197,21 @@ func (c *catalogue) grant(rights Rights) Grant {
 		}
 	}
 	return grant
+}
+
+// translate gives rights the bits that the same permissions have in another catalogue, and drops those that it lacks.
+func (c *catalogue) translate(rights Rights, to *catalogue) Rights {
+	translated := Rights{low: rights.low & flagsOnly.all.low}
+	if c == to || rights == translated {
+		return rights
+	}
+	for i, bit := range c.bits {
+		if !rights.has(bit) {
+			continue
+		}
+		if other, known := to.given[Fold(c.actions[i].Key)]; known {
+			translated = translated.with(other)
+		}
+	}
+	return translated
 }

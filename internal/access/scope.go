@@ -24,10 +24,12 @@ func (m *Model) covers(scope Scope, organization slot) bool {
 	if scope.all {
 		return true
 	}
-	for ; organization != 0; organization = m.organizations.get(organization).parent {
+	// The steps are counted because a draft can hold a cycle, between two steps of one revision.
+	for steps := m.organizations.last; organization != 0 && steps > 0; steps-- {
 		if m.organizations.id(organization) == scope.root {
 			return true
 		}
+		organization = m.organizations.get(organization).parent
 	}
 	return false
 }
@@ -50,7 +52,9 @@ func (m *Model) organizationSlots(scope Scope) (slots []slot) {
 		slots = []slot{root}
 		for i := 0; i < len(slots); i++ {
 			for subsidiary := range m.subsidiaries.members(slots[i]) {
-				slots = append(slots, subsidiary)
+				if subsidiary != root {
+					slots = append(slots, subsidiary)
+				}
 			}
 		}
 	}

@@ -15,7 +15,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// The tables store SearchText and NameOrder. A change to either needs a migration that has them renewed.
+// The tables store SearchText, SummarySearchText and NameOrder.
+// A change to any of them needs a migration that has them renewed.
 
 // SearchText is what a search looks through.
 func SearchText(entity Entity) string {
@@ -35,6 +36,15 @@ func (*ObjectType) searched() []string     { return nil }
 func (o *Object) searched() []string       { return []string{o.Description} }
 func (u *User) searched() []string {
 	return []string{u.Name, string(u.FirstName), string(u.LastName), string(u.Email)}
+}
+
+// SummarySearchText is what a search of the history looks through.
+// It is empty for ASCII, which SQL can put in lower case by itself.
+func SummarySearchText(summary string) string {
+	if isASCII(summary) {
+		return ""
+	}
+	return searchForm(summary)
 }
 
 // maxSearchWords bounds a statement, which has a condition for each.

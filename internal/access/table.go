@@ -27,6 +27,14 @@ func (t *table[T]) find(id ID) slot {
 	return t.byID.find(hashID(id), func(s slot) bool { return t.rows.peek(s).id == id })
 }
 
+// counterpart finds what another model has at a slot. Models that derive from one another mostly share their slots.
+func (t *table[T]) counterpart(other slot, id ID) slot {
+	if t.id(other) == id {
+		return other
+	}
+	return t.find(id)
+}
+
 // findKey finds an organization's own record, or else the shared one. A key that is spelled so goes before one that
 // only looks the same, since earlier releases stored such pairs. Of several that only look the same, none is meant.
 func (t *table[T]) findKey(space namespace, key string) slot {
@@ -62,6 +70,8 @@ func (t *table[T]) findLookAlike(space namespace, key string, except ID) slot {
 		return t.id(s) != except && t.hasKey(s, space, key, LookAlike)
 	})
 }
+
+func (t *table[T]) count() int { return int(t.byID.used) }
 
 func (t *table[T]) id(s slot) ID {
 	if found := t.rows.peek(s); found != nil {

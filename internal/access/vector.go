@@ -3,7 +3,7 @@ package access
 import "slices"
 
 // slot is a record's small number within its table. Zero means none. Slots are not reused,
-// so one slot is the same record in a Model and in all that derive from it.
+// so one slot is the same record in a Model and in all that derive from it. A restored record gets a new one.
 type slot uint32
 
 // draftID identifies the Draft that made a node. Only that Draft may change the node in place.

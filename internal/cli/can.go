@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"context"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/history"
 	"github.com/rolegraph/rolegraph/internal/signin"
 )
 
@@ -14,6 +17,7 @@ func init() { register(newCan) }
 
 func newCan(shared *settings) *cobra.Command {
 	var question access.Question
+	var at string
 	command := &cobra.Command{
 		Use: "can USER PERMISSION OBJECT", Short: "Print a decision and why; exit 0 for yes, 1 for no, 2 for an error",
 		Args: cobra.ExactArgs(3),
@@ -24,7 +28,7 @@ func newCan(shared *settings) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				explanation, err := view.Explain(directory.Check{User: &args[0], Question: question})
+				explanation, err := explain(command.Context(), view, at, args[0], question)
 				if err != nil {
 					return err
 				}
@@ -38,7 +42,25 @@ func newCan(shared *settings) *cobra.Command {
 	}
 	command.Flags().StringVar(&question.ObjectType, "type", access.PageType, "the object's type")
 	command.Flags().StringVar(&question.Owner, "owner", "", "the user who owns the record in question")
+	command.Flags().StringVar(&at, "at", "", "answer as at a past `time`, such as 2027-03-03T12:00:00+01:00")
 	return command
+}
+
+func explain(
+	ctx context.Context, view *directory.View, at, user string, question access.Question,
+) (*access.Explanation, error) {
+	if at == "" {
+		return view.Explain(directory.Check{User: &user, Question: question})
+	}
+	instant, ok := access.ParseInstant(at)
+	if !ok {
+		return nil, fmt.Errorf("--at takes a time with an offset, such as 2027-03-03T12:00:00+01:00, not %q", at)
+	}
+	past, err := history.NewArchive(history.DefaultLimits).AsOf(ctx, view, instant, nil)
+	if err != nil {
+		return nil, err
+	}
+	return new(past.Explain(user, question)), nil
 }
 
 func draw(user string, question access.Question, explanation *access.Explanation) string {

@@ -66,6 +66,10 @@ func (tx *Tx) PromoteIfFirst(userID access.ID) {
 		len(config.Administrators(m, user.OrganizationID, now)) > 0 {
 		return
 	}
+	// In the middle of a hand-over, the caller names the successor.
+	if tx.set.broken != nil && len(config.Administrators(tx.set.valid.Model(), user.OrganizationID, now)) > 0 {
+		return
+	}
 	if role := config.adminRole(m); tx.authority.mayLink(access.KindUserRole, user, role) == nil {
 		tx.join(access.KindUserRole, userID, role.ID, access.Grant{})
 	}
@@ -121,10 +125,9 @@ func (tx *Tx) addReservedRoles() {
 }
 
 // checkAdministrators holds the two invariants that keep the directory manageable.
-// It looks at the result, however it came about.
-func (tx *Tx) checkAdministrators() error {
-	before, after, now := tx.view.Model(), tx.Model(), tx.view.now
-	if len(tx.changes) == 0 {
+func checkAdministrators(view *View, after *access.Model, changes []access.Change) error {
+	before, now := view.Model(), view.now
+	if len(changes) == 0 {
 		return nil
 	}
 	if !hasLastingSupervisor(after, now) && hasLastingSupervisor(before, now) {
@@ -132,18 +135,18 @@ func (tx *Tx) checkAdministrators() error {
 			"That would leave no enabled holder of %s whose access does not expire. Appoint another first.",
 			access.GlobalSupervisorRole)
 	}
-	role := tx.config().adminRole(before)
+	role := view.directory.config.adminRole(before)
 	if role == nil {
 		return nil
 	}
-	for _, change := range tx.changes {
+	for _, change := range changes {
 		if change.Before == nil {
 			continue
 		}
 		user, target := change.Before.Ends()
 		if kind := change.Before.Kind(); kind == access.KindUserRole && target == role.ID ||
 			isMove(change) && before.Link(access.KindUserRole, user, role.ID) != nil {
-			if err := tx.checkStillAdministered(before.User(user)); err != nil {
+			if err := checkStillAdministered(view, after, before.User(user)); err != nil {
 				return err
 			}
 		}
@@ -164,20 +167,20 @@ func hasLastingSupervisor(m *access.Model, now access.Instant) bool {
 }
 
 // checkStillAdministered also refuses an expiry on the last administrator's role, which would remove them later.
-func (tx *Tx) checkStillAdministered(former *access.User) error {
+func checkStillAdministered(view *View, after *access.Model, former *access.User) error {
 	if former == nil {
 		return nil
 	}
-	before, after, organization := tx.view.Model(), tx.Model(), former.OrganizationID
+	before, config, organization := view.Model(), &view.directory.config, former.OrganizationID
 	othersRemain := access.Any(access.Filter(after.UsersOf(organization), func(s access.Subject) bool {
 		return s.ID() != former.ID
 	}))
-	for _, at := range []access.Instant{tx.view.now, access.Forever} {
-		if othersRemain && len(tx.config().Administrators(after, organization, at)) == 0 &&
-			len(tx.config().Administrators(before, organization, at)) > 0 {
+	for _, at := range []access.Instant{view.now, access.Forever} {
+		if othersRemain && len(config.Administrators(after, organization, at)) == 0 &&
+			len(config.Administrators(before, organization, at)) > 0 {
 			return access.Errorf(access.LastAdmin,
 				"%s is the last administrator of %s. Give the role %s to someone else first.",
-				former.Code, before.Organization(organization).Name, tx.config().OrgAdminRole)
+				former.Code, before.Organization(organization).Name, config.OrgAdminRole)
 		}
 	}
 	return nil

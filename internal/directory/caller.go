@@ -88,7 +88,11 @@ func BadToken() error {
 }
 
 // View gives a caller's current view, after checking anew that their token and account still work.
+// Within a Batch's transaction it shows the steps so far.
 func (d *Directory) View(ctx context.Context, caller Caller) (*View, error) {
+	if batch := batchOf(ctx); batch.set != nil && batch.caller == caller {
+		return batch.set.stepView(ctx)
+	}
 	loaded, err := d.replica.fresh(ctx)
 	if err != nil {
 		return nil, err
@@ -105,28 +109,39 @@ func (d *Directory) checkedView(
 	ctx context.Context, reader db.Reader, loaded *db.Loaded, caller Caller,
 ) (*View, error) {
 	view := d.newView(loaded, caller, d.now())
-	if caller.userID.IsZero() {
-		return view, nil
+	if err := view.checkCaller(ctx, reader); err != nil {
+		return nil, err
 	}
-	if view.subject.IsGuest() || !view.subject.Enabled(view.now) || caller.ExpiresAt().Passed(view.now) {
-		return nil, BadToken()
+	return view, nil
+}
+
+func (v *View) checkCaller(ctx context.Context, reader db.Reader) error {
+	caller := v.caller
+	if caller.userID.IsZero() {
+		return nil
+	}
+	if v.subject.IsGuest() || !v.subject.Enabled(v.now) || caller.ExpiresAt().Passed(v.now) {
+		return BadToken()
 	}
 	if caller.credential == nil {
-		return view, nil
+		return nil
 	}
-	model, seen := loaded.Model, caller.credential.seen.Load()
-	if seen != nil && seen.IsCurrent(model, view.subject.CredentialsChanged()) {
-		return view, nil
+	seen := caller.credential.seen.Load()
+	if seen != nil && seen.IsCurrent(v.Model(), v.subject.CredentialsChanged()) {
+		return nil
 	}
 	exists, err := caller.credential.exists(ctx, reader)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !exists {
-		return nil, BadToken()
+		return BadToken()
 	}
-	caller.credential.seen.Store(new(model.Checkpoint()))
-	return view, nil
+	// The revision that gets a draft's number may yet revoke the token.
+	if v.uncommitted == nil {
+		caller.credential.seen.Store(new(v.Model().Checkpoint()))
+	}
+	return nil
 }
 
 func (c *credential) exists(ctx context.Context, reader db.Reader) (bool, error) {

@@ -1,11 +1,7 @@
 package directory
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/rolegraph/rolegraph/db"
@@ -23,8 +19,7 @@ func caption(m *access.Model, change access.Change) db.Caption {
 			Summary: linkSummary(m, change, from, to), OrganizationID: fromOwner, OtherOrganizationID: toOwner,
 		}
 	case *access.Event:
-		_, owner := m.KeyAndOwner(access.KindUser, record.SubjectID)
-		return db.Caption{Summary: record.Summary, OrganizationID: owner}
+		return db.Caption{Summary: record.Summary, OrganizationID: record.OrganizationID}
 	default:
 		return entityCaption(m, change)
 	}
@@ -44,7 +39,7 @@ func entityCaption(m *access.Model, change access.Change) db.Caption {
 			described.OrganizationID = organization.ParentID
 		}
 	default:
-		described.Summary = "Changed " + strings.Join(changedFields(change), ", ") + " of " + name
+		described.Summary = "Changed " + strings.Join(change.ChangedFields(), ", ") + " of " + name
 		described.OtherOrganizationID = change.Before.(access.Entity).Owner()
 	}
 	if entity.Kind() == access.KindUser && change.After != nil && described.OtherOrganizationID != entity.Owner() {
@@ -53,21 +48,6 @@ func entityCaption(m *access.Model, change access.Change) db.Caption {
 		}
 	}
 	return described
-}
-
-func changedFields(change access.Change) []string {
-	var before, after map[string]json.RawMessage
-	for target, record := range map[*map[string]json.RawMessage]access.Record{
-		&before: change.Before, &after: change.After,
-	} {
-		text, _ := json.Marshal(record) // a failure would come up again when the record is stored
-		_ = json.Unmarshal(text, target)
-	}
-	names := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
-	slices.Sort(names)
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
-		return bytes.Equal(before[name], after[name])
-	})
 }
 
 func linkSummary(m *access.Model, change access.Change, from, to string) string {

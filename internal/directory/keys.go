@@ -10,7 +10,7 @@ import (
 //
 // A shared record may take a key that organizations have for their own, or any tenant could block the operator's names.
 // An organization cannot take a shared key, which would capture it, unless one change brings both,
-// as an export's import does.
+// as an export's import does, or a global supervisor gives it back what it had.
 func (tx *Tx) checkKey(field string, entity access.Entity) error {
 	if !tx.hasNewKey(entity) || !tx.keyIsTaken(entity) {
 		return nil
@@ -24,7 +24,7 @@ func (tx *Tx) keyIsTaken(entity access.Entity) bool {
 		return true
 	}
 	shared := m.LookAlikeOf(entity, access.ID{})
-	return shared != nil && tx.view.Model().Has(entity.Kind(), shared.Head().ID)
+	return shared != nil && !tx.undoesFreely() && tx.view.Model().Has(entity.Kind(), shared.Head().ID)
 }
 
 // hasNewKey is false for a record that keeps its key, in any letter case, and the place where that is unique.

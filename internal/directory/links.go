@@ -27,7 +27,8 @@ var (
 	GrantableRoles = Matrix{access.KindGrantableRole, access.RolePage, false, "roleId", "roleIds"}
 )
 
-func (x Matrix) kinds() (holder, box access.Kind) {
+// Kinds tells what the matrix is saved on, and what its boxes are.
+func (x Matrix) Kinds() (holder, box access.Kind) {
 	return oriented(x, x.kind.Shape().From, x.kind.Shape().To)
 }
 
@@ -78,7 +79,7 @@ func (a *Authority) Editable(x Matrix, holder, box access.Entity) bool {
 }
 
 func (tx *Tx) openMatrix(x Matrix, holderID access.ID) (access.Entity, error) {
-	holderKind, _ := x.kinds()
+	holderKind, _ := x.Kinds()
 	if err := tx.view.Need(x.page, tx.flagToSetUp(holderKind, holderID)); err != nil {
 		return nil, err
 	}
@@ -95,7 +96,7 @@ func (tx *Tx) Link(x Matrix, holderID access.ID, expiresAt access.Instant, boxes
 // Unlink clears boxes. One that is clear already is no error. Nor is one that does not exist, beside others that do:
 // a leaver must go also when the list names someone who has been deleted.
 func (tx *Tx) Unlink(x Matrix, holderID access.ID, boxes ...access.ID) error {
-	_, boxKind := x.kinds()
+	_, boxKind := x.Kinds()
 	known := slices.DeleteFunc(slices.Clone(boxes), func(id access.ID) bool {
 		key, owner := tx.Model().KeyAndOwner(boxKind, id)
 		return key == "" || !tx.Covers(owner)
@@ -113,7 +114,7 @@ func (tx *Tx) eachBox(
 	if err != nil {
 		return err
 	}
-	_, boxKind := x.kinds()
+	_, boxKind := x.Kinds()
 	for _, id := range boxes {
 		box, err := tx.find(boxKind, x.boxField, id)
 		if err != nil {
@@ -133,7 +134,7 @@ func (tx *Tx) SaveMatrix(x Matrix, holderID access.ID, ticked, among []access.ID
 	if err != nil {
 		return err
 	}
-	_, boxKind := x.kinds()
+	_, boxKind := x.Kinds()
 	wanted, shown, current := setOf(ticked), setOf(among), map[access.ID]bool{}
 	inPlay := func(box access.Entity) bool { return (among == nil || shown[box.Head().ID]) && !x.ignores(box) }
 
@@ -196,7 +197,7 @@ func (tx *Tx) tick(x Matrix, holder, box access.Entity, expiresAt access.Instant
 		return err
 	}
 	if x.kind == access.KindSubgroup {
-		if err := tx.groupNesting().check(x.boxField, link.From, link.To); err != nil {
+		if err := tx.checkNesting(groupNesting(tx.Model()), x.boxField, link.From, link.To); err != nil {
 			return err
 		}
 	}
@@ -244,4 +245,15 @@ func (tx *Tx) putLink(before, after *access.Link) {
 // join makes a link that follows from an authorized change.
 func (tx *Tx) join(kind access.Kind, from, to access.ID, grant access.Grant) {
 	tx.putLink(tx.Model().Link(kind, from, to), &access.Link{LinkKind: kind, From: from, To: to, Grant: grant})
+}
+
+// Boxes reads references to the boxes of a record's matrix, whose keys mean what they do in its organization.
+func (tx *Tx) Boxes(x Matrix, holderID access.ID, refs ...access.Ref) []access.ID {
+	holderKind, boxKind := x.Kinds()
+	_, owner := tx.Model().KeyAndOwner(holderKind, holderID)
+	if owner.IsZero() && x.onTarget {
+		// Any organization's groups can be inside a shared one.
+		return tx.Keys().IDs(boxKind, refs)
+	}
+	return tx.Keys().IDs(boxKind, refs, owner)
 }

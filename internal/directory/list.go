@@ -101,7 +101,7 @@ func (l *List[T]) Read(
 	request.After = window.After
 	request.PerParent = window.Size
 	request.Total = max(budget, 0) + 1
-	rows, err := l.stored.Rows(ctx, v.directory.store.Reader, request)
+	rows, err := l.stored.Rows(ctx, v.Tables(), request)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +121,7 @@ func (l *List[T]) Count(ctx context.Context, v *View, parents []access.ID, filte
 	if err != nil {
 		return nil, err
 	}
-	return l.stored.Counts(ctx, v.directory.store.Reader, request)
+	return l.stored.Counts(ctx, v.Tables(), request)
 }
 
 // MaxObjects is how many objects one request may resolve.

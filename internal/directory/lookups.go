@@ -17,7 +17,7 @@ func (v *View) LookUp(ctx context.Context, by db.Lookup, value string) ([]access
 	if storable := access.CheckText("value", value, access.MaxTextLength) == nil; !storable {
 		return nil, nil
 	}
-	ids, err := by.IDs(ctx, v.directory.store.Reader, value)
+	ids, err := by.IDs(ctx, v.Tables(), value)
 	return slices.DeleteFunc(ids, func(id access.ID) bool {
 		entity := v.Model().Entity(by.Kind, id)
 		return entity == nil || !v.Covers(entity.Owner())

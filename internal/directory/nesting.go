@@ -14,8 +14,7 @@ type nesting struct {
 	parents, children func(access.ID) []access.ID
 }
 
-func (tx *Tx) groupNesting() nesting {
-	m := tx.Model()
+func groupNesting(m *access.Model) nesting {
 	return nesting{
 		m, access.KindGroup,
 		func(id access.ID) (ids []access.ID) {
@@ -33,8 +32,7 @@ func (tx *Tx) groupNesting() nesting {
 	}
 }
 
-func (tx *Tx) organizationNesting() nesting {
-	m := tx.Model()
+func organizationNesting(m *access.Model) nesting {
 	return nesting{
 		m, access.KindOrganization,
 		func(id access.ID) []access.ID { return noneOrOne(m.Organization(id).ParentID) },
@@ -42,8 +40,7 @@ func (tx *Tx) organizationNesting() nesting {
 	}
 }
 
-func (tx *Tx) objectNesting() nesting {
-	m := tx.Model()
+func objectNesting(m *access.Model) nesting {
 	return nesting{
 		m, access.KindObject,
 		func(id access.ID) []access.ID { return noneOrOne(m.Object(id).ParentID) },
@@ -64,6 +61,42 @@ func idsOf[E access.Entity](entities []E) []access.ID {
 		ids[i] = entity.Head().ID
 	}
 	return ids
+}
+
+// checkNesting leaves a failure to checkAllNesting when a later step may mend it.
+func (tx *Tx) checkNesting(n nesting, field string, child, parent access.ID) error {
+	err := n.check(field, child, parent)
+	if err != nil && (tx.mendable || tx.undoing != nil) {
+		tx.doubtsNesting = true
+		return nil
+	}
+	return err
+}
+
+// checkAllNesting checks each place in a hierarchy that the changes have given to a record and that it still has.
+func checkAllNesting(m *access.Model, changes []access.Change) error {
+	for _, change := range changes {
+		n, field := groupNesting(m), "subgroupIds"
+		switch change.Record().Kind() {
+		case access.KindSubgroup:
+		case access.KindOrganization:
+			n, field = organizationNesting(m), "parentId"
+		case access.KindObject:
+			n, field = objectNesting(m), "parentId"
+		default:
+			continue
+		}
+		child, _ := change.Record().Ends()
+		if !m.Has(n.kind, child) {
+			continue
+		}
+		for _, parent := range n.parents(child) {
+			if err := n.check(field, child, parent); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // check refuses to put child, which is zero for a new record, under parent when that makes a cycle or too many levels.
@@ -104,6 +137,7 @@ func (n nesting) pathUp(from, to access.ID, seen map[access.ID]bool) []access.ID
 func levels(from access.ID, next func(access.ID) []access.ID, known map[access.ID]int) int {
 	if known[from] == 0 {
 		longest := 0
+		known[from] = 1 // ends the walk round a cycle
 		for _, id := range next(from) {
 			longest = max(longest, levels(id, next, known))
 		}

@@ -149,7 +149,7 @@ func (tx *Tx) checkObjectParent(object *access.Object) error {
 	if err := checkLinkable(access.KindObject, "parentId", object, parent); err != nil {
 		return err
 	}
-	return tx.objectNesting().check("parentId", object.ID, parent.ID)
+	return tx.checkNesting(objectNesting(tx.Model()), "parentId", object.ID, parent.ID)
 }
 
 // UpdateObject changes all but the code, type and organization. An action that is left out loses its grants.

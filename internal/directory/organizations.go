@@ -27,6 +27,10 @@ func (tx *Tx) CreateOrganization(organization access.Organization, groupName str
 	if err := tx.checkKey("code", &organization); err != nil {
 		return nil, err
 	}
+	if tx.undoing != nil {
+		// Its groups are changes of their own in the history.
+		return add(tx, &organization), nil
+	}
 	if tx.isSharedGroupName(groupName) {
 		return nil, taken("group", access.KindGroup, groupName)
 	}
@@ -63,7 +67,7 @@ func (tx *Tx) checkParent(id, parentID access.ID) error {
 	if _, err := find[*access.Organization](tx, "parentId", parentID); err != nil {
 		return err
 	}
-	return tx.organizationNesting().check("parentId", id, parentID)
+	return tx.checkNesting(organizationNesting(tx.Model()), "parentId", id, parentID)
 }
 
 func (tx *Tx) addTypeGroups(organization *access.Organization) {
@@ -107,7 +111,7 @@ func (tx *Tx) UpdateOrganization(id access.ID, edit func(*access.Organization)) 
 		}
 	}
 	tx.replace(before, after)
-	if !access.SameKey(string(after.Type), string(before.Type)) {
+	if tx.undoing == nil && !access.SameKey(string(after.Type), string(before.Type)) {
 		tx.addTypeGroups(after)
 	}
 	return nil

@@ -2,10 +2,8 @@ package directory
 
 import (
 	"cmp"
-	"context"
 	"iter"
 
-	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
@@ -167,39 +165,6 @@ func (v *View) ResolveName(name access.Name, organization access.ID) (access.ID,
 		}
 	}
 	return found, nil
-}
-
-// The history, as the store gives it.
-type (
-	HistoryEntry  = db.HistoryEntry
-	HistoryFilter = db.HistoryFilter
-	HistoryPlace  = db.HistoryPlace
-)
-
-// MayReadHistory guards the history, and checks a filter for it.
-func (v *View) MayReadHistory(filter HistoryFilter) error {
-	if err := v.Need(access.HistoryPage, access.Read); err != nil {
-		return err
-	}
-	return access.CheckText("actor", filter.Actor, access.MaxKeyLength)
-}
-
-// History lists up to limit changes of the caller's scope that follow a place.
-func (v *View) History(
-	ctx context.Context, filter HistoryFilter, after HistoryPlace, limit int,
-) ([]HistoryEntry, error) {
-	if err := v.MayReadHistory(filter); err != nil {
-		return nil, err
-	}
-	return v.directory.store.History(ctx, v.storeScope(v.Scope()), filter, after, limit)
-}
-
-// CountHistory counts what History lists from the start.
-func (v *View) CountHistory(ctx context.Context, filter HistoryFilter) (int, error) {
-	if err := v.MayReadHistory(filter); err != nil {
-		return 0, err
-	}
-	return v.directory.store.CountHistory(ctx, v.storeScope(v.Scope()), filter)
 }
 
 // MayListCredentials guards the lists of a user's API tokens and identities.

@@ -32,7 +32,7 @@ func (tx *Tx) checkRoleCode(role *access.Role) error {
 	if err := tx.checkKey("code", role); err != nil {
 		return err
 	}
-	if access.ContainsKey(tx.config().reservedRoles(), role.Code) {
+	if access.ContainsKey(tx.config().reservedRoles(), role.Code) && !tx.undoesFreely() {
 		return reserved("code", role.Code)
 	}
 	return nil
@@ -45,7 +45,8 @@ func (tx *Tx) isReserved(role *access.Role) bool {
 	})
 }
 
-// UpdateRole changes a role. Clearing its organization makes it shared, which cannot be undone. Its group follows it.
+// UpdateRole changes a role. Clearing its organization makes it shared, which only a revert undoes.
+// Its group follows it.
 func (tx *Tx) UpdateRole(id access.ID, edit func(*access.Role)) error {
 	before, err := open[*access.Role](tx, access.Write, "id", id)
 	if err != nil {
@@ -88,7 +89,7 @@ func (tx *Tx) mayUpdateRole(before, after *access.Role) error {
 		return access.Invalid("code", "The role %s is reserved by the server's settings and cannot be renamed.",
 			before.Code)
 	}
-	if after.OrganizationID != before.OrganizationID && !after.OrganizationID.IsZero() {
+	if after.OrganizationID != before.OrganizationID && !after.OrganizationID.IsZero() && !tx.undoesFreely() {
 		return access.Invalid("shared",
 			"A role can be made shared, but cannot move to an organization. Create a new role there instead.")
 	}
@@ -167,7 +168,7 @@ func (tx *Tx) DeleteRole(id access.ID) error {
 	if err := tx.mayDelete(role); err != nil {
 		return err
 	}
-	if tx.isReserved(role) {
+	if tx.isReserved(role) && !tx.undoesFreely() {
 		return access.Invalid("id", "The role %s is reserved by the server's settings and cannot be deleted.",
 			role.Code)
 	}

@@ -16,16 +16,31 @@ type Tx struct {
 	sql       *db.Tx
 	draft     *access.Draft
 	authority *Authority
+	keys      *Keys
+	set       *changeSet
+	// mendable is set when the invariants are checked only after further steps.
+	// doubtsNesting is set when a cycle, or too many levels, was let through for that check.
+	mendable, doubtsNesting bool
+	// undoing is the change that is being undone, if any.
+	undoing *access.Change
 
 	changes  []access.Change
 	captions []db.Caption
 	expected map[access.ID]int
 	pending  pendingCredentials
+
+	reverted     []access.Revision
+	afterHistory []func() error
 }
 
+// newTx is for a trial that is never stored.
 func newTx(ctx context.Context, view *View, sql *db.Tx) *Tx {
 	draft := view.Model().Draft(view.Model().Revision() + 1)
-	return &Tx{ctx: ctx, view: view, sql: sql, draft: draft, authority: newAuthority(view, draft.Model())}
+	return (&changeSet{base: view, sql: sql}).newTx(ctx, view, draft)
+}
+
+func (s *changeSet) newTx(ctx context.Context, view *View, draft *access.Draft) *Tx {
+	return &Tx{ctx: ctx, view: view, sql: s.sql, draft: draft, authority: newAuthority(view, draft.Model()), set: s}
 }
 
 // Model shows the steps taken so far, with no guard or scope applied.
@@ -68,18 +83,23 @@ func find[E access.Entity](tx *Tx, field string, id access.ID) (E, error) {
 func (tx *Tx) find(kind access.Kind, field string, id access.ID) (access.Entity, error) {
 	entity := tx.Model().Entity(kind, id)
 	if entity == nil || !tx.Covers(entity.Owner()) {
-		return nil, access.Errorf(access.NotFound, "There is no %s with the id given as %s. It may have been deleted.",
-			kind.Noun(), field).In(field)
+		return nil, tx.keys.notFound(kind, field, id)
 	}
 	if version, expected := tx.expected[id]; expected {
 		delete(tx.expected, id)
-		if now := entity.Head().Version; now != version {
+		if now := entity.Head().Version; now != version && !tx.hadVersion(entity, version) {
 			return nil, access.Errorf(access.Conflict,
 				"Someone else has changed the %s %s: it is at version %d, not %d. Read it again and repeat your change.",
 				kind.Noun(), entity.Key(), now, version).In("expectedVersion")
 		}
 	}
 	return entity, nil
+}
+
+// hadVersion lets several steps of one revision expect the version that the caller read before them all.
+func (tx *Tx) hadVersion(entity access.Entity, version int) bool {
+	before := tx.set.base.Model().Entity(entity.Kind(), entity.Head().ID)
+	return before != nil && before.Head().Version == version
 }
 
 // open finds an entity for a change that needs a flag on its page.
@@ -160,6 +180,9 @@ func (tx *Tx) apply(change access.Change) {
 // add gives an entity its id and stores it.
 func add[E access.Entity](tx *Tx, entity E) E {
 	entity.Head().ID, entity.Head().Version = access.NewID(), 1
+	if restored, is := restoring[E](tx); is {
+		entity.Head().ID = restored.Head().ID
+	}
 	tx.apply(access.Change{After: entity})
 	return entity
 }
@@ -179,5 +202,8 @@ func (tx *Tx) remove(entity access.Entity) {
 }
 
 func (tx *Tx) record(kind access.Kind, subject access.ID, summary string) {
-	tx.apply(access.Change{After: &access.Event{EventKind: kind, SubjectID: subject, Summary: summary}})
+	_, owner := tx.Model().KeyAndOwner(access.KindUser, subject)
+	tx.apply(access.Change{After: &access.Event{
+		EventKind: kind, SubjectID: subject, Summary: summary, OrganizationID: owner,
+	}})
 }

@@ -66,3 +66,23 @@ func (u Unguarded) ActAs(user access.ID) {
 	view := u.tx.view
 	u.tx.view = view.directory.newView(view.loaded, As(user), view.now)
 }
+
+// Changes lists the changes of the revision so far: those of its earlier steps, and those of this Tx.
+func (u Unguarded) Changes() (earlier, own []access.Change) { return u.tx.set.changes, u.tx.changes }
+
+// Reverted lists the revisions that the earlier steps of this one have undone.
+func (u Unguarded) Reverted() []access.Revision { return u.tx.set.reverted }
+
+// NoteReverted says that this Tx undoes a revision.
+func (u Unguarded) NoteReverted(revision access.Revision) {
+	u.tx.reverted = append(u.tx.reverted, revision)
+}
+
+// RecordErasure adds that event for a user who no longer exists. rewrite runs just before the commit, if there is one,
+// when the history holds this revision too.
+func (u Unguarded) RecordErasure(user *access.User, summary string, rewrite func() error) {
+	u.tx.apply(access.Change{After: &access.Event{
+		EventKind: access.KindErasure, SubjectID: user.ID, Summary: summary, OrganizationID: user.OrganizationID,
+	}})
+	u.tx.afterHistory = append(u.tx.afterHistory, rewrite)
+}

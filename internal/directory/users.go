@@ -23,7 +23,11 @@ func (tx *Tx) CreateUser(user access.User) (*access.User, error) {
 	if err := tx.view.Need(access.UserPage, access.Create); err != nil {
 		return nil, err
 	}
-	if err := tx.checkUser(&user, new(access.User)); err != nil {
+	stored := new(access.User)
+	if restored, is := restoring[*access.User](tx); is {
+		stored, user.CreatedAt = restored, restored.CreatedAt
+	}
+	if err := tx.checkUser(&user, stored); err != nil {
 		return nil, err
 	}
 	if err := tx.authority.mayGiveDefaults(user.OrganizationID, user.UserTypeID); err != nil {

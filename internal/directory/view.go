@@ -14,6 +14,8 @@ type View struct {
 	// subject is the guest for a caller that is no user.
 	subject access.Subject
 	global  bool
+	// uncommitted is set when the view shows the steps of a transaction that is still open.
+	uncommitted *db.Tx
 }
 
 func (d *Directory) newView(loaded *db.Loaded, caller Caller, now access.Instant) *View {
@@ -29,6 +31,14 @@ func (d *Directory) newView(loaded *db.Loaded, caller Caller, now access.Instant
 
 // Model is the whole state, with no guard or scope applied: ask Need and Covers before showing any of it.
 func (v *View) Model() *access.Model { return v.loaded.Model }
+
+// Tables reads the tables that belong with the view, with no guard or scope applied.
+func (v *View) Tables() db.Reader {
+	if v.uncommitted != nil {
+		return v.uncommitted.Reader
+	}
+	return v.directory.store.Reader
+}
 
 // Head identifies the state of the database that the view shows.
 func (v *View) Head() db.Head { return v.loaded.Head }

@@ -112,13 +112,16 @@ func Import(
 	found := &problems{}
 	options.limits = fullLimits
 	if !view.IsGlobal() {
+		options.limits = delegatedLimits()
+	}
+	// Whoever has the slot may be waiting for the write lock, which admits one at a time as well.
+	if !view.IsGlobal() && !directory.HoldsWriteLock(ctx) {
 		select {
 		case delegatedImportSlot <- struct{}{}:
 			defer func() { <-delegatedImportSlot }()
 		case <-ctx.Done():
 			return nil, access.Errorf(access.RateLimited, "Another import is taking long. Try again shortly.")
 		}
-		options.limits = delegatedLimits()
 	}
 	tables, sheets, err := readFiles(ctx, view, files, found, options)
 
@@ -142,10 +145,10 @@ func Import(
 	}
 	report := &Report{Sheets: sheets, Errors: found.errors.sorted(), Warnings: found.warnings.sorted(), View: view}
 	if err != nil {
-		report.Impact = access.NewImpact(view.Model(), view.Model(), nil, view.Scope(), view.Now())
+		report.Impact = access.NoImpact
 		return report, nil
 	}
-	report.Applied, report.Impact, report.View = !options.DryRun, outcome.Impact, outcome.View
+	report.Applied, report.Impact, report.View = !outcome.DryRun, outcome.Impact, outcome.View
 	for _, l := range countedLayouts {
 		if count := *counts[l]; count != (Count{}) {
 			report.Tables = append(report.Tables, TableCount{l.name, count})

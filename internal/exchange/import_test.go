@@ -39,7 +39,11 @@ func TestDryRunThenImportThenRepeat(t *testing.T) {
 		s := openSite(t, database)
 		start := s.model().Revision()
 		summary := func(r *Report) []any {
-			return []any{r.Count, r.Tables, r.Impact.UsersAffected(), r.Impact.Gained(), slices.Collect(r.Impact.ChangesAfter(""))}
+			changes := slices.Collect(r.Impact.ChangesAfter(""))
+			for _, change := range changes {
+				change.SortKey = "" // it holds the new ids
+			}
+			return []any{r.Count, r.Tables, r.Impact.UsersAffected(), r.Impact.Gained(), changes}
 		}
 		dry := s.dry().loadFiles(bookshop(t))
 		same(t, "revision after a dry run", start, s.model().Revision())

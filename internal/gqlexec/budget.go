@@ -121,7 +121,14 @@ func (op *Operation) checkTotals(objects, values, bytes, tasks int64) {
 			"The request resolves more than %d fields. Ask for smaller pages or fewer fields.", maxValues))
 	case bytes > op.maxReply():
 		op.abort(op.replyTooLarge())
-	case max(objects, tasks) > 5000 || values > 40_000 || bytes > 4<<20:
+	case op.holdsWriteLock():
+		// Only one operation at a time has the lock, so it needs no slot, and it must not wait for one.
+		if max(objects, tasks) > mediumObjects || values > mediumValues {
+			op.abort(access.Errorf(access.LimitExceeded,
+				"Under @atomic or @dryRun, the results hold at most %d objects and %d fields. Ask for less.",
+				mediumObjects, mediumValues))
+		}
+	case max(objects, tasks) > mediumObjects || values > mediumValues || bytes > 4<<20:
 		needed = Large
 	case max(objects, tasks) > 200 || values > 2000 || bytes > SmallBody:
 		needed = Medium
@@ -175,7 +182,9 @@ func (op *Operation) RunScan(scan func()) {
 	op.scanning.Lock()
 	defer op.scanning.Unlock()
 	shared := op.executor.capacity
-	if !op.stopped() && shared.cores.acquire(op.ctx, shared.queueTimeout) {
+	if !op.stopped() && op.holdsWriteLock() {
+		scan()
+	} else if !op.stopped() && shared.cores.acquire(op.ctx, shared.queueTimeout) {
 		defer shared.cores.release()
 		scan()
 	} else if !op.stopped() {

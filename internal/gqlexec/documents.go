@@ -9,6 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // Document is a query text that has been parsed, measured and validated. It is shared, so nothing may change it.
@@ -24,6 +25,8 @@ type plan struct {
 	definition *ast.OperationDefinition
 	// isImportOrExport is set when the operation is nothing but an import or an export.
 	isImportOrExport bool
+	// mode follows from the directives of a mutation.
+	mode directory.Mode
 	// reused counts the uses of each variable that is used more than once.
 	reused map[string]int
 	// compiled is set when the model alone can answer the operation.

@@ -114,6 +114,13 @@ func (e *Executor) Execute(op *Operation) (result Reply) {
 			return op.reply(data, nil)
 		}
 	}
+	if op.Is(ast.Mutation) {
+		return e.mutate(op)
+	}
+	return e.runGenerated(op)
+}
+
+func (e *Executor) runGenerated(op *Operation) Reply {
 	ctx, run := e.startGenerated(op)
 	if op.subscription != nil {
 		if op.stopped() || len(graphql.GetErrors(ctx)) > 0 {
@@ -135,9 +142,7 @@ func (e *Executor) startGenerated(op *Operation) (context.Context, graphql.Respo
 		RawQuery: op.plan.document.text, Doc: op.plan.document.syntax,
 		Operation: op.plan.definition, Variables: op.variables,
 		RecoverFunc: recoverPanic, ResolverMiddleware: op.aroundField,
-		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
-			return next(ctx)
-		},
+		RootResolverMiddleware: op.aroundRootField,
 	})
 	ctx = graphql.WithResponseContext(ctx, e.presentFieldError, recoverPanic)
 	return ctx, e.executable.Exec(ctx)

@@ -30,10 +30,16 @@ const (
 	maxReply              = 64 << 20
 	maxFilesReply         = 256 << 20
 	maxErrors             = 100
+
+	// An operation beyond these is large. One that holds the write lock may not be.
+	mediumObjects = 5000
+	mediumValues  = 40_000
 )
 
 // maxRepeats lists the root fields that cost far more, or less, than most. They do not count towards maxRootFields.
-var maxRepeats = map[string]int{"can": maxWidth, "whoCan": 10, "exportFiles": 1, "exportWorkbook": 1}
+var maxRepeats = map[string]int{
+	"can": maxWidth, "whoCan": 10, "accessChanges": 10, "exportFiles": 1, "exportWorkbook": 1,
+}
 
 // Limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
 type Limits struct {

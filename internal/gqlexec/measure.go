@@ -40,7 +40,7 @@ func measure(doc *Document) (plans []*plan, err error) {
 			return nil, err
 		}
 		maps.DeleteFunc(m.uses, func(_ string, uses int) bool { return uses == 1 })
-		measured := &plan{document: doc, definition: definition, reused: m.uses}
+		measured := &plan{document: doc, definition: definition, mode: modeOf(definition), reused: m.uses}
 		measured.isImportOrExport, err = checkRoots(root)
 		if err != nil {
 			return nil, err
@@ -73,7 +73,7 @@ func checkRoots(root *position) (isImportOrExport bool, err error) {
 			maxRootFields)
 	}
 	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 &&
-		len(root.children)-repeats["__typename"] == 1, nil
+		len(root.children)-repeats["__typename"]-repeats["impact"] == 1, nil
 }
 
 func tooDeep() error {

@@ -5,6 +5,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/rolegraph/rolegraph/internal/directory"
+
 	"github.com/99designs/gqlgen/graphql"
 )
 
@@ -13,6 +18,64 @@ type mutations struct {
 	succeeded []string
 	// unsaved are those that succeeded without saving: dry runs, and imports whose report has errors.
 	unsaved []string
+
+	// Batch holds the writes of a mutation.
+	Batch *directory.Batch
+	// running is the field of an atomic operation that was started last,
+	// and breaking the one since which an invariant has not held.
+	running, breaking ast.Path
+}
+
+func modeOf(operation *ast.OperationDefinition) directory.Mode {
+	switch {
+	case operation.Directives.ForName("dryRun") != nil:
+		return directory.DryRun
+	case operation.Directives.ForName("atomic") != nil:
+		return directory.Atomically
+	}
+	return directory.Separately
+}
+
+// IsAtomic reports whether the operation is one transaction, under @atomic or @dryRun.
+func (op *Operation) IsAtomic() bool { return op.plan.mode != directory.Separately }
+
+func (op *Operation) holdsWriteLock() bool { return op.IsAtomic() && directory.HoldsWriteLock(op.ctx) }
+
+// mutate commits an atomic operation only when its whole reply is there, so any error means that nothing was saved.
+func (e *Executor) mutate(op *Operation) Reply {
+	op.ctx, op.Batch = e.service.NewBatch(op.ctx, op.Caller, op.plan.mode)
+	defer op.Batch.Close()
+	reply := e.runGenerated(op)
+	if !op.IsAtomic() {
+		return reply
+	}
+	if len(reply.Errors) == 0 {
+		if err := op.Batch.Commit(); err != nil {
+			reply.Errors = e.Reject(op.ctx, gqlerror.List{{Err: err, Path: op.breaking}}).Errors
+		}
+	}
+	if len(reply.Errors) > 0 {
+		reply.Data = nullData
+	}
+	return reply
+}
+
+// aroundRootField ends an atomic operation at the first field that fails.
+func (op *Operation) aroundRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
+	if !op.IsAtomic() {
+		return next(ctx)
+	}
+	if len(graphql.GetErrors(ctx)) > 0 || op.stopped() {
+		return graphql.Null
+	}
+	op.running = ast.Path{ast.PathName(graphql.GetRootFieldContext(ctx).Field.Alias)}
+	result := next(ctx)
+	if !op.Batch.IsBroken() {
+		op.breaking = nil
+	} else if op.breaking == nil {
+		op.breaking = op.running
+	}
+	return result
 }
 
 func (m *mutations) NoteSaved(ctx context.Context, saved bool) {

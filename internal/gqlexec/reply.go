@@ -62,6 +62,10 @@ func (op *Operation) reply(data []byte, problems gqlerror.List) Reply {
 	if reason == nil {
 		return Reply{Data: data, Errors: problems}
 	}
+	if op.IsAtomic() {
+		reason = access.Errorf(reason.Code, "%s Nothing was saved.", reason.Message)
+		return Reply{Data: nullData, Errors: gqlerror.List{present(op.ctx, reason, &gqlerror.Error{Path: op.running})}}
+	}
 	if len(op.succeeded) > 0 {
 		reason = access.Errorf(reason.Code, "%s %s", reason.Message, op.describeMutations())
 	}

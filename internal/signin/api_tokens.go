@@ -79,8 +79,8 @@ func RevokeAPIToken(tx *directory.Tx, id access.ID) error {
 }
 
 // APITokens lists the tokens of users who have passed MayListCredentials.
-func (s *Service) APITokens(ctx context.Context, users []access.ID) (map[access.ID][]*db.APIToken, error) {
-	tokens, err := s.store.APITokensOf(ctx, users)
+func APITokens(ctx context.Context, view *directory.View, users []access.ID) (map[access.ID][]*db.APIToken, error) {
+	tokens, err := view.Tables().APITokensOf(ctx, users)
 	byUser := map[access.ID][]*db.APIToken{}
 	for i, token := range tokens {
 		byUser[token.UserID] = append(byUser[token.UserID], &tokens[i])

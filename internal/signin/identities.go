@@ -21,8 +21,8 @@ func checkExactKey(field, key string) error {
 }
 
 // Identities lists the bindings, those undone included, of users who have passed MayListCredentials.
-func (s *Service) Identities(ctx context.Context, users []access.ID) (map[access.ID][]*db.Identity, error) {
-	identities, err := s.store.IdentitiesOf(ctx, users)
+func Identities(ctx context.Context, view *directory.View, users []access.ID) (map[access.ID][]*db.Identity, error) {
+	identities, err := view.Tables().IdentitiesOf(ctx, users)
 	byUser := map[access.ID][]*db.Identity{}
 	for i := range identities {
 		owner := identities[i].UserID

@@ -1,0 +1,11 @@
+-- +goose Up
+
+-- From this version on, the history can hold events of the kind Erasure.
+
+-- The revision that this one undid, if it did nothing else.
+ALTER TABLE revisions ADD COLUMN reverts BIGINT;
+
+-- The summary without case and accents, or empty when it is ASCII. NULL has the server compute it when it opens the database.
+ALTER TABLE changes ADD COLUMN search TEXT DEFAULT '';
+UPDATE changes SET search = NULL WHERE length(summary) <> length(CAST(summary AS BLOB));
+CREATE INDEX changes_to_renew ON changes (revision, position) WHERE search IS NULL;
