@@ -173,6 +173,7 @@ linters:
             - github.com/rolegraph/rolegraph/db
             - github.com/rolegraph/rolegraph/graph
             - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/auth
             - github.com/rolegraph/rolegraph/internal/directory
             - github.com/rolegraph/rolegraph/internal/exchange
             - github.com/rolegraph/rolegraph/internal/gqlexec

@@ -70,15 +70,10 @@ func (r Reader) EachChangeTo(
 	return r.eachChange(ctx, visit, condition, q.args...)
 }
 
-// Reverts maps the revisions after one that undid another to that other.
-func (r Reader) Reverts(ctx context.Context, after access.Revision) (map[access.Revision]access.Revision, error) {
-	rows, err := selectAll[struct{ Revision, Reverts access.Revision }](ctx, r,
-		"SELECT revision, reverts FROM revisions WHERE revision > $1 AND reverts IS NOT NULL", after)
-	reverts := make(map[access.Revision]access.Revision, len(rows))
-	for _, row := range rows {
-		reverts[row.Revision] = row.Reverts
-	}
-	return reverts, err
+// Reverts lists, newest first, the revisions after one that undid others and did nothing else.
+func (r Reader) Reverts(ctx context.Context, after access.Revision) ([]RevisionEntry, error) {
+	return selectAll[RevisionEntry](ctx, r,
+		"SELECT revision, reverts FROM revisions WHERE revision > $1 AND reverts <> '[]' ORDER BY revision DESC", after)
 }
 
 // RewriteChanges replaces the records and summaries of stored changes. It is only for erasing personal data.

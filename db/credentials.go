@@ -138,6 +138,11 @@ func (t *Tx) SaveUpdateToken(ctx context.Context, token UpdateToken) error {
 		}))
 }
 
+// DeleteUpdateTokensIssuedBy removes the update tokens that a user has made for others.
+func (t *Tx) DeleteUpdateTokensIssuedBy(ctx context.Context, issuer access.ID) error {
+	return t.run(ctx, `DELETE FROM update_tokens WHERE issuer_id = $1`, issuer)
+}
+
 // Credentials names a table of credentials that belong to users and can expire.
 type Credentials string
 

@@ -113,8 +113,8 @@ type RevisionEntry struct {
 	ChangeCount      int
 	// Summary is that of its first change to an entity, or else of its first change.
 	Summary string
-	// Reverts is nil unless it undid one revision and did nothing else.
-	Reverts *access.Revision
+	// Reverts lists the revisions that it undid, if it did nothing else.
+	Reverts access.List[access.Revision]
 }
 
 // matchingRevisions gives the FROM and WHERE clauses of the revisions that hold a matching change.

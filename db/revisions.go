@@ -36,8 +36,8 @@ type Commit struct {
 	Head
 	Actor     string
 	Operation string
-	// Reverts is the revision that this one undoes, if it does nothing else.
-	Reverts access.Revision
+	// Reverts lists the revisions that this one undoes, if it does nothing else.
+	Reverts access.List[access.Revision]
 	// ActorOrganizationID hides the actor's name from other tenants. It is zero for built-in actors.
 	ActorOrganizationID access.ID
 }
@@ -73,7 +73,7 @@ func (t *Tx) AppendHistory(
 // MoveHead completes a revision of so many changes. Its time is now, or that of the one before if a clock was ahead.
 func (t *Tx) MoveHead(ctx context.Context, commit Commit, changes int, now access.Instant) error {
 	err := t.run(ctx, `INSERT INTO revisions (revision, token, at, actor, actor_key, actor_organization_id, operation, change_count, reverts)
-		VALUES ($1, $2, COALESCE((SELECT at FROM revisions WHERE revision = $3 AND at > $4), $4), $5, $6, $7, $8, $9, NULLIF(CAST($10 AS BIGINT), 0))`,
+		VALUES ($1, $2, COALESCE((SELECT at FROM revisions WHERE revision = $3 AND at > $4), $4), $5, $6, $7, $8, $9, $10)`,
 		commit.Revision, commit.Token, commit.Revision-1, now, commit.Actor, access.Fold(commit.Actor),
 		commit.ActorOrganizationID, commit.Operation, changes, commit.Reverts)
 	if err != nil {

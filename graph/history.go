@@ -101,7 +101,7 @@ func (changeSetFields) Summary(_ context.Context, set *model.ChangeSet) (string,
 	return entry.Summary, err
 }
 
-func (changeSetFields) Reverts(_ context.Context, set *model.ChangeSet) (*access.Revision, error) {
+func (changeSetFields) Reverts(_ context.Context, set *model.ChangeSet) ([]access.Revision, error) {
 	entry, err := set.Entry()
 	return entry.Reverts, err
 }

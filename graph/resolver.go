@@ -34,7 +34,7 @@ func NewSchema(service *signin.Service, options Options) gqlexec.Schema {
 		service: service, watcher: directory.NewWatcher(service.Directory),
 		archive: history.NewArchive(history.DefaultLimits), options: options,
 	}
-	return gqlexec.Schema{Resolvers: resolvers, Guard: guard}
+	return gqlexec.Schema{Resolvers: resolvers, Guard: guard, BeforeLock: resolvers.hashPasswords}
 }
 
 func viewOf(ctx context.Context) *directory.View { return gqlexec.OperationOf(ctx).View() }

@@ -9,18 +9,8 @@ import (
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
-	"github.com/rolegraph/rolegraph/internal/gqlexec"
 	"github.com/rolegraph/rolegraph/internal/history"
 )
-
-// passwordStep hashes now, outside the write lock, and returns the step that stores the hash.
-func (m mutation) passwordStep(ctx context.Context, password *string) (func(*directory.Tx, access.ID) error, error) {
-	if password == nil {
-		return func(*directory.Tx, access.ID) error { return nil }, nil
-	}
-	hash, err := m.service.HashPassword(ctx, gqlexec.OperationOf(ctx).Caller, "password", *password)
-	return func(tx *directory.Tx, user access.ID) error { return tx.SetPassword(user, hash) }, err
-}
 
 func (m mutation) CreateUser(ctx context.Context, input model.CreateUserInput) (*access.User, error) {
 	setPassword, err := m.passwordStep(ctx, input.Password.Value())

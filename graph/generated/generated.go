@@ -95,7 +95,7 @@ type ChangeSetResolver interface {
 	Operation(ctx context.Context, obj *model.ChangeSet) (string, error)
 	ChangeCount(ctx context.Context, obj *model.ChangeSet) (int, error)
 	Summary(ctx context.Context, obj *model.ChangeSet) (string, error)
-	Reverts(ctx context.Context, obj *model.ChangeSet) (*access.Revision, error)
+	Reverts(ctx context.Context, obj *model.ChangeSet) ([]access.Revision, error)
 	Changes(ctx context.Context, obj *model.ChangeSet, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 }
 type ImpactResolver interface {
@@ -1273,8 +1273,8 @@ type ChangeSet {
   changeCount: Int!
   "The summary of its first change to a record, or else of its first change."
   summary: String!
-  "The revision that this one undid; null unless that is all that it did."
-  reverts: Revision
+  "The revisions that this one undid; empty unless that is all that it did."
+  reverts: [Revision!]!
   "Those of its changes that lie in the caller's scope."
   changes(first: Int = 50, after: String): ChangeConnection!
 }
@@ -8575,11 +8575,11 @@ func (ec *executionContext) _ChangeSet_reverts(ctx context.Context, field graphq
 			return ec.Resolvers.ChangeSet().Reverts(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Revision) graphql.Marshaler {
-			return ec.marshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Revision) graphql.Marshaler {
+			return ec.marshalNRevision2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevisionᚄ(ctx, selections, v)
 		},
 		true,
-		false,
+		true,
 	)
 }
 func (ec *executionContext) fieldContext_ChangeSet_reverts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
@@ -23004,7 +23004,7 @@ func (ec *executionContext) _ChangeSet(ctx context.Context, sel ast.SelectionSet
 				})
 		case "reverts":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
+				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ChangeSet_reverts(ctx, field, obj)
 				})
@@ -27862,6 +27862,35 @@ func (ec *executionContext) marshalNRevision2githubᚗcomᚋrolegraphᚋrolegrap
 		graphql.AddInvalidNullFromMarshaler(ctx, "Revision!")
 	}
 	return res
+}
+
+func (ec *executionContext) unmarshalNRevision2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevisionᚄ(ctx context.Context, v any) ([]access.Revision, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]access.Revision, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNRevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalNRevision2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevisionᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Revision) graphql.Marshaler {
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNRevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNRole2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Role) graphql.Marshaler {

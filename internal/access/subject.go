@@ -59,6 +59,7 @@ func (m *Model) findUser(reference string) slot {
 
 func (s Subject) account() *account { return &s.m.users.rows.peek(s.slot).value }
 
+func (s Subject) Model() *Model                { return s.m }
 func (s Subject) ID() ID                       { return s.m.users.id(s.slot) }
 func (s Subject) Code() string                 { return s.account().code() }
 func (s Subject) User() *User                  { return s.m.unpack(s.slot) }

@@ -1,7 +1,6 @@
 package apitest
 
 import (
-	"encoding/base64"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -46,8 +45,7 @@ func (s *Site) Client(code string) *Client {
 
 func CSVInputs(tables ...string) (files []any) {
 	for i, table := range tables {
-		files = append(files,
-			Vars{"name": fmt.Sprint(i, ".csv"), "contentBase64": base64.StdEncoding.EncodeToString([]byte(table))})
+		files = append(files, FileInput(fmt.Sprint(i, ".csv"), table))
 	}
 	return files
 }
@@ -123,19 +121,29 @@ func (s *Site) Does(actor string, fields ...string) (reply *Reply) {
 	return reply
 }
 
+// Revision is the present revision, as the API writes it.
+func (s *Site) Revision() string { return fmt.Sprint(s.Model().Revision()) }
+
 // Cannot expects a mutation to fail, to write nothing, and to mention each of the reasons.
 func (s *Site) Cannot(actor string, code access.Code, field string, reasons ...string) {
 	s.T.Helper()
+	s.Refuses(actor, code, s.Mutation(field), reasons...)
+}
+
+// Refuses is Cannot for a whole request, and returns the reply.
+func (s *Site) Refuses(actor string, code access.Code, request string, reasons ...string) *Reply {
+	s.T.Helper()
 	client, revision := s.Client(actor), s.Model().Revision()
-	reply := client.Try(s.Mutation(field))
+	reply := client.Try(s.withIDs(request))
 	if reply.Code() != code || s.Model().Revision() != revision {
-		s.T.Fatalf("%s: %s\nshould fail with %s and write nothing, and gave: %s", actor, field, code, reply.Body)
+		s.T.Fatalf("%s: %s\nshould fail with %s and write nothing, and gave: %s", actor, request, code, reply.Body)
 	}
 	for _, reason := range reasons {
 		if !strings.Contains(reply.Errors[0].Message, reason) {
-			s.T.Errorf("%s: %s\nthe refusal does not mention %q: %s", actor, field, reason, reply.Errors[0].Message)
+			s.T.Errorf("%s: %s\nthe refusal does not mention %q: %s", actor, request, reason, reply.Errors[0].Message)
 		}
 	}
+	return reply
 }
 
 func (s *Site) MayNot(actor, field string, reasons ...string) {

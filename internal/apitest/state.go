@@ -3,11 +3,13 @@ package apitest
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/jmoiron/sqlx"
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -63,4 +65,33 @@ func ExpectOneState(t testing.TB, servers ...*Server) {
 			t.Errorf("the model of server %d differs from the tables (-tables +model):\n%s", i, diff)
 		}
 	}
+}
+
+// DumpTables lists every row of every table, as sorted lines.
+func DumpTables(t *testing.T, conn *sqlx.DB) (lines []string) {
+	t.Helper()
+	list := `SELECT name FROM sqlite_schema WHERE type = 'table'`
+	if conn.DriverName() == string(db.Postgres) {
+		list = `SELECT tablename FROM pg_tables WHERE schemaname = current_schema()`
+	}
+	var tables []string
+	must(t, conn.SelectContext(t.Context(), &tables, list))
+	for _, table := range tables {
+		lines = append(lines, dumpTable(t, conn, table)...)
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func dumpTable(t *testing.T, conn *sqlx.DB, table string) (lines []string) {
+	t.Helper()
+	rows, err := conn.QueryxContext(t.Context(), "SELECT * FROM "+table)
+	must(t, err)
+	defer func() { must(t, errors.Join(rows.Err(), rows.Close())) }()
+	for rows.Next() {
+		cells, err := rows.SliceScan()
+		must(t, err)
+		lines = append(lines, fmt.Sprintf("%s %s", table, cells))
+	}
+	return lines
 }

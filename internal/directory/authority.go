@@ -7,8 +7,8 @@ import (
 )
 
 // Authority says what a caller may hand out. It holds all the rules against escalation; a global supervisor is exempt
-// from them. What the caller has is read from their view, and counts only if it does not expire. What is handed out is
-// read from model, which may be a draft. An Authority is for one goroutine.
+// from them. What the caller has is read from the model of their view's subject, and counts only if it does not
+// expire. What is handed out is read from model, which may be a draft. An Authority is for one goroutine.
 type Authority struct {
 	view  *View
 	model *access.Model
@@ -63,7 +63,7 @@ func (a *Authority) loadOwnRoles() {
 	a.held, a.grantable = map[access.ID]bool{}, map[access.ID]bool{}
 	for _, role := range a.view.subject.Roles(access.Forever) {
 		a.held[role.ID] = true
-		for _, link := range a.view.Model().LinksFrom(access.KindGrantableRole, role.ID) {
+		for _, link := range a.view.subject.Model().LinksFrom(access.KindGrantableRole, role.ID) {
 			// A role that lists itself must not be a way round an override on its holder.
 			if link.To != role.ID {
 				a.grantable[link.To] = true
@@ -74,7 +74,7 @@ func (a *Authority) loadOwnRoles() {
 
 // overridden returns an object on which an override takes one of a role's permissions from the caller.
 func (a *Authority) overridden(role *access.Role) *access.Object {
-	self, m := a.view.subject, a.view.Model()
+	self, m := a.view.subject, a.view.subject.Model()
 	for object, rights := range m.Grants(access.KindEntry, role.ID) {
 		override, exists := m.Granted(access.KindOverride, self.ID(), object.ID)
 		if !self.Bypasses() && (exists || self.AccountStatus().OverridesOnly) && !rights.Without(override).IsEmpty() {

@@ -65,13 +65,18 @@ func (s *changeSet) run(ctx context.Context, next step) (_ *Outcome, err error) 
 	if err := tx.saveCredentials(); err != nil {
 		return nil, err
 	}
+	keptRights := s.broken != nil
 	if !next.dryRun {
 		if err := s.keep(tx, next.operation); err != nil {
 			return nil, err
 		}
 	}
+	result := s.current
+	if keptRights {
+		result = result.withRightsOf(view)
+	}
 	impact := access.NewImpact(view.Model(), tx.Model(), tx.changes, tx.view.Scope(), view.now)
-	return &Outcome{View: s.current, Impact: impact, Changes: tx.changes, DryRun: next.dryRun}, nil
+	return &Outcome{View: result, Impact: impact, Changes: tx.changes, DryRun: next.dryRun}, nil
 }
 
 // stepView gives the caller the rights that they would have in a request of its own. Such a request would have been
@@ -80,9 +85,12 @@ func (s *changeSet) stepView(ctx context.Context) (*View, error) {
 	if s.broken == nil {
 		return s.current, s.current.checkCaller(ctx, s.sql.Reader)
 	}
-	view := *s.current
-	view.subject, view.global = s.valid.subject, s.valid.global
-	return &view, nil
+	return s.current.withRightsOf(s.valid), nil
+}
+
+func (v View) withRightsOf(other *View) *View {
+	v.subject, v.global = other.subject, other.global
+	return &v
 }
 
 func (s *changeSet) keep(tx *Tx, operation string) error {
@@ -165,8 +173,8 @@ func (s *changeSet) describe() db.Commit {
 			commit.ActorOrganizationID = s.author.OrganizationID()
 		}
 	}
-	if len(s.operations) == 1 && len(s.reverted) == 1 {
-		commit.Reverts = s.reverted[0]
+	if len(s.reverted) == len(s.operations) {
+		commit.Reverts = s.reverted
 	}
 	return commit
 }

@@ -94,12 +94,12 @@ func (tx *Tx) Link(x Matrix, holderID access.ID, expiresAt access.Instant, boxes
 }
 
 // Unlink clears boxes. One that is clear already is no error. Nor is one that does not exist, beside others that do:
-// a leaver must go also when the list names someone who has been deleted.
+// a leaver must go also when the list names someone who has been deleted. A key may be mistyped, so it must exist.
 func (tx *Tx) Unlink(x Matrix, holderID access.ID, boxes ...access.ID) error {
 	_, boxKind := x.Kinds()
 	known := slices.DeleteFunc(slices.Clone(boxes), func(id access.ID) bool {
 		key, owner := tx.Model().KeyAndOwner(boxKind, id)
-		return key == "" || !tx.Covers(owner)
+		return (key == "" || !tx.Covers(owner)) && !tx.keys.isUnresolved(id)
 	})
 	if len(known) > 0 {
 		boxes = known
@@ -135,6 +135,9 @@ func (tx *Tx) SaveMatrix(x Matrix, holderID access.ID, ticked, among []access.ID
 		return err
 	}
 	_, boxKind := x.Kinds()
+	if i := slices.IndexFunc(among, tx.keys.isUnresolved); i >= 0 {
+		return tx.keys.notFound(boxKind, "among", among[i])
+	}
 	wanted, shown, current := setOf(ticked), setOf(among), map[access.ID]bool{}
 	inPlay := func(box access.Entity) bool { return (among == nil || shown[box.Head().ID]) && !x.ignores(box) }
 

@@ -208,6 +208,11 @@ func (tx *Tx) DeleteObject(id access.ID) error {
 
 func (tx *Tx) removeObject(id access.ID) {
 	object := tx.Model().Object(id)
+	if object.ParentID == id {
+		// It can be its own parent between two steps of one revision.
+		tx.replace(object, edited(object, func(o *access.Object) { o.ParentID = access.ID{} }))
+		object = tx.Model().Object(id)
+	}
 	for _, child := range slices.Collect(tx.Model().Children(id)) {
 		tx.replace(child, edited(child, func(c *access.Object) { c.ParentID = object.ParentID }))
 	}

@@ -44,8 +44,11 @@ func (k *Keys) Err() error {
 	return k.ambiguous
 }
 
+// isUnresolved reports whether an id stands for a key that named no record, or several.
+func (k *Keys) isUnresolved(id access.ID) bool { return k != nil && k.problems[id] != nil }
+
 func (k *Keys) notFound(kind access.Kind, field string, id access.ID) error {
-	if k != nil && k.problems[id] != nil {
+	if k.isUnresolved(id) {
 		return k.problems[id].In(field)
 	}
 	return access.Errorf(access.NotFound, "There is no %s with the id given as %s. It may have been deleted.",

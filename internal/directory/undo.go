@@ -80,11 +80,12 @@ func (tx *Tx) restoreOrganization(organization access.Organization) (*access.Org
 
 func (tx *Tx) restoreUser(user access.User) (*access.User, error) {
 	restored, err := tx.CreateUser(user)
-	if err == nil {
-		// Without this event, a server that still remembers one of the old tokens would accept it again.
-		tx.recordFor(access.KindSessions, restored.ID, "Restored user %s without a password, sessions or tokens")
+	if err != nil {
+		return nil, err
 	}
-	return restored, err
+	// Without this event, a server that still remembers one of the old tokens would accept it again.
+	tx.recordFor(access.KindSessions, restored.ID, "Restored user %s without a password, sessions or tokens")
+	return restored, tx.sql.DeleteUpdateTokensIssuedBy(tx.ctx, restored.ID)
 }
 
 func (tx *Tx) undoUserUpdate(id access.ID, edit func(*access.User)) error {

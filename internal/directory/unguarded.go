@@ -86,3 +86,11 @@ func (u Unguarded) RecordErasure(user *access.User, summary string, rewrite func
 	}})
 	u.tx.afterHistory = append(u.tx.afterHistory, rewrite)
 }
+
+// CheckNesting refuses now what Undo has let through, and the gate would refuse at the end of this Tx.
+func (u Unguarded) CheckNesting() error {
+	if u.tx.mendable || !u.tx.doubtsNesting {
+		return nil
+	}
+	return checkAllNesting(u.tx.Model(), u.tx.changes)
+}

@@ -205,12 +205,21 @@ func loosens(before, after access.AccountStatus, now access.Instant) bool {
 		max(after.ValidFrom, now) < max(before.ValidFrom, now) || after.ValidTo.OrForever() > before.ValidTo.OrForever()
 }
 
+// OwnAccount refuses the guest, and a caller whom an earlier step of a hand-over has deleted.
+func (tx *Tx) OwnAccount() (*access.User, error) {
+	user := tx.Model().User(tx.view.subject.ID())
+	if user == nil {
+		return nil, BadToken()
+	}
+	return user, tx.view.SignedIn()
+}
+
 // UpdatePreferences changes the caller's own preferences, which needs no right.
 func (tx *Tx) UpdatePreferences(edit func(*access.Preferences)) error {
-	if err := tx.view.SignedIn(); err != nil {
+	before, err := tx.OwnAccount()
+	if err != nil {
 		return err
 	}
-	before := tx.Model().User(tx.view.subject.ID())
 	after := edited(before, func(user *access.User) { edit(&user.Preferences) })
 	var c cleaner
 	tx.cleanPreferences(&c, &after.Preferences, before.Preferences)

@@ -11,7 +11,7 @@ type View struct {
 	loaded    *db.Loaded
 	now       access.Instant
 	caller    Caller
-	// subject is the guest for a caller that is no user.
+	// subject is the guest for a caller that is no user. In the middle of a hand-over it is of an earlier model.
 	subject access.Subject
 	global  bool
 	// uncommitted is set when the view shows the steps of a transaction that is still open.

@@ -21,6 +21,8 @@ type Schema struct {
 	Resolvers generated.ResolverRoot
 	// Guard is asked before each field is resolved, on the compiled path too. An error refuses the field.
 	Guard func(*Operation, *graphql.FieldContext) error
+	// BeforeLock does the slow work of an atomic mutation's fields ahead, and leaves it in the context for them.
+	BeforeLock func(context.Context) context.Context
 }
 
 // Executor runs the operations of all transports, within limits that they share.
@@ -128,6 +130,9 @@ func (e *Executor) runGenerated(op *Operation) Reply {
 		}
 		// gqlgen would resolve an event's fields without their parent, which guards and the paths of errors need.
 		ctx = graphql.WithFieldContext(ctx, op.subscription.field)
+	}
+	if op.IsAtomic() {
+		ctx = e.schema.BeforeLock(ctx)
 	}
 	var data []byte
 	if response := run(ctx); response != nil {

@@ -52,10 +52,11 @@ func TestChangesResumeOnAnotherServerWithoutGaps(t *testing.T) {
 					written <- create(i)
 				}
 			}()
-			next := subscribe(t, elsewhere, fmt.Sprintf(`subscription { changes(after: %d) { revision changes { nodes { after } } } }`, start))
+			next := subscribe(t, elsewhere, fmt.Sprintf(`subscription { changes(after: %d) { revision summary changes { nodes { after } } } }`, start))
 			for i := 1; i <= writes; i++ {
 				event := next()
 				expectEvent(t, event, "changes.revision", start+i)
+				expectEvent(t, event, "changes.summary", fmt.Sprint("Created role r", start+i))
 				expectEvent(t, event, "changes.changes.nodes.0.after.code", fmt.Sprint("r", start+i))
 			}
 			for range writes - 1 {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -36,9 +35,9 @@ type Archive struct {
 	limits    Limits
 	positions *lru.Cache[positionKey, knownPosition]
 	models    modelCache
-	// deriving admits one at a time, so that the past never takes more than one core. It guards busyUntil.
-	deriving  chan struct{}
-	busyUntil map[access.ID]time.Time
+	// deriving admits one at a time, so that the past never takes more than one core. It guards shares.
+	deriving chan struct{}
+	shares   timeShares
 }
 
 // NewArchive makes the archive that a process's requests share.
@@ -46,7 +45,7 @@ func NewArchive(limits Limits) *Archive {
 	positions, _ := lru.New[positionKey, knownPosition](1024) // fails only for a size below 1
 	return &Archive{
 		limits: limits, positions: positions, models: modelCache{limits: limits},
-		deriving: make(chan struct{}, 1), busyUntil: map[access.ID]time.Time{},
+		deriving: make(chan struct{}, 1), shares: timeShares{limits.Burst, map[access.ID]time.Time{}},
 	}
 }
 
@@ -139,23 +138,17 @@ func (a *Archive) model(ctx context.Context, view *directory.View, revision acce
 	}
 }
 
-const (
-	// timeShare is the part of the time that one organization gets in the long run.
-	timeShare     = 4
-	deriveTimeout = 10 * time.Minute
-)
+const deriveTimeout = 10 * time.Minute
 
 func (a *Archive) derive(request context.Context, view *directory.View, key modelKey) (*access.Model, error) {
 	if model := a.models.get(request, key); model != nil {
 		return model, nil
 	}
 	started, tenant := time.Now(), tenantOf(view)
-	maps.DeleteFunc(a.busyUntil, func(_ access.ID, until time.Time) bool { return until.Before(started) })
-	backlog := max(0, a.busyUntil[tenant].Sub(started))
-	if backlog > (timeShare-1)*a.limits.Burst {
+	if !a.shares.allows(tenant, started) {
 		return nil, tooMuchPast("Your organization has asked about many different instants.")
 	}
-	defer func() { a.busyUntil[tenant] = started.Add(backlog + timeShare*time.Since(started)) }()
+	defer func() { a.shares.charge(tenant, started, time.Since(started)) }()
 	if err := a.models.makeRoom(key.generation, 0); err != nil {
 		return nil, err
 	}
@@ -179,13 +172,4 @@ func (a *Archive) derive(request context.Context, view *directory.View, key mode
 		return nil, err
 	}
 	return model, a.models.add(request, key, model)
-}
-
-// tenantOf is the top of the caller's tree of organizations, so that subsidiaries bring no further share.
-func tenantOf(view *directory.View) access.ID {
-	organization := view.Model().Organization(view.Self().OrganizationID())
-	for !organization.ParentID.IsZero() {
-		organization = view.Model().Organization(organization.ParentID)
-	}
-	return organization.ID
 }

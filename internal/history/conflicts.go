@@ -3,7 +3,6 @@ package history
 import (
 	"cmp"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/rolegraph/rolegraph/db"
@@ -16,13 +15,17 @@ func (r *reverter) checkLaterChanges() error {
 	if err := r.findCancelled(); err != nil {
 		return err
 	}
+	holders, err := r.goingWithCredentials()
+	if err != nil {
+		return err
+	}
 	conflict, err := r.lastChange(slices.Collect(maps.Keys(r.touched)), func(later access.Change) bool {
-		key := access.KeyOf(later.Record())
-		if key.Kind == access.KindErasure {
-			key.Kind = access.KindUser
+		if key := access.KeyOf(later.Record()); key.Kind == access.KindToken || key.Kind == access.KindIdentity {
+			return holders[key.First]
 		}
-		t := r.touched[key]
-		return t != nil && (t.whole || !isUpdate(later) || t.includesAny(later.ChangedFields()))
+		t := r.touchedBy(later)
+		return t != nil && !r.removesExpiredLink(t, later) &&
+			(t.whole || !isUpdate(later) || t.includesAny(later.ChangedFields()))
 	})
 	if err != nil {
 		return err
@@ -32,12 +35,49 @@ func (r *reverter) checkLaterChanges() error {
 	}
 	earlier, _ := r.tx.Unguarded().Changes()
 	for _, change := range earlier {
-		if t := r.touched[access.KeyOf(change.Record())]; t != nil && !r.isAsLeft(t, change.Record()) {
+		record := change.Record()
+		if t := r.touchedBy(change); t != nil && (record.Kind() == access.KindErasure || !r.isAsLeft(t, record)) {
 			return access.Errorf(access.Conflict,
 				"Revision %d cannot be undone: an earlier field of this request changed the same record.", r.revision)
 		}
 	}
 	return nil
+}
+
+// touchedBy tells what the revision did to the record of another change, if anything.
+func (r *reverter) touchedBy(other access.Change) *touch {
+	key := access.KeyOf(other.Record())
+	if key.Kind == access.KindErasure {
+		key.Kind = access.KindUser
+	}
+	return r.touched[key]
+}
+
+// removesExpiredLink reports whether a later change removed a link that the revision had added and that has expired,
+// as housekeeping does. Either way it is gone.
+func (r *reverter) removesExpiredLink(t *touch, later access.Change) bool {
+	link, isLink := later.Before.(*access.Link)
+	return isLink && later.After == nil && t.Before == nil && link.ExpiresAt.Passed(r.tx.View().Now())
+}
+
+// goingWithCredentials lists the users who would go with API tokens or identities, which no revert could bring back.
+func (r *reverter) goingWithCredentials() (map[access.ID]bool, error) {
+	var going []access.ID
+	for key := range r.touched {
+		if key.Kind == access.KindUser && r.willGo(key) {
+			going = append(going, key.First)
+		}
+	}
+	ctx, sql, holders := r.tx.Context(), r.tx.Unguarded().SQL(), map[access.ID]bool{}
+	tokens, tokensErr := sql.APITokensOf(ctx, going)
+	for _, token := range tokens {
+		holders[token.UserID] = true
+	}
+	identities, err := sql.IdentitiesOf(ctx, going)
+	for _, identity := range identities {
+		holders[identity.UserID] = holders[identity.UserID] || identity.UnboundAt.IsZero()
+	}
+	return holders, cmp.Or(tokensErr, err)
 }
 
 func (t *touch) includesAny(fields []string) bool {
@@ -61,9 +101,11 @@ func (r *reverter) findCancelled() error {
 	for _, revision := range r.tx.Unguarded().Reverted() {
 		r.cancelled[revision] = true
 	}
-	for _, revert := range slices.Backward(slices.Sorted(maps.Keys(reverts))) {
-		if undone := reverts[revert]; undone > r.revision && !r.cancelled[revert] {
-			r.cancelled[revert], r.cancelled[undone] = true, true
+	for _, revert := range reverts {
+		if slices.Min(revert.Reverts) > r.revision && !r.cancelled[revert.Revision] {
+			for _, revision := range append(revert.Reverts, revert.Revision) {
+				r.cancelled[revision] = true
+			}
 		}
 	}
 	return err
@@ -101,9 +143,12 @@ func (r *reverter) conflict(later *db.StoredChange, what string) error {
 	if later == nil || !r.tx.Covers(later.OrganizationID) || !r.tx.Covers(later.OtherOrganizationID) {
 		return access.Errorf(access.Conflict, "Revision %d cannot be undone: a later change %s.", r.revision, what)
 	}
-	return access.Errorf(access.Conflict,
-		"Revision %d cannot be undone: revision %d %s (%s). Undo that one first, or make the change by hand.",
-		r.revision, later.Revision, what, later.Summary)
+	advice := "Undo that one first, or make the change by hand."
+	if later.Record().Kind().IsEvent() || isUpdate(later.Change) && len(restorableFields(later.Change)) == 0 {
+		advice = "That one cannot be undone, so make the change by hand."
+	}
+	return access.Errorf(access.Conflict, "Revision %d cannot be undone: revision %d %s (%s). %s",
+		r.revision, later.Revision, what, later.Summary, advice)
 }
 
 // checkNothingElseChanged refuses side effects, such as losing a link that was added since to a record that goes.
@@ -122,85 +167,4 @@ func (r *reverter) checkNothingElseChanged(made []access.Change) error {
 	}
 	later, err := r.lastChangeTo(dependents)
 	return cmp.Or(err, r.conflict(later, "depends on it"))
-}
-
-// explainRefusal turns the refusal of one step into a conflict, if a later revision is the cause.
-func (r *reverter) explainRefusal(change access.Change, refusal error) error {
-	var suspects []access.RecordKey
-	what := "depends on it"
-	switch code := access.AsError(refusal).Code; code {
-	case access.NotFound:
-		suspects, what = r.missingReferences(change), "deleted a record that it needs"
-	case access.AlreadyExists:
-		suspects, what = r.keyHolders(change.Before), "took a key that it needs"
-	case access.BadUserInput:
-		suspects = r.dependents(change)
-	default:
-		return refusal
-	}
-	later, err := r.lastChangeTo(suspects)
-	if err != nil || later == nil {
-		return cmp.Or(err, refusal)
-	}
-	return r.conflict(later, what)
-}
-
-func (r *reverter) missingReferences(change access.Change) (missing []access.RecordKey) {
-	if change.Before == nil {
-		return nil
-	}
-	record := reflect.ValueOf(change.Before).Elem()
-	for _, field := range reflect.VisibleFields(record.Type()) {
-		id, isID := record.FieldByIndex(field.Index).Interface().(access.ID)
-		exists := func(kind access.Kind) bool { return r.tx.Model().Has(kind, id) }
-		if isID && !id.IsZero() && !slices.ContainsFunc(access.EntityKinds, exists) {
-			for _, kind := range access.EntityKinds {
-				missing = append(missing, access.RecordKey{Kind: kind, First: id})
-			}
-		}
-	}
-	return missing
-}
-
-func (r *reverter) keyHolders(wanted access.Record) (holders []access.RecordKey) {
-	entity, isEntity := wanted.(access.Entity)
-	if !isEntity {
-		return nil
-	}
-	m := r.tx.Model()
-	for _, owner := range []access.ID{entity.Owner(), {}} {
-		if holder := m.LookAlikeOf(entity, owner); holder != nil {
-			holders = append(holders, access.KeyOf(holder))
-		}
-	}
-	if user, isUser := entity.(*access.User); isUser && user.ContactDataID != "" {
-		if holder := m.UserByContact(user.OrganizationID, user.ContactDataID); holder != nil {
-			holders = append(holders, access.KeyOf(holder))
-		}
-	}
-	return holders
-}
-
-// dependents lists the records whose present state can keep a change from being undone.
-func (r *reverter) dependents(change access.Change) (keys []access.RecordKey) {
-	m := r.tx.Model()
-	id, _ := change.Record().Ends()
-	switch record := change.Record().(type) {
-	case *access.Link:
-		return endsOf(record)
-	case *access.Role:
-		for _, link := range m.LinksOf(record) {
-			keys = append(keys, access.KeyOf(link))
-		}
-	case *access.Organization, *access.UserType:
-		for user := range m.SubjectsIn(access.Everywhere) {
-			if user.OrganizationID() == id || user.UserTypeID() == id {
-				keys = append(keys, access.RecordKey{Kind: access.KindUser, First: user.ID()})
-			}
-		}
-		for subsidiary := range m.Subsidiaries(id) {
-			keys = append(keys, access.KeyOf(subsidiary))
-		}
-	}
-	return keys
 }

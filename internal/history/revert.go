@@ -126,6 +126,10 @@ func (r *reverter) plan(stored []db.StoredChange) error {
 		if record.Kind() == access.KindErasure {
 			return access.Invalid("revision", "Revision %d erased a user, which cannot be undone.", r.revision)
 		}
+		if entity, is := record.(access.Entity); is && change.Before == nil && entity.Head().BuiltIn {
+			return access.Invalid("revision", "Revision %d made records that are built in, and have to stay.",
+				r.revision)
+		}
 		if record.Kind().IsEvent() || r.comesWith(staying, record) {
 			continue
 		}
@@ -205,6 +209,9 @@ func (r *reverter) undo() error {
 		if err := r.tx.Unguarded().Undo(change); err != nil {
 			return r.explainRefusal(change, err)
 		}
+	}
+	if err := r.tx.Unguarded().CheckNesting(); err != nil {
+		return r.explainNesting(err)
 	}
 	_, made := r.tx.Unguarded().Changes()
 	if len(made) == 0 {

@@ -48,7 +48,7 @@ func CreateAPIToken(tx *directory.Tx, userID access.ID, name string, expiresAt a
 }
 
 func mayCreateAPIToken(tx *directory.Tx, userID access.ID) error {
-	if err := tx.View().SignedIn(); err != nil || userID == tx.View().Caller().UserID() {
+	if _, err := tx.OwnAccount(); err != nil || userID == tx.View().Caller().UserID() {
 		return err
 	}
 	user, err := tx.FindForTakeover(userID, "make an API token for")

@@ -2,8 +2,8 @@
 
 -- From this version on, the history can hold events of the kind Erasure.
 
--- The revision that this one undid, if it did nothing else.
-ALTER TABLE revisions ADD COLUMN reverts BIGINT;
+-- The revisions that this one undid, as a JSON array. It is empty if this one did anything else.
+ALTER TABLE revisions ADD COLUMN reverts TEXT NOT NULL DEFAULT '[]';
 
 -- The summary without case and accents, or empty when it is ASCII. NULL has the server compute it when it opens the database.
 ALTER TABLE changes ADD COLUMN search TEXT DEFAULT '';
