@@ -18,7 +18,7 @@ func TestServersAreKilledWhileTheyWrite(t *testing.T) {
 		w := newWorld(t, database)
 		w.serveTwice(database)
 		load, random := w.startLoad(), rand.New(rand.NewPCG(1, 2))
-		for _, mutation := range []string{saveMatrix, importUsers} {
+		for _, mutation := range []string{saveMatrix, importUsers, createTeam} {
 			// A kill that comes too late for its write does not count.
 			kind := load.kinds[mutation]
 			for goal := kind.interrupted.Load() + int64(times(2, 25)); kind.interrupted.Load() < goal; {

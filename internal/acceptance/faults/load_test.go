@@ -104,7 +104,7 @@ func patternOf(round int) pattern {
 
 func (w *world) startLoad() *load {
 	l := &load{world: w, kinds: map[string]*kind{}}
-	for _, mutation := range []string{saveMatrix, createUser, importUsers} {
+	for _, mutation := range []string{saveMatrix, createUser, createTeam, importUsers} {
 		l.kinds[mutation] = &kind{sending: make(chan *server)}
 	}
 	l.importDue.Store(true)
@@ -143,13 +143,17 @@ func (w *writer) work() {
 		checked := w.check(there.admin())
 		name := fmt.Sprintf("w%d-%d", w.number, round)
 		made := batch{name: name, size: 1, sentIn: w.phase.Load()}
-		if w.number == 0 && w.importDue.Load() {
+		switch {
+		case w.number == 0 && w.importDue.Load():
 			made.size = importSize
 			made.outcome = w.write(here, importUsers, upload(usersFile(name, importSize)))
 			if made.outcome == acknowledged {
 				w.importDue.Store(false)
 			}
-		} else {
+		case w.number == 1 && round%3 == 0:
+			made.size = 2
+			made.outcome = w.write(here, createTeam, apitest.Vars{"a": name + ".0", "b": name + ".1", "aKey": name + ".0", "bKey": name + ".1"})
+		default:
 			made.outcome = w.write(here, createUser, apitest.Vars{"code": name, "role": w.world.reader})
 		}
 		made.answeredIn = w.phase.Load()

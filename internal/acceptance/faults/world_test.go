@@ -79,6 +79,15 @@ const (
 	wholeState  = `{ revision exportFiles { name content } }`
 )
 
+// createTeam makes two readers in steps, so that stopping between any two leaves a user or a role missing.
+// A code comes twice, since a variable cannot be both a String and an ID.
+const createTeam = `mutation($a: String!, $aKey: ID!, $b: String!, $bKey: ID!) @atomic {
+	a: createUser(input: {code: $a, name: "New"}) { id }
+	b: createUser(input: {code: $b, name: "New"}) { id }
+	aReads: assignRole(userId: $aKey, roleId: "reader") { user { id } }
+	bReads: assignRole(userId: $bKey, roleId: "reader") { user { id } }
+}`
+
 // setReader is the mutation that gives ann the role, or takes it away.
 func (w *world) setReader(granted bool) string {
 	field := map[bool]string{true: "assignRole", false: "unassignRole"}[granted]
