@@ -36,6 +36,7 @@ var measures = []measure{
 	{"listing", (*benchmark).measureListing},
 	{"writes", (*benchmark).measureWrites},
 	{"scale", (*benchmark).measureScale},
+	{"past", (*benchmark).measurePast},
 }
 
 type options struct {

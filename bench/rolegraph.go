@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"os"
@@ -135,6 +137,20 @@ func (r *rolegraph) ask(ctx context.Context, token, query string, variables obje
 		return fmt.Errorf("%s: %.500s", query, reply)
 	}
 	return nil
+}
+
+var errRateLimited = errors.New("RATE_LIMITED")
+
+// expect sends one prepared request, and compares the reply.
+func (r *rolegraph) expect(ctx context.Context, request load.Request) error {
+	reply, err := r.post(ctx, request.Token, []byte(request.Body))
+	switch {
+	case bytes.Contains(reply, []byte(`"code":"RATE_LIMITED"`)):
+		return errRateLimited
+	case err == nil && string(bytes.TrimSpace(reply)) != request.Want:
+		return fmt.Errorf("%.300s: wrong answer: got %.300s, want %.300s", request.Body, reply, request.Want)
+	}
+	return err
 }
 
 // login returns a JWT. Each measure gets its own, as one would expire during a long run.

@@ -46,3 +46,15 @@ func TestChecksAreRepeatableAndHalfAllowed(t *testing.T) {
 		}
 	}
 }
+
+func TestAMoveChangesWhatEachUserMayRead(t *testing.T) {
+	before := Flat("flat", 1000)
+	after := before.Moved()
+	for user := range before.Users {
+		lost, gained := before.ObjectOf(user), after.ObjectOf(user)
+		if !before.Allowed(user, "read", lost) || after.Allowed(user, "read", lost) ||
+			before.Allowed(user, "read", gained) || !after.Allowed(user, "read", gained) {
+			t.Fatalf("user %d does not go from reading object %d to reading object %d", user, lost, gained)
+		}
+	}
+}
