@@ -15,9 +15,13 @@ import (
 type naiveWorld struct {
 	now    int64
 	tables map[string][]naiveRow
-	// answers remembers what allowed has worked out, since a world never changes.
-	answers []string
+	// answers and held remember what grants and roles have worked out, since a world's decisions never change.
+	answers map[naiveGrant]bool
+	held    map[[2]any]map[string]int
 }
+
+// naiveGrant is a permission that is allowed, by the ids of the user and the object.
+type naiveGrant struct{ user, object, permission string }
 
 type naiveRow map[string]string
 
@@ -35,8 +39,8 @@ var naiveFlags = []string{"read", "write", "create", "delete", "administer"}
 
 func readNaiveWorld(t *testing.T, conn *sqlx.DB, now int64) *naiveWorld {
 	t.Helper()
-	world := &naiveWorld{now: now, tables: map[string][]naiveRow{}}
-	for table := range strings.FieldsSeq("organizations user_types users roles user_groups objects user_roles group_members group_roles subgroups acl_entries user_overrides") {
+	world := &naiveWorld{now: now, tables: map[string][]naiveRow{}, held: map[[2]any]map[string]int{}}
+	for table := range strings.FieldsSeq("organizations user_types users roles user_groups object_types objects user_roles group_members group_roles subgroups grantable_roles acl_entries user_overrides") {
 		var err error
 		world.tables[table], err = readTable(conn, table)
 		if err != nil {
@@ -68,6 +72,15 @@ func readTable(conn *sqlx.DB, table string) (all []naiveRow, err error) {
 	if err != nil {
 		return nil, err
 	}
+	// The rows come in any order, and the seed must decide alone.
+	slices.SortFunc(all, func(a, b naiveRow) int {
+		for _, column := range columns {
+			if a[column] != b[column] {
+				return strings.Compare(a[column], b[column])
+			}
+		}
+		return 0
+	})
 	return all, rows.Err()
 }
 
@@ -105,7 +118,12 @@ func (w *naiveWorld) ownGroups(user naiveRow, asOwner bool) []string {
 
 // roles maps each role that a user holds to the fewest groups that lie between them.
 func (w *naiveWorld) roles(user naiveRow, asOwner bool) map[string]int {
+	key := [2]any{user["id"], asOwner}
+	if known := w.held[key]; known != nil {
+		return known
+	}
 	distances := map[string]int{}
+	w.held[key] = distances
 	for _, link := range w.where("user_roles", "user_id", user["id"]) {
 		distances[link["role_id"]] = 0
 	}
@@ -174,10 +192,14 @@ func (w *naiveWorld) check(user naiveRow, code, permission string, asOwner bool)
 	return reason, nil
 }
 
+func (w *naiveWorld) disabled(user naiveRow) bool {
+	return user.is("account_locked") || !user.is("active") || !user.is("validated") || user.is("archived") ||
+		user.instant("valid_from", w.now) > w.now || user.instant("valid_to", w.now+1) <= w.now
+}
+
 func (w *naiveWorld) decide(user, object naiveRow, permission string, asOwner bool) (string, map[string]int) {
 	switch {
-	case user.is("account_locked") || !user.is("active") || !user.is("validated") || user.is("archived") ||
-		user.instant("valid_from", w.now) > w.now || user.instant("valid_to", w.now+1) <= w.now:
+	case w.disabled(user):
 		return "ACCOUNT_DISABLED", nil
 	case w.byID("user_types", user["user_type_id"]).is("bypass_acl"):
 		return "ADMIN_BYPASS", nil
@@ -205,32 +227,102 @@ func naiveAllows(reason string) bool {
 	return reason != "NO_GRANT" && strings.HasSuffix(reason, "_GRANT") || reason == "ADMIN_BYPASS"
 }
 
-// allowed lists, sorted, every "user object permission#id" whose answer is yes.
-func (w *naiveWorld) allowed() (triples []string) {
+func (w *naiveWorld) grants() map[naiveGrant]bool {
 	if w.answers != nil {
 		return w.answers
 	}
+	w.answers = map[naiveGrant]bool{}
+	var permissions [][]string
+	for _, object := range w.tables["objects"] {
+		permissions = append(permissions, naivePermissions(object))
+	}
 	for _, user := range w.tables["users"] {
-		for _, object := range w.tables["objects"] {
+		for i, object := range w.tables["objects"] {
 			if !slices.Contains(columnOf(w.objectsNamed(user, object["code"]), "id"), object["id"]) {
 				continue
 			}
-			for _, permission := range naivePermissions(object) {
+			for _, permission := range permissions[i] {
 				if reason, _ := w.decide(user, object, permission, false); naiveAllows(reason) {
-					triples = append(triples, user["code"]+" "+object["code"]+" "+permission+"#"+object["id"])
+					w.answers[naiveGrant{user["id"], object["id"], permission}] = true
 				}
 			}
 		}
 	}
-	slices.Sort(triples)
-	w.answers = triples
-	return triples
+	return w.answers
 }
 
-func withoutIDs(triples []string) (plain []string) {
-	for _, triple := range triples {
-		text, _, _ := strings.Cut(triple, "#")
-		plain = append(plain, text)
+// allowed lists, sorted, every "user object permission" whose answer is yes.
+func (w *naiveWorld) allowed() []string {
+	gained, _ := naiveDifference(new(naiveWorld), w, "")
+	return gained
+}
+
+// naiveDifference lists what is gained and lost, by one user if an id is given. Records go by their later codes.
+func naiveDifference(before, after *naiveWorld, user string) (gained, lost []string) {
+	codes := map[string]string{}
+	for _, row := range slices.Concat(before.tables["users"], before.tables["objects"], after.tables["users"], after.tables["objects"]) {
+		codes[row["id"]] = row["code"]
 	}
-	return plain
+	onlyIn := func(one, other *naiveWorld) (triples []string) {
+		for grant := range one.grants() {
+			if !other.grants()[grant] && (user == "" || user == grant.user) {
+				triples = append(triples, codes[grant.user]+" "+codes[grant.object]+" "+grant.permission)
+			}
+		}
+		slices.Sort(triples)
+		return triples
+	}
+	return onlyIn(after, before), onlyIn(before, after)
+}
+
+// administered lists the organizations that have an administrator, and marks those that have a lasting one.
+func (w *naiveWorld) administered() (organizations []string) {
+	for _, role := range w.where("roles", "code", "beheerder") {
+		for _, link := range w.where("user_roles", "role_id", role["id"]) {
+			organization := w.byID("users", link["user_id"])["organization_id"]
+			organizations = append(organizations, organization)
+			if link["expires_at"] == "" {
+				organizations = append(organizations, organization+" lasting")
+			}
+		}
+	}
+	slices.Sort(organizations)
+	return organizations
+}
+
+func (w *naiveWorld) expiredLinks() (count int) {
+	for _, link := range slices.Concat(w.tables["user_roles"], w.tables["group_members"]) {
+		if link.instant("expires_at", w.now+1) <= w.now {
+			count++
+		}
+	}
+	return count
+}
+
+// naiveLinks gives the column and the table of each end of a link. The second must be shared, or owned like the first.
+var naiveLinks = map[string][4]string{
+	"user_roles":      {"user_id", "users", "role_id", "roles"},
+	"group_members":   {"user_id", "users", "group_id", "user_groups"},
+	"group_roles":     {"group_id", "user_groups", "role_id", "roles"},
+	"subgroups":       {"subgroup_id", "user_groups", "group_id", "user_groups"},
+	"grantable_roles": {"role_id", "roles", "grantable_role_id", "roles"},
+	"acl_entries":     {"role_id", "roles", "object_id", "objects"},
+	"user_overrides":  {"user_id", "users", "object_id", "objects"},
+	"objects":         {"id", "objects", "parent_id", "objects"},
+}
+
+// crossings lists the links from one organization into another.
+func (w *naiveWorld) crossings() (found []string) {
+	for table, ends := range naiveLinks {
+		for _, link := range w.tables[table] {
+			if link[ends[2]] == "" {
+				continue
+			}
+			from, to := w.byID(ends[1], link[ends[0]]), w.byID(ends[3], link[ends[2]])
+			if owner := to["organization_id"]; owner != "" && owner != from["organization_id"] {
+				found = append(found, table+" "+from["key"]+" "+to["key"])
+			}
+		}
+	}
+	return found
 }

@@ -1,8 +1,12 @@
 package acceptance_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -96,7 +100,7 @@ func (g *mutationGenerator) creation(kind int) string {
 	}
 }
 
-// edit is a mutation that reports no impact.
+// edit is a mutation without the argument dryRun.
 func (g *mutationGenerator) edit() string {
 	return g.oneOf(
 		g.creation(g.IntN(5)),
@@ -105,17 +109,34 @@ func (g *mutationGenerator) edit() string {
 			fmt.Sprintf("%s: %t", g.oneOf("accountLocked", "archived", "overridesOnly"), g.chance(40)), fmt.Sprintf("%s: %t", g.oneOf("active", "validated"), g.chance(60)),
 			"validFrom: "+g.soon(), "validTo: "+g.soon(), "organizationId: "+g.id("organizations"), "userTypeId: "+g.id("user_types"), "code: "+g.key(), `locale: "nl"`)+`})`,
 		`updateRole(id: `+g.id("roles")+`, input: {`+g.oneOf("shared: true", "withGroup: true", "withGroup: false", "code: "+g.key())+`})`,
+		g.oneOf(
+			`createUserType(input: {code: `+g.key()+`, bypassAcl: `+g.oneOf("true", "false")+`})`,
+			`createUser(input: {name: "x", code: `+g.key()+`, roleIds: `+g.ids("roles")+`, groupIds: `+g.ids("user_groups")+`})`,
+			`updateUserGroup(id: `+g.id("user_groups")+`, input: {name: `+g.key()+`})`,
+			`updateOrganization(id: `+g.id("organizations")+`, input: {parentId: `+g.oneOf("null", g.id("organizations"))+`})`),
+		`updateAclObject(id: `+g.id("objects")+`, input: {parentId: `+g.id("objects")+`})`,
 		`updateUserType(id: `+g.id("user_types")+`, input: {bypassAcl: `+g.oneOf("true", "false")+`})`,
 		`saveAclActions(objectId: `+g.id("objects")+`, actions: `+g.catalogue()+`)`,
 		`saveGrantableRoles(roleId: `+g.id("roles")+`, roleIds: `+g.ids("roles")+`)`,
 	)
 }
 
-// change is a mutation with dryRun and an impact, without its closing bracket.
+// deletions gives the mutation that deletes from each table of records.
+var deletions = []struct{ table, mutation string }{
+	{"users", "deleteUser"},
+	{"roles", "deleteRole"},
+	{"user_groups", "deleteUserGroup"},
+	{"objects", "deleteAclObject"},
+	{"organizations", "deleteOrganization"},
+	{"user_types", "deleteUserType"},
+	{"object_types", "deleteAclObjectType"},
+}
+
+// change is a mutation that has the argument dryRun and an impact of its own.
 func (g *mutationGenerator) change() string {
-	if g.chance(8) {
-		return g.oneOf(`deleteUser(id: `+g.id("users"), `deleteRole(id: `+g.id("roles"), `deleteUserGroup(id: `+g.id("user_groups"),
-			`deleteAclObject(id: `+g.id("objects"), `deleteOrganization(id: `+g.id("organizations"))
+	if g.chance(10) {
+		deletion := deletions[g.IntN(len(deletions))]
+		return deletion.mutation + `(id: ` + g.id(deletion.table) + `)`
 	}
 	user, role, group := "userId: "+g.id("users"), "roleId: "+g.id("roles"), "groupId: "+g.id("user_groups")
 	return g.oneOf(
@@ -126,5 +147,59 @@ func (g *mutationGenerator) change() string {
 		`assignRole(`+user+`, `+role+`, expiresAt: `+g.soon(), `unassignRole(`+user+`, `+role,
 		`addGroupMembers(`+group+`, userIds: `+g.ids("users")+`, expiresAt: `+g.soon(), `removeGroupMembers(`+group+`, userIds: `+g.ids("users"),
 		`setUserOverride(`+user+`, row: `+g.row(), `clearUserOverride(`+user+`, objectId: `+g.id("objects"),
-	)
+	) + ")"
+}
+
+func (g *mutationGenerator) mutation() string {
+	if g.chance(30) {
+		return g.edit()
+	}
+	return g.change()
+}
+
+var quotedID = regexp.MustCompile(`"[0-9a-f-]{36}"`)
+
+// find gives the record with a quoted id, or nil.
+func (w *naiveWorld) find(quoted string) (table string, row naiveRow) {
+	for _, kind := range deletions {
+		if rows := w.where(kind.table, "id", strings.Trim(quoted, `"`)); rows != nil {
+			return kind.table, rows[0]
+		}
+	}
+	return "", nil
+}
+
+// withKeys replaces some ids of a call by keys that must mean the same, and where it can all that were made since start.
+func (g *mutationGenerator) withKeys(call string, start *naiveWorld) string {
+	home := g.world.where("users", "code", "admin")[0]["organization_id"]
+	// The keys of a call are read in the organization of its first record, and that one's in those of the others.
+	var first naiveRow
+	if strings.HasPrefix(call, "createUser(") {
+		first = naiveRow{"organization_id": home}
+	}
+	ownedElsewhere := func(id string) bool {
+		_, row := g.world.find(id)
+		return row["organization_id"] != "" && row["organization_id"] != first["organization_id"]
+	}
+	return quotedID.ReplaceAllStringFunc(call, func(id string) string {
+		table, row := g.world.find(id)
+		_, old := start.find(id)
+		owner := row["organization_id"]
+		reachable := owner == "" || table == "users"
+		switch {
+		case first == nil:
+			first = row
+			reachable = reachable || (owner == home || old == nil) && !slices.ContainsFunc(quotedID.FindAllString(call, -1), ownedElsewhere)
+		case first["object_type_id"] != "" && first["object_type_id"] != row["object_type_id"]:
+			// A parent is looked for among the objects of its child's type.
+			reachable = false
+		default:
+			reachable = reachable || !ownedElsewhere(id)
+		}
+		if reachable && len(g.world.where(table, "key", row["key"])) == 1 && (old == nil || g.chance(40)) {
+			key := cmp.Or(row["code"], row["name"])
+			return strconv.Quote(g.oneOf(key, strings.ToUpper(key)))
+		}
+		return id
+	})
 }

@@ -1,11 +1,12 @@
 package acceptance_test
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -13,7 +14,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/jmoiron/sqlx"
 
+	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/longtest"
 )
@@ -23,75 +26,124 @@ var worldCount = flag.Int("worlds", longtest.Size(1, 2), "how many random worlds
 // worldRun drives one random world through the API and holds every answer against the naive evaluator.
 type worldRun struct {
 	t         *testing.T
+	server    *apitest.Server
+	tables    *sqlx.DB
+	now       time.Time
 	admin     *apitest.Client
 	generator *mutationGenerator
 	// seen counts what came up, to show that the worlds are not trivial.
 	seen map[string]int
 }
 
-func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
+// eachWorld runs a test for each seed and engine, on a world that has some records of each kind and no links yet.
+func eachWorld(t *testing.T, stream uint64, test func(w *worldRun)) {
 	apitest.SkipWhenShort(t)
 	t.Parallel()
 	for seed := range uint64(*worldCount) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			apitest.Migrated.Each(t, func(t *testing.T, database string) { tryWorld(t, database, seed) })
+			apitest.Migrated.Each(t, func(t *testing.T, database string) {
+				s := apitest.Start(t, database)
+				w := &worldRun{
+					t: t, server: s, tables: apitest.OpenTables(t, database), now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC),
+					admin: s.Admin(), generator: &mutationGenerator{Rand: rand.New(rand.NewPCG(seed, stream))}, seen: map[string]int{},
+				}
+				w.wait(0)
+				for i := range 22 {
+					w.admin.Do("mutation { " + field(w.generator.creation(map[bool]int{true: 4, false: i % 4}[i < 2])) + " }")
+					w.reread()
+				}
+				test(w)
+			})
 		})
 	}
 }
 
-func tryWorld(t *testing.T, database string, seed uint64) {
-	s, follower, tables := apitest.Start(t, database), apitest.Start(t, database), apitest.OpenTables(t, database)
-	now := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	w := &worldRun{t: t, admin: s.Admin(), generator: &mutationGenerator{Rand: rand.New(rand.NewPCG(seed, 1))}, seen: map[string]int{}}
-	reread := func() *naiveWorld {
-		s.SetTime(now)
-		w.generator.world = readNaiveWorld(t, tables, now.UnixMicro())
-		// The tables come in any order, and the seed must decide alone.
-		for _, rows := range w.generator.world.tables {
-			slices.SortFunc(rows, func(a, b naiveRow) int { return strings.Compare(a["id"], b["id"]) })
-		}
-		return w.generator.world
+func field(call string) string { return call + " { __typename }" }
+
+func (w *worldRun) reread() *naiveWorld {
+	w.generator.world = readNaiveWorld(w.t, w.tables, w.now.UnixMicro())
+	return w.generator.world
+}
+
+// wait moves the server's clock.
+func (w *worldRun) wait(duration time.Duration) {
+	w.now = w.now.Add(duration)
+	w.server.SetTime(w.now)
+	w.reread()
+}
+
+// try sends a mutation that may be refused, but not as an internal error.
+func (w *worldRun) try(query string) *apitest.Reply {
+	w.t.Helper()
+	reply := w.admin.Try(query)
+	if strings.Contains(reply.Body, "INTERNAL") || reply.Code() != "" && reply.Status != http.StatusOK {
+		w.t.Fatalf("%s\ngave %s", query, reply.Body)
 	}
-	reread()
-	for i := range 22 {
-		w.admin.Do("mutation { " + w.generator.creation(map[bool]int{true: 4, false: i % 4}[i < 2]) + " { id } }")
-		reread()
+	return reply
+}
+
+// size is a number of steps. PostgreSQL takes half, since each costs three times as much there and most rules lie above the engine.
+func (w *worldRun) size(quick, full int) int {
+	if db.EngineOf(w.server.Database) == db.Postgres {
+		return longtest.Size(quick, full) / 2
 	}
-	for step := range longtest.Size(120, 240) {
-		if w.generator.chance(20) {
-			w.seen["edit "+string(w.admin.Try("mutation { "+w.generator.edit()+" { id } }").Code())]++
-			reread()
-		} else {
-			w.tryChange(reread)
-		}
-		if step%30 == 29 {
-			w.compareAnswers()
-			now = now.Add(time.Hour)
-			reread()
-			w.compareAnswers()
-			apitest.ExpectOneState(t, s, follower)
-		}
-		if t.Failed() {
-			t.Fatalf("at step %d", step)
+	return longtest.Size(quick, full)
+}
+
+// repeat stops at the first step that fails, since all later ones would.
+func (w *worldRun) repeat(steps int, step func(i int)) {
+	for i := range steps {
+		step(i)
+		if w.t.Failed() {
+			w.t.Fatalf("at step %d", i)
 		}
 	}
-	for _, expected := range []string{"gained", "lost", "refused", "ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group"} {
+}
+
+func (w *worldRun) expectSeen(cases ...string) {
+	w.t.Helper()
+	for _, expected := range cases {
 		if w.seen[expected] == 0 {
-			t.Errorf("the world never showed %s: %v", expected, w.seen)
+			w.t.Errorf("the world never showed %s: %v", expected, w.seen)
 		}
 	}
-	if w.seen["edit INTERNAL"] > 0 {
-		t.Error("an edit failed with an internal error")
+}
+
+func (w *worldRun) housekeep() {
+	if err := w.server.SignIn.Housekeep(w.t.Context()); err != nil {
+		w.t.Fatal(err)
 	}
-	if err := s.SignIn.Housekeep(context.Background()); err != nil {
-		t.Fatal(err)
-	}
-	w.compareAnswers()
-	apitest.ExpectOneState(t, s, follower)
+}
+
+func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
+	eachWorld(t, 1, func(w *worldRun) {
+		follower := apitest.Start(w.t, w.server.Database)
+		w.repeat(w.size(120, 240), func(step int) {
+			if w.generator.chance(25) {
+				w.tryMutation(w.generator.edit(), "edit")
+			} else {
+				w.tryMutation(w.generator.change(), "change")
+			}
+			if step%30 == 29 {
+				w.compareAnswers()
+				w.wait(time.Hour)
+				w.compareAnswers()
+				apitest.ExpectOneState(w.t, w.server, follower)
+			}
+		})
+		w.expectSeen("gained", "lost", "refused", "edit with an impact", "change with an impact", "keys",
+			"ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group")
+		w.housekeep()
+		w.compareAnswers()
+		apitest.ExpectOneState(w.t, w.server, follower)
+	})
 }
 
 func (w *worldRun) same(what string, want, got any) {
 	w.t.Helper()
+	if reflect.DeepEqual(want, got) {
+		return
+	}
 	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare)); diff != "" {
 		w.t.Errorf("%s (-naive +API):\n%s", what, diff)
 	}
@@ -104,6 +156,12 @@ func itemsOf(value any) (items []map[string]any) {
 	return items
 }
 
+// permissionNames lists the flags and actions of an Authorization.
+func permissionNames(granted map[string]any) []string {
+	flags := slices.DeleteFunc(slices.Clone(naiveFlags), func(flag string) bool { return granted[flag] == false })
+	return append(flags, apitest.TextsOf(granted["actions"])...)
+}
+
 func without(all, removed []string) []string {
 	return slices.DeleteFunc(slices.Clone(all), func(item string) bool {
 		_, found := slices.BinarySearch(removed, item)
@@ -111,25 +169,79 @@ func without(all, removed []string) []string {
 	})
 }
 
-// tryChange runs a change dry and then for real.
-func (w *worldRun) tryChange(reread func() *naiveWorld) {
-	call, had := w.generator.change(), w.generator.world.allowed()
-	query := `mutation($dry: Boolean) { done: ` + call + `, dryRun: $dry) {
-		impact { usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } } } } }`
-	var dry *apitest.Reply
-	apitest.WritesNothing(w.t, w.admin, func() { dry = w.admin.Try(query, apitest.Vars{"dry": true}) })
-	actual := w.admin.Try(query, apitest.Vars{"dry": false})
-	if dry.Body != actual.Body || strings.Contains(actual.Body, "INTERNAL") {
-		w.t.Errorf("%s\ndry:  %s\nreal: %s", call, dry.Body, actual.Body)
+// storesNothing runs steps that must leave every table as it is.
+func (w *worldRun) storesNothing(what string, steps func()) {
+	catalogue := "(SELECT name FROM sqlite_master WHERE type = 'table') t"
+	if db.EngineOf(w.server.Database) == db.Postgres {
+		catalogue = "(SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema()) t"
 	}
-	has := reread().allowed()
+	read := func(table string) []naiveRow {
+		if table == "changes" || table == "revisions" {
+			// The history is long, and only grows.
+			table = "(SELECT COUNT(*) FROM " + table + ") t"
+		}
+		rows, err := readTable(w.tables, table)
+		if err != nil || rows == nil && table == catalogue {
+			w.t.Fatalf("reading %s: %v", table, err)
+		}
+		return rows
+	}
+	before := maps.Clone(w.generator.world.tables)
+	for _, table := range columnOf(read(catalogue), "name") {
+		if _, known := before[table]; !known {
+			before[table] = read(table)
+		}
+	}
+	steps()
+	for table, rows := range before {
+		if after := read(table); !slices.EqualFunc(rows, after, maps.Equal) {
+			w.t.Errorf("%s changed %s (-before +after):\n%s", what, table, cmp.Diff(rows, after))
+		}
+	}
+}
+
+const (
+	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } } }`
+	impactField  = ` impact ` + impactFields
+)
+
+// tryMutation runs a mutation dry with ids, and then for real with some keys in their place.
+func (w *worldRun) tryMutation(call, kind string) {
+	before := w.generator.world
+	keyed, selection := w.generator.withKeys(call, before), "{ __typename }"
+	previews := map[string]*apitest.Reply{}
+	w.storesNothing("a dry "+call, func() {
+		previews["impact"] = w.try("mutation @dryRun { done: " + field(call) + impactField + " }")
+		if kind == "change" {
+			selection = "{" + impactField + " }"
+			previews["done.impact"] = w.try("mutation { done: " + strings.TrimSuffix(call, ")") + ", dryRun: true) " + selection + " }")
+		}
+	})
+	actual := w.try("mutation { done: " + keyed + selection + impactField + " }")
+	for path, dry := range previews {
+		if dry.Code() != actual.Code() || dry.Code() == "" && !reflect.DeepEqual(dry.Get(path), actual.Get(path)) {
+			w.t.Errorf("dry:  %s\n%s\nreal: %s\n%s", call, dry.Body, keyed, actual.Body)
+		}
+		if actual.Code() == "" && !reflect.DeepEqual(actual.Get(path), actual.Get("impact")) {
+			w.t.Errorf("the two impacts of %s differ: %s", keyed, actual.Body)
+		}
+	}
+	if w.compareImpact(keyed, actual, "impact", before, w.reread(), "") {
+		w.seen[kind+" with an impact"]++
+	}
 	if actual.Code() != "" {
 		w.seen["refused"]++
-		w.same("a refused "+call, had, has)
-		return
+	} else if keyed != call {
+		w.seen["keys"]++
 	}
-	changes, users := itemsOf(actual.Get("done.impact.changes.nodes")), map[any]bool{}
-	for direction, want := range map[string][]string{"gained": without(has, had), "lost": without(had, has)} {
+}
+
+// compareImpact holds the Impact at a path against the naive difference, and reports whether there is any.
+func (w *worldRun) compareImpact(what string, reply *apitest.Reply, path string, before, after *naiveWorld, user string) bool {
+	w.t.Helper()
+	gained, lost := naiveDifference(before, after, user)
+	changes, users := itemsOf(reply.Get(path+".changes.nodes")), map[any]bool{}
+	for direction, want := range map[string][]string{"gained": gained, "lost": lost} {
 		var got []string
 		for _, change := range changes {
 			users[change["user"]] = true
@@ -137,11 +249,13 @@ func (w *worldRun) tryChange(reread func() *naiveWorld) {
 				got = append(got, fmt.Sprint(change["user"], " ", change["object"], " ", permission))
 			}
 		}
-		w.same(direction+" by "+call, withoutIDs(want), got)
-		actual.Expect("done.impact."+direction, fmt.Sprint(len(want)))
+		slices.Sort(got)
+		w.same(direction+" by "+what, want, got)
+		reply.Expect(path+"."+direction, fmt.Sprint(len(want)))
 		w.seen[direction] += len(want)
 	}
-	actual.Expect("done.impact.usersAffected", fmt.Sprint(len(users))).Expect("done.impact.changes.totalCount", fmt.Sprint(len(changes)))
+	reply.Expect(path+".usersAffected", fmt.Sprint(len(users))).Expect(path+".changes.totalCount", fmt.Sprint(len(changes)))
+	return len(gained)+len(lost) > 0
 }
 
 func (w *worldRun) compareAnswers() {
@@ -159,13 +273,12 @@ func (w *worldRun) compareAnswers() {
 			holders[role] = append(holders[role], row["code"])
 		}
 		for _, granted := range itemsOf(user["permissions"]) {
-			names := slices.DeleteFunc(slices.Clone(naiveFlags), func(flag string) bool { return granted[flag] == false })
-			for _, permission := range append(names, apitest.TextsOf(granted["actions"])...) {
+			for _, permission := range permissionNames(granted) {
 				listed = append(listed, fmt.Sprint(row["code"], " ", granted["object"].(map[string]any)["code"], " ", permission))
 			}
 		}
 	}
-	allowed := withoutIDs(world.allowed())
+	allowed := world.allowed()
 	w.same("permissions", allowed, listed)
 	for i, role := range apitest.TextsOf(reply.Get("roles.nodes.id")) {
 		supervisor := []string{"supervisor"}

@@ -10,9 +10,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/apitest"
@@ -61,41 +65,150 @@ func loadRelease(t *testing.T, release, database string) (err error) {
 	return errors.Join(err, os.WriteFile(database, file, 0o600))
 }
 
-func TestTheDatabasesOfEveryReleaseOpenWhole(t *testing.T) {
+// recordedRelease is a server on the database that a release left, with what the release said about it.
+type recordedRelease struct {
+	*apitest.Server
+	folder  string
+	admin   *apitest.Client
+	session struct{ AccessToken, RefreshToken string }
+	answer  *apitest.Reply
+}
+
+func eachRelease(t *testing.T, test func(t *testing.T, r *recordedRelease)) {
 	t.Parallel()
-	for _, release := range releaseFolders(t) {
+	for _, folder := range releaseFolders(t) {
 		testdb.Each(t, func(t *testing.T, database string) {
+			r := &recordedRelease{folder: folder}
 			var recorded struct {
 				At       time.Time
 				APIToken string
-				Reply    struct {
-					Data struct {
-						Login struct{ AccessToken, RefreshToken string }
-					}
-				}
+				Reply    struct{ Data struct{ Login any } }
 			}
-			var answer struct{ Data map[string]json.RawMessage }
-			if err := errors.Join(loadRelease(t, release, database),
-				json.Unmarshal(contentOf(t, release, "session.json"), &recorded), json.Unmarshal(contentOf(t, release, "answer.json"), &answer)); err != nil {
+			recorded.Reply.Data.Login = &r.session
+			if err := errors.Join(loadRelease(t, folder, database),
+				json.Unmarshal(contentOf(t, folder, "session.json"), &recorded), json.Unmarshal(contentOf(t, folder, "answer.json"), &r.answer)); err != nil {
 				t.Fatal(err)
 			}
-			s := apitest.Start(t, database)
-			s.SetTime(recorded.At)
-			admin := apitest.NewClient(t, s.URL, recorded.APIToken)
-			reply := admin.Do(string(contentOf(t, release, "query.graphql")))
-			for field := range reply.Data.(map[string]any) {
-				reply.Expect(field, string(answer.Data[field]))
-			}
-
-			session := recorded.Reply.Data.Login
-			apitest.NewClient(t, s.URL, session.AccessToken).Do(apitest.WhoAmI)
-			s.Guest().Do(apitest.RefreshWith(session.RefreshToken))
-			s.Guest().Login("admin", apitest.AdminPassword)
-			admin.Do(`mutation($t: ID!) { aclImportObjects(objectTypeId: $t) { objects { code } } }`, apitest.Vars{"t": s.Model().ObjectTypeByName("Page").ID}).
-				Expect("aclImportObjects.objects.code", `["RecordedPage"]`)
-			apitest.ExpectOneState(t, s)
+			r.Server = apitest.Start(t, database)
+			// The recorded time is rounded down, to before the last revisions.
+			r.SetTime(recorded.At.Add(time.Second))
+			r.admin = apitest.NewClient(t, r.URL, recorded.APIToken)
+			test(t, r)
+			apitest.ExpectOneState(t, r.Server)
 		})
 	}
+}
+
+func expectSame(t *testing.T, what string, want, got any) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
+		t.Errorf("%s (-want +got):\n%s", what, diff)
+	}
+}
+
+func TestTheDatabasesOfEveryReleaseOpenWhole(t *testing.T) {
+	eachRelease(t, func(t *testing.T, r *recordedRelease) {
+		expectSame(t, "the answer", r.answer.Data, r.admin.Do(string(contentOf(t, r.folder, "query.graphql"))).Data)
+		apitest.NewClient(t, r.URL, r.session.AccessToken).Do(apitest.WhoAmI)
+		r.Guest().Do(apitest.RefreshWith(r.session.RefreshToken))
+		r.Guest().Login("admin", apitest.AdminPassword)
+		r.admin.Do(`mutation($t: ID!) { aclImportObjects(objectTypeId: $t) { objects { code } } }`, apitest.Vars{"t": r.Model().ObjectTypeByName("Page").ID}).
+			Expect("aclImportObjects.objects.code", `["RecordedPage"]`)
+	})
+}
+
+// expectRecordedPast asks about every user at each of the release's revisions. The release recorded the last state, and a user
+// has no other, since record.sh gives them all their access in the revision that makes them.
+func (r *recordedRelease) expectRecordedPast(t *testing.T) {
+	t.Helper()
+	created, times := map[any]int{}, map[int]any{}
+	for _, change := range itemsOf(r.answer.Get("history.nodes")) {
+		revision, _ := strconv.Atoi(change["revision"].(string))
+		// The oldest comes last.
+		created[change["entityId"]], times[revision] = revision, change["at"]
+	}
+	users, query := itemsOf(r.answer.Get("users.nodes")), ""
+	for i, user := range users {
+		query += fmt.Sprintf(" u%d: access(user: %q) { enabled roles permissions { objectType object allowed } }", i, user["id"])
+	}
+	roles, pages := map[any]int{}, map[any]int{}
+	for _, role := range itemsOf(r.answer.Get("roles.nodes")) {
+		roles[role["code"]] = created[role["id"]]
+	}
+	for _, page := range itemsOf(r.answer.Get("aclObjectTypes.0.objects.nodes")) {
+		path := page["path"].([]any)
+		pages[path[len(path)-1]] = created[page["id"]]
+	}
+	absent := 0
+	for revision, at := range times {
+		reply := r.admin.Do(fmt.Sprintf(`{ asOf(revision: "%d") { time %s } byTime: asOf(time: %q) { revision } }`, revision, query, at)).
+			Expect("asOf.time", fmt.Sprintf("%q", at)).Expect("byTime.revision", fmt.Sprintf(`"%d"`, revision))
+		for i, user := range users {
+			path := fmt.Sprint("asOf.u", i)
+			if created[user["id"]] > revision {
+				reply.Expect(path, "null")
+				absent++
+				continue
+			}
+			var want, got []string
+			for _, role := range itemsOf(user["effectiveRoles"]) {
+				if roles[role["code"]] <= revision {
+					want = append(want, fmt.Sprint(role["code"]))
+				}
+			}
+			for _, granted := range itemsOf(user["permissions"]) {
+				if code := granted["object"].(map[string]any)["code"]; pages[code] <= revision {
+					want = append(want, fmt.Sprint(code, " ", permissionNames(granted)))
+				}
+			}
+			got = apitest.TextsOf(reply.Expect(path+".enabled", fmt.Sprint(user["enabled"])).Get(path + ".roles"))
+			for _, granted := range itemsOf(reply.Get(path + ".permissions")) {
+				if granted["objectType"] == "Page" {
+					got = append(got, fmt.Sprint(granted["object"], " ", granted["allowed"]))
+				}
+			}
+			expectSame(t, fmt.Sprint(user["code"], " at revision ", revision), want, got)
+		}
+	}
+	if absent == 0 {
+		t.Error("no revision lies before the creation of a user")
+	}
+}
+
+func TestTheHistoryOfEveryReleaseCanBeSearchedAskedRevertedAndErased(t *testing.T) {
+	eachRelease(t, func(t *testing.T, r *recordedRelease) {
+		const person, search = "ben.carver", `query($s: String) {
+			history(filter: {search: $s}, first: 1000) { nodes { summary } } revisions(filter: {search: $s}) { nodes { revision operation } } }`
+		counts, mentions, demo := map[any]float64{}, []string{}, ""
+		for _, change := range itemsOf(r.answer.Get("history.nodes")) {
+			counts[change["revision"]]++
+			if summary := change["summary"].(string); strings.Contains(summary, person) {
+				mentions, demo = append(mentions, summary), change["revision"].(string)
+			}
+		}
+		listed := map[any]float64{}
+		for _, revision := range itemsOf(r.admin.Do(`{ revisions { nodes { revision changeCount } } }`).Get("revisions.nodes")) {
+			listed[revision["revision"]] = revision["changeCount"].(float64)
+		}
+		expectSame(t, "the revisions", counts, listed)
+		found := r.admin.Do(search, apitest.Vars{"s": strings.ToUpper(person)}).Expect("revisions.nodes", `[{"revision": "`+demo+`", "operation": "demo"}]`)
+		expectSame(t, "the search", mentions, apitest.TextsOf(found.Get("history.nodes.summary")))
+		r.expectRecordedPast(t)
+
+		files := r.admin.Do(exportQuery).Data
+		undone := r.admin.Do(revertOf(demo)).String("revert")
+		r.admin.Do(`{ users { nodes { code } } organizations { totalCount } }`).
+			Expect("users.nodes.code", `["admin", "guest", "supervisor"]`).Expect("organizations.totalCount", "1")
+		r.admin.Do(revertOf(undone))
+		expectSame(t, "the export after reverting the revert", files, r.admin.Do(exportQuery).Data)
+
+		r.admin.Do(`mutation($u: ID!) { eraseUser(id: $u) }`, apitest.Vars{"u": person})
+		r.admin.Do(search, apitest.Vars{"s": person}).Expect("history.nodes", "[]")
+		if left := r.admin.Do(`{ history(first: 1000) { nodes { actor summary before after } } }`).Body; strings.Contains(strings.ToLower(left), "carver") {
+			t.Error("the history still names the erased user")
+		}
+		r.expectRecordedPast(t)
+	})
 }
 
 func TestADatabaseFromALaterReleaseIsRefused(t *testing.T) {
