@@ -3,7 +3,6 @@ package apitest
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -87,11 +86,12 @@ func dumpTable(t *testing.T, conn *sqlx.DB, table string) (lines []string) {
 	t.Helper()
 	rows, err := conn.QueryxContext(t.Context(), "SELECT * FROM "+table)
 	must(t, err)
-	defer func() { must(t, errors.Join(rows.Err(), rows.Close())) }()
+	defer rows.Close()
 	for rows.Next() {
 		cells, err := rows.SliceScan()
 		must(t, err)
 		lines = append(lines, fmt.Sprintf("%s %s", table, cells))
 	}
+	must(t, rows.Err())
 	return lines
 }
