@@ -1,6 +1,7 @@
 package acceptance_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -17,6 +18,8 @@ type escalationAudit struct {
 	before, after *plainState
 	actor         *access.User
 	now           access.Instant
+	// deleted holds the users who were gone before, as they last were.
+	deleted map[access.ID]*access.User
 
 	lastingRoles       map[access.ID]bool
 	lastingPermissions map[plainPermission]bool
@@ -289,6 +292,11 @@ func (a *escalationAudit) checkAdministrator(user *access.User, at access.Instan
 // checkEvent judges the changes to secrets and published classes, which only the history shows.
 func (a *escalationAudit) checkEvent(entry db.HistoryEntry) {
 	switch kind := access.Kind(entry.EntityType); {
+	case kind == access.KindErasure:
+		user := cmp.Or(a.before.user(entry.EntityID), a.deleted[entry.EntityID])
+		a.require(user != nil && a.ownedInScope(user), "out of scope: %s", entry.Summary)
+		a.require(a.powers["delete on sUserPage"] && a.powers["administer on sUserPage"], "without delete and administer: %s", entry.Summary)
+		a.require(a.after.user(entry.EntityID) == nil, "the user remains: %s", entry.Summary)
 	case !kind.IsEvent() || entry.EntityID == a.actor.ID:
 	case kind == access.KindClasses:
 		a.require(a.record(a.actor.OrganizationID).Head().BuiltIn, "a tenant published classes")

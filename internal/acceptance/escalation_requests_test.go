@@ -2,6 +2,7 @@ package acceptance_test
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -21,10 +22,12 @@ type randomRequest struct {
 	// focus is the organization that most ids are taken from.
 	focus  access.ID
 	chosen []access.Entity
+	// start is the state before the first field of an atomic mutation, and else the present one.
+	start *plainState
 }
 
 func newRandomRequest(run *escalationRun, actor *access.User, field string) *randomRequest {
-	r := &randomRequest{randomSource: run.randomSource, run: run, actor: actor, field: field, focus: actor.OrganizationID}
+	r := &randomRequest{randomSource: run.randomSource, run: run, actor: actor, field: field, focus: actor.OrganizationID, start: run.state}
 	if r.percent(25) {
 		r.focus = r.among(access.KindOrganization, r.inScope).Owner()
 	}
@@ -33,6 +36,10 @@ func newRandomRequest(run *escalationRun, actor *access.User, field string) *ran
 
 func (r *randomRequest) inScope(record access.Entity) bool {
 	return r.run.state.isUnder(record.Owner(), r.actor.OrganizationID)
+}
+
+func (r *randomRequest) isNew(record access.Entity) bool {
+	return r.start.records[record.Head().ID] == nil
 }
 
 // among takes any record of the kind when none fits.
@@ -47,6 +54,8 @@ func (r *randomRequest) among(kind access.Kind, fits func(access.Entity) bool) a
 func (r *randomRequest) record(kind access.Kind) access.Entity {
 	fits := func(e access.Entity) bool { return e.Owner() == r.focus }
 	switch {
+	case slices.ContainsFunc(r.run.state.byKind[kind], r.isNew) && r.percent(60):
+		fits = r.isNew
 	case r.percent(7):
 		fits = func(access.Entity) bool { return true }
 	case r.percent(8), kind == access.KindOrganization && r.percent(50):
@@ -64,6 +73,19 @@ func (r *randomRequest) record(kind access.Kind) access.Entity {
 	return r.chosen[len(r.chosen)-1]
 }
 
+// ref names a record by its key part of the time. A new one's key reaches further in an atomic mutation than outside it.
+func (r *randomRequest) ref(record access.Entity) any {
+	if r.percent(25) && !r.isNew(record) {
+		return record.Key()
+	}
+	return record.Head().ID
+}
+
+func (r *randomRequest) deletedUser() *access.User {
+	all := slices.SortedFunc(maps.Values(r.run.deleted), func(a, b *access.User) int { return a.ID.Compare(b.ID) })
+	return drawOne(r.randomSource, all)
+}
+
 func (r *randomRequest) chanceOfLinked() int {
 	if slices.ContainsFunc([]string{"unassign", "remove", "clear"}, func(verb string) bool { return strings.HasPrefix(r.field, verb) }) {
 		return 85
@@ -71,9 +93,18 @@ func (r *randomRequest) chanceOfLinked() int {
 	return 25
 }
 
-func (r *randomRequest) arguments(field *ast.FieldDefinition) apitest.Vars {
+func mutationCall(name string, values apitest.Vars) fieldCall {
+	field := apitest.Schema.Mutation.Fields.ForName(name)
+	selection := map[string]string{"NewApiToken": "{ apiToken { id } }", "ImportReport": "{ applied }"}[field.Type.Name()]
+	if selection == "" && !apitest.Schema.Types[field.Type.Name()].IsLeafType() {
+		selection = "{ __typename }"
+	}
+	return fieldCall{field, values, selection}
+}
+
+func (r *randomRequest) call() fieldCall {
 	values := apitest.Vars{}
-	for _, argument := range field.Arguments {
+	for _, argument := range apitest.Schema.Mutation.Fields.ForName(r.field).Arguments {
 		chance := 30
 		switch argument.Name {
 		case "dryRun", "expectedVersion", "columns", "matrix":
@@ -91,7 +122,7 @@ func (r *randomRequest) arguments(field *ast.FieldDefinition) apitest.Vars {
 		}
 		values["among"] = shown
 	}
-	return values
+	return mutationCall(r.field, values)
 }
 
 func (r *randomRequest) value(name string, of *ast.Type) any {
@@ -115,8 +146,13 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 		return drawOne(r.randomSource, definition.EnumValues).Name
 	case definition.Name == "ID" && strings.HasSuffix(r.field, "ApiToken") && name == "id" && len(r.run.apiTokens) > 0:
 		return drawOne(r.randomSource, r.run.apiTokens)
+	case r.field == "eraseUser" && len(r.run.deleted) > 0 && r.percent(60):
+		user := r.deletedUser()
+		return drawOne(r.randomSource, []any{user.ID, user.Code})
 	case definition.Name == "ID":
-		return r.record(drawOne(r.randomSource, kindsOfID(r.field, name))).Head().ID
+		return r.ref(r.record(drawOne(r.randomSource, kindsOfID(r.field, name))))
+	case definition.Name == "Revision":
+		return fmt.Sprint(drawOne(r.randomSource, r.run.revisions[max(0, len(r.run.revisions)-6):]))
 	case definition.Name == "Boolean":
 		// Lifting a restriction is the direction with more rules.
 		return r.percent(70) != slices.Contains([]string{"accountLocked", "archived", "overridesOnly", "shared"}, name)

@@ -11,16 +11,29 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-// fullSelection selects every field of a type, with each switch and search tried too. A record that is reached from another
+// selector builds selections, and notes which fields they hold.
+type selector struct {
+	// given holds the values for the arguments of these names.
+	given    map[string]string
+	selected map[string]bool
+}
+
+// about asks the fields that take arguments about a user, an object and an organization.
+func (s selector) about(user, object, organization string) selector {
+	s.given = map[string]string{"user": user, "owner": user, "permission": "read", "object": object, "organizationId": organization, "search": "secre"}
+	return s
+}
+
+// all selects every field of a type, with each switch and given argument tried too. A record that is reached from another
 // record shows its plain fields only: its own relations are walked where a root list yields it.
-func fullSelection(definition *ast.Definition, insideRecord bool, selected map[string]bool) string {
+func (s selector) all(definition *ast.Definition, insideRecord bool) string {
 	if definition.IsLeafType() {
 		return ""
 	}
 	var parts []string
 	if definition.IsAbstractType() {
 		for _, possible := range apitest.Schema.GetPossibleTypes(definition) {
-			parts = append(parts, "... on "+possible.Name+" "+fullSelection(possible, insideRecord, selected))
+			parts = append(parts, "... on "+possible.Name+" "+s.all(possible, insideRecord))
 		}
 		return "{ " + strings.Join(parts, " ") + " }"
 	}
@@ -30,17 +43,24 @@ func fullSelection(definition *ast.Definition, insideRecord bool, selected map[s
 		if isRecord && insideRecord && !result.IsLeafType() {
 			continue
 		}
-		selected[definition.Name+"."+field.Name] = true
-		inner, variants := fullSelection(result, insideRecord || isRecord, selected), []string{""}
+		s.selected[definition.Name+"."+field.Name] = true
+		inner := s.all(result, insideRecord || isRecord)
+		var required []string
+		variants := [][]string{nil}
 		for _, argument := range field.Arguments {
-			if argument.Type.Name() == "Boolean" {
-				variants = append(variants, "("+argument.Name+": true)")
-			} else if argument.Name == "search" {
-				variants = append(variants, `(search: "secre")`)
+			value, isGiven := s.given[argument.Name]
+			switch passed := fmt.Sprintf("%s: %q", argument.Name, value); {
+			case argument.Type.NonNull:
+				required = append(required, passed)
+			case argument.Type.Name() == "Boolean":
+				variants = append(variants, []string{argument.Name + ": true"})
+			case isGiven:
+				variants = append(variants, []string{passed})
 			}
 		}
 		for i, variant := range variants {
-			parts = append(parts, fmt.Sprintf("%s_%s%d: %s%s %s", definition.Name, field.Name, i, field.Name, variant, inner))
+			arguments := inParentheses(slices.Concat(required, variant))
+			parts = append(parts, fmt.Sprintf("%s_%s%d: %s%s %s", definition.Name, field.Name, i, field.Name, arguments, inner))
 		}
 	}
 	return "{ " + strings.Join(parts, " ") + " }"

@@ -26,8 +26,24 @@ const isolationMarker = "secret"
 // In north, nora has every right that is not global, and nils has none.
 var isolatedActors = []string{"nora", "nils"}
 
+// The story of north has three instants: it is set up, others move into it, and it is asked about.
+var (
+	setUpAt = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
+	movedAt = setUpAt.Add(time.Hour)
+	askedAt = movedAt.Add(time.Hour)
+
+	isolationTimes = []time.Time{setUpAt.Add(-time.Hour), setUpAt, movedAt, askedAt}
+)
+
 // A shared group's version counts the operator's saves of its subgroups, whoever owns them.
-var groupVersion = regexp.MustCompile(`"UserGroup_version0":\d+`)
+// The revisions and their times are those of all tenants; see docs/model.md.
+var commonToTenants = regexp.MustCompile(`"UserGroup_version0":\d+|"Past_(revision|time)0":"[^"]*"`)
+
+// A dry run makes up ids, which cursors hold too, and secrets. A plain text as its result is a secret or a revision.
+var (
+	anyID  = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
+	madeUp = regexp.MustCompile(`([cC]ursor0|NewApiToken_token0|"it0)":"[^"]*"`)
+)
 
 // A workbook is compared by its cells. It names the revision, which counts the changes of all tenants.
 var (
@@ -38,35 +54,48 @@ var (
 type isolationProbe struct {
 	*apitest.Site
 	selections map[string]string
-	selected   map[string]bool
+	selector   selector
 	own        map[access.Kind]string
+	token      string
+	// moved is the revision that brought mover, renamed the one that changed nils, and last the one before south came.
+	moved, renamed, last access.Revision
 }
 
 // newIsolationProbe sets up north as the subsidiary of a hidden holding, with a past that involves it.
 func newIsolationProbe(s *apitest.Site) *isolationProbe {
-	s.SetTime(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
+	s.SetTime(setUpAt)
 	s.Load(
 		"organization,parent\nsecret_holding,\nnorth,secret_holding\nbranch,north\nvacant,north\n",
 		"role,organization,shared,with_group\nsales,north,,true\nreader,,true,true\nsecret_board,secret_holding,,\n",
 		"group,organization,shared\nstaff,north,\nteam,north,\nall,,true\n",
-		"object,organization,actions,class_name,parent\nledger,,approve,app.Ledger,\nown_page,north,,,ledger\n",
+		"object,organization,actions,class_name,parent\nledger,,approve,app.Ledger,\nown_page,north,,,ledger\nsecret_minutes,secret_holding,,,\n",
 		"user,organization,roles,groups,user_type\nnora,north,beheerder|sys_ope,,ADMIN\nnils,north,sales,team,\n"+
 			"secret_boss,secret_holding,beheerder,,\nmover,secret_holding,secret_board|reader,all,\n",
 		"group,subgroup\nstaff,team\n", "group,role\nall,reader\nstaff,sales\n",
-		"role,object,read\nreader,ledger,x\nsales,own_page,x\nsecret_board,ledger,x\n",
-		"user,object,write\nmover,ledger,x\n", "user,role,expires_at\nnils,inkoper,2031-01-01\n",
+		"role,object,read\nreader,ledger,x\nsales,own_page,x\nsecret_board,ledger,x\nsecret_board,secret_minutes,x\n",
+		"user,object,read,write\nmover,ledger,x,x\n", "user,role,expires_at\nnils,inkoper,2031-01-01\n",
 	)
+	p := &isolationProbe{Site: s, selections: map[string]string{}}
+	p.selector = selector{selected: map[string]bool{}}.about("nils", "ledger", "north")
+	s.SetTime(movedAt)
 	s.Does("admin", `updateUser(id: <user mover>, input: {organizationId: <org branch>})`)
+	p.moved = s.Model().Revision()
 	s.Does("secret_boss", `updateUser(id: <user nils>, input: {name: "Nils"})`)
-	for _, actor := range isolatedActors {
-		s.Client(actor)
-	}
-	return &isolationProbe{s, map[string]string{}, map[string]bool{}, map[access.Kind]string{
+	p.renamed = s.Model().Revision()
+	s.Does("nora", `createUser(input: {code: "leaver", name: "Leaver", roleIds: ["sales"]})`, `deleteUser(id: "leaver")`)
+	p.token = s.Does("nils", `createApiToken(userId: "nils", name: "spare") { apiToken { id } }`).String("it.apiToken.id")
+	s.SetTime(askedAt)
+	p.last = s.Model().Revision()
+	p.own = map[access.Kind]string{
 		access.KindOrganization: s.ID("org", "vacant"), access.KindUserType: s.ID("type", "001"), access.KindUser: s.ID("user", "nils"),
 		access.KindRole: s.ID("role", "sales"), access.KindGroup: s.ID("group", "staff"), access.KindObject: s.ID("object", "own_page"),
 		access.KindObjectType: s.Model().ObjectTypeByName("Page").ID.String(),
-	}}
+	}
+	return p
 }
+
+// namesakes are keys that both north and south use. Both have deleted their leaver.
+var namesakes = map[access.Kind]string{access.KindUser: "leaver", access.KindRole: "sales", access.KindGroup: "staff", access.KindObject: "own_page"}
 
 // addSouth adds a tenant that uses every shared record in every way, and returns an id of each kind.
 func (p *isolationProbe) addSouth() []string {
@@ -81,8 +110,12 @@ func (p *isolationProbe) addSouth() []string {
 		"role,object,read\nsecret_role,ledger,x\nsecret_role,secret_page,x\nsecret_role,sUserPage,x\n",
 		"user,object,read\nsecret_sue,ledger,x\n",
 	)
-	p.Does("secret_sam", `createUser(input: {code: "secret_gone", name: "secret"})`, `deleteUser(id: <user secret_gone>)`)
+	gone := p.Does("secret_sam", `createUser(input: {code: "secret_gone", name: "secret"}) { id }`).String("it.id")
+	p.Does("secret_sam", `deleteUser(id: "secret_gone")`, `createUser(input: {code: "leaver", name: "secret"})`, `deleteUser(id: "leaver")`,
+		`createRole(input: {code: "sales"})`, `createUserGroup(input: {name: "staff"})`,
+		`createAclObject(input: {code: "own_page", organizationId: "secret_south"})`)
 	return []string{
+		gone,
 		p.ID("org", "secret_south"), p.ID("user", "secret_sam"), p.ID("role", "secret_role"), p.ID("group", "secret_group"), p.ID("object", "secret_page"),
 		p.Does("secret_sam", `createApiToken(userId: <user secret_sam>, name: "secret") { apiToken { id } }`).String("it.apiToken.id"),
 		p.Ask("admin", `{ role(code: "secret_role") { aclEntries { nodes { id } } } }`).String("role.aclEntries.nodes.0.id"),
@@ -90,10 +123,24 @@ func (p *isolationProbe) addSouth() []string {
 }
 
 func (p *isolationProbe) ordinary(slot inputSlot) any {
-	if slot.scalar == "ID" {
+	switch {
+	case slot.field.Name == "createApiToken" && slot.scalar == "ID":
+		return "nora"
+	case slot.name() == "subgroupIds":
+		return "team"
+	case slot.name() == "contentBase64":
+		return base64.StdEncoding.EncodeToString([]byte("user,role\nnora,sales\n"))
+	case slot.field.Name == "upsertContact" && slot.name() == "roles":
+		return "inkoper"
+	case slot.field.Name == "revokeApiToken":
+		return p.token
+	case slot.scalar == "ID":
 		return p.own[kindsOfID(slot.field.Name, slot.name())[0]]
-	}
-	if slot.field.Name == "role" || slot.field.Name == "userGroup" {
+	case slot.scalar == "Revision":
+		return fmt.Sprint(p.renamed)
+	case slot.scalar == "DateTime":
+		return isolationTimes[0]
+	case slot.field.Name == "role" || slot.field.Name == "userGroup":
 		return "reader"
 	}
 	known := map[string]string{"permission": "read", "object": "ledger", "user": "nils", "className": "app.Ledger", "roles": "reader"}
@@ -103,25 +150,52 @@ func (p *isolationProbe) ordinary(slot inputSlot) any {
 	return "fresh"
 }
 
-// answer is a reply as text, with its errors, which come in any order, sorted.
-func (p *isolationProbe) answer(actor string, slot inputSlot, value any) (string, *apitest.Reply) {
-	p.T.Helper()
+func (p *isolationProbe) call(slot inputSlot, value any, ordinary func(inputSlot) any) fieldCall {
 	result := slot.field.Type.Name()
 	if _, known := p.selections[result]; !known {
-		p.selections[result] = fullSelection(apitest.Schema.Types[result], false, p.selected)
+		p.selections[result] = p.selector.all(apitest.Schema.Types[result], false)
 	}
-	values := slot.fill(value, p.ordinary)
-	reply := p.Client(actor).Try(requestWithVariables(slot.field, values, p.selections[result]), values)
+	return fieldCall{slot.field, slot.fill(value, ordinary), p.selections[result]}
+}
+
+// ask sends a mutation as a dry run, with its impact.
+func (p *isolationProbe) ask(actor string, q isolationQuestion) (string, *apitest.Reply) {
+	p.T.Helper()
+	call := p.call(q.inputSlot, q.value, p.ordinary)
+	if !isMutation(q.field) {
+		return p.answer(actor, "", call)
+	}
+	impact := p.call(inputSlot{field: apitest.Schema.Mutation.Fields.ForName("impact")}, nil, nil)
+	text, reply := p.answer(actor, "@dryRun", call, impact)
+	model := p.Model()
+	return anyID.ReplaceAllStringFunc(madeUp.ReplaceAllString(text, ""), func(found string) string {
+		id, _ := access.ParseID(found)
+		if slices.ContainsFunc(access.EntityKinds, func(kind access.Kind) bool { return model.Has(kind, id) }) {
+			return found
+		}
+		return "new"
+	}), reply
+}
+
+// answer is a reply as text, with its errors, which come in any order, sorted. The request must write nothing.
+func (p *isolationProbe) answer(actor, directive string, calls ...fieldCall) (string, *apitest.Reply) {
+	p.T.Helper()
+	client := p.Client(actor)
+	revision := p.Model().Revision()
+	reply := client.Try(requestOf(directive, calls...))
+	if p.Model().Revision() != revision {
+		p.T.Fatalf("%s: %s changed something", actor, calls[0])
+	}
 	data, err := json.Marshal(reply.Data)
 	var lines []string
 	for _, problem := range reply.Errors {
 		if err != nil || reply.Status != 200 || problem.Path == nil || problem.Extensions.Code == access.Internal {
-			p.T.Fatalf("%s %v was not understood: %s", slot.field.Name, values, reply.Body)
+			p.T.Fatalf("%s was not understood: %s", calls[0], reply.Body)
 		}
 		lines = append(lines, fmt.Sprint(problem))
 	}
 	slices.Sort(lines)
-	text := groupVersion.ReplaceAllString(string(data), "")
+	text := commonToTenants.ReplaceAllString(string(data), "")
 	if encoded := workbookContent.FindStringSubmatch(text); encoded != nil {
 		text = stampedRevision.ReplaceAllString(cellsOf(p.T, encoded[1]), "")
 	}
@@ -137,7 +211,14 @@ type isolationQuestion struct {
 	value any
 }
 
-// questions are every query, plain and with each argument varied, and every dry run.
+func revisionsBetween(first, last access.Revision) (revisions []string) {
+	for revision := first; revision <= last; revision++ {
+		revisions = append(revisions, fmt.Sprint(revision))
+	}
+	return revisions
+}
+
+// questions are every query, plain and with each argument varied, and every mutation.
 func (p *isolationProbe) questions() (questions []isolationQuestion) {
 	for _, field := range rootFieldsOf(apitest.Schema.Query) {
 		// The revision counts the changes of all tenants; see docs/model.md.
@@ -150,13 +231,24 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 			case slot.scalar == "ID":
 				for _, kind := range kindsOfID(field.Name, slot.name()) {
 					values = append(values, p.own[kind])
+					if key, has := namesakes[kind]; has {
+						values = append(values, key)
+					}
 				}
 			case slot.scalar == "Boolean":
 				values = []any{true}
+			case slot.scalar == "DateTime":
+				for _, at := range isolationTimes {
+					values = append(values, at)
+				}
+			case slot.scalar == "Revision":
+				for _, revision := range revisionsBetween(1, p.last) {
+					values = append(values, revision)
+				}
 			case slot.name() == "first":
 				values = []any{1000}
 			case slot.name() == "search":
-				values = []any{isolationMarker}
+				values = []any{isolationMarker, "leaver"}
 			case slot.scalar == "String" && !slices.Contains([]string{"after", "objectType", "permission"}, slot.name()):
 				values = []any{"north", "secret_south", "secret_sam", "secret_role", "secret_group", "secret_page", "secret.Page"}
 			}
@@ -166,8 +258,20 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 		}
 	}
 	for _, field := range apitest.Schema.Mutation.Fields {
-		if field.Arguments.ForName("dryRun") != nil {
-			questions = append(questions, isolationQuestion{inputSlot{field, []string{"dryRun"}, "Boolean"}, true})
+		questions = append(questions, isolationQuestion{inputSlot{field: field}, nil})
+		for _, slot := range inputSlotsOf(field) {
+			switch key, has := namesakes[kindsOfID(field.Name, slot.name())[0]]; {
+			case slot.name() == "dryRun":
+				questions = append(questions, isolationQuestion{slot, true})
+			case slot.scalar == "ID" && has:
+				questions = append(questions, isolationQuestion{slot, key})
+			case slot.name() == "parentId":
+				questions = append(questions, isolationQuestion{slot, "north"})
+			case slot.scalar == "Revision":
+				for _, revision := range revisionsBetween(1, p.last) {
+					questions = append(questions, isolationQuestion{slot, revision})
+				}
+			}
 		}
 	}
 	return questions
@@ -184,7 +288,7 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 		askAll := func(check func(label, answer string)) {
 			for _, actor := range isolatedActors {
 				for _, q := range questions {
-					answer, _ := p.answer(actor, q.inputSlot, q.value)
+					answer, _ := p.ask(actor, q)
 					check(fmt.Sprint(actor, " ", q.field.Name, q.path, " ", q.value), answer)
 				}
 			}
@@ -202,9 +306,12 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 			}
 		})
 		p.checkHiddenIDs(hidden)
+		p.checkHiddenKeys()
+		p.checkHiddenRevisions()
+		p.checkThePast(hidden)
 		p.checkHiddenNamesInMatrices()
 		p.checkThatItCouldFail(questions)
-		p.Ask("nora", `{ history(filter: {entityId: <user nils>}, first: 2) { nodes { actor } } }`).Expect("history.nodes.1.actor", `"(operator)"`)
+		p.Ask("nora", `{ history(filter: {entityId: <user nils>}, first: 3) { nodes { actor } } }`).Expect("history.nodes.2.actor", `"(operator)"`)
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
 }
 
@@ -223,61 +330,39 @@ func excerptAround(text string, at int) string {
 	return text[max(0, min(at, len(text))-150):min(len(text), at+150)]
 }
 
-// checkHiddenIDs puts each id of the other tenant into every place that takes one.
-func (p *isolationProbe) checkHiddenIDs(hidden []string) {
-	unknown, revision := access.NewID().String(), p.Model().Revision()
-	for _, field := range slices.Concat(rootFieldsOf(apitest.Schema.Query), rootFieldsOf(apitest.Schema.Mutation)) {
-		for _, slot := range inputSlotsOf(field) {
-			if slot.scalar != "ID" {
-				continue
-			}
-			for _, actor := range isolatedActors {
-				want, reply := p.answer(actor, slot, unknown)
-				// Any other outcome would mean that the request failed before it came to the id.
-				reachesID := reply.Code() == access.NotFound || reply.Code() == "" || actor != "nora" || strings.HasPrefix(field.Name, "acl")
-				if !reachesID {
-					p.T.Errorf("%s%v with an unknown id: %s", field.Name, slot.path, reply.Body)
-				}
-				for _, id := range hidden {
-					if got, _ := p.answer(actor, slot, id); got != want {
-						p.T.Errorf("%s: %s%v tells a hidden id from an unknown one:\n%.300s\n%.300s", actor, field.Name, slot.path, got, want)
-					}
-				}
-			}
-			if p.Model().Revision() != revision {
-				p.T.Fatalf("%s%v changed something", field.Name, slot.path)
-			}
-		}
-	}
-}
-
-// checkHiddenNamesInMatrices requires that the other tenant's keys do not help to tell which way a matrix runs.
-func (p *isolationProbe) checkHiddenNamesInMatrices() {
-	const request = `mutation($files: [FileInput!]!) { importFiles(files: $files, dryRun: true) { errors { message } warnings { message } sheets { table note } } }`
-	for _, grid := range []string{",secret_role,secret_board\na,R,\nb,,RW\n", ",a,b\nsecret_page,R,\n", ",a,b\nsecret_sam,X,\nsecret_sue,,X\n", "user,secret_role,sales\nnils,X,X\n"} {
-		hidden := p.Client("nora").Do(request, apitest.Vars{"files": apitest.CSVInputs(grid)}).Data
-		unknown := p.Client("nora").Do(request, apitest.Vars{"files": apitest.CSVInputs(strings.ReplaceAll(grid, isolationMarker, "nobody"))}).Data
-		if got, want := strings.ReplaceAll(fmt.Sprint(hidden), isolationMarker, "nobody"), fmt.Sprint(unknown); got != want {
-			p.T.Errorf("%q tells a hidden key from an unknown one:\n%s\n%s", grid, got, want)
-		}
-	}
-}
-
 // checkThatItCouldFail requires that the requests cover the schema, and that they show the marker to the operator.
 func (p *isolationProbe) checkThatItCouldFail(questions []isolationQuestion) {
 	for _, definition := range apitest.Schema.Types {
-		// Sessions come from signing in and change sets from the feed; both lead only to types that are covered.
-		exempt := definition.BuiltIn || slices.Contains(strings.Fields("Query Mutation Subscription Session ChangeSet"), definition.Name)
+		// Sessions come from signing in, and lead only to types that are covered.
+		exempt := definition.BuiltIn || slices.Contains(strings.Fields("Query Mutation Subscription Session"), definition.Name)
 		for _, field := range definition.Fields {
-			if definition.Kind == ast.Object && !exempt && !p.selected[definition.Name+"."+field.Name] {
+			if definition.Kind == ast.Object && !exempt && !p.selector.selected[definition.Name+"."+field.Name] {
 				p.T.Errorf("no request selects %s.%s", definition.Name, field.Name)
 			}
 		}
 	}
-	for _, name := range strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history exportFiles exportWorkbook") {
-		plain := questions[slices.IndexFunc(questions, func(q isolationQuestion) bool { return q.field.Name == name })]
-		if answer, _ := p.answer("admin", plain.inputSlot, nil); !strings.Contains(answer, isolationMarker) {
+	telling, succeeding := map[string]bool{}, map[string]bool{}
+	revealing := strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history revisions asOf accessChanges exportFiles exportWorkbook")
+	for _, q := range questions {
+		name := q.field.Name
+		if slices.Contains(revealing, name) && !telling[name] && !strings.Contains(fmt.Sprint(q.value), isolationMarker) {
+			answer, _ := p.ask("admin", q)
+			telling[name] = strings.Contains(answer, isolationMarker)
+		}
+		if isMutation(q.field) && !succeeding[name] {
+			_, reply := p.ask("nora", q)
+			succeeding[name] = len(reply.Errors) == 0
+		}
+	}
+	for _, name := range revealing {
+		if !telling[name] {
 			p.T.Errorf("%s does not show the marker even to the operator", name)
+		}
+	}
+	for name, succeeds := range succeeding {
+		// A dry run cannot spend a token, and a tenant cannot publish.
+		if !succeeds && !slices.Contains(neverSucceeding, name) && name != "redeemUpdateToken" && name != "publishClasses" {
+			p.T.Errorf("no dry run of %s succeeds, so none shows a result", name)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package acceptance_test
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -9,20 +10,40 @@ import (
 	"github.com/rolegraph/rolegraph/internal/apitest"
 )
 
-// requestWithVariables asks for one root field, as "it", and declares a variable for each argument that has a value.
-func requestWithVariables(field *ast.FieldDefinition, values apitest.Vars, selection string) string {
+// fieldCall is a root field with its arguments.
+type fieldCall struct {
+	field     *ast.FieldDefinition
+	values    apitest.Vars
+	selection string
+}
+
+func (c fieldCall) String() string { return fmt.Sprint(c.field.Name, " ", c.values) }
+
+func isMutation(field *ast.FieldDefinition) bool {
+	return apitest.Schema.Mutation.Fields.ForName(field.Name) == field
+}
+
+// requestOf asks for root fields as "it0", "it1" and so on, with a variable for each argument that has a value.
+func requestOf(directive string, calls ...fieldCall) (string, apitest.Vars) {
 	operation := "query"
-	if apitest.Schema.Mutation.Fields.ForName(field.Name) == field {
+	if isMutation(calls[0].field) {
 		operation = "mutation"
 	}
-	var declared, passed []string
-	for _, argument := range field.Arguments {
-		if _, given := values[argument.Name]; given {
-			declared = append(declared, "$"+argument.Name+": "+argument.Type.String())
-			passed = append(passed, argument.Name+": $"+argument.Name)
+	var declared, fields []string
+	variables := apitest.Vars{}
+	for i, call := range calls {
+		var passed []string
+		for _, argument := range call.field.Arguments {
+			if value, given := call.values[argument.Name]; given {
+				name := fmt.Sprint(argument.Name, i)
+				variables[name] = value
+				declared = append(declared, "$"+name+": "+argument.Type.String())
+				passed = append(passed, argument.Name+": $"+name)
+			}
 		}
+		fields = append(fields, fmt.Sprintf("it%d: %s%s %s", i, call.field.Name, inParentheses(passed), call.selection))
 	}
-	return operation + inParentheses(declared) + " { it: " + field.Name + inParentheses(passed) + " " + selection + " }"
+	return fmt.Sprintf("%s%s %s { %s }", operation, inParentheses(declared), directive, strings.Join(fields, " ")), variables
 }
 
 func inParentheses(items []string) string {
