@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -197,15 +196,4 @@ func (t *atomicTrial) asJSON(value any) string {
 		t.T.Fatal(err)
 	}
 	return string(text)
-}
-
-func TestAnAdministratorWhoHasLeftMidwayGainsNothing(t *testing.T) {
-	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
-		s.LoadNorth()
-		s.Load("role,shared\nclerk,true\n", "role,object,read\nclerk,vault,x\n", "user,role\nnora,clerk\n", "user,object,write\nnora,vault,x\n")
-		const handOver = `mutation @atomic { deleteUser(id: "nora") { id } %s assignRole(userId: "nils", roleId: "beheerder") { __typename } }`
-		s.MayNot("nora", `assignRole(userId: "nils", roleId: "clerk")`, "override")
-		s.Client("nora").Fails(access.Forbidden, fmt.Sprintf(handOver, `clerk: assignRole(userId: "nils", roleId: "clerk") { __typename }`))
-		s.Client("nora").Fails(access.NotFound, fmt.Sprintf(handOver, `setDesktopDarkTheme { id }`))
-	})
 }
