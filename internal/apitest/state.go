@@ -84,11 +84,11 @@ func DumpTables(t *testing.T, conn *sqlx.DB) (lines []string) {
 
 func dumpTable(t *testing.T, conn *sqlx.DB, table string) (lines []string) {
 	t.Helper()
-	rows, err := conn.QueryxContext(t.Context(), "SELECT * FROM "+table)
+	rows, err := conn.QueryContext(t.Context(), "SELECT * FROM "+table)
 	must(t, err)
 	defer rows.Close()
 	for rows.Next() {
-		cells, err := rows.SliceScan()
+		cells, err := sqlx.SliceScan(rows)
 		must(t, err)
 		lines = append(lines, fmt.Sprintf("%s %s", table, cells))
 	}
