@@ -98,11 +98,7 @@ func (r Reader) History(
 func (r Reader) CountHistory(ctx context.Context, scope Scope, filter HistoryFilter) (int, error) {
 	q := r.query()
 	filter.apply(q, scope)
-	count, err := selectOne[int](ctx, r, "SELECT COUNT(*)"+historyTables+q.whereClause(), q.args...)
-	if err != nil {
-		return 0, err
-	}
-	return *count, nil
+	return selectCount(ctx, r, "SELECT COUNT(*)"+historyTables+q.whereClause(), q.args...)
 }
 
 // RevisionEntry is one revision, as far as it lies in a scope.
@@ -160,11 +156,7 @@ func (r Reader) Revisions(
 func (r Reader) CountRevisions(ctx context.Context, scope Scope, filter HistoryFilter) (int, error) {
 	q := r.query()
 	statement := "SELECT COUNT(*)" + q.matchingRevisions(scope, filter)
-	count, err := selectOne[int](ctx, r, statement, q.args...)
-	if err != nil {
-		return 0, err
-	}
-	return *count, nil
+	return selectCount(ctx, r, statement, q.args...)
 }
 
 // RevisionsBetween lists, oldest first, the revisions in (after, upTo] that hold a change of the scope.

@@ -29,15 +29,10 @@ func (r Reader) TimeOf(ctx context.Context, revision access.Revision) (access.In
 	return *at, nil
 }
 
-// Distance counts the changes between two revisions.
-func (r Reader) Distance(ctx context.Context, a, b access.Revision) (int, error) {
-	count, err := selectOne[int](ctx, r,
-		"SELECT COALESCE(SUM(change_count), 0) FROM revisions WHERE revision > $1 AND revision <= $2",
-		min(a, b), max(a, b))
-	if err != nil {
-		return 0, err
-	}
-	return *count, nil
+// Distance counts the changes of the revisions in (after, upTo].
+func (r Reader) Distance(ctx context.Context, after, upTo access.Revision) (int, error) {
+	return selectCount(ctx, r,
+		"SELECT COALESCE(SUM(change_count), 0) FROM revisions WHERE revision > $1 AND revision <= $2", after, upTo)
 }
 
 // ModelAt derives the model of a revision from that of another, by applying the changes in between or by undoing them.

@@ -17,24 +17,19 @@ type netEffect struct {
 }
 
 func netEffects(changes []access.Change) map[access.Kind]*netEffect {
-	type identity struct{ first, second access.ID }
 	byKind := map[access.Kind][]access.Change{}
-	positions := map[access.Kind]map[identity]int{}
+	positions := map[access.RecordKey]int{}
 	for _, change := range changes {
-		kind := change.Record().Kind()
-		if kind.IsEvent() {
+		key := access.KeyOf(change.Record())
+		if key.Kind.IsEvent() {
 			continue
 		}
-		if positions[kind] == nil {
-			positions[kind] = map[identity]int{}
-		}
-		first, second := change.Record().Ends()
 		// A record that comes back after its deletion is a new row.
-		if i, seen := positions[kind][identity{first, second}]; seen && byKind[kind][i].After != nil {
-			byKind[kind][i].After = change.After
+		if i, seen := positions[key]; seen && byKind[key.Kind][i].After != nil {
+			byKind[key.Kind][i].After = change.After
 		} else {
-			positions[kind][identity{first, second}] = len(byKind[kind])
-			byKind[kind] = append(byKind[kind], change)
+			positions[key] = len(byKind[key.Kind])
+			byKind[key.Kind] = append(byKind[key.Kind], change)
 		}
 	}
 	effects := map[access.Kind]*netEffect{}

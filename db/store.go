@@ -138,6 +138,15 @@ func selectOne[T any](ctx context.Context, r Reader, query string, args ...any) 
 	return &rows[0], nil
 }
 
+// selectCount is for an aggregate, which always gives a row.
+func selectCount(ctx context.Context, r Reader, query string, args ...any) (int, error) {
+	count, err := selectOne[int](ctx, r, query, args...)
+	if err != nil {
+		return 0, err
+	}
+	return *count, nil
+}
+
 // eachRow streams a result that may be too large to hold.
 func (r Reader) eachRow(ctx context.Context, visit func(*sqlx.Rows) error, query string, args ...any) (err error) {
 	defer r.startStatement()()

@@ -171,32 +171,10 @@ func without(all, removed []string) []string {
 
 // storesNothing runs steps that must leave every table as it is.
 func (w *worldRun) storesNothing(what string, steps func()) {
-	catalogue := "(SELECT name FROM sqlite_master WHERE type = 'table') t"
-	if db.EngineOf(w.server.Database) == db.Postgres {
-		catalogue = "(SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema()) t"
-	}
-	read := func(table string) []naiveRow {
-		if table == "changes" || table == "revisions" {
-			// The history is long, and only grows.
-			table = "(SELECT COUNT(*) FROM " + table + ") t"
-		}
-		rows, err := readTable(w.tables, table)
-		if err != nil || rows == nil && table == catalogue {
-			w.t.Fatalf("reading %s: %v", table, err)
-		}
-		return rows
-	}
-	before := maps.Clone(w.generator.world.tables)
-	for _, table := range columnOf(read(catalogue), "name") {
-		if _, known := before[table]; !known {
-			before[table] = read(table)
-		}
-	}
+	before := apitest.DumpTables(w.t, w.tables)
 	steps()
-	for table, rows := range before {
-		if after := read(table); !slices.EqualFunc(rows, after, maps.Equal) {
-			w.t.Errorf("%s changed %s (-before +after):\n%s", what, table, cmp.Diff(rows, after))
-		}
+	if after := apitest.DumpTables(w.t, w.tables); !slices.Equal(before, after) {
+		w.t.Errorf("%s changed the tables (-before +after):\n%s", what, cmp.Diff(before, after))
 	}
 }
 

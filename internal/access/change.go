@@ -40,9 +40,6 @@ func (c Change) Record() Record {
 	return c.Before
 }
 
-// Inverse is the change that undoes this one.
-func (c Change) Inverse() Change { return Change{Before: c.After, After: c.Before} }
-
 // RecordKey identifies an entity or a link, or the events of one kind about one subject.
 type RecordKey struct {
 	Kind          Kind

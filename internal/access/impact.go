@@ -187,10 +187,10 @@ func (i *Impact) countsOf(user Subject) (counts changeCounts) {
 }
 
 func (i *Impact) changesOf(user Subject) []*AccessChange {
-	byObject := map[ID]*AccessChange{}
+	byObject, latest := map[ID]*AccessChange{}, i.latest(user)
 	for _, p := range i.periods {
 		p.eachDifference(user, func(d difference) {
-			object, change := p.describe(i.latest(user), d)
+			object, change := p.describe(latest, d)
 			if earlier := byObject[object]; earlier != nil {
 				change.Gained, change.Lost = net(earlier.Gained, earlier.Lost, change.Gained, change.Lost),
 					net(earlier.Lost, earlier.Gained, change.Lost, change.Gained)

@@ -27,8 +27,8 @@ var (
 	GrantableRoles = Matrix{access.KindGrantableRole, access.RolePage, false, "roleId", "roleIds"}
 )
 
-// Kinds tells what the matrix is saved on, and what its boxes are.
-func (x Matrix) Kinds() (holder, box access.Kind) {
+// kinds tells what the matrix is saved on, and what its boxes are.
+func (x Matrix) kinds() (holder, box access.Kind) {
 	return oriented(x, x.kind.Shape().From, x.kind.Shape().To)
 }
 
@@ -79,7 +79,7 @@ func (a *Authority) Editable(x Matrix, holder, box access.Entity) bool {
 }
 
 func (tx *Tx) openMatrix(x Matrix, holderID access.ID) (access.Entity, error) {
-	holderKind, _ := x.Kinds()
+	holderKind, _ := x.kinds()
 	if err := tx.view.Need(x.page, tx.flagToSetUp(holderKind, holderID)); err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (tx *Tx) Link(x Matrix, holderID access.ID, expiresAt access.Instant, boxes
 // Unlink clears boxes. One that is clear already is no error. Nor is one that does not exist, beside others that do:
 // a leaver must go also when the list names someone who has been deleted. A key may be mistyped, so it must exist.
 func (tx *Tx) Unlink(x Matrix, holderID access.ID, boxes ...access.ID) error {
-	_, boxKind := x.Kinds()
+	_, boxKind := x.kinds()
 	known := slices.DeleteFunc(slices.Clone(boxes), func(id access.ID) bool {
 		key, owner := tx.Model().KeyAndOwner(boxKind, id)
 		return (key == "" || !tx.Covers(owner)) && !tx.keys.isUnresolved(id)
@@ -114,7 +114,7 @@ func (tx *Tx) eachBox(
 	if err != nil {
 		return err
 	}
-	_, boxKind := x.Kinds()
+	_, boxKind := x.kinds()
 	for _, id := range boxes {
 		box, err := tx.find(boxKind, x.boxField, id)
 		if err != nil {
@@ -134,7 +134,7 @@ func (tx *Tx) SaveMatrix(x Matrix, holderID access.ID, ticked, among []access.ID
 	if err != nil {
 		return err
 	}
-	_, boxKind := x.Kinds()
+	_, boxKind := x.kinds()
 	if i := slices.IndexFunc(among, tx.keys.isUnresolved); i >= 0 {
 		return tx.keys.notFound(boxKind, "among", among[i])
 	}
@@ -252,7 +252,7 @@ func (tx *Tx) join(kind access.Kind, from, to access.ID, grant access.Grant) {
 
 // Boxes reads references to the boxes of a record's matrix, whose keys mean what they do in its organization.
 func (tx *Tx) Boxes(x Matrix, holderID access.ID, refs ...access.Ref) []access.ID {
-	holderKind, boxKind := x.Kinds()
+	holderKind, boxKind := x.kinds()
 	_, owner := tx.Model().KeyAndOwner(holderKind, holderID)
 	if owner.IsZero() && x.onTarget {
 		// Any organization's groups can be inside a shared one.

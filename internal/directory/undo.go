@@ -197,7 +197,7 @@ func (tx *Tx) undoLink(link, wanted *access.Link) error {
 	}
 	matrices := linkMatrices.Of(link.LinkKind)
 	x := matrices[max(0, slices.IndexFunc(matrices, func(x Matrix) bool {
-		holderKind, _ := x.Kinds()
+		holderKind, _ := x.kinds()
 		holder, _ := oriented(x, link.From, link.To)
 		return tx.view.Need(x.page, tx.flagToSetUp(holderKind, holder)) == nil
 	}))]
