@@ -1,4 +1,4 @@
-import { forgetSession, storedSession, storeSession } from "./session.js";
+import { forgetSession, root, storedSession, storeSession } from "./session.js";
 import { oneAtATime } from "./timing.js";
 
 /** @typedef {Record<string, unknown>} Variables */
@@ -9,7 +9,7 @@ import { oneAtATime } from "./timing.js";
  * @typedef {{nodes: Item[], totalCount: number, pageInfo: Api.PageInfo}} Connection
  */
 
-export const endpoint = new URL("graphql", location.href);
+export const endpoint = new URL("graphql", root);
 
 /** Marks a GraphQL document, for editors and for the test that validates each one against the schema. */
 export const gql = String.raw;

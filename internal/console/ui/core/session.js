@@ -2,8 +2,11 @@
 
 /** @typedef {{accessToken: string, refreshToken: string, userId: string}} StoredSession */
 
+/** Where the console is. It does not come from the page's address, because the playground uses this session too. */
+export const root = new URL("..", import.meta.url);
+
 // Servers under different paths of one host share the browser's storage.
-const storageKey = `rolegraph.session${location.pathname.slice(0, -1)}`;
+const storageKey = `rolegraph.session${root.pathname.slice(0, -1)}`;
 const events = new EventTarget();
 
 /** @returns {StoredSession | null} */
