@@ -3,6 +3,7 @@ package staticfiles
 
 import (
 	"bytes"
+	"compress/gzip"
 	"crypto/sha256"
 	"embed"
 	"encoding/hex"
@@ -10,6 +11,7 @@ import (
 	"path"
 	"regexp"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -18,13 +20,16 @@ var contentTypes = map[string]string{
 	".css":  "text/css; charset=utf-8",
 	".html": "text/html; charset=utf-8",
 	".js":   "text/javascript; charset=utf-8",
+	".json": "application/json",
 	".svg":  "image/svg+xml",
 }
 
 type file struct {
 	content     []byte
 	contentType string
-	etag        string
+	hash        string
+	// compressed is made at the first request, so that starting the server does not wait for it.
+	compressed func() []byte
 }
 
 // Site is a fixed set of files under one Content-Security-Policy. Any other path is not found.
@@ -63,8 +68,21 @@ func (s *Site) addDir(files embed.FS, dir, prefix string) {
 // Add serves content at urlPath, with the type that the file extension stands for. Call it before serving.
 func (s *Site) Add(urlPath, extension string, content []byte) {
 	sum := sha256.Sum256(content)
-	s.files[urlPath] = file{content, contentTypes[extension], `"` + hex.EncodeToString(sum[:12]) + `"`}
+	compressed := sync.OnceValue(func() []byte { return compress(content) })
+	s.files[urlPath] = file{content, contentTypes[extension], hex.EncodeToString(sum[:12]), compressed}
 }
+
+func compress(content []byte) []byte {
+	var buffer bytes.Buffer
+	writer := gzip.NewWriter(&buffer)
+	// Writing to memory cannot fail.
+	_, _ = writer.Write(content)
+	_ = writer.Close()
+	return buffer.Bytes()
+}
+
+// acceptsGzip matches the coding in an Accept-Encoding header, unless its weight is zero.
+var acceptsGzip = regexp.MustCompile(`(?i)(^|,)\s*gzip\s*($|,|;\s*q=(1|0\.0*[1-9]))`)
 
 // localLink matches a link without a scheme. In these pages all such links start from the server's root.
 var localLink = regexp.MustCompile(`\b(href|src)="/?([^":]*)"`)
@@ -104,6 +122,12 @@ func (s *Site) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header.Set("Referrer-Policy", "no-referrer")
 	// Names carry no version, so browsers must ask each time; otherwise an upgrade would mix old and new modules.
 	header.Set("Cache-Control", "no-cache")
-	header.Set("ETag", found.etag)
-	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(found.content))
+	header.Add("Vary", "Accept-Encoding")
+	content, etag := found.content, found.hash
+	if acceptsGzip.MatchString(r.Header.Get("Accept-Encoding")) {
+		content, etag = found.compressed(), etag+"-gzip"
+		header.Set("Content-Encoding", "gzip")
+	}
+	header.Set("ETag", `"`+etag+`"`)
+	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(content))
 }

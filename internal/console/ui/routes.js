@@ -1,23 +1,4 @@
 // The sections of the console: what the menu offers, who may open them, and which view draws an address.
-import { guards, may, me } from "./core/account.js";
-import { ApiError, found } from "./core/api.js";
-import { href } from "./core/router.js";
-import { accountView } from "./views/account.js";
-import { checkView } from "./views/check.js";
-import { filesView } from "./views/files.js";
-import { groupView } from "./views/group.js";
-import { groupsView } from "./views/groups.js";
-import { historyView } from "./views/history.js";
-import { objectView } from "./views/object.js";
-import { objectsView } from "./views/objects.js";
-import { organizationView } from "./views/organization.js";
-import { organizationsView } from "./views/organizations.js";
-import { permissionsView } from "./views/permissions.js";
-import { roleView } from "./views/role.js";
-import { rolesView } from "./views/roles.js";
-import { userView } from "./views/user.js";
-import { userTypesView } from "./views/user-types.js";
-import { usersView } from "./views/users.js";
 
 /**
  * @typedef {object} Section
@@ -30,95 +11,133 @@ import { usersView } from "./views/users.js";
  * @property {(id: string, tab?: string) => Promise<HTMLElement>} [detail]
  */
 
-/** @type {Section[]} */
-const sections = [
-  {
-    path: "users",
-    label: "Users",
-    group: "Directory",
-    icon: "user",
-    reads: ["users"],
-    view: usersView,
-    detail: userView,
-  },
-  {
-    path: "groups",
-    label: "Groups",
-    group: "Directory",
-    icon: "group",
-    reads: ["groups"],
-    view: groupsView,
-    detail: groupView,
-  },
-  {
-    path: "organizations",
-    label: "Organizations",
-    group: "Directory",
-    icon: "organization",
-    reads: ["organizations"],
-    view: organizationsView,
-    detail: organizationView,
-  },
-  {
-    path: "user-types",
-    label: "User types",
-    group: "Directory",
-    icon: "userType",
-    reads: ["userTypes"],
-    view: userTypesView,
-  },
-  { path: "roles", label: "Roles", group: "Access", icon: "role", reads: ["roles"], view: rolesView, detail: roleView },
-  {
-    path: "permissions",
-    label: "Permissions",
-    group: "Access",
-    icon: "matrix",
-    reads: ["entries", "roles"],
-    view: permissionsView,
-  },
-  {
-    path: "objects",
-    label: "Objects",
-    group: "Access",
-    icon: "object",
-    reads: ["objects"],
-    view: objectsView,
-    detail: objectView,
-  },
-  { path: "check", label: "Check access", group: "Tools", icon: "path", reads: ["checks"], view: checkView },
-  { path: "history", label: "History", group: "Tools", icon: "clock", reads: ["history"], view: historyView },
-  {
-    path: "files",
-    label: "Import and export",
-    group: "Tools",
-    icon: "transfer",
-    reads: ["users", "groups", "roles"],
-    view: filesView,
-  },
-];
+/** @returns {Section[]} */
+function sections() {
+  const [directory, access, tools] = [t("Directory"), t("Access"), t("Tools")];
+  return [
+    {
+      path: "overview",
+      label: t("Overview"),
+      group: "",
+      icon: "overview",
+      reads: ["users"],
+      view: async () => (await import("./views/overview.js")).overviewView(),
+      detail: async (tab) => (await import("./views/overview.js")).overviewView(tab),
+    },
+    {
+      path: "users",
+      label: t("Users"),
+      group: directory,
+      icon: "user",
+      reads: ["users"],
+      view: async () => (await import("./views/users.js")).usersView(),
+      detail: async (id, tab) => (await import("./views/user.js")).userView(id, tab),
+    },
+    {
+      path: "groups",
+      label: t("Groups"),
+      group: directory,
+      icon: "group",
+      reads: ["groups"],
+      view: async () => (await import("./views/groups.js")).groupsView(),
+      detail: async (id, tab) => (await import("./views/group.js")).groupView(id, tab),
+    },
+    {
+      path: "organizations",
+      label: t("Organizations"),
+      group: directory,
+      icon: "organization",
+      reads: ["organizations"],
+      view: async () => (await import("./views/organizations.js")).organizationsView(),
+      detail: async (id, tab) => (await import("./views/organization.js")).organizationView(id, tab),
+    },
+    {
+      path: "user-types",
+      label: t("User types"),
+      group: directory,
+      icon: "userType",
+      reads: ["userTypes"],
+      view: async () => (await import("./views/user-types.js")).userTypesView(),
+    },
+    {
+      path: "roles",
+      label: t("Roles"),
+      group: access,
+      icon: "role",
+      reads: ["roles"],
+      view: async () => (await import("./views/roles.js")).rolesView(),
+      detail: async (id, tab) => (await import("./views/role.js")).roleView(id, tab),
+    },
+    {
+      path: "permissions",
+      label: t("Permissions"),
+      group: access,
+      icon: "matrix",
+      reads: ["entries", "roles"],
+      view: async (params) => (await import("./views/permissions.js")).permissionsView(params),
+    },
+    {
+      path: "objects",
+      label: t("Objects"),
+      group: access,
+      icon: "object",
+      reads: ["objects"],
+      view: async (params) => (await import("./views/objects.js")).objectsView(params),
+      detail: async (id, tab) => (await import("./views/object.js")).objectView(id, tab),
+    },
+    {
+      path: "check",
+      label: t("Check access"),
+      group: tools,
+      icon: "path",
+      reads: ["checks"],
+      view: async () => (await import("./views/check.js")).checkView(),
+      detail: async (tab) => (await import("./views/check.js")).checkView(tab),
+    },
+    {
+      path: "history",
+      label: t("History"),
+      group: tools,
+      icon: "clock",
+      reads: ["history"],
+      view: async (params) => (await import("./views/history.js")).historyView(params),
+    },
+    {
+      path: "files",
+      label: t("Import and export"),
+      group: tools,
+      icon: "transfer",
+      reads: ["users", "groups", "roles"],
+      view: async () => (await import("./views/files.js")).filesView(),
+    },
+  ];
+}
 
 export function readableSections() {
-  return sections.filter(({ reads }) => reads.every((guard) => may("read", guard)));
+  return sections().filter(({ reads }) => reads.every((guard) => may("read", guard)));
 }
 
 /** The user type's default page, or else the first that the user may read. */
 export function homeAddress() {
   const readable = readableSections();
-  const wanted = me.defaultPage?.toLowerCase();
-  const home = readable.find(({ reads }) => guards[reads[0]].toLowerCase() === wanted) ?? readable.at(0);
-  return href(`/${home?.path ?? "account"}`);
+  const named = readable.find(({ path, reads }) => path !== "overview" && isSameText(guards[reads[0]], me.defaultPage ?? ""));
+  return href(`/${(named ?? readable.at(0))?.path ?? "account"}`);
 }
 
 /** @param {import("./core/router.js").Route} route */
 export async function viewFor({ segments: [path, id, tab], params }) {
-  if (path === "account") return accountView();
-  const section = found(
-    sections.find((candidate) => candidate.path === path),
-    "page",
-  );
-  if (!readableSections().includes(section)) {
-    const message = "Your roles do not let you open this page. An administrator can give you access.";
+  if (path === "account") return (await import("./views/account.js")).accountView();
+  const section = found(sections().find((candidate) => candidate.path === path));
+  if (!section.reads.every((guard) => may("read", guard))) {
+    const message = t("Your roles do not let you open this page. An administrator can give you access.");
     throw new ApiError({ message, extensions: { code: "FORBIDDEN" } });
   }
-  return id ? found(section.detail, "page")(id, tab) : section.view(params);
+  if (id) return found(section.detail)(id, tab);
+  const isStart = location.hash === homeAddress() || path === "overview";
+  const [view, guide] = await Promise.all([
+    section.view(params),
+    isStart && import("./views/guide.js").then(({ guideCard }) => guideCard()),
+  ]);
+  if (guide) view.querySelector(".page-head")?.after(guide);
+  return view;
 }

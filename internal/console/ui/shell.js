@@ -12,31 +12,25 @@ import { avatar, identity } from "./parts/labels.js";
 import { readableSections } from "./routes.js";
 import { changePassword } from "./views/account.js";
 
-const links = h("nav.sections", { id: "sections", "aria-label": "Main" });
-const accountArea = h("div.account");
+const side = h("header.side");
 const warning = h("div.warning");
 const content = h("div");
 const main = h("main", { tabindex: -1 }, warning, content);
-const opener = iconButton("menu", "Menu", () => setMenuOpen(opener.ariaExpanded !== "true"));
-opener.classList.add("menu-opener");
-opener.setAttribute("aria-controls", links.id);
-const brand = h("a.brand", { href: href("/") }, h("img", { src: "logo.svg", alt: "" }), "Rolegraph");
-const skip = h("button.button.skip", { type: "button", onclick: () => main.focus() }, "Skip to content");
-const element = h("div.shell", {}, h("header.side", {}, skip, brand, opener, links, accountArea), main);
+const element = h("div.shell", {}, side, main);
 
 let shownPath = "";
 let drawnFor = "";
 
 /** @param {boolean} open */
 function setMenuOpen(open) {
-  opener.ariaExpanded = String(open);
+  side.querySelector(".menu-opener")?.setAttribute("aria-expanded", String(open));
 }
 
 async function signOut() {
   if (!(await mayDiscard())) return;
   await mutate(gql`mutation SignOut { logout }`).catch((error) => {
     if (hasCode(error, "UNAUTHENTICATED")) return;
-    toast("You are signed out of this browser, but the server could not be told to end the session.", "bad");
+    toast(t("You are signed out of this browser, but the server could not be told to end the session."), "bad");
   });
   fill(content);
   replaceAddress(href("/"));
@@ -44,56 +38,88 @@ async function signOut() {
 }
 
 function markCurrentSection() {
-  for (const link of links.querySelectorAll("a")) {
+  for (const link of /** @type {NodeListOf<HTMLAnchorElement>} */ (side.querySelectorAll("nav a"))) {
     link.ariaCurrent = link.hash === href(`/${currentRoute().segments[0]}`) ? "page" : null;
   }
 }
 
-function drawMenu() {
+async function findAnything() {
+  if (!document.querySelector("dialog")) await (await import("./views/find.js")).findDialog();
+}
+
+addEventListener("keydown", (event) => {
+  if (event.key?.toLowerCase() !== "k" || !(event.ctrlKey || event.metaKey) || !element.isConnected) return;
+  event.preventDefault();
+  void attempt(findAnything);
+});
+
+function sectionLinks() {
   const groups = [...Map.groupBy(readableSections(), ({ group }) => group)].map(([title, sections]) => {
     const items = sections.map((section) =>
       h("a", { href: href(`/${section.path}`) }, icon(section.icon), section.label),
     );
+    if (!title) return h("div", {}, items);
     return h("div", { role: "group", "aria-label": title }, h("small", { "aria-hidden": "true" }, title), items);
   });
-  fill(links, groups);
-  markCurrentSection();
+  return h("nav.sections", { id: "sections", "aria-label": t("Main") }, groups);
 }
 
-function drawAccount() {
-  const who = h("button.me", { title: "Account menu" }, identity(avatar(me.name), me.name, me.organization.name));
-  const theme = iconButton("moon", "Switch theme", () => savePreferences({ desktopDarkTheme: !me.desktopDarkTheme }));
+function accountArea() {
+  const who = h("button.me", { title: t("Account menu") }, identity(avatar(me.name), me.name, me.organization.name));
+  const theme = iconButton("moon", t("Switch theme"), () => savePreferences({ desktopDarkTheme: !me.desktopDarkTheme }));
   theme.classList.add("theme");
   theme.append(icon("sun"));
   const actions = menu(
     [
-      { label: "My account", icon: "settings", run: () => navigate(href("/account")) },
-      { label: "API playground", icon: "code", run: () => window.open("playground", "_blank", "noopener") },
-      { label: "Sign out", icon: "signOut", run: signOut },
+      { label: t("My account"), icon: "settings", run: () => navigate(href("/account")) },
+      { label: t("API playground"), icon: "code", run: () => window.open("playground", "_blank", "noopener") },
+      { label: t("Sign out"), icon: "signOut", run: signOut },
     ],
     who,
   );
-  fill(accountArea, actions, theme);
+  return h("div.account", {}, actions, theme);
+}
+
+function drawSide() {
+  const opener = iconButton("menu", t("Menu"), () => setMenuOpen(opener.ariaExpanded !== "true"));
+  opener.classList.add("menu-opener");
+  opener.setAttribute("aria-controls", "sections");
+  const find = button({ label: t("Find"), icon: "search", run: findAnything });
+  find.classList.add("find");
+  find.ariaKeyShortcuts = "Control+K";
+  find.append(h("kbd", { "aria-hidden": "true" }, "Ctrl K"));
+  fill(
+    side,
+    h("button.button.skip", { type: "button", onclick: () => main.focus() }, t("Skip to content")),
+    h("a.brand", { href: href("/") }, h("img", { src: "logo.svg", alt: "" }), "Rolegraph"),
+    opener,
+    find,
+    sectionLinks(),
+    accountArea(),
+  );
+  setMenuOpen(false);
+  markCurrentSection();
 }
 
 function drawWarning() {
   const words = h(
     "span",
     {},
-    h("strong", {}, "The account admin still has the password “admin”."),
-    " Change it before others can reach this server.",
+    h("strong", {}, t("The account admin still has the password “admin”.")),
+    " ",
+    t("Change it before others can reach this server."),
   );
-  const fix = me.code === "admin" && button({ label: "Change password", kind: "quiet", run: changePassword });
+  const run = async () => (await import("./views/account.js")).changePassword();
+  const fix = me.code === "admin" && button({ label: t("Change password"), kind: "quiet", run });
   fill(warning, serverInfo.defaultAdminPassword && notice("warn", words, fix));
 }
 
 onAccountChange(() => {
   // Drawing again would close an open menu and drop the focus, so it waits for a real difference.
-  const state = JSON.stringify([me.code, me.name, me.organization, serverInfo, readableSections()]);
+  const state = JSON.stringify([language, me.code, me.name, me.organization, serverInfo, readableSections()]);
   if (state === drawnFor) return;
   drawnFor = state;
-  drawMenu();
-  drawAccount();
+  drawSide();
   drawWarning();
 });
 

@@ -45,9 +45,9 @@ async function readAccount() {
     gql`query Account($checks: [CheckInput!]!) {
       me {
         id code name globalSupervisor defaultPage hasPassword locale timeZone desktopDarkTheme
-        organization { id name }
+        organization { id name } userType { bypassAcl }
       }
-      serverInfo { version defaultAdminPassword }
+      serverInfo { version defaultAdminPassword singleSignOnUrl }
       canAll(checks: $checks)
     }`,
     { checks },
@@ -59,14 +59,15 @@ async function readAccount() {
     .map(({ permission, object }) => `${permission} ${object}`);
   serverInfo = data.serverInfo;
   confirmed = data.me;
-  updateMe();
+  await updateMe();
 }
 
-function updateMe() {
+async function updateMe() {
   me = Object.assign({}, confirmed, ...beingSaved);
   const theme = me.desktopDarkTheme ? "dark" : "light";
   document.documentElement.dataset.theme = theme;
   localStorage.setItem("rolegraph.theme", theme);
+  await useLocales([me.locale]);
   events.dispatchEvent(new Event("change"));
 }
 
@@ -82,6 +83,11 @@ export function onAccountChange(listener) {
  */
 export function may(permission, guard) {
   return rights.includes(`${permission} ${guards[guard]}`);
+}
+
+/** For a query that leaves out what the user may not read, by variables named like the guards. */
+export function readableGuards() {
+  return Object.fromEntries(Object.keys(guards).map((guard) => [guard, may("read", /** @type {Guard} */ (guard))]));
 }
 
 /**
@@ -100,7 +106,7 @@ export function mayChange(permission, guard, record) {
  */
 export function savePreferences(input) {
   beingSaved.add(input);
-  updateMe();
+  void updateMe();
   return enqueue(async () => {
     try {
       const { updatePreferences } = await mutate(
@@ -112,7 +118,7 @@ export function savePreferences(input) {
       confirmed = { ...confirmed, ...updatePreferences };
     } finally {
       beingSaved.delete(input);
-      updateMe();
+      await updateMe();
     }
   });
 }

@@ -43,7 +43,7 @@ async function post(document, variables, token) {
     headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
     body: JSON.stringify({ query: document, variables }),
   }).catch(() => {
-    throw new Error("The server cannot be reached. Check your connection and try again.");
+    throw new Error(t("The server cannot be reached. Check your connection and try again."));
   });
   /** @type {{data?: any, errors?: GraphqlError[]}} */
   const { data, errors = [] } = await response.json().catch(() => ({}));
@@ -52,7 +52,7 @@ async function post(document, variables, token) {
     ({ path = [], extensions }) => !data || extensions?.code !== "FORBIDDEN" || path.length < 2,
   );
   if (failure) throw new ApiError(failure);
-  if (!data) throw new Error(`The server gave an unexpected answer (HTTP ${response.status}). Try again in a moment.`);
+  if (!data) throw new Error(t("The server gave an unexpected answer (HTTP {status}). Try again in a moment.", { status: response.status }));
   return data;
 }
 
@@ -79,16 +79,6 @@ export const query = request;
 
 /** @type {(document: string, variables?: Variables) => Promise<MutationResults>} */
 export const mutate = request;
-
-/**
- * The result of a mutation with one field, for code that works with any mutation of a certain shape.
- * @param {string} document
- * @param {Variables} variables
- * @returns {Promise<any>}
- */
-export async function mutateOne(document, variables) {
-  return Object.values(await request(document, variables))[0];
-}
 
 /** @type {(document: string, variables?: Variables) => Promise<Api.Query & MutationResults>} */
 export const asGuest = (document, variables = {}) => post(document, variables);
@@ -132,13 +122,12 @@ export async function renewSession(refused) {
  * The value of a field that is null when the record is gone or the caller may not read it.
  * @template Value
  * @param {Value | null | undefined} value
- * @param {string} noun
  * @returns {Value}
  */
-export function found(value, noun) {
+export function found(value) {
   if (value != null) return value;
   throw new ApiError({
-    message: `This ${noun} does not exist, or you may not see it.`,
+    message: t("This does not exist, or you may not see it."),
     extensions: { code: "NOT_FOUND" },
   });
 }
@@ -155,12 +144,15 @@ export async function allPages(loadPage) {
 }
 
 /**
- * Presents a list that the API does not page as a connection of one page.
+ * Presents a list that the API does not page as a connection.
  * @template Item
- * @param {Item[]} nodes
+ * @param {Item[]} all
+ * @param {{first: number, after: string | null}} paging
  * @returns {Connection<Item>}
  */
-export function onePage(nodes) {
-  const pageInfo = { hasNextPage: false, hasPreviousPage: false, startCursor: null, endCursor: null };
-  return { nodes, totalCount: nodes.length, pageInfo };
+export function pageOf(all, { first, after }) {
+  const start = Number(after) || 0;
+  const end = start + first;
+  const pageInfo = { hasNextPage: end < all.length, hasPreviousPage: start > 0, startCursor: null, endCursor: `${end}` };
+  return { nodes: all.slice(start, end), totalCount: all.length, pageInfo };
 }

@@ -65,3 +65,46 @@ let lastId = 0;
 export function uniqueId() {
   return `id-${++lastId}`;
 }
+
+/**
+ * Runs something that may replace the focused control, and then focuses the one that took its place.
+ * @param {() => Promise<unknown>} redraw
+ */
+export async function keepingFocus(redraw) {
+  /** @param {Element} control */
+  const nameOf = (control) => control.getAttribute("name") ?? control.ariaLabel ?? control.textContent;
+  const focused = document.activeElement;
+  await redraw();
+  if (!focused || focused.isConnected || !document.activeElement?.matches("body, main")) return;
+  const controls = /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll(`main ${focused.localName}`));
+  const successor = [...controls].find((control) => nameOf(control) === nameOf(focused));
+  (successor ?? document.querySelector("main"))?.focus({ preventScroll: true });
+}
+
+/**
+ * Adds style sheets of the console, and waits until they apply.
+ * @param {string[]} names
+ */
+export function loadStyles(names) {
+  const loading = names.map(
+    (name) =>
+      new Promise((onload, onerror) => {
+        const address = new URL(`../styles/${name}.css`, import.meta.url);
+        document.head.append(h("link", { rel: "stylesheet", href: address.href, onload, onerror }));
+      }),
+  );
+  return Promise.all(loading);
+}
+
+/**
+ * @param {string} name
+ * @param {Blob} content
+ */
+export function download(name, content) {
+  const address = URL.createObjectURL(content);
+  h("a", { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
+}
+
+/** @param {{name: string, content: string}} file */
+export const downloadCsv = ({ name, content }) => download(name, new Blob([content], { type: "text/csv" }));

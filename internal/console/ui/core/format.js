@@ -1,4 +1,4 @@
-// Dates and numbers, in the locale and time zone of the signed-in user.
+// Dates, in the locale and time zone of the signed-in user.
 import { me } from "./account.js";
 
 /** @type {Map<string, Intl.DateTimeFormat>} */
@@ -38,20 +38,6 @@ export const formatDay = (instant) => formatter({ dateStyle: "full" }).format(ne
 /** @param {string} instant */
 export const formatTime = (instant) => formatter({ timeStyle: "short" }).format(new Date(instant));
 
-/** @param {number} value */
-export function formatNumber(value) {
-  return value.toLocaleString(formatter({}).resolvedOptions().locale);
-}
-
-/**
- * "1 user", "1,200 users".
- * @param {number} count
- * @param {string} noun
- */
-export function plural(count, noun) {
-  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /**
  * What a clock in the user's zone shows at an instant, in the form of a datetime-local input.
  * @param {string | number} instant
@@ -75,34 +61,11 @@ export function fromWallClock(wallClock) {
   return new Date(wanted - offsetAt(wanted - offsetAt(wanted))).toISOString();
 }
 
-/**
- * Whether the texts hold each word that was typed in a filter box, without regard to case and accents.
- * @param {string} search
- * @param {...(string | null | undefined)} texts
- */
-export function matches(search, ...texts) {
-  const all = searchForm(texts.join(" "));
-  return searchForm(search)
-    .split(/[\s,;]+/)
-    .every((word) => all.includes(word));
-}
+/** @param {string} day Such as "2027-03-01". */
+export const startOfDay = (day) => fromWallClock(`${day}T00:00`);
 
-/** @param {string} text */
-function searchForm(text) {
-  const bare = text
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/[\u0300-\u036f\p{Cf}]/gu, "");
-  return bare.replace(/[^\p{ASCII}]/gu, (letter) => plainLetters[letter] ?? letter);
-}
+/** @param {string} day */
+export const endOfDay = (day) => new Date(Date.parse(fromWallClock(`${day}T23:59`)) + 59_999).toISOString();
 
-/**
- * Letters that Unicode does not take apart, as people type them without those keys.
- * @type {Record<string, string>}
- */
-const plainLetters = { ß: "ss", æ: "ae", œ: "oe", þ: "th", ð: "d", đ: "d", ı: "i", ł: "l", ø: "o", ς: "σ" };
-
-/** @param {string} text */
-export function capitalize(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
+/** @param {number} [daysAgo] */
+export const today = (daysAgo = 0) => toWallClock(Date.now() - daysAgo * 86_400_000).slice(0, 10);

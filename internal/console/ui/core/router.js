@@ -8,6 +8,8 @@ let render = async () => {};
 
 // Entries of the browser's history are numbered, so that a step away from unsaved work can be taken back.
 let position = history.state?.position ?? 0;
+/** @type {Map<string, string>} By path. */
+const lastAddresses = new Map();
 
 /** @returns {Route} */
 export function currentRoute() {
@@ -23,6 +25,26 @@ export function href(path, params = {}) {
   const search = new URLSearchParams();
   for (const [name, value] of Object.entries(params)) if (value) search.set(name, value);
   return search.size > 0 ? `#${path}?${search}` : `#${path}`;
+}
+
+/**
+ * The address of a list as it was last shown, with its search, filters and page.
+ * @param {string} path
+ */
+export function listAddress(path) {
+  return lastAddresses.get(path) ?? href(path);
+}
+
+export function forgetAddresses() {
+  lastAddresses.clear();
+}
+
+function noteAddress() {
+  lastAddresses.set(`/${currentRoute().segments.join("/")}`, location.hash);
+}
+
+export function showTitle() {
+  document.title = [document.querySelector("h1")?.textContent, "Rolegraph"].filter(Boolean).join(" · ");
 }
 
 /** @param {string} address */
@@ -48,6 +70,7 @@ export function rememberParams(changes, state) {
   const { segments, params } = currentRoute();
   const address = href(`/${segments.join("/")}`, { ...Object.fromEntries(params), ...changes });
   history.replaceState({ ...history.state, ...state }, "", address);
+  noteAddress();
 }
 
 /** Draws the current page again from fresh data. Unsaved work is lost, so ask before starting what ends in this. */
@@ -78,7 +101,10 @@ export function hasUnsaved(within = document) {
  * @param {() => Promise<boolean>} mayLeave
  */
 export function startRouter(renderRoute, mayLeave) {
-  render = renderRoute;
+  render = () => {
+    noteAddress();
+    return renderRoute();
+  };
   history.replaceState({ ...history.state, position }, "");
 
   window.addEventListener("hashchange", async () => {

@@ -4,12 +4,12 @@
  * Calls `action` once typing has paused.
  * @param {() => unknown} action
  */
-export function debounce(action) {
+export function debounce(action, pauseMs = 180) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let timer;
   return () => {
     clearTimeout(timer);
-    timer = setTimeout(action, 180);
+    timer = setTimeout(action, pauseMs);
   };
 }
 

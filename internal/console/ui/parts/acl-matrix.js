@@ -22,9 +22,9 @@ const readRows = gql`query AclMatrix($id: ID, $objectType: String, $after: Strin
   }
 }`;
 
-const saveRows = gql`mutation SaveAclMatrix($id: ID!, $rows: [AclRowInput!]!, $version: Int, $dryRun: Boolean, $after: String) {
-  saveAclMatrix(roleId: $id, rows: $rows, expectedVersion: $version, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const saveRows = gql`mutation SaveAclMatrix($id: ID!, $rows: [AclRowInput!]!, $version: Int) {
+  saveAclMatrix(roleId: $id, rows: $rows, expectedVersion: $version) { __typename }
+}`;
 
 /**
  * @param {Api.AclObject} object
@@ -45,8 +45,8 @@ export function toRowInput(object, isGranted) {
  */
 async function loadMatrix(id, objectType) {
   const pages = await allPages(async (after) => {
-    const role = found((await query(readRows, { id, objectType, after })).role, "role");
-    return { version: role.version, ...found(role.aclMatrix, "matrix") };
+    const role = found((await query(readRows, { id, objectType, after })).role);
+    return { version: role.version, ...found(role.aclMatrix) };
   });
   const edges = pages.flatMap((page) => page.edges);
   /** @type {Map<string, import("./matrix.js").Box>} */
@@ -74,19 +74,12 @@ export function aclMatrix(roleId, objectType, tools) {
     recordId: roleId,
     load: () => loadMatrix(roleId, objectType),
     draw: ({ edges }, draft, onEdit) => aclGrid({ edges, draft, onEdit, tools, collapsed }),
-    save({ edges, version }, draft, intro) {
+    change({ edges, version }, draft) {
       const rows = edges
         .map(({ node }) => node.object)
         .filter((object) => permissionsOf(object).some((name) => draft.edits.has(boxKey(object, name))))
         .map((object) => toRowInput(object, (name) => draft.has(boxKey(object, name))));
-      const variables = { id: roleId, rows, version };
-      return previewAndApply({
-        title: "Review changes",
-        confirmLabel: "Save changes",
-        intro,
-        document: saveRows,
-        variables,
-      });
+      return { document: saveRows, variables: { id: roleId, rows, version } };
     },
   });
 }

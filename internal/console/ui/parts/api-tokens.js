@@ -13,13 +13,13 @@ import { card, lines } from "./page.js";
 async function createToken(userId) {
   let secret = "";
   const created = await formDialog({
-    title: "New API token",
-    intro: "A program that sends this token can do all that the account can.",
+    title: t("New API token"),
+    intro: t("A program that sends this token can do all that the account can."),
     fields: [
-      { name: "name", label: "Name", required: true, hint: "What it is for, such as “billing service”." },
-      { name: "expiresAt", label: "Expires", type: "datetime" },
+      { name: "name", label: t("Name"), required: true, hint: t("What it is for, such as “billing service”.") },
+      { name: "expiresAt", label: t("Expires"), type: "datetime" },
     ],
-    confirmLabel: "Create token",
+    confirmLabel: t("Create token"),
     async save(values) {
       const { createApiToken } = await mutate(
         gql`mutation CreateToken($userId: ID!, $name: String!, $expiresAt: DateTime) {
@@ -31,22 +31,22 @@ async function createToken(userId) {
     },
   });
   if (!created) return;
-  await showSecret("API token", "Copy it now. It cannot be shown again.", secret);
-  await reload();
+  await showSecret(t("API token"), t("Copy it now. It cannot be shown again."), secret);
+  await updatePage();
 }
 
 /** @param {Api.ApiToken} token */
 async function revokeToken({ id, name }) {
   const revoked = await openDialog({
-    title: "Revoke token?",
-    body: h("p", {}, "Programs that use ", h("strong", {}, name), " lose their access at once."),
-    confirmLabel: "Revoke token",
+    title: t("Revoke token?"),
+    body: h("p", {}, rich("Programs that use {name} lose their access at once.", { name: h("strong", {}, name) })),
+    confirmLabel: t("Revoke token"),
     danger: true,
     confirm: () => mutate(gql`mutation RevokeToken($id: ID!) { revokeApiToken(id: $id) }`, { id }),
   });
   if (!revoked) return;
-  toast("The token was revoked.");
-  await reload();
+  toast(t("The token was revoked."));
+  await updatePage();
 }
 
 /**
@@ -56,10 +56,10 @@ async function revokeToken({ id, name }) {
 export function apiTokensCard({ id, apiTokens }, mayCreate) {
   if (!apiTokens) return null;
   const items = apiTokens.map((token) => [
-    identity(null, token.name, `Created ${formatDateTime(token.createdAt)}`),
+    identity(null, token.name, t("Created {time}", { time: formatDateTime(token.createdAt) })),
     token.expiresAt && untilBadge(token.expiresAt),
-    iconButton("trash", `Revoke ${token.name}`, () => revokeToken(token)),
+    iconButton("trash", t("Revoke {name}", { name: token.name }), () => revokeToken(token)),
   ]);
-  const action = mayCreate && button({ label: "New token", icon: "plus", kind: "quiet", run: () => createToken(id) });
-  return card({ title: "API tokens", action }, lines(items, "No tokens."));
+  const action = mayCreate && button({ label: t("New token"), icon: "plus", kind: "quiet", run: () => createToken(id) });
+  return card({ title: t("API tokens"), action }, lines(items, t("No tokens.")));
 }

@@ -5,8 +5,6 @@ import { capitalize, formatDateTime } from "../core/format.js";
 import { none } from "./labels.js";
 import { table } from "./table.js";
 
-const instants = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z/g;
-
 const readName = gql`query RecordName($id: ID!) {
   node(id: $id) {
     ... on User { key: code }
@@ -19,12 +17,13 @@ const readName = gql`query RecordName($id: ID!) {
   }
 }`;
 
-const references =
-  /^(user|userType|role|grantableRole|group|subgroup|parent|organization|object|objectType|subject)Id$/;
+const references = /^(user|userType|role|grantableRole|group|subgroup|parent|organization|object|objectType)Id$/;
+const instants = /^(createdAt|expiresAt|validFrom|validTo)$/;
 
-/** @param {string} text */
-export function withLocalTimes(text) {
-  return text.replace(instants, (instant) => (Number.isNaN(Date.parse(instant)) ? instant : formatDateTime(instant)));
+/** @param {string | {key: string, labels?: Api.Label[]}} action An entry has only the keys. */
+function actionInWords(action) {
+  if (typeof action === "string") return action;
+  return action.labels?.length ? `${action.key} (${action.labels.map(({ text }) => text).join(" / ")})` : action.key;
 }
 
 /**
@@ -34,34 +33,23 @@ export function withLocalTimes(text) {
  */
 async function inWords(field, value) {
   if (value == null) return "";
-  if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value !== "string") {
-    return Array.isArray(value) && value.every((item) => typeof item === "string")
-      ? value.join(", ")
-      : JSON.stringify(value);
-  }
-  if (!references.test(field)) return withLocalTimes(value);
+  if (typeof value === "boolean") return yesOrNo(value);
+  if (Array.isArray(value)) return value.map(actionInWords).join(", ");
+  if (typeof value !== "string") return JSON.stringify(value);
+  if (!references.test(field)) return instants.test(field) ? formatDateTime(value) : value;
   // The history outlives its records, and its reader may not be allowed to see them. The id is then shown instead.
   const record = await query(readName, { id: value }).catch(() => undefined);
   return /** @type {{key?: string} | undefined} */ (record?.node)?.key ?? value;
 }
 
-/** @param {string} field Such as "userTypeId", which gives "User type". */
-function fieldLabel(field) {
-  const name = references.test(field) ? field.slice(0, -"Id".length) : field;
-  return capitalize(name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`));
-}
-
 /** @param {Api.Change} change */
-export async function changeDetail({ before, after }) {
+export async function changeDetail(change) {
+  const { before, after } = change;
   // The server leaves out some flags when they are off.
   /** @type {(record: any, other: any, field: string) => unknown} */
   const valueIn = (record, other, field) => record?.[field] ?? (record && other?.[field] === true ? false : undefined);
-  const differing = [...new Set([...Object.keys(before ?? {}), ...Object.keys(after ?? {})])].filter(
-    (field) => JSON.stringify(before?.[field]) !== JSON.stringify(after?.[field]),
-  );
   const rows = await Promise.all(
-    differing.map(async (field) => ({
+    changedFields(change).map(async (field) => ({
       field,
       old: await inWords(field, valueIn(before, after, field)),
       now: await inWords(field, valueIn(after, before, field)),
@@ -69,9 +57,9 @@ export async function changeDetail({ before, after }) {
   );
   return table(
     [
-      { title: "Field", cell: ({ field }) => fieldLabel(field) },
-      { title: "Before", cell: ({ old }) => (old ? h("del", {}, old) : none()) },
-      { title: "After", cell: ({ now }) => (now ? h("ins", {}, now) : none()) },
+      { title: t("Field"), cell: ({ field }) => fieldLabel(field) },
+      { title: t("Before"), cell: ({ old }) => (old ? h("del", {}, old) : none()) },
+      { title: t("After"), cell: ({ now }) => (now ? h("ins", {}, now) : none()) },
     ],
     rows,
   );

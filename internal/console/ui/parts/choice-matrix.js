@@ -18,7 +18,6 @@ import { matrixEditor } from "./matrix.js";
  * @property {boolean} editable
  * @property {Node | false} [note]
  */
-/** @typedef {{ids: string[], among: string[], version: number}} Save */
 
 const rowsPerBatch = 200;
 
@@ -35,7 +34,7 @@ export function roleChoice({ role, checked, editable }) {
  * @returns {Choice}
  */
 export function groupChoice({ group, checked, editable }) {
-  const note = group.kind !== "MANUAL" && badge("Automatic");
+  const note = group.kind !== "MANUAL" && badge(t("Automatic"));
   return {
     id: group.id,
     name: group.name,
@@ -48,36 +47,21 @@ export function groupChoice({ group, checked, editable }) {
 }
 
 /**
- * The usual way to save a choice matrix: a dry run first.
- * @param {string} document Takes `$id`, `$ids`, `$among`, `$version`, `$dryRun` and `$after`.
- * @param {string} id
- * @returns {(save: Save, edits: HTMLElement) => Promise<boolean>}
- */
-export function saveWithPreview(document, id) {
-  return (save, intro) =>
-    previewAndApply({
-      title: "Review changes",
-      confirmLabel: "Save changes",
-      intro,
-      document,
-      variables: { id, ...save },
-    });
-}
-
-/**
  * @param {object} options
  * @param {string} options.recordId
  * @param {"role" | "group"} options.noun
  * @param {string} options.lead
  * @param {() => Promise<{version: number, choices: Choice[]}>} options.load
- * @param {(save: Save, edits: HTMLElement) => Promise<boolean>} options.save
+ * @param {string} options.document Takes `$id`, `$ids`, `$among` and `$version`.
+ * @param {string} [options.caveat]
  */
-export function choiceMatrix({ recordId, noun, lead, load, save }) {
+export function choiceMatrix({ recordId, noun, lead, load, document, caveat }) {
   return matrixEditor({
     recordId,
+    caveat,
     async load() {
       const { version, choices } = await load();
-      const row = noun === "role" ? "Roles" : "Groups";
+      const row = noun === "role" ? t("Roles") : t("Groups");
       return {
         version,
         choices,
@@ -85,9 +69,9 @@ export function choiceMatrix({ recordId, noun, lead, load, save }) {
       };
     },
     draw: ({ choices }, draft, onEdit) => choiceList(noun, lead, choices, draft, onEdit),
-    save({ version }, draft, edits) {
+    change({ version }, draft) {
       const among = [...draft.edits.keys()];
-      return save({ among, ids: among.filter((id) => draft.has(id)), version }, edits);
+      return { document, variables: { id: recordId, among, ids: among.filter((id) => draft.has(id)), version } };
     },
   });
 }
@@ -106,8 +90,8 @@ function choiceList(noun, lead, choices, draft, onEdit) {
   let limit = rowsPerBatch;
   const body = h("div");
   const count = h("span");
-  const more = button({ label: "Show more", run: () => drawRows(limit + rowsPerBatch) });
-  const search = searchBox(`Filter ${noun}s`, params.get("search") ?? "", () => filter(show));
+  const more = button({ label: t("Show more"), run: () => drawRows(limit + rowsPerBatch) });
+  const search = searchBox(noun === "role" ? t("Filter roles") : t("Filter groups"), params.get("search") ?? "", () => filter(show));
 
   /** @param {string} wanted */
   function filter(wanted) {
@@ -132,7 +116,7 @@ function choiceList(noun, lead, choices, draft, onEdit) {
     return h(
       "li",
       {},
-      h("label", { title: !editable && "You cannot change this one" }, input, words, note, h("small.owner", {}, owner)),
+      h("label", { title: !editable && t("You cannot change this one") }, input, words, note, h("small.owner", {}, owner)),
     );
   }
 
@@ -148,7 +132,7 @@ function choiceList(noun, lead, choices, draft, onEdit) {
       body,
       wanted.length > 0
         ? h("ul.choices", {}, wanted.slice(0, limit).map(row))
-        : emptyState("search", `No ${noun}s to show`),
+        : emptyState("search", t("Nothing matches")),
     );
     refresh();
   }
@@ -160,21 +144,21 @@ function choiceList(noun, lead, choices, draft, onEdit) {
     }
     fill(
       count,
-      `${formatNumber(choices.filter(({ id }) => draft.has(id)).length)} of ${plural(choices.length, noun)} ticked`,
+      t("{ticked} of {total} ticked", { ticked: choices.filter(({ id }) => draft.has(id)).length, total: (noun === "role" ? roleCount : groupCount)(choices.length) }),
     );
   }
 
   drawRows(limit);
   const views = [
-    { value: "", label: "All" },
-    { value: "ticked", label: "Ticked" },
+    { value: "", label: t("All") },
+    { value: "ticked", label: t("Ticked") },
   ];
   const toolbar = h(
     "div.toolbar",
     {},
     search.element,
-    segmented("Show", views, show, filter),
+    segmented(t("Show"), views, show, filter),
     h("p.hint.push", {}, lead),
   );
-  return { element: h("div.card", {}, toolbar, body, h("div.list-foot", {}, count, more)), refresh };
+  return { element: h("div.card", {}, toolbar, body, h("div.list-foot", {}, count, choices.some(({ editable }) => !editable) && lockedBoxLegend(), more)), refresh };
 }

@@ -61,7 +61,7 @@ export function placeNear(popover, anchor) {
  * @param {(Action | false)[]} offered
  * @param {HTMLButtonElement} [opener]
  */
-export function menu(offered, opener = h("button.button.square", { "aria-label": "More actions" }, icon("more"))) {
+export function menu(offered, opener = h("button.button.square", { "aria-label": t("More actions") }, icon("more"))) {
   const actions = offered.filter((action) => action !== false);
   if (actions.length === 0) return null;
   const list = h("div.menu.floating", { popover: "auto" });
@@ -125,4 +125,16 @@ export function segmented(label, options, value, onChange) {
     return h("button", { type: "button", "aria-pressed": String(option.value === value), onclick }, option.label);
   });
   return h("div.segmented", { role: "group", "aria-label": label }, buttons);
+}
+
+/**
+ * Touches the document only where something differs, which keeps a click quick among thousands of boxes.
+ * @param {HTMLInputElement} input
+ * @param {number} ticked
+ * @param {number} total
+ */
+export function showTicks(input, ticked, total) {
+  const [all, some] = [ticked > 0 && ticked === total, ticked > 0 && ticked < total];
+  if (input.checked !== all) input.checked = all;
+  if (input.indeterminate !== some) input.indeterminate = some;
 }

@@ -10,7 +10,7 @@ import { messageOf, notice, toast } from "./feedback.js";
  * @property {string} [confirmLabel] Without it, the dialog can only be closed.
  * @property {string} [cancelLabel]
  * @property {boolean} [danger]
- * @property {boolean} [wide]
+ * @property {"wide" | "split" | "finder"} [layout] A split dialog has two parts side by side, and a fixed height.
  * @property {() => unknown} [confirm] The dialog stays open if this throws or gives false.
  */
 
@@ -19,11 +19,11 @@ import { messageOf, notice, toast } from "./feedback.js";
  * @param {DialogOptions} options
  * @returns {Promise<boolean>}
  */
-export function openDialog({ title, body, confirmLabel, cancelLabel, danger, wide, confirm }) {
+export function openDialog({ title, body, confirmLabel, cancelLabel, danger, layout, confirm }) {
   const titleId = uniqueId();
   const problem = h("div.dialog-problem");
   const submit = h("button.button", { class: danger ? "danger" : "primary" }, confirmLabel);
-  const cancel = button({ label: cancelLabel ?? (confirmLabel ? "Cancel" : "Close"), run: () => dialog.close() });
+  const cancel = button({ label: cancelLabel ?? (confirmLabel ? t("Cancel") : t("Close")), run: () => dialog.close() });
   const content = h("div.dialog-body.stack", { tabindex: 0 }, body);
 
   /** @param {Event} event */
@@ -46,11 +46,11 @@ export function openDialog({ title, body, confirmLabel, cancelLabel, danger, wid
 
   const dialog = h(
     "dialog.dialog",
-    { class: wide && "wide", "aria-labelledby": titleId },
+    { class: layout, "aria-labelledby": titleId },
     h(
       "form",
       { onsubmit },
-      h("div.dialog-head", {}, h("h2", { id: titleId }, title), iconButton("close", "Dismiss", dismiss)),
+      h("div.dialog-head", {}, h("h2", { id: titleId }, title), iconButton("close", t("Dismiss"), dismiss)),
       content,
       problem,
       h("div.dialog-foot", {}, cancel, confirmLabel && submit),
@@ -63,7 +63,7 @@ export function openDialog({ title, body, confirmLabel, cancelLabel, danger, wid
   });
   document.body.append(dialog);
   dialog.showModal();
-  const firstField = /** @type {HTMLElement | null} */ (content.querySelector("input, select"));
+  const firstField = /** @type {HTMLElement | null} */ (content.querySelector("[autofocus]") ?? content.querySelector("input, select"));
   (firstField ?? (confirmLabel && !danger ? submit : cancel)).focus();
 
   return new Promise((resolve) => {
@@ -75,16 +75,31 @@ export function openDialog({ title, body, confirmLabel, cancelLabel, danger, wid
 }
 
 /**
+ * A form for something that does not change access.
+ * @param {object} options
+ * @param {string} options.title
+ * @param {string} [options.intro]
+ * @param {import("./form.js").Fields} options.fields
+ * @param {string} options.confirmLabel
+ * @param {(values: import("./form.js").Values) => unknown} options.save The dialog stays open if this throws or gives false.
+ */
+export function formDialog({ title, intro, fields, confirmLabel, save }) {
+  const form = fieldSet(fields);
+  const confirm = () => form.submit(() => save(form.values()));
+  return openDialog({ title, body: [h("p.muted", {}, intro), form.element], confirmLabel, confirm });
+}
+
+/**
  * Asks the user if there is unsaved work.
  * @param {ParentNode} [within]
  */
 export async function mayDiscard(within) {
   if (!hasUnsaved(within)) return true;
   return openDialog({
-    title: "Discard your changes?",
-    body: h("p", {}, "You have changes that are not saved yet."),
-    confirmLabel: "Discard changes",
-    cancelLabel: "Keep editing",
+    title: t("Discard your changes?"),
+    body: h("p", {}, t("You have changes that are not saved yet.")),
+    confirmLabel: t("Discard changes"),
+    cancelLabel: t("Keep editing"),
     danger: true,
   });
 }
@@ -109,10 +124,10 @@ export function showSecret(title, explanation, secret) {
   async function copy() {
     input.select();
     // The clipboard API exists only on HTTPS and loopback.
-    if (!navigator.clipboard) return toast("Press Ctrl+C to copy the selected text.", "info");
+    if (!navigator.clipboard) return toast(t("Press Ctrl+C to copy the selected text."), "info");
     await navigator.clipboard.writeText(secret);
-    toast("Copied");
+    toast(t("Copied"));
   }
-  const row = h("div.row.nowrap", {}, input, button({ label: "Copy", icon: "copy", run: copy }));
-  return openDialog({ title, body: [h("p", {}, explanation), row], cancelLabel: "Done" });
+  const row = h("div.row.nowrap", {}, input, button({ label: t("Copy"), icon: "copy", run: copy }));
+  return openDialog({ title, body: [h("p", {}, explanation), row], cancelLabel: t("Done") });
 }

@@ -34,14 +34,23 @@ toasts.showPopover();
 /**
  * @param {string} message
  * @param {Tone} [tone]
+ * @param {HTMLButtonElement} [action] Only the latest one is offered, so that it is clear what it applies to.
  */
-export function toast(message, tone = "good") {
+export function toast(message, tone = "good", action) {
+  if (action) withdrawToastActions();
   // Showing it anew lifts it above any dialog that opened since.
   toasts.hidePopover();
   toasts.showPopover();
-  const item = h("div.toast", { class: tone }, icon(toneIcons[tone]), h("span", {}, message));
+  const item = h("div.toast", { class: tone }, icon(toneIcons[tone]), h("span", {}, message), action);
+  action?.addEventListener("click", () => item.remove());
   toasts.append(item);
-  setTimeout(() => item.remove(), tone === "bad" ? 10_000 : 4000);
+  /** @type {() => unknown} */
+  const leave = () => (item.matches(":hover, :focus-within") ? setTimeout(leave, 2000) : item.remove());
+  setTimeout(leave, action ? 15_000 : tone === "bad" ? 10_000 : 4000);
+}
+
+export function withdrawToastActions() {
+  for (const item of toasts.querySelectorAll(".toast:has(button)")) item.remove();
 }
 
 /**
@@ -78,17 +87,17 @@ export function emptyState(iconName, title, text, action) {
  * @param {() => unknown} retry
  */
 export function errorState(error, retry) {
-  if (hasCode(error, "NOT_FOUND")) return emptyState("search", "Not found", messageOf(error));
-  if (hasCode(error, "FORBIDDEN")) return emptyState("lock", "No access", messageOf(error));
-  const again = h("button.button", { type: "button", onclick: retry }, "Try again");
-  const state = emptyState("warning", "This could not be loaded", messageOf(error), again);
+  if (hasCode(error, "NOT_FOUND")) return emptyState("search", t("Not found"), messageOf(error));
+  if (hasCode(error, "FORBIDDEN")) return emptyState("lock", t("No access"), messageOf(error));
+  const again = h("button.button", { type: "button", onclick: retry }, t("Try again"));
+  const state = emptyState("warning", t("This could not be loaded"), messageOf(error), again);
   state.role = "alert";
   return state;
 }
 
 export function skeleton() {
   const lines = Array.from({ length: 5 }, () => h("span"));
-  return h("div.skeleton", { role: "status", "aria-label": "Loading", "aria-busy": "true" }, lines);
+  return h("div.skeleton", { role: "status", "aria-label": t("Loading"), "aria-busy": "true" }, lines);
 }
 
 /**

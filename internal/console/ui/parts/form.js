@@ -15,8 +15,10 @@ import { picker } from "./picker.js";
  * @property {"text" | "email" | "password" | "checkbox" | "datetime"} [type]
  * @property {string | boolean | null} [value]
  * @property {import("./controls.js").Option[]} [options] Makes it a drop-down list.
- * @property {import("./picker.js").Source} [source] Makes it a picker, which starts on `chosen`.
- * @property {import("./picker.js").Choice | null} [chosen]
+ * @property {(context: ControlContext) => Control} [control] Makes a control of another kind, such as a picker.
+ * @property {string} [valueLabel] The starting value of such a control, in words.
+ * @property {(values: Values) => string} [suggest] Fills it from the other fields, until the user types in it.
+ * @property {boolean} [affectsAccess] Changing it calls for a preview.
  * @property {boolean} [required]
  * @property {string} [hint]
  * @property {boolean} [half] Shares its line with another field.
@@ -25,18 +27,22 @@ import { picker } from "./picker.js";
  */
 /** @typedef {Record<string, any>} Values An empty field is null. */
 /** @typedef {(Field | false)[]} Fields */
+/** @typedef {{attributes: import("../core/dom.js").Attributes, onChange: () => void, values: () => Values}} ControlContext */
+/**
+ * @typedef {object} Control
+ * @property {HTMLInputElement | HTMLSelectElement} input
+ * @property {HTMLElement} [element]
+ * @property {() => string | string[] | boolean | null} read
+ * @property {() => boolean} [isSettled] Whether `read` gives what the control shows.
+ * @property {() => Promise<unknown>} [settle] Tries to make it so. The control itself says why it could not.
+ */
 
 /**
  * @param {Field} field
  * @param {import("../core/dom.js").Attributes} attributes
- * @param {() => void} onChange
- * @returns {{input: HTMLElement, element?: HTMLElement, read: () => string | boolean | null}}
+ * @returns {Control}
  */
-function control({ type = "text", value, options, source, chosen, required }, attributes, onChange) {
-  if (source) {
-    const made = picker({ source, chosen, required, attributes, onChange });
-    return { ...made, read: () => made.chosen()?.value ?? null };
-  }
+function plainControl({ type = "text", value, options }, attributes) {
   if (type === "checkbox") {
     const input = h("input", { ...attributes, type, checked: Boolean(value) });
     return { input, read: () => input.checked };
@@ -44,85 +50,119 @@ function control({ type = "text", value, options, source, chosen, required }, at
   const text = String(value ?? "");
   if (type === "datetime") {
     const limits = { type: "datetime-local", max: "9999-12-30T00:00" };
-    const input = h("input.input", { ...attributes, ...limits, required, value: text && toWallClock(text) });
+    const input = h("input.input", { ...attributes, ...limits, value: text && toWallClock(text) });
     return { input, read: () => (input.value && !input.validity.rangeOverflow ? fromWallClock(input.value) : null) };
   }
   // Browsers accept fewer email addresses than the server does, so only the keyboard is chosen here.
   const kind = type === "email" ? { inputmode: "email" } : { type };
   const input = options
     ? select(options, text, attributes)
-    : h("input.input", { autocomplete: "off", ...attributes, ...kind, required, value: text });
+    : h("input.input", { autocomplete: "off", ...attributes, ...kind, value: text });
   return { input, read: () => input.value || null };
 }
 
 /**
  * Lays out fields with their labels, hints and errors.
  * @param {Fields} offered
+ * @param {() => void} [onChange]
  */
-export function fieldSet(offered) {
+export function fieldSet(offered, onChange) {
   const element = h("div.fields", { oninput: noteChange });
   const entries = offered
     .filter((field) => field !== false)
     .map((field) => {
+      const { name, required } = field;
       const id = uniqueId();
-      const hint = field.hint ?? (field.type === "datetime" ? `In the time zone ${me.timeZone}.` : "");
+      const hint = field.hint ?? (field.type === "datetime" ? t("In the time zone {zone}.", { zone: me.timeZone }) : "");
       const error = h("p.field-error", { role: "alert" });
       const notes = h("div.field-notes", { id: uniqueId() }, error, hint && h("p.hint", {}, hint));
-      const made = control(
-        field,
-        { id, name: field.name, "aria-describedby": notes.id, ...field.attributes },
-        noteChange,
-      );
-      const label = h("label", { for: id, class: field.required && "required" }, field.label);
+      const attributes = { id, name, required, "aria-describedby": notes.id, ...field.attributes };
+      const made = field.control?.({ attributes, onChange: noteChange, values }) ?? plainControl(field, attributes);
+      const label = h("label", { for: id, class: required && "required" }, field.label);
       const parts = field.type === "checkbox" ? [made.input, label] : [label, made.element ?? made.input];
       const classes = [field.half && "half", field.type === "checkbox" && "tick"].filter(Boolean).join(" ");
       if (field.section) element.append(h("h3", {}, field.section));
       element.append(h("div.field", { class: classes }, parts, notes));
-      return { name: field.name, ...made, error, initial: made.read() };
+      if (field.suggest) followSuggestions(element, made.input, () => field.suggest?.(values()) ?? "");
+      return { ...made, field, error, initial: JSON.stringify(made.read()) };
     });
 
   /** @type {(wanted: typeof entries) => Values} */
-  const valuesOf = (wanted) => Object.fromEntries(wanted.map(({ name, read }) => [name, read()]));
-  const changed = () => valuesOf(entries.filter(({ read, initial }) => read() !== initial));
+  const valuesOf = (wanted) => Object.fromEntries(wanted.map(({ field, read }) => [field.name, read()]));
+  const changed = () => valuesOf(entries.filter(({ read, initial }) => JSON.stringify(read()) !== initial));
+  const unsettled = () => entries.find(({ isSettled }) => isSettled?.() === false);
+
+  /** @returns {Values} */
+  function values() {
+    return valuesOf(entries);
+  }
 
   function noteChange() {
     // Outside a dialog a form is for signing in or searching, so it does not count as unsaved work.
     markUnsaved(element, element.closest("dialog") !== null && Object.keys(changed()).length > 0);
-    for (const { input, error } of entries) {
+    for (const { input, error } of entries.filter(({ error }) => error.hasChildNodes())) {
       input.ariaInvalid = null;
       fill(error);
     }
+    onChange?.();
   }
 
   /**
-   * Runs `save`, and shows an error about one of the fields at that field. Other errors are thrown on.
+   * Shows an error at the field that it is about, and returns that field's input. Other errors are thrown on.
+   * @param {unknown} error
+   */
+  function showError(error) {
+    const name = error instanceof ApiError && error.field?.split(".").at(-1);
+    const entry = entries.find(({ field }) => field.name === name);
+    if (!entry) throw error;
+    fill(entry.error, messageOf(error));
+    entry.input.ariaInvalid = "true";
+    return entry.input;
+  }
+
+  /**
+   * Runs `save`, unless a control shows something other than its value.
    * @param {() => unknown} save
    * @returns {Promise<boolean>} Whether it succeeded.
    */
   async function submit(save) {
+    await Promise.all(entries.map(({ settle }) => settle?.()));
     try {
-      return (await save()) !== false;
+      if (!unsettled()) return (await save()) !== false;
+      unsettled()?.input.focus();
     } catch (error) {
-      const entry = error instanceof ApiError && entries.find(({ name }) => name === error.field?.split(".").at(-1));
-      if (!entry) throw error;
-      fill(entry.error, messageOf(error));
-      entry.input.ariaInvalid = "true";
-      entry.input.focus();
-      return false;
+      showError(error).focus();
     }
+    return false;
   }
 
-  return { element, values: () => valuesOf(entries), changed, submit };
+  const isComplete = () => !unsettled() && entries.every(({ input }) => input.validity.valid);
+  return { element, values, changed, isComplete, showError, submit };
+}
+
+/**
+ * @param {HTMLElement} form
+ * @param {Control["input"]} input
+ * @param {() => string} suggest
+ */
+function followSuggestions(form, input, suggest) {
+  let isTyped = false;
+  form.addEventListener("input", ({ target }) => {
+    isTyped ||= target === input;
+    if (!isTyped) input.value = suggest();
+  });
+  // Typing then replaces the suggestion.
+  input.addEventListener("focus", () => isTyped || /** @type {HTMLInputElement} */ (input).select());
 }
 
 /**
  * A field's starting value, in words.
  * @param {Field} field
  */
-export function describeValue({ type, value, options, chosen }) {
-  if (type === "checkbox") return value ? "yes" : "no";
+export function describeValue({ type, value, options, valueLabel }) {
+  if (type === "checkbox") return yesOrNo(Boolean(value));
   if (type === "datetime" && value) return formatDateTime(String(value));
-  return chosen?.label ?? options?.find((option) => option.value === value)?.label ?? String(value || "empty");
+  return valueLabel ?? options?.find((option) => option.value === value)?.label ?? String(value || t("empty"));
 }
 
 /**
@@ -134,21 +174,5 @@ export function fieldError(field, message) {
   return new ApiError({ message, extensions: { field } });
 }
 
-/**
- * @param {object} options
- * @param {string} options.title
- * @param {import("../core/dom.js").Content} [options.intro]
- * @param {Fields} options.fields
- * @param {string} options.confirmLabel
- * @param {(values: Values, changed: Values) => unknown} options.save The dialog stays open if this throws or gives false.
- */
-export function formDialog({ title, intro, fields, confirmLabel, save }) {
-  const form = fieldSet(fields);
-  const confirm = () => form.submit(() => save(form.values(), form.changed()));
-  return openDialog({
-    title,
-    body: [typeof intro === "string" ? h("p.muted", {}, intro) : [intro].flat(2), form.element],
-    confirmLabel,
-    confirm,
-  });
-}
+/** @param {boolean} value */
+export const yesOrNo = (value) => (value ? t("yes") : t("no"));

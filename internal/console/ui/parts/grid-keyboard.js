@@ -8,7 +8,7 @@ const rowsPerPage = 10;
 export function gridKeyboard(grid) {
   /** @type {HTMLElement | undefined} */
   let stop;
-  const visibleRows = () => [...grid.querySelectorAll("[role=row]:not([hidden])")];
+  const visibleRows = () => [...grid.querySelectorAll("[role=row]:not([hidden]):has(button:enabled, input)")];
   /** @param {Element} row */
   const controlsIn = (row) => /** @type {HTMLElement[]} */ ([...row.querySelectorAll("button:enabled, input")]);
 
@@ -40,10 +40,11 @@ export function gridKeyboard(grid) {
     }[key];
     if (!step) return undefined;
     const rows = visibleRows();
-    const boxes = rows[Math.max(0, Math.min(rows.indexOf(row) + step, rows.length - 1))].querySelectorAll("input");
+    const target = rows[Math.max(0, Math.min(rows.indexOf(row) + step, rows.length - 1))];
+    const boxes = target.querySelectorAll("input");
     // Columns are counted in boxes, because only some rows start with a button.
     const column = [...row.querySelectorAll("input")].indexOf(/** @type {HTMLInputElement} */ (from));
-    return boxes[Math.max(0, Math.min(column, boxes.length - 1))];
+    return boxes[Math.max(0, Math.min(column, boxes.length - 1))] ?? controlsIn(target)[0];
   }
 
   grid.addEventListener("focusin", ({ target }) => setStop(/** @type {HTMLElement} */ (target)));

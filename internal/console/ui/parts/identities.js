@@ -12,10 +12,10 @@ import { card, lines } from "./page.js";
 /** @param {Api.User} user */
 async function bind({ id, name }) {
   const bound = await formDialog({
-    title: "Bind an identity",
-    intro: `Whoever has this subject at the identity provider can then sign in as ${name}.`,
-    fields: [{ name: "subject", label: "Subject", required: true, hint: "The server logs it with a refused sign-in." }],
-    confirmLabel: "Bind identity",
+    title: t("Bind an identity"),
+    intro: t("Whoever has this subject at the identity provider can then sign in as {name}.", { name }),
+    fields: [{ name: "subject", label: t("Subject"), required: true, hint: t("The server logs it with a refused sign-in.") }],
+    confirmLabel: t("Bind identity"),
     async save(values) {
       await mutate(
         gql`mutation BindIdentity($id: ID!, $subject: String!) { bindIdentity(userId: $id, subject: $subject) }`,
@@ -24,28 +24,26 @@ async function bind({ id, name }) {
     },
   });
   if (!bound) return;
-  toast("The identity was bound.");
-  await reload();
+  toast(t("The identity was bound."));
+  await updatePage();
 }
 
 /** @param {Api.User} user */
 async function unbind({ id, name }) {
   const unbound = await openDialog({
-    title: "Unbind identity?",
+    title: t("Unbind identity?"),
     body: h(
       "p",
       {},
-      "The sessions and API tokens of ",
-      h("strong", {}, name),
-      " end at once. This identity gets the account back only if you bind it by hand.",
+      rich("The sessions and API tokens of {name} end at once. This identity gets the account back only if you bind it by hand.", { name: h("strong", {}, name) }),
     ),
-    confirmLabel: "Unbind identity",
+    confirmLabel: t("Unbind identity"),
     danger: true,
     confirm: () => mutate(gql`mutation UnbindIdentity($id: ID!) { unbindIdentity(userId: $id) }`, { id }),
   });
   if (!unbound) return;
-  toast("The identity was unbound.");
-  await reload();
+  toast(t("The identity was unbound."));
+  await updatePage();
 }
 
 /**
@@ -53,19 +51,15 @@ async function unbind({ id, name }) {
  * @param {Api.User} user
  * @param {boolean} mayChange
  */
-export async function identitiesCard(user, mayChange) {
+export function identitiesCard(user, mayChange) {
   const { identities } = user;
   if (!identities) return null;
-  if (identities.length === 0) {
-    if (user.builtIn || user.technical) return null;
-    const { serverInfo } = await asGuest(gql`query SingleSignOn { serverInfo { singleSignOnUrl } }`);
-    if (!serverInfo.singleSignOnUrl) return null;
-  }
+  if (identities.length === 0 && (user.builtIn || user.technical || !serverInfo.singleSignOnUrl)) return null;
   const items = identities.map(({ issuer, subject, boundAt, unboundAt }) => [
-    identity(null, subject, `${unboundAt ? "Unbound" : "Bound"} ${formatDateTime(unboundAt ?? boundAt)} · ${issuer}`),
-    mayChange && !unboundAt && iconButton("trash", `Unbind ${subject}`, () => unbind(user)),
+    identity(null, subject, `${unboundAt ? t("Unbound {time}", { time: formatDateTime(unboundAt) }) : t("Bound {time}", { time: formatDateTime(boundAt) })} · ${issuer}`),
+    mayChange && !unboundAt && iconButton("trash", t("Unbind {subject}", { subject }), () => unbind(user)),
   ]);
   const isBound = identities.some(({ unboundAt }) => !unboundAt);
-  const action = mayChange && !isBound && button({ label: "Bind", icon: "plus", kind: "quiet", run: () => bind(user) });
-  return card({ title: "Single sign-on", action }, lines(items, "Has not used single sign-on yet."));
+  const action = mayChange && !isBound && button({ label: t("Bind"), icon: "plus", kind: "quiet", run: () => bind(user) });
+  return card({ title: t("Single sign-on"), action }, lines(items, t("Has not used single sign-on yet.")));
 }

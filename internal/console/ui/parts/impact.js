@@ -11,6 +11,7 @@ const objectsNamed = 6;
 
 export const impactFields = gql`fragment ImpactFields on Impact {
   usersAffected gained lost
+  powerGains(first: 5) { totalCount nodes { user pages globalRoles bypassAcl } }
   changes(first: 1000, after: $after) {
     pageInfo { hasNextPage endCursor }
     nodes { user objectType object gained lost }
@@ -35,7 +36,7 @@ function changeLine(alike) {
   const type = objectType !== "Page" && h("small", {}, objectType);
   const objects =
     codes.length > objectsNamed
-      ? h("details", {}, h("summary", {}, plural(codes.length, "object"), type), h("p.muted", {}, codes.join(", ")))
+      ? h("details", {}, h("summary", {}, objectCount(codes.length), type), h("p.muted", {}, codes.join(", ")))
       : h("span", {}, codes.join(", "), type);
   return h("li", {}, objects, changeChips(gained, lost));
 }
@@ -53,70 +54,54 @@ function changesByUser(changes) {
   });
 }
 
+/** @param {Api.PowerGainConnection} gains */
+function powerWarning({ totalCount, nodes }) {
+  const unlisted = totalCount - nodes.length;
+  return notice(
+    "warn",
+    h("strong", {}, plural(totalCount, "{count} user gains administrative access.", "{count} users gain administrative access.")),
+    h("ul", {}, nodes.map((gain) => h("li.row", {}, gain.user, powerChips(gain)))),
+    unlisted > 0 && h("p", {}, andMore(unlisted)),
+  );
+}
+
+/** @param {Api.Impact} impact */
+export const changesAccess = (impact) => impact.usersAffected > 0 || impact.powerGains.totalCount > 0;
+
 /**
  * @param {Api.Impact} impact
  * @param {(after: string | null) => Promise<Api.Impact>} loadMore
  */
-export function impactView(impact, loadMore) {
-  if (impact.usersAffected === 0) return notice("info", "Nobody gains or loses a permission.");
-  const list = h("ul.impact", { "aria-label": "Changes in access" });
+export async function impactView(impact, loadMore) {
+  if (!changesAccess(impact)) return notice("info", t("Nobody gains or loses a permission."));
+  const warning = impact.powerGains.totalCount > 0 && powerWarning(impact.powerGains);
+  if (impact.usersAffected === 0) return warning;
+  const list = h("ul.impact", { "aria-label": t("Changes in access") });
   const more = h("div.row");
   /** @type {Api.AccessChange[]} */
-  const shown = [];
+  let heldBack = [];
 
-  /** @param {Api.AccessChangeConnection} page */
-  function add({ nodes, pageInfo }) {
-    shown.push(...nodes);
-    fill(list, changesByUser(shown));
+  /**
+   * A page can end in the middle of a user, who is then held back until all their changes are there.
+   * @param {Api.AccessChangeConnection} page
+   * @returns {Promise<void>}
+   */
+  async function add({ nodes, pageInfo }) {
+    const changes = [...heldBack, ...nodes];
+    const unfinished = pageInfo.hasNextPage && changes.at(-1)?.user;
+    heldBack = changes.filter(({ user }) => user === unfinished);
     const run = async () => add((await loadMore(pageInfo.endCursor)).changes);
-    const left = h("span.muted", {}, "The list goes on. The totals above count all of it.");
-    fill(more, pageInfo.hasNextPage && [button({ label: "Show more", run }), left]);
+    if (pageInfo.hasNextPage && heldBack.length === changes.length) return run();
+    list.append(...changesByUser(changes.filter(({ user }) => user !== unfinished)));
+    const progress = t("{first}–{last} of {total}", { first: 1, last: list.childElementCount, total: userCount(impact.usersAffected) });
+    fill(more, pageInfo.hasNextPage && [button({ label: t("Show more"), run }), h("span.muted", {}, progress)]);
   }
-  add(impact.changes);
+  await add(impact.changes);
 
   const figures = statistics([
-    { value: impact.usersAffected, label: "Users affected" },
-    { value: impact.gained, label: "Permissions gained", tone: "good" },
-    { value: impact.lost, label: "Permissions lost", tone: "bad" },
+    { value: impact.usersAffected, label: t("Users affected") },
+    { value: impact.gained, label: t("Permissions gained"), tone: "good" },
+    { value: impact.lost, label: t("Permissions lost"), tone: "bad" },
   ]);
-  return h("div.stack", {}, figures, list, more);
-}
-
-/**
- * As `openDialog`, but a conflict closes the dialog and is thrown to the caller, who knows how to catch up.
- * @param {Omit<import("./dialog.js").DialogOptions, "confirm"> & {confirm: () => Promise<unknown>}} options
- */
-export async function confirmOrConflict({ confirm, ...dialog }) {
-  /** @type {unknown} */
-  let conflict;
-  /** @param {unknown} error */
-  function keepConflict(error) {
-    if (!hasCode(error, "CONFLICT")) throw error;
-    conflict = error;
-  }
-  const confirmed = await openDialog({ ...dialog, confirm: () => confirm().catch(keepConflict) });
-  if (conflict) throw conflict;
-  return confirmed;
-}
-
-/**
- * Runs a change dry, shows its impact, and makes it if the user agrees.
- * @param {object} options
- * @param {string} options.title
- * @param {string} options.confirmLabel
- * @param {boolean} [options.danger]
- * @param {Node} [options.intro]
- * @param {string} options.document One mutation that takes `$dryRun` and `$after`, and gives `impactFields`.
- * @param {import("../core/api.js").Variables} options.variables
- */
-export async function previewAndApply({ intro, document, variables, ...dialog }) {
-  /** @type {(dryRun: boolean, after?: string | null) => Promise<Api.Impact>} */
-  const run = async (dryRun, after) => (await mutateOne(document, { ...variables, dryRun, after })).impact;
-  const impact = await run(true);
-  return confirmOrConflict({
-    ...dialog,
-    wide: impact.usersAffected > 0,
-    body: [intro, impactView(impact, (after) => run(true, after))],
-    confirm: () => run(false),
-  });
+  return h("div.stack", {}, warning, figures, list, more);
 }

@@ -117,23 +117,23 @@ export function userIdentity({ id, name, code }) {
 
 /** @param {Api.User} user */
 export function userStatus({ enabled, archived, accountLocked }) {
-  const text = enabled ? "Enabled" : archived ? "Archived" : accountLocked ? "Locked" : "Disabled";
+  const text = enabled ? t("Enabled") : archived ? t("Archived") : accountLocked ? t("Locked") : t("Disabled");
   return h("span.status", { class: enabled ? "good" : "bad" }, text);
 }
 
 /** @param {{organization: Api.Organization | null}} record */
 export function ownerName({ organization }) {
-  return organization?.name ?? "Shared";
+  return organization?.name ?? t("Shared");
 }
 
 /** @param {{organization: Api.Organization | null}} record */
 export function ownerLabel({ organization }) {
-  return organization ? organizationLink(organization) : badge("Shared", "info");
+  return organization ? organizationLink(organization) : badge(t("Shared"), "info");
 }
 
 /** @param {string} instant */
 export function untilBadge(instant) {
-  return h("span.badge.warn", {}, icon("clock"), `Until ${formatDateTime(instant)}`);
+  return h("span.badge.warn", {}, icon("clock"), until(instant));
 }
 
 /**
@@ -149,9 +149,9 @@ export function grantedNames(permissions) {
  * @param {(permission: string) => string | undefined} [addressFor]
  */
 export function permissionChips(permissions, addressFor) {
-  const items = grantedNames(permissions).map((name) => linkIf(addressFor?.(name), name));
+  const items = grantedNames(permissions).map((name) => linkIf(addressFor?.(name), permissionName(name)));
   for (const item of items) item.classList.add("badge", "info");
-  return items.length > 0 ? chips(items) : badge("Nothing allowed", "bad");
+  return items.length > 0 ? chips(items) : badge(t("Nothing allowed"), "bad");
 }
 
 /**
@@ -159,5 +159,22 @@ export function permissionChips(permissions, addressFor) {
  * @param {string[]} lost
  */
 export function changeChips(gained, lost) {
-  return chips([...gained.map((name) => badge(`+ ${name}`, "good")), ...lost.map((name) => badge(`− ${name}`, "bad"))]);
+  return chips([...gained.map((name) => badge(`+ ${permissionName(name)}`, "good")), ...lost.map((name) => badge(`− ${permissionName(name)}`, "bad"))]);
+}
+
+/** @param {Pick<Api.Power, "pages" | "globalRoles" | "bypassAcl">} power */
+export function powerChips({ pages, globalRoles, bypassAcl }) {
+  // Either of these two covers every page.
+  const coversAll = bypassAcl || globalRoles.includes("global_supervisor");
+  return chips([
+    ...globalRoles.map((code) => badge(code, "bad")),
+    ...(bypassAcl ? [badge(t("Passes every check"), "bad")] : []),
+    ...(coversAll ? [] : pages.map((code) => badge(guardName(code), "info"))),
+  ]);
+}
+
+/** @param {Api.AclObject} object */
+export function objectIdentity({ code, description, builtIn, objectType }) {
+  const note = builtIn ? badge(t("Built in")) : objectType.name !== "Page" && badge(objectType.name);
+  return identity(null, [code, " ", note], builtIn ? guardName(code) : description);
 }

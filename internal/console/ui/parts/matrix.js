@@ -50,19 +50,21 @@ async function lastChangeTo(entityId) {
  * @param {string} options.recordId The record whose version guards the matrix.
  * @param {() => Promise<Loaded>} options.load
  * @param {(snapshot: Loaded, draft: Draft, onEdit: () => void) => Grid} options.draw
- * @param {(snapshot: Loaded, draft: Draft, edits: HTMLElement) => Promise<boolean>} options.save Asks first; false if the user declines.
+ * @param {(snapshot: Loaded, draft: Draft) => import("./changes.js").Change} options.change
+ * @param {string} [options.caveat] What the review cannot show.
  */
-export async function matrixEditor({ recordId, load, draw, save }) {
+export async function matrixEditor({ recordId, load, draw, change, caveat }) {
   let snapshot = await load();
   const draft = new Draft(tickedIn(snapshot));
+  const startRequest = latestOnly();
   let grid = draw(snapshot, draft, showEdits);
   const count = h("span", { role: "status" });
-  const review = button({ label: "Review and save", kind: "primary", run: reviewAndSave });
+  const review = button({ label: t("Review and save"), kind: "primary", run: reviewAndSave });
   const bar = h(
     "div.save-bar",
     { hidden: true },
     count,
-    button({ label: "Discard", kind: "quiet", run: discard }),
+    button({ label: t("Discard"), kind: "quiet", run: discard }),
     review,
   );
   const element = h("div.matrix", { onkeydown: saveOnShortcut, tabindex: -1 }, grid.element, bar);
@@ -71,7 +73,7 @@ export async function matrixEditor({ recordId, load, draw, save }) {
     grid.refresh();
     bar.hidden = draft.edits.size === 0;
     markUnsaved(element, !bar.hidden);
-    fill(count, plural(draft.edits.size, "unsaved change"));
+    fill(count, plural(draft.edits.size, "{count} unsaved change", "{count} unsaved changes"));
   }
 
   function discard() {
@@ -90,53 +92,62 @@ export async function matrixEditor({ recordId, load, draw, save }) {
   /** Takes in the server's present state, keeps the edits, and returns what changed on the server. */
   async function catchUp() {
     const before = snapshot;
-    snapshot = await load();
+    const isLatest = startRequest();
+    const fresh = await load();
+    if (!isLatest()) return { changes: new Map(), boxes: before.boxes };
+    snapshot = fresh;
     const changes = draft.rebase(tickedIn(snapshot), (box) => snapshot.boxes.has(box));
+    const hadFocus = element.contains(document.activeElement);
     const scrolled = scrollY;
     const old = grid.element;
     grid = draw(snapshot, draft, showEdits);
     old.replaceWith(grid.element);
     showEdits();
     scrollTo(0, scrolled);
-    element.focus({ preventScroll: true });
+    if (hadFocus) element.focus({ preventScroll: true });
     return { changes, boxes: new Map([...before.boxes, ...snapshot.boxes]) };
   }
 
   async function reviewAndSave() {
     const reviewed = new Map(draft.edits);
+    const edits = h("div", {}, h("h3", {}, t("Your changes")), changeList(draft.edits, snapshot.boxes));
+    const question = { title: t("Review changes"), confirmLabel: t("Save changes"), intro: [edits, caveat && notice("warn", caveat)] };
     try {
-      const edits = h("div", {}, h("h3", {}, "Your changes"), changeList(draft.edits, snapshot.boxes));
-      if (!(await save(snapshot, draft, edits))) return;
+      const saved = await reviewChange(change(snapshot, draft), question);
+      if (!saved) return;
+      // This comes before reloading the matrix, which fails if the user has just removed their own right to read it.
+      draft.accept(reviewed);
+      element.focus({ preventScroll: true });
+      showEdits();
+      await showSaved(saved, t("Your changes were saved."));
     } catch (error) {
       if (!hasCode(error, "CONFLICT")) throw error;
       if (await explainConflict()) await reviewAndSave();
-      return;
     }
-    toast("Your changes were saved.");
-    // This comes before reloading the matrix, which fails if the user has just removed their own right to read it.
-    draft.accept(reviewed);
-    showEdits();
-    await catchUp();
   }
 
   async function explainConflict() {
     const [{ changes, boxes }, last] = await Promise.all([catchUp(), lastChangeTo(recordId)]);
-    const who = last ? `The last change was by ${last.actor}, ${formatDateTime(last.at)}. ` : "";
+    const who = last ? t("The last change was by {actor}, {time}.", { actor: last.actor, time: formatDateTime(last.at) }) : "";
     const hasEdits = draft.edits.size > 0;
-    const yours = hasEdits ? "Your edits are kept, on top of theirs." : "That already covers all your edits.";
+    const yours = hasEdits ? t("Your edits are kept, on top of theirs.") : t("That already covers all your edits.");
     return openDialog({
-      title: "Someone else saved first",
+      title: t("Someone else saved first"),
       body: [
-        h("p", {}, who, "Nothing of yours was saved yet. ", yours),
+        h("p", {}, [who, t("Nothing of yours was saved yet."), yours].join(" ")),
         changes.size > 0
-          ? h("div", {}, h("h3", {}, "Their changes"), changeList(changes, boxes))
-          : h("p.muted", {}, "They changed another part of this record, and none of these boxes."),
+          ? h("div", {}, h("h3", {}, t("Their changes")), changeList(changes, boxes))
+          : h("p.muted", {}, t("They changed another part of this record, and none of these boxes.")),
       ],
-      confirmLabel: hasEdits ? "Review again" : undefined,
-      cancelLabel: hasEdits ? "Keep editing" : "Close",
+      confirmLabel: hasEdits ? t("Review again") : undefined,
+      cancelLabel: hasEdits ? t("Keep editing") : t("Close"),
     });
   }
 
   showEdits();
-  return element;
+  return updatedBy(element, catchUp);
+}
+
+export function lockedBoxLegend() {
+  return h("span.row", {}, h("span.locked-box", { "aria-hidden": "true" }), t("You cannot change these"));
 }

@@ -8,24 +8,41 @@ import { icon } from "./icons.js";
 /** @import { Content } from "../core/dom.js" */
 
 /**
- * @param {object} heading
- * @param {string} heading.title
- * @param {Content} [heading.lead]
- * @param {Content} [heading.actions]
- * @param {Content} [heading.badges]
- * @param {Node} [heading.picture]
- * @param {{label: string, address: string}} [heading.parent]
- * @param {...Content} content
+ * @typedef {object} Heading
+ * @property {string} title
+ * @property {Content} [lead]
+ * @property {Content} [actions]
+ * @property {Content} [badges]
+ * @property {Node} [picture]
+ * @property {{label: string, address: string}} [parent]
  */
-export function page({ title, lead, actions, badges, picture, parent }, ...content) {
+
+/** @param {Heading} heading */
+function pageHead({ title, lead, actions, badges, picture, parent }) {
   const words = h("div.page-title", {}, h("div.row", {}, h("h1", {}, title), badges), lead && h("p", {}, lead));
-  return h(
-    "div.page.stack",
-    {},
+  return [
     parent && h("a.back", { href: parent.address }, icon("left"), parent.label),
     h("div.page-head", {}, picture, words, h("div.row", {}, actions)),
-    ...content,
-  );
+  ];
+}
+
+/**
+ * @param {Heading} heading
+ * @param {...Content} content
+ */
+export function page(heading, ...content) {
+  return h("div.page.stack", {}, pageHead(heading), ...content);
+}
+
+/**
+ * A page whose heading follows its record.
+ * @template Item
+ * @param {import("../core/updates.js").Watched<Item>} record
+ * @param {(item: Item) => Heading} heading
+ * @param {...Content} content
+ */
+export function recordPage(record, heading, ...content) {
+  return h("div.page.stack", {}, record.part((item) => pageHead(heading(item))), ...content);
 }
 
 /**
@@ -36,7 +53,7 @@ export function page({ title, lead, actions, badges, picture, parent }, ...conte
  */
 export function tabs(path, current, offered) {
   const all = offered.filter((tab) => tab !== false);
-  const open = found(current ? all.find(({ key }) => key === current) : all[0], "page");
+  const open = found(current ? all.find(({ key }) => key === current) : all[0]);
   const links = all.map((tab) =>
     h(
       "a",
@@ -44,11 +61,11 @@ export function tabs(path, current, offered) {
       tab.label,
     ),
   );
-  return [h("nav.tabs", { "aria-label": "Sections" }, links), asyncPart(open.load)];
+  return [all.length > 1 && h("nav.tabs", { "aria-label": t("Sections") }, links), asyncPart(open.load)];
 }
 
 /**
- * @param {{title: string, lead?: string, action?: Content}} heading
+ * @param {{title: string, lead?: Content, action?: Content}} heading
  * @param {...Content} content
  */
 export function card({ title, lead, action }, ...content) {

@@ -11,8 +11,8 @@ export const newPassword = { type: "password", attributes: { autocomplete: "new-
  */
 export function newPasswordFields(name) {
   return [
-    { ...newPassword, name, label: "New password", required: true, hint: "At least 8 characters." },
-    { ...newPassword, name: "repeated", label: "Repeat it", required: true },
+    { ...newPassword, name, label: t("New password"), required: true, hint: t("At least 8 characters.") },
+    { ...newPassword, name: "repeated", label: t("Repeat it"), required: true },
   ];
 }
 
@@ -22,6 +22,6 @@ export function newPasswordFields(name) {
  * @returns {string}
  */
 export function repeatedPassword(values, name) {
-  if (values[name] !== values.repeated) throw fieldError("repeated", "The two passwords differ.");
+  if (values[name] !== values.repeated) throw fieldError("repeated", t("The two passwords differ."));
   return values[name];
 }

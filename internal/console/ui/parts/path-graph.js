@@ -4,40 +4,42 @@ import { icon } from "./icons.js";
 import { addressOf, avatar, kindTile, linkIf, untilBadge } from "./labels.js";
 
 /** @typedef {{kind: string, name: string, picture: Node, address?: string, note?: Node | null}} GraphNode */
+/** @typedef {{groups: {id?: string, name: string}[], role: {id?: string, code: string}, expiresAt: string | null}} Path Those of the past have no ids. */
+/** @typedef {Pick<Api.Explanation, "allowed" | "reason" | "restriction"> & {paths: Path[]}} Grounds */
 
 /** What stands between user and object when no role does. */
-const reasonNodes = /** @type {const} */ ({
-  OVERRIDE_GRANT: ["Override", "Grants it", "key"],
-  ADMIN_BYPASS: ["User type", "Passes every check", "userType"],
-  NO_GRANT: ["Roles", "None grants it", "close"],
-  OVERRIDE_DENIAL: ["Override", "Withholds it", "lock"],
-  ACCOUNT_DISABLED: ["Account", "Disabled", "lock"],
-  UNKNOWN_USER: ["User", "Not known", "search"],
-  UNKNOWN_OBJECT: ["Object", "Not known", "search"],
-  UNKNOWN_PERMISSION: ["Permission", "Not known", "search"],
+const reasonNodes = () => /** @type {const} */ ({
+  OVERRIDE_GRANT: [t("Override"), t("Grants it"), "key"],
+  ADMIN_BYPASS: [t("User type"), t("Passes every check"), "userType"],
+  NO_GRANT: [t("Roles"), t("None grants it"), "close"],
+  OVERRIDE_DENIAL: [t("Override"), t("Withholds it"), "lock"],
+  ACCOUNT_DISABLED: [t("Account"), t("Disabled"), "lock"],
+  UNKNOWN_USER: [t("User"), t("Not known"), "search"],
+  UNKNOWN_OBJECT: [t("Object"), t("Not known"), "search"],
+  UNKNOWN_PERMISSION: [t("Permission"), t("Not known"), "search"],
 });
 
 /**
- * @param {Api.Explanation} explanation
+ * @param {Grounds} explanation
  * @returns {GraphNode[][]}
  */
 function branchesOf({ reason, paths, allowed }) {
   if (reason !== "ROLE_GRANT") {
-    const [kind, name, iconName] = reasonNodes[reason];
+    const [kind, name, iconName] = reasonNodes()[reason];
     return [[{ kind, name, picture: h("span.tile", { class: allowed ? "good" : "bad" }, icon(iconName)) }]];
   }
   return paths.map(({ groups, role, expiresAt }) => [
     ...groups.map(({ id, name }) => ({
-      kind: "Group",
+      kind: t("Group"),
       name,
       picture: kindTile("groups"),
-      address: addressOf("groups", id),
+      address: id && addressOf("groups", id),
     })),
     {
-      kind: groups.length > 0 ? "Role" : "Direct role",
+      kind: groups.length > 0 ? t("Role") : t("Direct role"),
       name: role.code,
       picture: kindTile("roles"),
-      address: addressOf("roles", role.id),
+      address: role.id && addressOf("roles", role.id),
       note: expiresAt ? untilBadge(expiresAt) : null,
     },
   ]);
@@ -84,14 +86,14 @@ function arrow(from, to, downward) {
 }
 
 /**
- * @param {Api.Explanation} explanation
+ * @param {Grounds} explanation
  * @param {{user: string, object: string, type: string}} question
  */
 export function pathGraph(explanation, { user, object, type }) {
   const branches = branchesOf(explanation);
   const longest = Math.max(...branches.map((branch) => branch.length));
   const allBranches = `1 / span ${branches.length}`;
-  const first = drawNode({ kind: "User", name: user, picture: avatar(user) }, 1, allBranches);
+  const first = drawNode({ kind: t("User"), name: user, picture: avatar(user) }, 1, allBranches);
   const last = drawNode({ kind: type, name: object, picture: kindTile("objects") }, longest + 2, allBranches);
   // The roles line up in the last step before the object.
   const between = branches.map((branch, index) =>
@@ -102,7 +104,7 @@ export function pathGraph(explanation, { user, object, type }) {
   const arrows = svg("svg", { class: "arrows", "aria-hidden": "true" });
   const attributes = {
     role: "list",
-    "aria-label": "Path from user to object",
+    "aria-label": t("Path from user to object"),
     class: !explanation.allowed && "denied",
   };
   const graph = h("div.graph", attributes, arrows, first, between, last);

@@ -7,32 +7,34 @@ import { icon } from "./icons.js";
 
 /** @typedef {{value: string, label: string, detail?: string}} Choice */
 /** @typedef {(search: string) => Promise<{choices: Choice[], total: number}>} Source */
+/** @typedef {(search: string, values: import("./form.js").Values) => ReturnType<Source>} FormSource */
 
 /**
- * A text box that searches the server and lets the user pick one result.
+ * A text box that searches the server and lets the user pick one result. A text that is left in it counts as the one
+ * result with that label. Failing that it stays there as an error, and never gives way to an earlier choice.
  * @param {object} options
  * @param {Source} options.source
  * @param {Choice | null} [options.chosen]
  * @param {(choice: Choice | null) => void} [options.onChange]
- * @param {boolean} [options.required] Emptying the box then brings the last choice back.
  * @param {import("../core/dom.js").Attributes} [options.attributes]
+ * @param {boolean} [options.isInline] The results stay in view below it, and only choosing one counts.
  */
-export function picker({ source, chosen = null, onChange, required, attributes }) {
-  const list = h("div.options", { id: uniqueId(), role: "listbox", "aria-label": "Suggestions", tabindex: -1 });
+export function picker({ source, chosen = null, onChange, attributes, isInline }) {
+  const list = h("div.options", { id: uniqueId(), role: "listbox", "aria-label": t("Suggestions"), tabindex: -1 });
   const note = h("p.hint", { role: "status" });
-  const popover = h("div.floating", { popover: "manual" }, list, note);
+  const popover = h("div", isInline ? {} : { class: "floating", popover: "manual" }, list, note);
   const input = h("input.input", {
     role: "combobox",
     autocomplete: "off",
     spellcheck: "false",
-    placeholder: "Search…",
+    placeholder: t("Search…"),
     "aria-autocomplete": "list",
     "aria-expanded": "false",
     "aria-controls": list.id,
     value: chosen?.label,
-    required,
     ...attributes,
   });
+  const problem = h("p.field-error", { role: "alert" });
   const startRequest = latestOnly();
   /** @type {Choice[]} */
   let choices = [];
@@ -52,15 +54,17 @@ export function picker({ source, chosen = null, onChange, required, attributes }
     searched = search;
     const unlisted = result.total - choices.length;
     if ("error" in result) fill(note, messageOf(result.error));
-    else if (choices.length === 0) fill(note, "Nothing matches.");
-    else fill(note, unlisted > 0 && `Type to find ${plural(unlisted, "other")}.`);
+    else if (choices.length === 0) fill(note, t("Nothing matches."));
+    else fill(note, unlisted > 0 && plural(unlisted, "Type to find {count} other.", "Type to find {count} others."));
     fill(list, choices.map(option));
     list.hidden = choices.length === 0;
-    popover.style.minWidth = `${input.offsetWidth}px`;
-    popover.togglePopover(true);
-    placeNear(popover, input);
+    if (!isInline) {
+      popover.style.minWidth = `${input.offsetWidth}px`;
+      popover.togglePopover(true);
+      placeNear(popover, input);
+    }
     input.ariaExpanded = "true";
-    const best = choices.findIndex(({ value, label }) => (search ? label === search : value === chosen?.value));
+    const best = choices.findIndex(({ value, label }) => (search ? isSameText(label, search) : value === chosen?.value));
     activate(Math.max(best, 0));
   }
 
@@ -78,15 +82,37 @@ export function picker({ source, chosen = null, onChange, required, attributes }
     input.setAttribute("aria-activedescendant", list.children[index]?.id ?? "");
   }
 
+  function close() {
+    startRequest();
+    input.ariaExpanded = "false";
+    input.removeAttribute("aria-activedescendant");
+    if (popover.isConnected && !isInline) popover.togglePopover(false);
+  }
+
+  /** @param {string} message */
+  function showProblem(message) {
+    fill(problem, message);
+    input.ariaInvalid = message ? "true" : null;
+  }
+
   /** @param {Choice | null} choice */
   function show(choice) {
-    startRequest();
+    close();
+    showProblem("");
     chosen = choice;
     typed = false;
     input.value = choice?.label ?? "";
-    input.ariaExpanded = "false";
-    input.removeAttribute("aria-activedescendant");
-    if (popover.isConnected) popover.togglePopover(false);
+  }
+
+  async function settle() {
+    if (!typed) return;
+    const search = searchText();
+    if (search === "") return choose(null);
+    const result = await source(search).catch((error) => ({ choices: [], error }));
+    if (search !== searchText()) return;
+    const exact = result.choices.filter(({ label }) => isSameText(label, search));
+    if (exact.length === 1) choose(exact[0]);
+    else showProblem("error" in result ? messageOf(result.error) : t("Choose one from the list."));
   }
 
   /** @param {Choice | null} choice */
@@ -99,6 +125,7 @@ export function picker({ source, chosen = null, onChange, required, attributes }
   const openSoon = debounce(() => typed && open());
   input.addEventListener("input", () => {
     typed = true;
+    showProblem("");
     openSoon();
   });
   input.addEventListener("click", () => {
@@ -106,10 +133,13 @@ export function picker({ source, chosen = null, onChange, required, attributes }
     void open();
   });
   input.addEventListener("blur", () => {
-    const exact = typed ? choices.filter(({ label }) => label === searchText()) : [];
-    choose(input.value === "" && !required ? null : exact.length === 1 ? exact[0] : chosen);
+    if (isInline) return;
+    close();
+    void settle();
   });
   input.addEventListener("keydown", async (event) => {
+    // Enter and the arrows belong to the input method while it composes a word, as in Chinese.
+    if (event.isComposing) return;
     const isOpen = input.ariaExpanded === "true";
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) {
@@ -118,17 +148,34 @@ export function picker({ source, chosen = null, onChange, required, attributes }
       else await open();
     } else if (event.key === "Enter" && (isOpen || typed)) {
       event.preventDefault();
-      if (typed && searchText() === "" && !required) return choose(null);
+      if (typed && searchText() === "" && !isInline) return choose(null);
       // The list on the screen can be behind what has been typed.
       if (!isOpen || searched !== searchText()) await open();
       if (searched === searchText() && choices[active]) choose(choices[active]);
-    } else if (event.key === "Escape" && isOpen) {
+    } else if (event.key === "Escape" && isOpen && !isInline) {
       event.preventDefault();
-      show(chosen);
+      close();
     }
   });
   // Keeps the focus in the box, whose blur would close the list before the click lands.
   popover.addEventListener("mousedown", (event) => event.preventDefault());
 
-  return { element: h("div.picker", {}, input, icon("down"), popover), input, chosen: () => chosen, show };
+  const element = h("div.picker", {}, input, icon("down"), problem, popover);
+  return { element, input, chosen: () => chosen, show, open, settle, isSettled: () => !typed };
+}
+
+/**
+ * Makes a form's field a picker.
+ * @param {FormSource} source
+ * @param {Choice | null} [chosen]
+ * @returns {Pick<import("./form.js").Field, "control" | "valueLabel">}
+ */
+export function pickOne(source, chosen) {
+  return {
+    valueLabel: chosen?.label,
+    control({ attributes, onChange, values }) {
+      const made = picker({ source: (search) => source(search, values()), chosen, attributes, onChange });
+      return { ...made, read: () => made.chosen()?.value ?? null };
+    },
+  };
 }

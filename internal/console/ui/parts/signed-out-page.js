@@ -30,12 +30,25 @@ export function signedOutPage({ title, lead, fields, confirmLabel, confirm, mess
     );
   }
 
+  return signedOutFrame(title, lead, h("form.card.stack", { onsubmit }, problem, form.element, submit, alternative), foot);
+}
+
+/**
+ * @param {string} title
+ * @param {string} lead
+ * @param {Content} content
+ * @param {Content} foot
+ */
+export function signedOutFrame(title, lead, content, foot) {
   return h(
     "main.alone",
     {},
     h("img", { src: "logo.svg", alt: "Rolegraph" }),
     h("div", {}, h("h1", {}, title), h("p.muted", {}, lead)),
-    h("form.card.stack", { onsubmit }, problem, form.element, submit, alternative),
+    content,
     h("p.hint", {}, foot),
   );
 }
+
+/** In `sessionStorage` once a tab has opened a password link: the login name, or empty if the link did not work. */
+export const inviteeKey = "rolegraph.invitee";

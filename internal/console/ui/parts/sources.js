@@ -36,8 +36,53 @@ export function userChoices({ organizationId, key = "id" } = {}) {
       gql`query UserChoices($filter: UserFilter) { users(filter: $filter, first: 30) { totalCount nodes { id code name } } }`,
       { filter: { search, organizationId } },
     );
-    return toChoices(users, (user) => ({ value: user[key], label: user.code, detail: user.name }));
+    return toChoices(users, (user) => ({ ...userChoice(user), value: user[key] }));
   };
+}
+
+/** @param {import("./give-access.js").Person} user */
+export function userChoice({ id, code, name }) {
+  return { value: id, label: code, detail: name };
+}
+
+/** @type {import("./multi-picker.js").Matcher} */
+export async function matchUsers(texts) {
+  const answer = await query(
+    gql`query MatchUsers($texts: [String!]!) { matchUsers(texts: $texts) { users { id code name } } }`,
+    { texts },
+  );
+  return answer.matchUsers.map(({ users }) => users.map(userChoice));
+}
+
+/**
+ * The roles that the signed-in user may give to someone of an organization.
+ * @param {string} search
+ * @param {string | null | undefined} organizationId
+ */
+export async function givableRoles(search, organizationId) {
+  const answer = await query(
+    gql`query GivableRoles($search: String, $organizationId: ID) {
+      givableRoles(search: $search, organizationId: $organizationId, first: 30) { totalCount nodes { id code organization { name } } }
+    }`,
+    { search, organizationId },
+  );
+  return toChoices(answer.givableRoles, roleOption);
+}
+
+/** @type {typeof givableRoles} */
+export async function givableGroups(search, organizationId) {
+  const answer = await query(
+    gql`query GivableGroups($search: String, $organizationId: ID) {
+      givableGroups(search: $search, organizationId: $organizationId, first: 30) { totalCount nodes { id name organization { name } } }
+    }`,
+    { search, organizationId },
+  );
+  return toChoices(answer.givableGroups, groupOption);
+}
+
+/** @param {Api.Role} role */
+export function roleOption(role) {
+  return { value: role.id, label: role.code, detail: ownerName(role) };
 }
 
 /** @type {Source} */
@@ -48,7 +93,7 @@ export async function roleChoices(search) {
     }`,
     { search },
   );
-  return toChoices(roles, (role) => ({ value: role.id, label: role.code, detail: ownerName(role) }));
+  return toChoices(roles, roleOption);
 }
 
 /** @type {Source} */
@@ -75,15 +120,20 @@ export function objectChoices(typeName, key = "id") {
   return async (search) => {
     const { aclObjectType } = await query(
       gql`query ObjectChoices($name: String, $search: String) {
-        aclObjectType(name: $name) { objects(search: $search, first: 30) { totalCount nodes { id code description organization { name } } } }
+        aclObjectType(name: $name) {
+          own: objects(search: $search, builtIn: false, first: 30) { totalCount nodes { id code description organization { name } } }
+          objects(search: $search, builtIn: true) { totalCount nodes { id code builtIn } }
+        }
       }`,
       { name: typeName(), search },
     );
-    const objects = found(aclObjectType?.objects, "object type");
+    const builtIn = found(aclObjectType?.objects);
+    const { own } = /** @type {{own: Api.AclObjectConnection}} */ (/** @type {unknown} */ (aclObjectType));
+    const objects = { nodes: [...own.nodes, ...builtIn.nodes], totalCount: own.totalCount + builtIn.totalCount };
     const { choices, total } = toChoices(objects, (object) => ({
       value: object[key],
       label: object.code,
-      detail: [key === "id" && object.organization?.name, object.description].filter(Boolean).join(" · "),
+      detail: [key === "id" && object.organization?.name, object.builtIn ? t("Built in") : object.description].filter(Boolean).join(" · "),
     }));
     // By code, several organizations' objects are one choice.
     const distinct = [...new Map(choices.map((choice) => [choice.value, choice])).values()];
@@ -105,4 +155,23 @@ export async function objectTypeOptions() {
     ? (await query(gql`query ObjectTypeNames { aclObjectTypes { name } }`)).aclObjectTypes
     : [{ name: "Page" }];
   return types.map(({ name }) => ({ value: name, label: name }));
+}
+
+/** @param {Api.UserGroup} group */
+export function groupOption(group) {
+  return { value: group.id, label: group.name, detail: ownerName(group) };
+}
+
+/**
+ * Also offers whatever is typed, for a record that may no longer exist.
+ * @param {Source} source
+ * @returns {Source}
+ */
+export function orTyped(source) {
+  return async (search) => {
+    const { choices, total } = await source(search);
+    if (choices.some(({ label }) => isSameText(label, search))) return { choices, total };
+    const typed = (await typedChoice(search)).choices;
+    return { choices: [...choices, ...typed], total: total + typed.length };
+  };
 }

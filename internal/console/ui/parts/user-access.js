@@ -21,63 +21,79 @@ export const accessFields = gql`fragment AccessFields on User {
 }`;
 
 /** @param {Api.User} user With `accessFields`. */
-export function effectiveRolesCard({ effectiveRoles, directRoles, groups, temporaryAccess }) {
+export function effectiveRolesCard({ code: userCode, effectiveRoles, directRoles, groups, temporaryAccess }) {
   const nearby = new Map(
     [...groups, ...groups.flatMap(({ parents }) => parents ?? [])].map((group) => [group.id, group]),
   );
   const items = effectiveRoles.map(({ id, code, description }) => {
     const through = [...nearby.values()].filter(({ roles }) => roles.some((role) => role.id === id)).map(groupChip);
     const until = temporaryAccess.find(({ role }) => role?.id === id)?.expiresAt;
-    const direct = directRoles.some((role) => role.id === id) ? [until ? untilBadge(until) : badge("Direct")] : [];
+    const direct = directRoles.some((role) => role.id === id) ? [until ? untilBadge(until) : badge(t("Direct"))] : [];
     const sources = [...direct, ...through];
+    const otherwise = userCode === "supervisor" ? t("Holds every role") : t("Through a parent group");
     return [
       recordIdentity("roles", id, code, description),
-      sources.length > 0 ? chips(sources, 3) : badge("Through a parent group"),
+      sources.length > 0 ? chips(sources, 3) : badge(otherwise),
     ];
   });
-  return card({ title: "Effective roles", lead: "Held directly or through groups." }, lines(items, "No roles."));
+  return card({ title: t("Effective roles"), lead: t("Held directly or through groups.") }, lines(items, t("No roles.")));
+}
+
+export const permissionFields = gql`fragment PermissionFields on Permissions {
+  read write create delete administer actions
+  object { id code description builtIn objectType { name } }
+}`;
+
+/** @param {string} id */
+export async function loadAccess(id) {
+  const { access } = await query(
+    gql`query Permissions($id: String!) { access(user: $id) { code allPermissions { ...PermissionFields } } } ${permissionFields}`,
+    { id },
+  );
+  return found(access);
+}
+
+/**
+ * A list of things about objects, all of which are at hand. The built-in objects come last.
+ * @template {{object: Api.AclObject}} Item
+ * @param {Omit<Parameters<typeof pagedList<Item>>[0], "load" | "count" | "search" | "orders"> & {load: (filters: Record<string, string>) => Promise<Item[]>}} options
+ */
+export function listByObject({ load, columns = [], ...options }) {
+  return pagedList({
+    ...options,
+    count: objectCount,
+    search: t("Search objects"),
+    orders: [
+      { value: "TYPE", label: t("By type") },
+      { value: "KEY", label: t("By code") },
+    ],
+    async load({ search, orderBy, ...paging }, filters) {
+      const wanted = (await load(filters)).filter(({ object }) => matches(search, object.code, object.description, object.objectType.name));
+      wanted.sort(
+        ({ object: a }, { object: b }) =>
+          Number(a.builtIn) - Number(b.builtIn) ||
+          (orderBy === "TYPE" && compareTexts(a.objectType.name, b.objectType.name)) ||
+          compareTexts(a.code, b.code),
+      );
+      return pageOf(wanted, paging);
+    },
+    columns: [{ title: t("Object"), cell: ({ object }) => objectIdentity(object) }, ...columns],
+  });
 }
 
 /** @param {Api.User} user */
-export async function permissionList({ id, code }) {
-  const types = await objectTypeOptions();
-  const options = types.map(({ value, label }) => ({ value: value === "Page" ? "" : value, label }));
-  let type = "Page";
-
+export function permissionList({ id, code }) {
   /** @param {Api.Authorization} granted */
-  const whyLinks = (granted) =>
-    permissionChips(granted, (permission) =>
-      may("read", "checks") ? href("/check", { user: code, permission, type, object: granted.object.code }) : undefined,
-    );
+  function whyLinks(granted) {
+    const question = { user: code, type: granted.object.objectType.name, object: granted.object.code };
+    return permissionChips(granted, (permission) => (may("read", "checks") ? href("/check", { ...question, permission }) : undefined));
+  }
 
-  return pagedList({
-    noun: "object",
-    filters: [options.length > 1 && { name: "type", label: "Object type", options }],
-    tools: may("read", "checks") && h("p.hint.push", {}, "Choose a permission to see why it is granted."),
-    async load(_, criteria) {
-      type = criteria.type || "Page";
-      const { access } = await query(
-        gql`query Permissions($id: String!, $type: String) {
-          access(user: $id) {
-            permissions(objectType: $type) { object { code description } read write create delete administer actions }
-          }
-        }`,
-        { id, type },
-      );
-      return onePage(
-        found(access, "user").permissions.filter(({ object }) =>
-          matches(criteria.search, object.code, object.description),
-        ),
-      );
-    },
-    show: (permissions) =>
-      table(
-        [
-          { title: "Object", cell: ({ object }) => identity(null, object.code, object.description) },
-          { title: "Allowed", cell: whyLinks },
-        ],
-        permissions,
-      ),
-    empty: emptyState("lock", "No permissions", "Nothing is allowed on objects of this type."),
+  return listByObject({
+    title: id === me.id ? t("What you may do") : undefined,
+    tools: may("read", "checks") && h("p.hint.push", {}, t("Choose a permission to see why it is granted.")),
+    load: async () => (await loadAccess(id)).allPermissions,
+    columns: [{ title: t("Allowed"), cell: whyLinks }],
+    empty: emptyState("lock", t("No permissions")),
   });
 }

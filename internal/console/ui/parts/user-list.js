@@ -1,7 +1,3 @@
-import { gql } from "../core/api.js";
-import { avatar, identity, organizationLink, userIdentity, userStatus } from "./labels.js";
-import { table } from "./table.js";
-
 /** Someone who may not read users gets only their codes, and must set `$profiles` to false. */
 export const userPageFields = gql`fragment UserPageFields on UserConnection {
   totalCount
@@ -9,20 +5,27 @@ export const userPageFields = gql`fragment UserPageFields on UserConnection {
   nodes { id code ... @include(if: $profiles) { name enabled archived accountLocked organization { id name } } }
 }`;
 
+/** @typedef {Parameters<typeof pagedList<Api.User>>[0]} ListOptions */
+
 /**
- * @param {Api.User[]} users With the fields of `userPageFields`.
- * @param {import("./table.js").Column<Api.User> | false} [last]
+ * A list of users with the fields of `userPageFields`. Searching them, or sorting them by name, takes the right to read them.
+ * @param {Pick<ListOptions, "load" | "empty"> & Partial<ListOptions>} options Its `columns` come after the usual ones.
  */
-export function userTable(users, last = false) {
-  if (!users[0].organization)
-    return table([{ title: "User", cell: ({ code }) => identity(avatar(code), code) }, last], users);
-  return table(
-    [
-      { title: "User", cell: (user) => userIdentity(user) },
-      { title: "Organization", kind: "secondary", cell: (user) => organizationLink(user.organization) },
-      { title: "Status", cell: userStatus },
-      last,
+export function userList({ columns = [], ...options }) {
+  const profiles = may("read", "users");
+  return pagedList({
+    count: userCount,
+    search: profiles && t("Search users"),
+    orders: recordOrders(t("By login name")).filter(({ value }) => profiles || value !== "NAME"),
+    columns: [
+      { title: t("User"), cell: (user) => (user.name ? userIdentity(user) : identity(avatar(user.code), user.code)) },
+      profiles && { title: t("Organization"), kind: "secondary", cell: ({ organization }) => organization && organizationLink(organization) },
+      profiles && { title: t("Status"), cell: (user) => user.organization && userStatus(user) },
+      ...columns,
     ],
-    users,
-  );
+    ...options,
+  });
 }
+
+/** @param {Api.User} user */
+export const userCode = ({ code }) => code;

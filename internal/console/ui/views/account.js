@@ -16,19 +16,19 @@ import { accessFields, effectiveRolesCard, permissionList } from "../parts/user-
 
 export async function changePassword() {
   const changed = await formDialog({
-    title: "Change password",
-    intro: "This signs you out everywhere else.",
+    title: t("Change password"),
+    intro: t("This signs you out everywhere else."),
     fields: [
       {
         name: "current",
-        label: "Current password",
+        label: t("Current password"),
         type: "password",
         required: true,
         attributes: { autocomplete: "current-password" },
       },
       ...newPasswordFields("new"),
     ],
-    confirmLabel: "Change password",
+    confirmLabel: t("Change password"),
     save: (values) =>
       mutate(
         gql`mutation ChangePassword($current: String!, $new: String!) { changePassword(current: $current, new: $new) }`,
@@ -39,7 +39,7 @@ export async function changePassword() {
       ),
   });
   if (!changed) return;
-  toast("Your password was changed.");
+  toast(t("Your password was changed."));
   await loadAccount();
 }
 
@@ -64,25 +64,25 @@ function preferencesCard(locales) {
    * @param {import("../parts/controls.js").Option[]} options
    */
   function oneOf(name, label, options) {
-    const input = select(options, me[name], { "aria-label": label });
+    const input = select(options, me[name], { name, "aria-label": label });
     input.addEventListener("change", () => attempt(() => save({ [name]: input.value })));
     return [identity(null, label), input];
   }
 
-  const themes = ["Light", "Dark"].map((value) => ({ value, label: value }));
-  const theme = segmented("Theme", themes, me.desktopDarkTheme ? "Dark" : "Light", (value) =>
-    save({ desktopDarkTheme: value === "Dark" }),
+  const themes = [{ value: "light", label: t("Light") }, { value: "dark", label: t("Dark") }];
+  const theme = segmented(t("Theme"), themes, me.desktopDarkTheme ? "dark" : "light", (value) =>
+    save({ desktopDarkTheme: value === "dark" }),
   );
   const settings = [
-    [identity(null, "Theme"), theme],
-    oneOf("locale", "Locale", localeOptions(locales, me.locale)),
-    oneOf("timeZone", "Time zone", timeZoneOptions(me.timeZone)),
-    [identity(null, "Dates look like"), sample],
+    [identity(null, t("Theme")), theme],
+    oneOf("locale", t("Locale"), localeOptions(locales, me.locale)),
+    oneOf("timeZone", t("Time zone"), timeZoneOptions(me.timeZone)),
+    [identity(null, t("Dates look like")), sample],
   ];
-  return card({ title: "Preferences", lead: "Saved as you change them." }, lines(settings, ""));
+  return card({ title: t("Preferences"), lead: t("Saved as you change them.") }, lines(settings, ""));
 }
 
-export async function accountView() {
+async function loadMyAccount() {
   const { me: user, locales } = await query(
     gql`query MyAccount($parents: Boolean!) {
       locales
@@ -90,24 +90,30 @@ export async function accountView() {
     } ${accessFields}`,
     { parents: may("read", "groups") },
   );
+  return { user, locales };
+}
+
+export async function accountView() {
+  const account = await watch(loadMyAccount);
+  const { user, locales } = account.value();
   const profile = facts([
-    ["Login name", user.code],
-    ["Email", user.email],
-    ["Organization", user.organization.name],
-    ["Manager", user.manager?.name],
-    ["Groups", chips(user.groups.map(groupChip))],
-    ["Server version", serverInfo.version],
+    [t("Login name"), user.code],
+    [t("Email"), user.email],
+    [t("Organization"), user.organization.name],
+    [t("Manager"), user.manager?.name],
+    [t("Groups"), chips(user.groups.map(groupChip))],
+    [t("Server version"), serverInfo.version],
   ]);
   return page(
     {
-      title: "My account",
+      title: t("My account"),
       lead: user.name,
       picture: avatar(user.name),
-      actions: me.hasPassword && button({ label: "Change password", icon: "key", run: changePassword }),
+      actions: me.hasPassword && button({ label: t("Change password"), icon: "key", run: changePassword }),
     },
     columns(
-      [preferencesCard(locales), effectiveRolesCard(user), h("h2", {}, "What you may do"), await permissionList(user)],
-      [card({ title: "Profile" }, profile), apiTokensCard(user, true)],
+      [preferencesCard(locales), effectiveRolesCard(user), permissionList(user)],
+      [card({ title: t("Profile") }, profile), account.part((present) => apiTokensCard(present.user, true))],
     ),
   );
 }

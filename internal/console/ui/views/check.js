@@ -1,60 +1,6 @@
 // The access checker: whether a user may do something, why, and who else may.
-import { flags, may, me } from "../core/account.js";
-import { gql, hasCode, query } from "../core/api.js";
-import { fill, h, uniqueId } from "../core/dom.js";
-import { href, rememberParams } from "../core/router.js";
-import { asyncPart, emptyState } from "../parts/feedback.js";
-import { icon } from "../parts/icons.js";
-import { page } from "../parts/page.js";
-import { pathGraph } from "../parts/path-graph.js";
-import { picker } from "../parts/picker.js";
-import { fixedChoices, objectChoices, objectTypeOptions, typedChoice, userChoices } from "../parts/sources.js";
-import { pagedList } from "../parts/table.js";
-import { userPageFields, userTable } from "../parts/user-list.js";
 
-/** @typedef {{user: string, permission: string, type: string, object: string, owner: string}} Question */
-
-const explain = gql`query Explain($user: String, $permission: String!, $object: String!, $type: String, $owner: String) {
-  explain(user: $user, permission: $permission, object: $object, objectType: $type, owner: $owner) {
-    allowed reason message
-    paths { expiresAt groups { id name } role { id code } }
-  }
-}`;
-
-const whoCan = gql`query WhoCan($permission: String!, $object: String!, $type: String, $profiles: Boolean!, $first: Int, $after: String) {
-  whoCan(permission: $permission, object: $object, objectType: $type, first: $first, after: $after) { ...UserPageFields }
-} ${userPageFields}`;
-
-/** @param {Question} question */
-async function verdict(question) {
-  const { explain: answer } = await query(explain, { ...question, owner: question.owner || null });
-  const words = h("div", {}, h("h2", {}, answer.allowed ? "Allowed" : "Denied"), h("p", {}, answer.message));
-  const tone = answer.allowed ? "good" : "bad";
-  const head = h(
-    "div.verdict",
-    { class: tone, role: "status" },
-    h("span.tile", { class: tone }, icon(answer.allowed ? "check" : "close")),
-    words,
-  );
-  return h("section.card", { "aria-label": "Decision" }, head, pathGraph(answer, question));
-}
-
-/** @param {Question} question */
-function everyoneWhoCan(question) {
-  const { permission, object, type } = question;
-  /** @param {Api.User} user */
-  const why = ({ code }) =>
-    h("a.button.quiet", { href: href("/check", { ...question, user: code }), "aria-label": `Why ${code}` }, "Why?");
-  return pagedList({
-    noun: "user",
-    search: false,
-    tools: h("h2", {}, `Who can ${permission} ${object}`),
-    load: async (paging) =>
-      (await query(whoCan, { permission, object, type, profiles: may("read", "users"), ...paging })).whoCan,
-    show: (users) => userTable(users, { title: "Grounds", kind: "controls", cell: why }),
-    empty: emptyState("lock", "Nobody can"),
-  });
-}
+/** @import { Question } from "./check-answers.js" */
 
 /**
  * Null too when several organizations have an object with that code.
@@ -82,13 +28,13 @@ function permissionChoices(question) {
   return async (search) => {
     const aclObject = question.object && may("read", "objects") ? await checkedObject(question) : null;
     const actions = (aclObject?.actions ?? []).map(({ key, label }) => ({ value: key, label: key, detail: label }));
-    const known = await fixedChoices([...flags.map((flag) => ({ value: flag, label: flag })), ...actions])(search);
-    return known.total > 0 || aclObject ? known : typedChoice(search);
+    const known = await fixedChoices([...flags.map((flag) => ({ value: flag, label: permissionName(flag), detail: permissionName(flag) === flag ? "" : flag })), ...actions])(search);
+    return known.total > 0 || (aclObject && !question.date) ? known : typedChoice(search);
   };
 }
 
-/** @param {URLSearchParams} params */
-export async function checkView(params) {
+async function decisionTab() {
+  const { params } = currentRoute();
   /** @type {Question} */
   const question = {
     user: params.get("user") ?? (params.has("object") ? "" : me.code),
@@ -96,66 +42,53 @@ export async function checkView(params) {
     type: params.get("type") ?? "Page",
     object: params.get("object") ?? "",
     owner: params.get("owner") ?? "",
+    date: may("read", "history") ? (params.get("date") ?? "") : "",
+    time: params.get("time") ?? "",
   };
   const results = h("div.stack");
 
   function showResults() {
     const asked = { ...question };
-    if (!asked.object) {
-      const hint = emptyState(
-        "path",
-        "Choose an object",
-        "You will see the decision, the path that leads to it, and everyone else who can.",
-      );
-      fill(results, h("div.card", {}, hint));
-    } else {
+    time.hidden = !asked.date;
+    if (asked.object && asked.permission && asked.type) {
       fill(results, asked.user && asyncPart(() => verdict(asked)), everyoneWhoCan(asked));
+    } else {
+      const lead = t("You will see the decision, the path that leads to it, and everyone else who can.");
+      fill(results, h("div.card", {}, emptyState("path", t("Choose an object and a permission"), lead)));
     }
   }
 
-  /** @param {Partial<Question>} change */
-  function ask(change) {
-    rememberParams({ ...Object.assign(question, change), after: null });
-    showResults();
-  }
-
-  /**
-   * @param {keyof Question} name
-   * @param {import("../parts/picker.js").Source} source
-   * @param {string} placeholder
-   */
-  function chooser(name, source, placeholder) {
-    const chosen = question[name] ? { value: question[name], label: question[name] } : null;
-    const required = name === "permission" || name === "type";
-    return picker({
-      source,
-      chosen,
-      required,
-      attributes: { id: uniqueId(), placeholder },
-      onChange(choice) {
-        if (name === "type") choosers.Object.show(null);
-        ask({ [name]: choice?.value ?? "", ...(name === "type" && { object: "" }) });
-      },
-    });
-  }
-
-  const users = may("read", "users") ? userChoices({ key: "code" }) : typedChoice;
-  const mayList = may("read", "objects");
-  /** @type {Record<string, ReturnType<typeof picker>>} */
-  const choosers = {
-    User: chooser("user", users, "Anyone"),
-    Permission: chooser("permission", permissionChoices(question), ""),
-    "Object type": chooser("type", mayList ? fixedChoices(await objectTypeOptions()) : typedChoice, ""),
-    Object: chooser("object", mayList ? objectChoices(() => question.type, "code") : typedChoice, "Search…"),
-    "Record owned by": chooser("owner", users, "Optional"),
-  };
-  const fields = Object.entries(choosers).map(([label, { input, element }]) =>
-    h("div.field", {}, h("label", { for: input.id }, label), element),
+  const { choice, moment } = questionFields(question, showResults, {
+    type() {
+      object.show(null);
+      question.object = "";
+    },
+  });
+  /** @type {(mayList: boolean, source: import("../parts/picker.js").Source) => import("../parts/picker.js").Source} */
+  const offered = (mayList, source) => (search) => (!mayList ? typedChoice : question.date ? orTyped(source) : source)(search);
+  const users = offered(may("read", "users"), userChoices({ key: "code" }));
+  const types = offered(may("read", "objects"), fixedChoices(await objectTypeOptions()));
+  const object = choice("object", t("Object"), offered(may("read", "objects"), objectChoices(() => question.type, "code")));
+  const time = moment("time", t("At time"), "time");
+  const bar = questionBar(
+    choice("user", t("User"), users, { placeholder: t("Anyone") }).element,
+    choice("permission", t("Permission"), permissionChoices(question), { labelOf: permissionName }).element,
+    choice("type", t("Object type"), types).element,
+    object.element,
+    choice("owner", t("Record owned by"), users, { placeholder: t("Optional") }).element,
+    may("read", "history") && [moment("date", t("On date"), "date"), time],
   );
   showResults();
+  return [bar, results];
+}
+
+/** @param {string} [tab] */
+export async function checkView(tab) {
   return page(
-    { title: "Check access", lead: "Whether a user may do something, and why." },
-    h("div.card.question", { role: "group", "aria-label": "Question" }, fields),
-    results,
+    { title: t("Check access"), lead: t("Whether a user may do something, and why.") },
+    tabs("/check", tab, [
+      { key: "decision", label: t("Decision"), load: decisionTab },
+      may("read", "history") && { key: "changes", label: t("What changed"), load: accessChangesTab },
+    ]),
   );
 }

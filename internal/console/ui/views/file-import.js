@@ -23,7 +23,10 @@ const importFiles = gql`mutation Import(
     warnings { file row column message }
     impact { ...ImpactFields }
   }
+  revision
 } ${impactFields}`;
+
+/** @typedef {(dryRun: boolean, after?: string | null) => ReturnType<typeof mutate>} Run */
 
 const problemsPerBatch = 200;
 
@@ -35,7 +38,7 @@ function encode(file) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve({ name: file.name, contentBase64: String(reader.result).split("base64,")[1] ?? "" });
-    reader.onerror = () => reject(new Error(`${file.name} cannot be read. If it is a folder, drop the files in it.`));
+    reader.onerror = () => reject(new Error(t("{name} cannot be read. If it is a folder, drop the files in it.", { name: file.name })));
     reader.readAsDataURL(file);
   });
 }
@@ -51,12 +54,12 @@ function problemTable({ errors, warnings }) {
   function show(most) {
     const rows = table(
       [
-        { title: "Kind", cell: ({ stops }) => (stops ? badge("Error", "bad") : badge("Warning", "warn")) },
+        { title: t("Kind"), cell: ({ stops }) => (stops ? badge(t("Error"), "bad") : badge(t("Warning"), "warn")) },
         {
-          title: "Where",
-          cell: ({ file, row, column }) => [file, row && `row ${row}`, column].filter(Boolean).join(" · "),
+          title: t("Where"),
+          cell: ({ file, row, column }) => [file, row && t("row {row}", { row: String(row) }), column].filter(Boolean).join(" · "),
         },
-        { title: "Problem", cell: ({ message }) => capitalize(message) },
+        { title: t("Problem"), cell: ({ message }) => capitalize(message) },
       ],
       all.slice(0, most),
     );
@@ -64,7 +67,7 @@ function problemTable({ errors, warnings }) {
       area,
       rows,
       all.length > most &&
-        h("div.list-foot", {}, button({ label: "Show more", run: () => show(most + problemsPerBatch) })),
+        h("div.list-foot", {}, button({ label: t("Show more"), run: () => show(most + problemsPerBatch) })),
     );
   }
   show(problemsPerBatch);
@@ -76,12 +79,12 @@ function outcome({ applied, errors, created, updated }) {
   if (errors.length > 0)
     return notice(
       "bad",
-      `${plural(errors.length, "error")}, so nothing is imported. Choose how the files are read, or correct them and drop them again.`,
+      plural(errors.length, "{count} error, so nothing is imported. Choose how the files are read, or correct them and drop them again.", "{count} errors, so nothing is imported. Choose how the files are read, or correct them and drop them again."),
     );
-  if (created + updated === 0) return notice("info", "Everything in these files is already here.");
+  if (created + updated === 0) return notice("info", t("Everything in these files is already here."));
   return applied
-    ? notice("good", "The import is done.")
-    : notice("info", "This is a dry run. Nothing is saved until you import.");
+    ? notice("good", t("The import is done."))
+    : notice("info", t("This is a dry run. Nothing is saved until you import."));
 }
 
 /** @param {Api.ImportTable[]} tables */
@@ -108,11 +111,11 @@ export function importCard(tables) {
   function showChosen() {
     const chips = [...files.keys()].map((name) =>
       h(
-        "span.chip.file",
+        "span.chip.removable",
         {},
         icon("file"),
         h("span", {}, name),
-        iconButton("close", `Remove ${name}`, () => files.delete(name) && runDry()),
+        iconButton("close", t("Remove {name}", { name }), () => files.delete(name) && runDry()),
       ),
     );
     fill(chosen, chips);
@@ -126,10 +129,10 @@ export function importCard(tables) {
     fill(results, files.size > 0 && skeleton());
     if (files.size === 0) return reading.reset();
     const variables = { files: [...files.values()], createMissing: createMissing.checked, ...reading.variables() };
-    /** @type {(dryRun: boolean, after?: string | null) => Promise<Api.ImportReport>} */
-    const run = async (dryRun, after) => (await mutate(importFiles, { ...variables, dryRun, after })).importFiles;
+    /** @type {Run} */
+    const run = (dryRun, after) => mutate(importFiles, { ...variables, dryRun, after });
     try {
-      const report = await run(true);
+      const { importFiles: report } = await run(true);
       if (!isLatest()) return;
       if (reading.dropStale(report.sheets)) return await runDry();
       reading.show(report);
@@ -141,14 +144,15 @@ export function importCard(tables) {
 
   /**
    * @param {Api.ImportReport} report
-   * @param {(dryRun: boolean, after?: string | null) => Promise<Api.ImportReport>} run
+   * @param {Run} run
    */
   function showReport(report, run) {
     const isValid = report.errors.length === 0;
     const isPending = isValid && !report.applied && report.created + report.updated > 0;
     async function apply() {
-      const final = await run(false);
+      const { importFiles: final, revision } = await run(false);
       if (final.applied) {
+        confirmSaved({ revision }, t("The files were imported."));
         files.clear();
         reading.reset();
       }
@@ -156,19 +160,19 @@ export function importCard(tables) {
       showReport(final, run);
     }
     const counts = statistics([
-      { value: report.created, label: "New", tone: "good" },
-      { value: report.updated, label: "Updated" },
-      { value: report.unchanged, label: "Unchanged" },
+      { value: report.created, label: t("New"), tone: "good" },
+      { value: report.updated, label: t("Updated") },
+      { value: report.unchanged, label: t("Unchanged") },
     ]);
     markUnsaved(results, isPending);
-    const start = isPending && button({ label: `Import ${plural(files.size, "file")}`, kind: "primary", run: apply });
-    const loadMore = async (/** @type {string | null} */ after) => (await run(true, after)).impact;
+    const start = isPending && button({ label: plural(files.size, "Import {count} file", "Import {count} files"), kind: "primary", run: apply });
+    const loadMore = async (/** @type {string | null} */ after) => (await run(true, after)).importFiles.impact;
     fill(
       results,
       h("div.row", {}, h("div.grow", {}, outcome(report)), start),
       isValid && counts,
       problemTable(report),
-      isPending && [h("h3", {}, "Effect on access"), impactView(report.impact, loadMore)],
+      isPending && [h("h3", {}, t("Effect on access")), asyncPart(() => impactView(report.impact, loadMore))],
     );
   }
 
@@ -186,21 +190,21 @@ export function importCard(tables) {
     { ondragover: onDrag, ondragleave: onDrag, ondrop: onDrag },
     input,
     h("span.tile", {}, icon("upload")),
-    h("strong", {}, "Drop files here, or choose them"),
+    h("strong", {}, t("Drop files here, or choose them")),
     h(
       "span.hint",
       {},
-      "CSV or Excel. Permission matrices, and exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin, work as they are.",
+      t("CSV or Excel. Permission matrices, and exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin, work as they are."),
     ),
   );
   const option = h(
     "label.row",
     {},
     createMissing,
-    "Create the users, roles, groups and objects that the files only mention",
+    t("Create the users, roles, groups and objects that the files only mention"),
   );
   return card(
-    { title: "Import", lead: "Creates and updates, and never deletes. You see the effect first." },
+    { title: t("Import"), lead: t("Creates and updates, and never deletes. You see the effect first.") },
     h("div.card-body.stack", {}, zone, option, chosen, reading.element, results),
   );
 }

@@ -6,12 +6,12 @@ import { badge } from "../parts/labels.js";
 
 const automatic = "(automatic)";
 
-const directions = [
-  { value: "", label: "Tell from the sheet" },
-  { value: "ROLES_ACROSS", label: "Roles across, permissions down" },
-  { value: "ROLES_DOWN", label: "Roles down, permissions across" },
-  { value: "USERS_DOWN", label: "Users down, roles across" },
-  { value: "USERS_ACROSS", label: "Users across, roles down" },
+const directions = () => [
+  { value: "", label: t("Tell from the sheet") },
+  { value: "ROLES_ACROSS", label: t("Roles across, permissions down") },
+  { value: "ROLES_DOWN", label: t("Roles down, permissions across") },
+  { value: "USERS_DOWN", label: t("Users down, roles across") },
+  { value: "USERS_ACROSS", label: t("Users across, roles down") },
 ];
 
 /** @param {Api.ImportTable} table */
@@ -22,8 +22,8 @@ const keyOf = (file, heading) => JSON.stringify([file, heading]);
 
 /** @param {Api.ImportSheet} sheet */
 function verdict({ table, isMatrix }) {
-  if (!table) return badge(isMatrix ? "A matrix, not yet understood" : "Not recognized", "warn");
-  return h("span.hint", {}, isMatrix ? `A matrix for the table ${table}` : `The table ${table}`);
+  if (!table) return badge(isMatrix ? t("A matrix, not yet understood") : t("Not recognized"), "warn");
+  return h("span.hint", {}, isMatrix ? t("A matrix for the table {table}", { table }) : t("The table {table}", { table }));
 }
 
 /**
@@ -37,13 +37,13 @@ export function fileReading(tables, onChange) {
   const unfolded = new Set();
   const allColumns = [...new Set(tables.flatMap(columnsOf))].sort();
   const list = h("div.stack");
-  const direction = select(directions, "", { onchange: onChange });
-  const directionField = h("label.heading-choice", {}, h("span", {}, "Direction of a matrix"), direction);
+  const direction = select(directions(), "", { onchange: onChange });
+  const directionField = h("label.heading-choice", {}, h("span", {}, t("Direction of a matrix")), direction);
   const element = h(
     "section.stack",
-    { "aria-label": "How the files are read", hidden: true },
-    h("h3", {}, "How the files are read"),
-    h("p.hint", {}, "Where a message names --column or --matrix, choose here."),
+    { "aria-label": t("How the files are read"), hidden: true },
+    h("h3", {}, t("How the files are read")),
+    h("p.hint", {}, t("Where a message names --column or --matrix, choose here.")),
     list,
     directionField,
   );
@@ -57,13 +57,13 @@ export function fileReading(tables, onChange) {
     const likely = tables.filter(({ name }) => name === table).flatMap(columnsOf);
     const names = new Set([...(likely.length > 0 ? likely : ["user", "role", "group", "object"]), ...allColumns]);
     const options = [
-      { value: automatic, label: choices.has(key) ? "Automatic" : `${column ?? "Not read"} ${automatic}` },
-      { value: "", label: "Skip this column" },
+      { value: automatic, label: choices.has(key) ? t("Automatic") : t("{column} (automatic)", { column: column ?? t("Not read") }) },
+      { value: "", label: t("Skip this column") },
       ...[...names].map((name) => ({ value: name, label: name })),
     ];
     const input = select(options, choices.get(key)?.column ?? automatic, {
       name: key,
-      "aria-label": `Read ${text} as`,
+      "aria-label": t("Read {heading} as", { heading: text }),
     });
     input.addEventListener("change", () => {
       if (input.value === automatic) choices.delete(key);
@@ -83,7 +83,7 @@ export function fileReading(tables, onChange) {
       unfolded[details.open ? "add" : "delete"](sheet.file);
       if (!details.open || fields.hasChildNodes()) return;
       const inputs = sheet.headings.map((heading) => headingField(sheet, heading));
-      fill(fields, inputs.length > 0 ? inputs : h("p.hint", {}, "There are no columns to choose."));
+      fill(fields, inputs.length > 0 ? inputs : h("p.hint", {}, t("There are no columns to choose.")));
     }
     details.addEventListener("toggle", showFields);
     showFields();

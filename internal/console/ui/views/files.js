@@ -7,16 +7,6 @@ import { identity } from "../parts/labels.js";
 import { card, columns, lines, page } from "../parts/page.js";
 import { importCard } from "./file-import.js";
 
-/**
- * @param {string} name
- * @param {Blob} content
- */
-function download(name, content) {
-  const address = URL.createObjectURL(content);
-  h("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60_000);
-}
-
 function exportCard() {
   const listing = h(
     "div",
@@ -29,12 +19,12 @@ function exportCard() {
     download("rolegraph-export.zip", zip(exportFiles, new Date()));
     const items = exportFiles.map(({ name, content }) => [
       identity(null, name),
-      iconButton("download", `Download ${name}`, () => download(name, new Blob([content], { type: "text/csv" }))),
+      iconButton("download", t("Download {name}", { name }), () => downloadCsv({ name, content })),
     ]);
-    fill(listing, lines(items, "There is nothing to export."));
+    fill(listing, lines(items, t("There is nothing to export.")));
   }
 
-  return card({ title: "Export", action: button({ label: "Download all", icon: "download", run }) }, listing);
+  return card({ title: t("Export"), action: button({ label: t("Download all"), icon: "download", run }) }, listing);
 }
 
 function workbookCard() {
@@ -45,8 +35,8 @@ function workbookCard() {
   }
 
   return card(
-    { title: "Workbook", action: button({ label: "Download workbook", icon: "download", run }) },
-    h("p.card-empty", {}, "Roles by permissions and users by roles, for an auditor. Edit its cells and import it."),
+    { title: t("Workbook"), action: button({ label: t("Download workbook"), icon: "download", run }) },
+    h("p.card-empty", {}, t("Roles by permissions and users by roles, for an auditor. Edit its cells and import it.")),
   );
 }
 
@@ -54,15 +44,15 @@ function workbookCard() {
 function templatesCard(tables) {
   const options = tables.map(({ name }) => ({ value: name, label: name }));
   const needs = h("p.hint");
-  const input = select(options, "users", { "aria-label": "Table", onchange: showNeeds });
+  const input = select(options, "users", { "aria-label": t("Table"), onchange: showNeeds });
   const chosen = () => tables[input.selectedIndex];
-  const run = () => download(`${chosen().name}.csv`, new Blob([chosen().template], { type: "text/csv" }));
+  const run = () => downloadCsv({ name: `${chosen().name}.csv`, content: chosen().template });
   function showNeeds() {
-    fill(needs, `Each row needs: ${chosen().requiredColumns.join(", ")}.`);
+    fill(needs, t("Each row needs: {columns}.", { columns: chosen().requiredColumns.join(", ") }));
   }
   showNeeds();
   return card(
-    { title: "Templates", action: button({ label: "Download template", icon: "download", run }) },
+    { title: t("Templates"), action: button({ label: t("Download template"), icon: "download", run }) },
     h("div.card-body.stack", {}, input, needs),
   );
 }
@@ -76,7 +66,7 @@ export async function filesView() {
   );
   const exports = [exportCard(), workbookCard()];
   return page(
-    { title: "Import and export", lead: "Bring users and access in from spreadsheets, or take everything with you." },
+    { title: t("Import and export"), lead: t("Bring users and access in from spreadsheets, or take everything with you.") },
     mayImport
       ? columns(importCard(importTables), [...exports, templatesCard(importTables)])
       : h("div.stack", {}, exports),

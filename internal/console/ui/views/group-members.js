@@ -11,95 +11,45 @@ import { pagedList } from "../parts/table.js";
 import { userPageFields, userTable } from "../parts/user-list.js";
 import { membership } from "./user-temporary.js";
 
-/** @type {Record<Api.GroupKind, string>} */
-export const automaticMembers = {
-  MANUAL: "",
-  ORGANIZATION: "Every user of the organization",
-  ROLE: "Everyone who holds the role directly",
-  EVERYONE: "Every user except guest",
-  OWNER: "The owner of the record being checked",
-};
+/** @param {Api.GroupKind} kind */
+export function automaticMembers(kind) {
+  return {
+    MANUAL: "",
+    ORGANIZATION: t("Every user of the organization"),
+    ROLE: t("Everyone who holds the role directly"),
+    EVERYONE: t("Every user except guest"),
+    OWNER: t("The owner of the record being checked"),
+  }[kind];
+}
 
-const readMembers = gql`query Members($id: ID, $nested: Boolean, $profiles: Boolean!, $first: Int, $after: String) {
-  userGroup(id: $id) { members(includeSubgroups: $nested, first: $first, after: $after) { ...UserPageFields } }
+const readMembers = gql`query Members($id: ID, $nested: Boolean, $profiles: Boolean!, $search: String, $orderBy: Order, $first: Int, $after: String) {
+  userGroup(id: $id) {
+    members(includeSubgroups: $nested, search: $search, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields }
+  }
 } ${userPageFields}`;
-
-const depths = [
-  { value: "", label: "Direct members" },
-  { value: "nested", label: "With subgroups" },
-];
-
-/** @param {Api.UserGroup} group */
-async function addMember({ id, organization }) {
-  const added = await formDialog({
-    title: "Add member",
-    fields: [
-      { name: "userId", label: "User", required: true, source: userChoices({ organizationId: organization?.id }) },
-      { name: "expiresAt", label: "Until", type: "datetime" },
-    ],
-    confirmLabel: "Review",
-    save(values) {
-      if (!values.userId) throw fieldError("userId", "Choose one from the list.");
-      return previewAndApply({
-        title: "Review changes",
-        confirmLabel: "Add member",
-        document: membership.give,
-        variables: { id, ...values },
-      });
-    },
-  });
-  if (!added) return;
-  toast("The member was added.");
-  await reload();
-}
-
-/**
- * @param {Api.UserGroup} group
- * @param {Api.User} user
- */
-async function removeMember(group, user) {
-  const intro = h("p", {}, h("strong", {}, user.code), " leaves ", h("strong", {}, group.name), ".");
-  const dialog = { title: "Remove member?", confirmLabel: "Remove member", danger: true, intro };
-  if (!(await previewAndApply({ ...dialog, document: membership.take, variables: { id: group.id, userId: user.id } })))
-    return;
-  toast("The member was removed.");
-  await reload();
-}
 
 /** @param {Api.UserGroup} group */
 export function memberList(group) {
   const mayEdit = group.kind === "MANUAL" && mayChange("write", "groups", group);
   const hasSubgroups = Boolean(group.subgroups?.length);
-  let nested = false;
-  /** @type {import("../parts/table.js").Column<Api.User>} */
-  const removal = {
-    title: "Remove",
-    kind: "controls",
-    cell: (user) => iconButton("close", `Remove ${user.code}`, () => removeMember(group, user)),
-  };
-  const add =
-    mayEdit && may("read", "users") && button({ label: "Add member", icon: "plus", run: () => addMember(group) });
-  return pagedList({
-    noun: "member",
-    search: false,
-    filters: [hasSubgroups && { name: "depth", label: "Which members", options: depths }],
-    tools:
-      group.kind === "MANUAL"
-        ? add
-        : h("p.hint", {}, `Kept up to date by itself: ${automaticMembers[group.kind].toLowerCase()}.`),
+  const start = { target: groupOption(group), organizationId: group.organization?.id };
+  const depths = [
+    { value: "", label: t("Direct members") },
+    { value: "nested", label: t("With subgroups") },
+  ];
+  const add = mayEdit && may("read", "users") && button({ label: t("Add members"), icon: "plus", run: () => giveAccess("group", start) });
+  return userList({
+    count: (total) => plural(total, "{count} member", "{count} members"),
+    filters: [hasSubgroups && { name: "depth", label: t("Which members"), options: depths }],
+    tools: group.kind === "MANUAL" ? add : h("p.hint", {}, automaticMembers(group.kind)),
     async load(paging, { depth }) {
-      nested = Boolean(depth);
-      return found(
-        (await query(readMembers, { id: group.id, nested, profiles: may("read", "users"), ...paging })).userGroup
-          ?.members,
-        "group",
-      );
+      const variables = { id: group.id, nested: Boolean(depth), profiles: may("read", "users"), ...paging };
+      return found((await query(readMembers, variables)).userGroup?.members);
     },
-    show: (users) => userTable(users, mayEdit && !nested && removal),
-    empty: emptyState(
-      "group",
-      "No direct members",
-      hasSubgroups ? "Choose “With subgroups” to see everyone who gets its roles." : "",
-    ),
+    selectable: mayEdit && {
+      nameOf: userCode,
+      actions: (users) => [{ label: t("Remove from the group"), kind: "danger", run: () => takeAccess("group", { ...start, users }) }],
+    },
+    empty: emptyState("group", t("No direct members"), hasSubgroups ? t("Choose “With subgroups” to see everyone who gets its roles.") : ""),
   });
 }

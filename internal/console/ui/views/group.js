@@ -34,42 +34,42 @@ const readCandidates = gql`query SubgroupCandidates($after: String) {
   }
 }`;
 
-const saveRoles = gql`mutation SaveGroupRoles($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int, $dryRun: Boolean, $after: String) {
-  saveUserGroupRoles(groupId: $id, roleIds: $ids, among: $among, expectedVersion: $version, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const saveRoles = gql`mutation SaveGroupRoles($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int) {
+  saveUserGroupRoles(groupId: $id, roleIds: $ids, among: $among, expectedVersion: $version) { __typename }
+}`;
 
-const saveSubgroups = gql`mutation SaveSubgroups($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int, $dryRun: Boolean, $after: String) {
-  saveSubgroups(groupId: $id, subgroupIds: $ids, among: $among, expectedVersion: $version, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const saveSubgroups = gql`mutation SaveSubgroups($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int) {
+  saveSubgroups(groupId: $id, subgroupIds: $ids, among: $among, expectedVersion: $version) { __typename }
+}`;
 
 const update = gql`mutation UpdateGroup($id: ID!, $input: UpdateUserGroupInput!, $version: Int) {
   updateUserGroup(id: $id, input: $input, expectedVersion: $version) { id }
 }`;
 
-const remove = gql`mutation DeleteGroup($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteUserGroup(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const remove = gql`mutation DeleteGroup($id: ID!) {
+  deleteUserGroup(id: $id) { id }
+}`;
 
 /** @param {string} id */
 async function loadGroup(id) {
-  return found((await query(readGroup, { id })).userGroup, "group");
+  return found((await query(readGroup, { id })).userGroup);
 }
 
 /** @param {string} id */
 function roleMatrix(id) {
   async function load() {
     const pages = await allPages(async (after) => {
-      const group = found((await query(readRoles, { id, after })).userGroup, "group");
-      return { version: group.version, ...found(group.roleMatrix, "matrix") };
+      const group = found((await query(readRoles, { id, after })).userGroup);
+      return { version: group.version, ...found(group.roleMatrix) };
     });
     return { version: pages[0].version, choices: pages.flatMap(({ nodes }) => nodes).map(roleChoice) };
   }
   return choiceMatrix({
     recordId: id,
     noun: "role",
-    lead: "Every member gets the ticked roles.",
+    lead: t("Every member gets the ticked roles."),
     load,
-    save: saveWithPreview(saveRoles, id),
+    document: saveRoles,
   });
 }
 
@@ -91,35 +91,35 @@ function subgroupMatrix(id) {
       .map((group) => groupChoice({ group, checked: nested.has(group.id), editable }));
     return { version: parent.version, choices };
   }
-  const lead = "Members of a ticked group count as members of this one.";
-  return choiceMatrix({ recordId: id, noun: "group", lead, load, save: saveWithPreview(saveSubgroups, id) });
+  const lead = t("Members of a ticked group count as members of this one.");
+  return choiceMatrix({ recordId: id, noun: "group", lead, load, document: saveSubgroups });
 }
 
 /** @param {Api.UserGroup} group */
-async function overview(group) {
+function aboutCard(group) {
   const about = facts([
-    ["Organization", ownerLabel(group)],
-    ["Roles", chips(group.roles.map(roleChip))],
-    ["Nested in", chips((group.parents ?? []).map(groupChip))],
-    ["Subgroups", chips((group.subgroups ?? []).map(groupChip))],
+    [t("Organization"), ownerLabel(group)],
+    [t("Roles"), chips(group.roles.map(roleChip))],
+    [t("Nested in"), chips((group.parents ?? []).map(groupChip))],
+    [t("Subgroups"), chips((group.subgroups ?? []).map(groupChip))],
   ]);
-  return columns(memberList(group), card({ title: "About" }, about));
+  return card({ title: t("About") }, about);
 }
 
 /** @param {string} id */
 function editGroup(id) {
   return editRecord({
-    noun: "group",
+    title: t("Edit group"),
     id,
     fields: ({ name, description, builtIn, kind }) => [
       {
         name: "name",
-        label: "Name",
+        label: t("Name"),
         value: name,
         required: true,
         attributes: { readonly: builtIn || kind === "ROLE" },
       },
-      { name: "description", label: "Description", value: description },
+      { name: "description", label: t("Description"), value: description },
     ],
     load: loadGroup,
     document: update,
@@ -127,30 +127,40 @@ function editGroup(id) {
 }
 
 /**
+ * @param {Api.UserGroup} group
+ * @returns {import("../parts/page.js").Heading}
+ */
+function heading(group) {
+  const { id, name } = group;
+  const isManual = group.kind === "MANUAL";
+  const address = listAddress("/groups");
+  const mayDelete = mayChange("delete", "groups", group) && isManual && !group.builtIn;
+  return {
+    title: name,
+    lead: group.description,
+    picture: kindTile("groups"),
+    parent: { label: t("Groups"), address },
+    badges: [!isManual && badge(t("Automatic")), group.builtIn && badge(t("Built in"))],
+    actions: [
+      mayChange("write", "groups", group) && button({ label: t("Edit"), icon: "edit", run: () => editGroup(id) }),
+      menu([mayDelete && deleteAction({ label: t("Delete group"), name, id, document: remove, address })]),
+    ],
+  };
+}
+
+/**
  * @param {string} id
  * @param {string} [tab]
  */
 export async function groupView(id, tab) {
-  const group = await loadGroup(id);
-  const isManual = group.kind === "MANUAL";
-  const address = href("/groups");
-  const mayDelete = mayChange("delete", "groups", group) && isManual && !group.builtIn;
-  return page(
-    {
-      title: group.name,
-      lead: group.description,
-      picture: kindTile("groups"),
-      parent: { label: "Groups", address },
-      badges: [!isManual && badge("Automatic"), group.builtIn && badge("Built in")],
-      actions: [
-        mayChange("write", "groups", group) && button({ label: "Edit", icon: "edit", run: () => editGroup(id) }),
-        menu([mayDelete && deleteAction({ noun: "group", name: group.name, id, document: remove, address })]),
-      ],
-    },
+  const record = await watch(() => loadGroup(id));
+  return recordPage(
+    record,
+    heading,
     tabs(`/groups/${id}`, tab, [
-      { key: "members", label: "Members", load: () => overview(group) },
-      may("read", "roles") && { key: "roles", label: "Roles", load: () => roleMatrix(id) },
-      isManual && { key: "subgroups", label: "Subgroups", load: () => subgroupMatrix(id) },
+      { key: "members", label: t("Members"), load: async () => columns(memberList(record.value()), record.part(aboutCard)) },
+      may("read", "roles") && { key: "roles", label: t("Roles"), load: () => roleMatrix(id) },
+      record.value().kind === "MANUAL" && { key: "subgroups", label: t("Subgroups"), load: () => subgroupMatrix(id) },
       historyTab(id),
     ]),
   );

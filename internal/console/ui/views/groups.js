@@ -11,8 +11,8 @@ import { createRecord, ownerFields, withOneOwner } from "../parts/records.js";
 import { pagedList, table } from "../parts/table.js";
 import { automaticMembers } from "./group-members.js";
 
-const readGroups = gql`query Groups($search: String, $organizationId: ID, $first: Int, $after: String) {
-  userGroups(search: $search, organizationId: $organizationId, first: $first, after: $after) {
+const readGroups = gql`query Groups($search: String, $organizationId: ID, $orderBy: Order, $first: Int, $after: String) {
+  userGroups(search: $search, organizationId: $organizationId, orderBy: $orderBy, first: $first, after: $after) {
     totalCount
     pageInfo { hasNextPage endCursor }
     nodes { id name description kind organization { id name } roles { id code } members(first: 1) { totalCount } }
@@ -21,47 +21,45 @@ const readGroups = gql`query Groups($search: String, $organizationId: ID, $first
 
 function createGroup() {
   return createRecord({
-    noun: "group",
+    title: t("New group"),
+    confirmLabel: t("Create group"),
     fields: [
-      { name: "name", label: "Name", required: true },
-      { name: "description", label: "Description" },
+      { name: "name", label: t("Name"), required: true },
+      { name: "description", label: t("Description") },
       ...ownerFields(),
     ],
-    toInput: withOneOwner,
-    document: gql`mutation CreateGroup($input: CreateUserGroupInput!) { createUserGroup(input: $input) { id } }`,
+    change: withInput(gql`mutation CreateGroup($input: CreateUserGroupInput!) { createUserGroup(input: $input) { id name } }`, withOneOwner),
     address: (id) => href(`/groups/${id}`),
   });
 }
 
 /** @param {Api.UserGroup} group */
 function groupIdentity({ id, name, description, kind }) {
-  return recordIdentity("groups", id, name, description || automaticMembers[kind]);
+  return recordIdentity("groups", id, name, description || automaticMembers(kind));
 }
 
 export async function groupsView() {
   return page(
     {
-      title: "Groups",
-      lead: "Members inherit the roles of their group, and of every group that it is nested in.",
+      title: t("Groups"),
+      lead: t("Members inherit the roles of their group, and of every group that it is nested in."),
       actions:
-        may("create", "groups") && button({ label: "New group", icon: "plus", kind: "primary", run: createGroup }),
+        may("create", "groups") && button({ label: t("New group"), icon: "plus", kind: "primary", run: createGroup }),
     },
     pagedList({
-      noun: "group",
+      count: groupCount,
+      search: t("Search groups"),
+      orders: recordOrders(),
       filters: [await organizationFilter()],
-      load: async (paging, { search, organization }) =>
-        (await query(readGroups, { search, organizationId: organization || null, ...paging })).userGroups,
-      show: (groups) =>
-        table(
-          [
-            { title: "Group", cell: groupIdentity },
-            { title: "Organization", cell: ownerLabel },
-            { title: "Roles", kind: "secondary", cell: ({ roles }) => chips(roles.map(roleChip), 3) },
-            { title: "Members", kind: "number", cell: ({ members }) => members && formatNumber(members.totalCount) },
+      load: async (paging, { organization }) =>
+        (await query(readGroups, { organizationId: organization || null, ...paging })).userGroups,
+      columns: [
+            { title: t("Group"), cell: groupIdentity },
+            { title: t("Organization"), cell: ownerLabel },
+            { title: t("Roles"), kind: "secondary", cell: ({ roles }) => chips(roles.map(roleChip), 3) },
+            { title: t("Members"), kind: "number", cell: ({ members }) => members && formatNumber(members.totalCount) },
           ],
-          groups,
-        ),
-      empty: emptyState("group", "No groups yet", "A group gives the same roles to many users."),
+      empty: emptyState("group", t("No groups yet"), t("A group gives the same roles to many users.")),
     }),
   );
 }

@@ -6,45 +6,60 @@ import { historyList } from "../parts/history-list.js";
 import { icon } from "../parts/icons.js";
 import { page } from "../parts/page.js";
 
+/** @param {string} revision */
+async function undoButtonFor(revision) {
+  const { revisions } = await query(
+    gql`query Revision($revision: Revision) {
+      revisions(filter: { revision: $revision }) { nodes { revision mainChange { ...ChangeFields } } }
+    } ${changeFields}`,
+    { revision },
+  );
+  return revisions.nodes.map(undoButton);
+}
+
+/** @param {import("../core/router.js").Params} changes */
+function addressWith(changes) {
+  return href("/history", { ...Object.fromEntries(currentRoute().params), ...changes, after: null });
+}
+
 /** @param {URLSearchParams} params */
 export async function historyView(params) {
   const { actor, from, to, revision, entityId } = Object.fromEntries(params);
-  const chosen = { actor, from, to, revision, entityId };
-  const who = searchBox("Changed by (login name)", actor ?? "", () => {});
+  const who = searchBox(t("Changed by (login name)"), actor ?? "", () => {});
   const [first, last] = [from, to].map((value) => h("input.input", { type: "date", max: "9999-12-30", value }));
 
   /** @param {Event} event */
   function onsubmit(event) {
     event.preventDefault();
-    navigate(href("/history", { ...chosen, actor: who.input.value.trim(), from: first.value, to: last.value }));
+    navigate(addressWith({ actor: who.input.value.trim(), from: first.value, to: last.value }));
   }
 
   /** @type {(name: string, label: string) => Node} */
   const removable = (name, label) =>
     h(
       "a.chip",
-      { href: href("/history", { ...chosen, [name]: null }), title: "Remove this filter" },
+      { href: addressWith({ [name]: null }), title: t("Remove this filter") },
       label,
       icon("close"),
     );
 
   const filters = h(
-    "form.row.grow",
+    "form.row.history-filters",
     { onsubmit },
     who.element,
-    h("label.row.muted", {}, "From", first),
-    h("label.row.muted", {}, "to", last),
-    h("button.button", {}, "Filter"),
-    revision && removable("revision", `Revision ${revision}`),
-    entityId && removable("entityId", "One record"),
+    h("label.row.muted", {}, t("From"), first),
+    h("label.row.muted", {}, t("To"), last),
+    h("button.button", {}, t("Filter")),
+    revision && removable("revision", t("Revision {revision}", { revision })),
+    entityId && removable("entityId", t("One record")),
   );
   // The inputs have dropped a date from the address that is not one.
   const period = {
-    from: first.value ? fromWallClock(`${first.value}T00:00`) : null,
-    to: last.value ? new Date(Date.parse(fromWallClock(`${last.value}T23:59`)) + 59_999).toISOString() : null,
+    from: first.value ? startOfDay(first.value) : null,
+    to: last.value ? endOfDay(last.value) : null,
   };
   return page(
-    { title: "History", lead: "Who changed what, with the state before and after." },
+    { title: t("History"), lead: t("Who changed what, with the state before and after."), actions: revision && (await undoButtonFor(revision)) },
     historyList({ actor, revision, entityId, ...period }, filters),
   );
 }

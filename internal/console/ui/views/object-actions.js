@@ -17,18 +17,16 @@ import { card, lines } from "../parts/page.js";
  * @param {string} id
  * @param {(actions: Action[]) => Action[]} change
  */
-async function changeActions(id, change) {
+async function actionsChange(id, change) {
   const { aclObject } = await query(
     gql`query Actions($id: ID) { aclObject(id: $id) { version actions { key labels { locale text } } } }`,
     { id },
   );
-  const { version, actions } = found(aclObject, "object");
-  await mutate(
-    gql`mutation SaveActions($id: ID!, $actions: [AclActionInput!]!, $version: Int) {
+  const { version, actions } = found(aclObject);
+  const document = gql`mutation SaveActions($id: ID!, $actions: [AclActionInput!]!, $version: Int) {
       saveAclActions(objectId: $id, actions: $actions, expectedVersion: $version) { id }
-    }`,
-    { id, version, actions: change(actions) },
-  );
+    }`;
+  return { document, variables: { id, version, actions: change(actions) } };
 }
 
 /**
@@ -37,29 +35,27 @@ async function changeActions(id, change) {
  */
 async function editAction(objectId, action) {
   const locales = [...new Set([me.locale, ...(action?.labels ?? []).map(({ locale }) => locale)])];
-  const saved = await formDialog({
-    title: action ? `Edit ${action.key}` : "New action",
+  const saved = await changeForm({
+    title: action ? t("Edit {name}", { name: action.key }) : t("New action"),
     fields: [
-      !action && { name: "key", label: "Key", required: true, hint: "The name used in checks, such as approve." },
+      !action && { name: "key", label: t("Key"), required: true, affectsAccess: true, hint: t("The name used in checks, such as approve.") },
       ...locales.map((locale) => ({
         name: `label ${locale}`,
-        label: `Label (${locale})`,
+        label: t("Label ({locale})", { locale }),
         value: action?.labels.find((label) => label.locale === locale)?.text,
       })),
     ],
-    confirmLabel: "Save",
-    save(values) {
+    confirmLabel: t("Save"),
+    change(values) {
       const labels = locales.map((locale) => ({ locale, text: values[`label ${locale}`] })).filter(({ text }) => text);
-      return changeActions(objectId, (actions) =>
+      return actionsChange(objectId, (actions) =>
         action
           ? actions.map((each) => (each.key === action.key ? { ...each, labels } : each))
           : [...actions, { key: values.key, labels }],
       );
     },
   });
-  if (!saved) return;
-  toast("The action was saved.");
-  await reload();
+  await showSaved(saved, t("The action was saved."));
 }
 
 /**
@@ -67,16 +63,10 @@ async function editAction(objectId, action) {
  * @param {string} key
  */
 async function removeAction(objectId, key) {
-  const removed = await openDialog({
-    title: "Remove action?",
-    body: h("p", {}, "Every role and override that grants ", h("strong", {}, key), " on this object loses it."),
-    confirmLabel: "Remove action",
-    danger: true,
-    confirm: () => changeActions(objectId, (actions) => actions.filter((action) => action.key !== key)),
-  });
-  if (!removed) return;
-  toast("The action was removed.");
-  await reload();
+  const change = await actionsChange(objectId, (actions) => actions.filter((action) => action.key !== key));
+  const intro = h("p", {}, rich("Every role and override that grants {action} on this object loses it.", { action: h("strong", {}, key) }));
+  const question = { title: t("Remove action?"), confirmLabel: t("Remove action"), danger: true, intro };
+  await showSaved(await reviewChange(change, question), t("The action was removed."));
 }
 
 /** @param {Api.AclObject} object */
@@ -84,12 +74,12 @@ export function actionsCard(object) {
   const mayEdit = mayChange("write", "objects", object);
   const items = object.actions.map((action) => [
     identity(null, action.label, action.key),
-    mayEdit && iconButton("edit", `Edit ${action.key}`, () => editAction(object.id, action)),
-    mayEdit && iconButton("trash", `Remove ${action.key}`, () => removeAction(object.id, action.key)),
+    mayEdit && iconButton("edit", t("Edit {name}", { name: action.key }), () => editAction(object.id, action)),
+    mayEdit && iconButton("trash", t("Remove {name}", { name: action.key }), () => removeAction(object.id, action.key)),
   ]);
-  const action = mayEdit && button({ label: "Action", icon: "plus", kind: "quiet", run: () => editAction(object.id) });
+  const action = mayEdit && button({ label: t("Action"), icon: "plus", kind: "quiet", run: () => editAction(object.id) });
   return card(
-    { title: "Actions", lead: "Permissions beyond the five flags, such as a button.", action },
-    lines(items, "No actions."),
+    { title: t("Actions"), lead: t("Permissions beyond the five flags, such as a button."), action },
+    lines(items, t("No actions.")),
   );
 }

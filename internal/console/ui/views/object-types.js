@@ -11,19 +11,17 @@ import { impactFields } from "../parts/impact.js";
 import { chips, recordChip } from "../parts/labels.js";
 import { createRecord, deleteAction, editRecord } from "../parts/records.js";
 
-const noun = "object type";
-
 const update = gql`mutation UpdateObjectType($id: ID!, $input: UpdateAclObjectTypeInput!, $version: Int) {
   updateAclObjectType(id: $id, input: $input, expectedVersion: $version) { id }
 }`;
 
-const remove = gql`mutation DeleteObjectType($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteAclObjectType(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const remove = gql`mutation DeleteObjectType($id: ID!) {
+  deleteAclObjectType(id: $id) { id }
+}`;
 
 export async function loadObjectTypes() {
   const { aclObjectTypes } = await query(
-    gql`query ObjectTypes { aclObjectTypes { id version name packageName builtIn objects(first: 1) { totalCount } } }`,
+    gql`query ObjectTypes { aclObjectTypes { id version name packageName builtIn objects(builtIn: false, first: 1) { totalCount } } }`,
   );
   return aclObjectTypes;
 }
@@ -34,51 +32,32 @@ export async function loadObjectTypes() {
  */
 function fields({ id, packageName }) {
   return [
-    !id && { name: "name", label: "Name", required: true, hint: "Such as Report. It cannot be changed later." },
+    !id && { name: "name", label: t("Name"), required: true, hint: t("Such as Report. It cannot be changed later.") },
     {
       name: "packageName",
-      label: "Package",
+      label: t("Package"),
       value: packageName,
-      hint: "Import takes the published classes under it, or all of them if it is empty.",
+      hint: t("Import takes the published classes under it, or all of them if it is empty."),
     },
   ];
 }
 
 export function createObjectType() {
   return createRecord({
-    noun,
+    title: t("New object type"),
+    confirmLabel: t("Create object type"),
     fields: fields({}),
-    document: gql`mutation CreateObjectType($input: CreateAclObjectTypeInput!) { createAclObjectType(input: $input) { id } }`,
+    change: withInput(gql`mutation CreateObjectType($input: CreateAclObjectTypeInput!) { createAclObjectType(input: $input) { id name } }`),
     address: (type) => href("/objects", { type }),
-  });
-}
-
-/**
- * @param {string} title
- * @param {Node} outcome
- * @param {Api.AclObject[]} objects
- */
-async function report(title, outcome, objects) {
-  await reload();
-  const listed =
-    objects.length > 0 && chips(objects.slice(0, 60).map(({ id, code }) => recordChip("objects", id, code)));
-  await openDialog({
-    title,
-    body: [outcome, listed, objects.length > 60 && h("p.muted", {}, `And ${plural(objects.length - 60, "other")}.`)],
   });
 }
 
 /** @param {string} id */
 async function importObjects(id) {
-  const { aclImportObjects: result } = await mutate(
-    gql`mutation ImportObjects($id: ID!) { aclImportObjects(objectTypeId: $id) { count objects { id code } } }`,
-    { id },
-  );
-  const outcome =
-    result.count > 0
-      ? notice("good", `${plural(result.count, "new object")} imported.`)
-      : notice("info", "0 new objects. Every class published with “rolegraph scan” already has one.");
-  await report("Import finished", outcome, result.objects);
+  const document = gql`mutation ImportObjects($id: ID!) { aclImportObjects(objectTypeId: $id) { count } }`;
+  const intro = h("p", {}, t("Each class that was published with “rolegraph scan” gets an object, unless it has one."));
+  const saved = await reviewChange({ document, variables: { id } }, { title: t("Import objects?"), confirmLabel: t("Import"), intro });
+  await showSaved(saved, plural(saved?.result.count ?? 0, "{count} new object was imported.", "{count} new objects were imported."));
 }
 
 /** @param {string} id */
@@ -89,36 +68,38 @@ async function validateObjects(id) {
   );
   const outcome =
     result.count > 0
-      ? notice("warn", `${plural(result.count, "invalid object")}: the class is no longer published.`)
-      : notice("good", "0 invalid objects.");
-  await report("Validation finished", outcome, result.objects);
+      ? notice("warn", plural(result.count, "{count} invalid object: its class is no longer published.", "{count} invalid objects: their classes are no longer published."))
+      : notice("good", t("No object is invalid."));
+  const listed = result.objects.slice(0, 60).map((object) => recordChip("objects", object.id, object.code));
+  const unlisted = result.count - listed.length;
+  await updatePage();
+  await openDialog({ title: t("Validation finished"), body: [outcome, listed.length > 0 && chips(listed), unlisted > 0 && h("p.muted", {}, andMore(unlisted))] });
 }
 
 /** @param {Api.AclObjectType} objectType */
 export function objectTypeBar({ id, name, packageName, builtIn }) {
   const load = async () =>
     found(
-      (await loadObjectTypes()).find((type) => type.id === id),
-      noun,
+      (await loadObjectTypes()).find((type) => type.id === id)
     );
   const source = packageName
-    ? ["the classes published under ", h("code", {}, packageName), "."]
-    : "every published class.";
+    ? rich("Import takes the classes published under {name}.", { name: h("code", {}, packageName) })
+    : t("Import takes every published class.");
   return h(
     "div.row",
     {},
-    h("p.muted.grow", {}, "Import takes ", source),
+    h("p.muted.grow", {}, source),
     me.globalSupervisor && [
-      button({ label: "Import", icon: "download", run: () => importObjects(id) }),
-      button({ label: "Validate", icon: "check", run: () => validateObjects(id) }),
+      button({ label: t("Import"), icon: "download", run: () => importObjects(id) }),
+      button({ label: t("Validate"), icon: "check", run: () => validateObjects(id) }),
     ],
     menu([
       me.globalSupervisor && {
-        label: "Edit object type",
+        label: t("Edit object type"),
         icon: "edit",
-        run: () => editRecord({ noun, id, fields, load, document: update }),
+        run: () => editRecord({ title: t("Edit object type"), id, fields, load, document: update }),
       },
-      me.globalSupervisor && !builtIn && deleteAction({ noun, name, id, document: remove, address: href("/objects") }),
+      me.globalSupervisor && !builtIn && deleteAction({ label: t("Delete object type"), name, id, document: remove, address: href("/objects") }),
     ]),
   );
 }

@@ -22,8 +22,6 @@ import { objectChoices, organizationChoice, organizationChoices } from "../parts
 import { pagedList, table } from "../parts/table.js";
 import { actionsCard } from "./object-actions.js";
 
-const noun = "object";
-
 const readObject = gql`query Object($id: ID) {
   aclObject(id: $id) {
     id version code description className objectKey status builtIn
@@ -32,9 +30,9 @@ const readObject = gql`query Object($id: ID) {
   }
 }`;
 
-const readEntries = gql`query ObjectEntries($id: ID, $first: Int, $after: String) {
+const readEntries = gql`query ObjectEntries($id: ID, $search: String, $orderBy: Order, $first: Int, $after: String) {
   aclObject(id: $id) {
-    entries(first: $first, after: $after) {
+    entries(search: $search, orderBy: $orderBy, first: $first, after: $after) {
       totalCount
       pageInfo { hasNextPage endCursor }
       nodes { read write create delete administer actions role { id code organization { name } } }
@@ -46,21 +44,21 @@ const update = gql`mutation UpdateObject($id: ID!, $input: UpdateAclObjectInput!
   updateAclObject(id: $id, input: $input, expectedVersion: $version) { id }
 }`;
 
-const remove = gql`mutation DeleteObject($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteAclObject(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const remove = gql`mutation DeleteObject($id: ID!) {
+  deleteAclObject(id: $id) { id }
+}`;
 
-export const statusNames = { DRAFT: "Draft", VALID: "Valid", ACTIVE: "Active", INVALID: "Invalid" };
+export const statusNames = () => ({ DRAFT: t("Draft"), VALID: t("Valid"), ACTIVE: t("Active"), INVALID: t("Invalid") });
 const statusTones = { DRAFT: "", VALID: "info", ACTIVE: "good", INVALID: "bad" };
 
 /** @param {Api.AclObject} object */
 export function statusBadge({ status }) {
-  return h("span.status", { class: statusTones[status] }, statusNames[status]);
+  return h("span.status", { class: statusTones[status] }, statusNames()[status]);
 }
 
 /** @param {string} id */
 async function loadObject(id) {
-  return found((await query(readObject, { id })).aclObject, noun);
+  return found((await query(readObject, { id })).aclObject);
 }
 
 /**
@@ -70,75 +68,96 @@ async function loadObject(id) {
  */
 function fields(typeName, { description, className, objectKey, parent }) {
   return [
-    { name: "description", label: "Description", value: description, hint: "At most 30 characters." },
+    { name: "description", label: t("Description"), value: description, hint: t("At most 30 characters.") },
     {
       name: "parentId",
-      label: "Parent",
-      source: objectChoices(() => typeName),
-      chosen: parent && { value: parent.id, label: parent.code },
-      hint: "Arranges the tree. Permissions are not inherited.",
+      label: t("Parent"),
+      ...pickOne(objectChoices(() => typeName), parent && { value: parent.id, label: parent.code }),
+      hint: t("Arranges the tree. Permissions are not inherited."),
     },
-    { name: "className", label: "Class name", value: className, half: true },
-    { name: "objectKey", label: "Key for your application", value: objectKey, half: true },
+    { name: "className", label: t("Class name"), value: className, half: true },
+    { name: "objectKey", label: t("Key for your application"), value: objectKey, half: true },
   ];
 }
 
-/** @param {string} objectType */
-export function createObject(objectType) {
+/**
+ * @param {string} objectType
+ * @param {{stay?: boolean}} [options] With `stay`, the new object's page is not opened.
+ */
+export function createObject(objectType, { stay } = {}) {
   const owner = me.globalSupervisor
-    ? { hint: "Leave it empty to share the object with all organizations." }
-    : { chosen: organizationChoice(me.organization), required: true };
+    ? { hint: t("Leave it empty to share the object with all organizations."), ...pickOne(organizationChoices) }
+    : { required: true, ...pickOne(organizationChoices, organizationChoice(me.organization)) };
   return createRecord({
-    noun,
+    title: t("New object"),
+    confirmLabel: t("Create object"),
     fields: [
-      { name: "code", label: "Code", required: true, hint: "The name used in checks. It cannot be changed later." },
+      { name: "code", label: t("Code"), required: true, hint: t("The name used in checks. It cannot be changed later.") },
       ...fields(objectType, {}),
-      { name: "organizationId", label: "Organization", source: organizationChoices, ...owner },
+      { name: "organizationId", label: t("Organization"), ...owner },
     ],
-    toInput: (values) => ({ ...values, objectType }),
-    document: gql`mutation CreateObject($input: CreateAclObjectInput!) { createAclObject(input: $input) { id } }`,
-    address: (id) => href(`/objects/${id}`),
+    change: withInput(gql`mutation CreateObject($input: CreateAclObjectInput!) { createAclObject(input: $input) { id name: code } }`, (values) => ({ ...values, objectType })),
+    address: stay ? undefined : (id) => href(`/objects/${id}`),
   });
 }
 
 /** @param {string} id */
 function entryList(id) {
   return pagedList({
-    noun: "role",
-    search: false,
-    tools: h("h2", {}, "Roles with access"),
-    load: async (paging) => found((await query(readEntries, { id, ...paging })).aclObject?.entries, noun),
-    show: (entries) =>
-      table(
-        [
+    title: t("Roles with access"),
+    count: roleCount,
+    search: t("Search roles"),
+    orders: recordOrders(),
+    load: async (paging) => found((await query(readEntries, { id, ...paging })).aclObject?.entries),
+    columns: [
           {
-            title: "Role",
+            title: t("Role"),
             cell: ({ role }) => recordIdentity("roles", role.id, role.code, ownerName(role)),
           },
-          { title: "Allows", cell: (entry) => permissionChips(entry) },
+          { title: t("Allows"), cell: (entry) => permissionChips(entry) },
         ],
-        entries,
-      ),
-    empty: emptyState("role", "No role has access", "Tick this object in a role's permissions."),
+    empty: emptyState("role", t("No role has access"), t("Tick this object in a role's permissions.")),
   });
 }
 
 /** @param {Api.AclObject} object */
-async function overview(object) {
+function aboutCard(object) {
   /** @param {Api.AclObject} item */
   const chip = (item) => recordChip("objects", item.id, item.code);
   const about = facts([
-    ["Type", object.objectType.name],
-    ["Organization", ownerLabel(object)],
-    ["Class", object.className],
-    ["Key", object.objectKey],
-    ["Parent", object.parent && chip(object.parent)],
-    ["Children", object.children?.length && chips(object.children.map(chip), 20)],
+    [t("Type"), object.objectType.name],
+    [t("Organization"), ownerLabel(object)],
+    [t("Class"), object.className],
+    [t("Key"), object.objectKey],
+    [t("Parent"), object.parent && chip(object.parent)],
+    [t("Children"), object.children?.length && chips(object.children.map(chip), 20)],
   ]);
-  return columns(
-    [actionsCard(object), may("read", "entries") && entryList(object.id)],
-    card({ title: "About" }, about),
-  );
+  return card({ title: t("About") }, about);
+}
+
+/**
+ * @param {Api.AclObject} object
+ * @returns {import("../parts/page.js").Heading}
+ */
+function heading(object) {
+  const { id, code } = object;
+  const type = object.objectType.name;
+  const last = listAddress("/objects");
+  const address = last === href("/objects") && type !== "Page" ? href("/objects", { type }) : last;
+  const edit = () => editRecord({ title: t("Edit object"), id, fields: (present) => fields(type, present), load: loadObject, document: update });
+  const mayDelete = mayChange("delete", "objects", object) && !object.builtIn;
+  return {
+    title: code,
+    lead: object.description,
+    picture: kindTile("objects"),
+    parent: { label: t("Objects"), address },
+    badges: [statusBadge(object), object.builtIn && badge(t("Built in"))],
+    actions: [
+      may("read", "checks") && h("a.button", { href: href("/check", { type, object: code }) }, t("Who has access?")),
+      mayChange("write", "objects", object) && button({ label: t("Edit"), icon: "edit", run: edit }),
+      menu([mayDelete && deleteAction({ label: t("Delete object"), name: code, id, document: remove, address })]),
+    ],
+  };
 }
 
 /**
@@ -146,26 +165,7 @@ async function overview(object) {
  * @param {string} [tab]
  */
 export async function objectView(id, tab) {
-  const record = await loadObject(id);
-  const type = record.objectType.name;
-  const address = href("/objects", { type });
-  const edit = () =>
-    editRecord({ noun, id, fields: (object) => fields(type, object), load: loadObject, document: update });
-  const mayDelete = mayChange("delete", "objects", record) && !record.builtIn;
-  return page(
-    {
-      title: record.code,
-      lead: record.description,
-      picture: kindTile("objects"),
-      parent: { label: "Objects", address },
-      badges: [statusBadge(record), record.builtIn && badge("Built in")],
-      actions: [
-        may("read", "checks") &&
-          h("a.button", { href: href("/check", { type, object: record.code }) }, "Who has access?"),
-        mayChange("write", "objects", record) && button({ label: "Edit", icon: "edit", run: edit }),
-        menu([mayDelete && deleteAction({ noun, name: record.code, id, document: remove, address })]),
-      ],
-    },
-    tabs(`/objects/${id}`, tab, [{ key: "overview", label: "Overview", load: () => overview(record) }, historyTab(id)]),
-  );
+  const record = await watch(() => loadObject(id));
+  const overview = async () => columns([record.part(actionsCard), may("read", "entries") && entryList(id)], record.part(aboutCard));
+  return recordPage(record, heading, tabs(`/objects/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]));
 }

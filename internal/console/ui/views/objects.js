@@ -12,9 +12,9 @@ import { pagedList, table } from "../parts/table.js";
 import { createObject, statusBadge, statusNames } from "./object.js";
 import { createObjectType, loadObjectTypes, objectTypeBar } from "./object-types.js";
 
-const readObjects = gql`query Objects($id: ID, $search: String, $status: AclObjectStatus, $first: Int, $after: String) {
+const readObjects = gql`query Objects($id: ID, $search: String, $status: AclObjectStatus, $builtIn: Boolean, $orderBy: Order, $first: Int, $after: String) {
   aclObjectType(id: $id) {
-    objects(search: $search, status: $status, first: $first, after: $after) {
+    objects(search: $search, status: $status, builtIn: $builtIn, orderBy: $orderBy, first: $first, after: $after) {
       totalCount
       pageInfo { hasNextPage endCursor }
       nodes { id code description status organization { id name } actions { label } }
@@ -22,33 +22,32 @@ const readObjects = gql`query Objects($id: ID, $search: String, $status: AclObje
   }
 }`;
 
-const statuses = [
-  { value: "", label: "Any status" },
-  ...Object.entries(statusNames).map(([value, label]) => ({ value, label })),
-];
-
 /** @param {Api.AclObjectType} type */
 function objectList(type) {
   const add =
-    may("create", "objects") && button({ label: "New object", icon: "plus", run: () => createObject(type.name) });
+    may("create", "objects") && button({ label: t("New object"), icon: "plus", run: () => createObject(type.name) });
+  const statuses = [{ value: "", label: t("Any status") }, ...Object.entries(statusNames()).map(([value, label]) => ({ value, label }))];
+  const origins = [
+    { value: "", label: t("Your application") },
+    { value: "rolegraph", label: t("Administration of Rolegraph") },
+  ];
   return pagedList({
-    noun: "object",
-    filters: [{ name: "status", label: "Status", options: statuses }],
+    count: objectCount,
+    search: t("Search objects"),
+    orders: recordOrders(),
+    filters: [type.builtIn && { name: "of", label: t("Whose objects"), options: origins }, { name: "status", label: t("Status"), options: statuses }],
     tools: add && h("div.push", {}, add),
-    load: async (paging, { search, status }) =>
+    load: async (paging, { of, status }) =>
       found(
-        (await query(readObjects, { id: type.id, search, status: status || null, ...paging })).aclObjectType?.objects,
-        "object type",
+        (await query(readObjects, { id: type.id, builtIn: Boolean(of), status: status || null, ...paging })).aclObjectType?.objects
       ),
-    show: (objects) =>
-      table(
-        [
+    columns: [
           {
-            title: "Object",
+            title: t("Object"),
             cell: ({ id, code, description }) => recordIdentity("objects", id, code, description),
           },
           {
-            title: "Actions",
+            title: t("Actions"),
             kind: "secondary",
             cell: ({ actions }) =>
               chips(
@@ -56,28 +55,26 @@ function objectList(type) {
                 3,
               ),
           },
-          { title: "Organization", kind: "secondary", cell: ownerLabel },
-          { title: "Status", cell: statusBadge },
+          { title: t("Organization"), kind: "secondary", cell: ownerLabel },
+          { title: t("Status"), cell: statusBadge },
         ],
-        objects,
-      ),
     empty: emptyState(
       "object",
-      "No objects of this type yet",
-      "Create one, or publish your application's classes with “rolegraph scan” and import them.",
+      t("No objects of this type yet"),
+      t("Create one, or publish your application's classes with “rolegraph scan” and import them."),
     ),
   });
 }
 
 /** @param {URLSearchParams} params */
 export async function objectsView(params) {
-  const types = await loadObjectTypes();
   const wanted = params.get("type") ?? "Page";
-  const current = found(
-    types.find(({ name, id }) => name === wanted || id === wanted),
-    "object type",
-  );
-  const links = types.map((type) =>
+  const record = await watch(async () => {
+    const types = await loadObjectTypes();
+    return { types, current: found(types.find(({ name, id }) => name === wanted || id === wanted)) };
+  });
+  /** @type {(types: Api.AclObjectType[], current: Api.AclObjectType) => Node[]} */
+  const links = (types, current) => types.map((type) =>
     h(
       "a",
       { href: href("/objects", { type: type.name }), "aria-current": type === current && "page" },
@@ -87,12 +84,11 @@ export async function objectsView(params) {
   );
   return page(
     {
-      title: "Objects",
-      lead: "What permissions are given on: pages, reports, kinds of record.",
-      actions: me.globalSupervisor && button({ label: "New object type", icon: "plus", run: createObjectType }),
+      title: t("Objects"),
+      lead: t("What permissions are given on: pages, reports, kinds of record."),
+      actions: me.globalSupervisor && button({ label: t("New object type"), icon: "plus", run: createObjectType }),
     },
-    h("nav.tabs", { "aria-label": "Object types" }, links),
-    objectTypeBar(current),
-    objectList(current),
+    record.part(({ types, current }) => [h("nav.tabs", { "aria-label": t("Object types") }, links(types, current)), objectTypeBar(current)]),
+    objectList(record.value().current),
   );
 }

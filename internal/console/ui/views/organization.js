@@ -19,21 +19,21 @@ const readOrganization = gql`query Organization($id: ID) {
   }
 }`;
 
-const readUsers = gql`query OrganizationUsers($filter: UserFilter, $profiles: Boolean = true, $first: Int, $after: String) {
-  users(filter: $filter, first: $first, after: $after) { ...UserPageFields }
+const readUsers = gql`query OrganizationUsers($filter: UserFilter, $profiles: Boolean = true, $orderBy: Order, $first: Int, $after: String) {
+  users(filter: $filter, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields }
 } ${userPageFields}`;
 
 const update = gql`mutation UpdateOrganization($id: ID!, $input: UpdateOrganizationInput!, $version: Int) {
   updateOrganization(id: $id, input: $input, expectedVersion: $version) { id }
 }`;
 
-const remove = gql`mutation DeleteOrganization($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteOrganization(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const remove = gql`mutation DeleteOrganization($id: ID!) {
+  deleteOrganization(id: $id) { id }
+}`;
 
 /** @param {string} id */
 async function loadOrganization(id) {
-  return found((await query(readOrganization, { id })).organization, "organization");
+  return found((await query(readOrganization, { id })).organization);
 }
 
 /**
@@ -42,59 +42,79 @@ async function loadOrganization(id) {
  */
 function fields({ id, name, type, parent, builtIn }) {
   return [
-    { name: "name", label: "Name", value: name, required: true, attributes: { readonly: builtIn } },
+    { name: "name", label: t("Name"), value: name, required: true, attributes: { readonly: builtIn } },
     !id && {
       name: "code",
-      label: "Code",
-      hint: "Made from the name if you leave it empty. It cannot be changed later.",
+      label: t("Code"),
+      hint: t("Made from the name if you leave it empty. It cannot be changed later."),
     },
-    { name: "type", label: "Type", value: type },
+    { name: "type", label: t("Type"), value: type },
     {
       name: "parentId",
-      label: "Subsidiary of",
-      source: organizationChoices,
-      chosen: parent && organizationChoice(parent),
+      label: t("Subsidiary of"),
+      ...pickOne(organizationChoices, parent && organizationChoice(parent)),
     },
   ];
 }
 
 export function createOrganization() {
   return createRecord({
-    noun: "organization",
+    title: t("New organization"),
+    confirmLabel: t("Create organization"),
     fields: fields({ parent: me.globalSupervisor ? null : me.organization }),
-    document: gql`mutation CreateOrganization($input: CreateOrganizationInput!) { createOrganization(input: $input) { id } }`,
+    change: withInput(gql`mutation CreateOrganization($input: CreateOrganizationInput!) { createOrganization(input: $input) { id name } }`),
     address: (id) => href(`/organizations/${id}`),
   });
 }
 
 /** @param {Api.Organization} organization */
-async function overview({ id, code, type, parent, subsidiaries, group, administrators }) {
-  const about = card(
-    { title: "About" },
+function aboutCard({ code, type, parent, subsidiaries, group, administrators }) {
+  return card(
+    { title: t("About") },
     facts([
-      ["Code", code],
-      ["Type", type],
-      ["Subsidiary of", parent && organizationLink(parent)],
+      [t("Code"), code],
+      [t("Type"), type],
+      [t("Subsidiary of"), parent && organizationLink(parent)],
       [
-        "Subsidiaries",
+        t("Subsidiaries"),
         subsidiaries && chips(subsidiaries.map((item) => recordChip("organizations", item.id, item.name))),
       ],
-      ["Own group", group && groupChip(group)],
+      [t("Own group"), group && groupChip(group)],
       [
-        "Administrators",
+        t("Administrators"),
         administrators && chips(administrators.map((user) => recordChip("users", user.id, user.name))),
       ],
     ]),
   );
-  if (!may("read", "users")) return about;
-  const users = pagedList({
-    noun: "user",
-    load: async (paging, { search }) =>
-      (await query(readUsers, { filter: { search, organizationId: id }, ...paging })).users,
-    show: (items) => userTable(items),
-    empty: emptyState("user", "No users yet", "Create them under Users, or import a file."),
+}
+
+/** @param {string} organizationId */
+function usersOf(organizationId) {
+  return userList({
+    load: async ({ search, ...paging }) => (await query(readUsers, { filter: { search, organizationId }, ...paging })).users,
+    empty: emptyState("user", t("No users yet"), t("Create them under Users, or import a file.")),
   });
-  return columns(users, about);
+}
+
+/**
+ * @param {Api.Organization} organization
+ * @returns {import("../parts/page.js").Heading}
+ */
+function heading({ id, name, parent, builtIn }) {
+  const address = listAddress("/organizations");
+  const isInScope = me.globalSupervisor || parent !== null;
+  const edit = () => editRecord({ title: t("Edit organization"), id, fields, load: loadOrganization, document: update });
+  const mayDelete = may("delete", "organizations") && isInScope && !builtIn;
+  return {
+    title: name,
+    picture: kindTile("organizations"),
+    parent: { label: t("Organizations"), address },
+    badges: builtIn && badge(t("Built in")),
+    actions: [
+      may("write", "organizations") && isInScope && button({ label: t("Edit"), icon: "edit", run: edit }),
+      menu([mayDelete && deleteAction({ label: t("Delete organization"), name, id, document: remove, address })]),
+    ],
+  };
 }
 
 /**
@@ -102,26 +122,7 @@ async function overview({ id, code, type, parent, subsidiaries, group, administr
  * @param {string} [tab]
  */
 export async function organizationView(id, tab) {
-  const record = await loadOrganization(id);
-  const noun = "organization";
-  const address = href("/organizations");
-  const isInScope = me.globalSupervisor || record.parent !== null;
-  const edit = () => editRecord({ noun, id, fields, load: loadOrganization, document: update });
-  const mayDelete = may("delete", "organizations") && isInScope && !record.builtIn;
-  return page(
-    {
-      title: record.name,
-      picture: kindTile("organizations"),
-      parent: { label: "Organizations", address },
-      badges: record.builtIn && badge("Built in"),
-      actions: [
-        may("write", "organizations") && isInScope && button({ label: "Edit", icon: "edit", run: edit }),
-        menu([mayDelete && deleteAction({ noun, name: record.name, id, document: remove, address })]),
-      ],
-    },
-    tabs(`/organizations/${id}`, tab, [
-      { key: "overview", label: "Overview", load: () => overview(record) },
-      historyTab(id),
-    ]),
-  );
+  const record = await watch(() => loadOrganization(id));
+  const overview = async () => (may("read", "users") ? columns(usersOf(id), record.part(aboutCard)) : record.part(aboutCard));
+  return recordPage(record, heading, tabs(`/organizations/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]));
 }

@@ -8,8 +8,8 @@ import { page } from "../parts/page.js";
 import { pagedList, table } from "../parts/table.js";
 import { createOrganization } from "./organization.js";
 
-const readOrganizations = gql`query Organizations($search: String, $first: Int, $after: String, $users: Boolean!) {
-  organizations(search: $search, first: $first, after: $after) {
+const readOrganizations = gql`query Organizations($search: String, $orderBy: Order, $first: Int, $after: String, $users: Boolean!) {
+  organizations(search: $search, orderBy: $orderBy, first: $first, after: $after) {
     totalCount
     pageInfo { hasNextPage endCursor }
     nodes { id code name type parent { id name } users(first: 1) @include(if: $users) { totalCount } }
@@ -20,33 +20,31 @@ export async function organizationsView() {
   const users = may("read", "users");
   return page(
     {
-      title: "Organizations",
-      lead: "Each is a tenant. Its users see their own organization and its subsidiaries, and nothing else.",
+      title: t("Organizations"),
+      lead: t("Each is a tenant. Its users see their own organization and its subsidiaries, and nothing else."),
       actions:
         may("create", "organizations") &&
-        button({ label: "New organization", icon: "plus", kind: "primary", run: createOrganization }),
+        button({ label: t("New organization"), icon: "plus", kind: "primary", run: createOrganization }),
     },
     pagedList({
-      noun: "organization",
-      load: async (paging, { search }) => (await query(readOrganizations, { search, users, ...paging })).organizations,
-      show: (organizations) =>
-        table(
-          [
+      count: (total) => plural(total, "{count} organization", "{count} organizations"),
+      search: t("Search organizations"),
+      orders: recordOrders(t("By code")),
+      load: async (paging) => (await query(readOrganizations, { users, ...paging })).organizations,
+      columns: [
             {
-              title: "Organization",
+              title: t("Organization"),
               cell: (item) => recordIdentity("organizations", item.id, item.name, item.code),
             },
-            { title: "Subsidiary of", cell: ({ parent }) => (parent ? organizationLink(parent) : none()) },
-            { title: "Type", kind: "secondary", cell: ({ type }) => type ?? none() },
+            { title: t("Subsidiary of"), cell: ({ parent }) => (parent ? organizationLink(parent) : none()) },
+            { title: t("Type"), kind: "secondary", cell: ({ type }) => type ?? none() },
             users && {
-              title: "Users",
+              title: t("Users"),
               kind: "number",
               cell: (item) => item.users && formatNumber(item.users.totalCount),
             },
           ],
-          organizations,
-        ),
-      empty: emptyState("organization", "No organizations yet"),
+      empty: emptyState("organization", t("No organizations yet")),
     }),
   );
 }

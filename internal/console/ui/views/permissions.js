@@ -22,7 +22,7 @@ import { objectTypeOptions, roleChoices } from "../parts/sources.js";
 export async function matrixOfRole(roleId, params, addressOfType, firstTool) {
   const type = params.get("type") ?? "Page";
   const options = await objectTypeOptions();
-  const types = select(options, type, { "aria-label": "Object type" });
+  const types = select(options, type, { "aria-label": t("Object type") });
   types.addEventListener("change", () => {
     navigate(addressOfType(types.value));
     // The user may yet choose to stay with their unsaved edits.
@@ -37,13 +37,13 @@ async function roleToShow(id) {
     const { role } = await query(gql`query MatrixRole($id: ID) { role(id: $id) { id code organization { name } } }`, {
       id,
     });
-    return found(role, "role");
+    return found(role);
   }
   const { roles } = await query(
     gql`query FirstRoles { roles(first: 100) { nodes { id code builtIn organization { name } } } }`,
   );
   const editable = roles.nodes.find((role) => !role.builtIn && mayChange("write", "entries", role));
-  return found(editable ?? roles.nodes.at(-1), "role");
+  return found(editable ?? roles.nodes.at(-1));
 }
 
 /** @param {URLSearchParams} params */
@@ -53,19 +53,19 @@ export async function permissionsView(params) {
   const roles = picker({
     source: roleChoices,
     chosen,
-    required: true,
-    attributes: { "aria-label": "Role" },
+    attributes: { "aria-label": t("Role") },
     onChange(choice) {
-      navigate(href("/permissions", { role: choice?.value, type: params.get("type") }));
+      if (!choice) return;
+      navigate(href("/permissions", { role: choice.value, type: params.get("type") }));
       roles.show(chosen);
     },
   });
   const tool = h("div.role-picker", {}, icon("role"), roles.element);
-  const owner = role.organization && ` of ${role.organization.name}`;
+  const link = linkIf(addressOf("roles", role.id), role.code);
   return page(
     {
-      title: "Permissions",
-      lead: ["What the role ", linkIf(addressOf("roles", role.id), role.code), owner, " allows on each object."],
+      title: t("Permissions"),
+      lead: role.organization ? rich("What the role {role} of {owner} allows on each object.", { role: link, owner: role.organization.name }) : rich("What the role {role} allows on each object.", { role: link }),
     },
     asyncPart(() => matrixOfRole(role.id, params, (type) => href("/permissions", { role: role.id, type }), tool)),
   );

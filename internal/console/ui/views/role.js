@@ -13,12 +13,8 @@ import { pagedList } from "../parts/table.js";
 import { userPageFields, userTable } from "../parts/user-list.js";
 import { matrixOfRole } from "./permissions.js";
 
-const readRole = gql`query Role($id: ID) {
-  role(id: $id) { id version code description builtIn withGroup organization { id name } groups { id name } grantableRoles { id } }
-}`;
-
-const readHolders = gql`query Holders($id: ID, $direct: Boolean, $profiles: Boolean = true, $first: Int, $after: String) {
-  role(id: $id) { users(directOnly: $direct, first: $first, after: $after) { ...UserPageFields } }
+const readHolders = gql`query Holders($id: ID, $direct: Boolean, $profiles: Boolean = true, $search: String, $orderBy: Order, $first: Int, $after: String) {
+  role(id: $id) { users(directOnly: $direct, search: $search, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields } }
 } ${userPageFields}`;
 
 const readCandidates = gql`query GrantableCandidates($after: String) {
@@ -29,73 +25,37 @@ const saveGrantable = gql`mutation SaveGrantable($id: ID!, $ids: [ID!]!, $among:
   saveGrantableRoles(roleId: $id, roleIds: $ids, among: $among, expectedVersion: $version) { id }
 }`;
 
-const update = gql`mutation UpdateRole($id: ID!, $input: UpdateRoleInput!, $version: Int) {
-  updateRole(id: $id, input: $input, expectedVersion: $version) { id }
+const remove = gql`mutation DeleteRole($id: ID!) {
+  deleteRole(id: $id) { id }
 }`;
 
-const remove = gql`mutation DeleteRole($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteRole(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
-
-const holdings = [
-  { value: "", label: "All holders" },
-  { value: "direct", label: "Direct holders" },
-];
-
-/** @param {string} id */
-async function loadRole(id) {
-  return found((await query(readRole, { id })).role, "role");
-}
-
-/**
- * @param {Partial<Api.Role>} role
- * @returns {import("../parts/form.js").Fields}
- */
-export function roleFields({ code, description, withGroup, builtIn }) {
-  return [
-    { name: "code", label: "Code", value: code, required: true, attributes: { readonly: builtIn } },
-    { name: "description", label: "Description", value: description },
-    { name: "withGroup", label: "Keep a group of its direct holders", type: "checkbox", value: withGroup },
+/** @param {Api.Role} role */
+function holderList(role) {
+  const start = { target: roleOption(role), organizationId: role.organization?.id };
+  const holdings = [
+    { value: "", label: t("All holders") },
+    { value: "direct", label: t("Direct holders") },
   ];
-}
-
-/** @param {Api.Role} record */
-function editRole(record) {
-  const mayShare = me.globalSupervisor && record.organization !== null;
-  return editRecord({
-    noun: "role",
-    id: record.id,
-    fields: (role) => [
-      ...roleFields(role),
-      mayShare && {
-        name: "shared",
-        label: "Share with all organizations",
-        type: "checkbox",
-        value: !role.organization,
-        hint: "This cannot be undone.",
-      },
-    ],
-    load: loadRole,
-    document: update,
+  return userList({
+    count: (total) => plural(total, "{count} holder", "{count} holders"),
+    filters: [{ name: "holding", label: t("Which holders"), options: holdings }],
+    tools: may("write", "users") && button({ label: t("Add holders"), icon: "plus", run: () => giveAccess("role", start) }),
+    load: async (paging, { holding }) => found((await query(readHolders, { id: role.id, direct: Boolean(holding), ...paging })).role?.users),
+    selectable: may("write", "users") && {
+      nameOf: userCode,
+      actions: (users) => [{ label: t("Take the role"), kind: "danger", run: () => takeAccess("role", { ...start, users }) }],
+    },
+    empty: emptyState("user", t("Nobody holds this role")),
   });
 }
 
 /** @param {Api.Role} role */
-async function holders(role) {
-  const list = pagedList({
-    noun: "holder",
-    search: false,
-    filters: [{ name: "holding", label: "Which holders", options: holdings }],
-    load: async (paging, { holding }) =>
-      found((await query(readHolders, { id: role.id, direct: Boolean(holding), ...paging })).role?.users, "role"),
-    show: (users) => userTable(users),
-    empty: emptyState("user", "Nobody holds this role", "Tick it on the page of a user or a group."),
-  });
+function aboutCard(role) {
   const about = facts([
-    ["Organization", ownerLabel(role)],
-    ["Given by groups", role.groups && chips(role.groups.map(groupChip))],
+    [t("Organization"), ownerLabel(role)],
+    [t("Given by groups"), role.groups && chips(role.groups.map(groupChip))],
   ]);
-  return columns(list, card({ title: "About" }, about));
+  return card({ title: t("About") }, about);
 }
 
 /** @param {string} id */
@@ -117,19 +77,32 @@ function grantableMatrix(id) {
   return choiceMatrix({
     recordId: id,
     noun: "role",
-    lead: "Holders may give the ticked roles to others, without holding them.",
+    lead: t("Holders may give the ticked roles to others, without holding them."),
     load,
-    save: (save, edits) =>
-      confirmOrConflict({
-        title: "Review changes",
-        confirmLabel: "Save changes",
-        body: [
-          edits,
-          notice("info", "Nobody gains or loses a permission now. This changes what holders may hand out."),
-        ],
-        confirm: () => mutate(saveGrantable, { id, ...save }),
-      }),
+    document: saveGrantable,
+    caveat: t("This changes what holders may hand out, also to themselves."),
   });
+}
+
+/**
+ * @param {Api.Role} role
+ * @returns {import("../parts/page.js").Heading}
+ */
+function heading(role) {
+  const address = listAddress("/roles");
+  const mayDelete = mayChange("delete", "roles", role) && !role.builtIn;
+  return {
+    title: role.code,
+    lead: role.description,
+    picture: kindTile("roles"),
+    parent: { label: t("Roles"), address },
+    badges: [role.organization ? badge(role.organization.name) : badge(t("Shared"), "info"), role.builtIn && badge(t("Built in"))],
+    actions: [
+      may("create", "roles") && may("write", "entries") && button({ label: t("Copy"), icon: "copy", run: () => copyRole(role) }),
+      mayChange("write", "roles", role) && button({ label: t("Edit"), icon: "edit", run: () => editRole(role) }),
+      menu([mayDelete && deleteAction({ label: t("Delete role"), name: role.code, id: role.id, document: remove, address })]),
+    ],
+  };
 }
 
 /**
@@ -137,34 +110,17 @@ function grantableMatrix(id) {
  * @param {string} [tab]
  */
 export async function roleView(id, tab) {
-  const role = await loadRole(id);
-  const address = href("/roles");
-  const mayDelete = mayChange("delete", "roles", role) && !role.builtIn;
+  const record = await watch(() => loadRole(id));
   /** @param {string} type */
   const addressOfType = (type) => href(`/roles/${id}`, { type });
-  return page(
-    {
-      title: role.code,
-      lead: role.description,
-      picture: kindTile("roles"),
-      parent: { label: "Roles", address },
-      badges: [
-        role.organization ? badge(role.organization.name) : badge("Shared", "info"),
-        role.builtIn && badge("Built in"),
-      ],
-      actions: [
-        mayChange("write", "roles", role) && button({ label: "Edit", icon: "edit", run: () => editRole(role) }),
-        menu([mayDelete && deleteAction({ noun: "role", name: role.code, id, document: remove, address })]),
-      ],
-    },
+  return recordPage(
+    record,
+    heading,
     tabs(`/roles/${id}`, tab, [
-      may("read", "entries") && {
-        key: "permissions",
-        label: "Permissions",
-        load: () => matrixOfRole(id, currentRoute().params, addressOfType),
-      },
-      may("read", "users") && { key: "holders", label: "Holders", load: () => holders(role) },
-      { key: "grantable", label: "May give", load: () => grantableMatrix(id) },
+      may("read", "entries") && { key: "permissions", label: t("Permissions"), load: () => matrixOfRole(id, currentRoute().params, addressOfType) },
+      may("read", "users") && { key: "holders", label: t("Holders"), load: async () => columns(holderList(record.value()), record.part(aboutCard)) },
+      { key: "grantable", label: t("May give"), load: () => grantableMatrix(id) },
+      may("read", "entries") && compareTab("roles", id),
       historyTab(id),
     ]),
   );

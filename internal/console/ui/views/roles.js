@@ -11,8 +11,8 @@ import { createRecord, ownerFields, withOneOwner } from "../parts/records.js";
 import { pagedList, table } from "../parts/table.js";
 import { roleFields } from "./role.js";
 
-const readRoles = gql`query Roles($search: String, $organizationId: ID, $first: Int, $after: String, $users: Boolean!, $entries: Boolean!) {
-  roles(search: $search, organizationId: $organizationId, first: $first, after: $after) {
+const readRoles = gql`query Roles($search: String, $organizationId: ID, $orderBy: Order, $first: Int, $after: String, $users: Boolean!, $entries: Boolean!) {
+  roles(search: $search, organizationId: $organizationId, orderBy: $orderBy, first: $first, after: $after) {
     totalCount
     pageInfo { hasNextPage endCursor }
     nodes {
@@ -23,51 +23,40 @@ const readRoles = gql`query Roles($search: String, $organizationId: ID, $first: 
   }
 }`;
 
-function createRole() {
-  return createRecord({
-    noun: "role",
-    fields: [...roleFields({}), ...ownerFields()],
-    toInput: withOneOwner,
-    document: gql`mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { id } }`,
-    address: (id) => href(`/roles/${id}`),
-  });
-}
-
 export async function rolesView() {
   const readable = { users: may("read", "users"), entries: may("read", "entries") };
   return page(
     {
-      title: "Roles",
-      lead: "A role is a named set of permissions, held directly or through a group.",
-      actions: may("create", "roles") && button({ label: "New role", icon: "plus", kind: "primary", run: createRole }),
+      title: t("Roles"),
+      lead: t("A role is a named set of permissions, held directly or through a group."),
+      actions: may("create", "roles") && button({ label: t("New role"), icon: "plus", kind: "primary", run: createRole }),
     },
     pagedList({
-      noun: "role",
+      count: roleCount,
+      search: t("Search roles"),
+      orders: recordOrders(),
+      selectable: readable.entries && { nameOf: ({ code }) => code, actions: (roles) => [compareAction("roles", roles)] },
       filters: [await organizationFilter()],
-      load: async (paging, { search, organization }) =>
-        (await query(readRoles, { search, organizationId: organization || null, ...readable, ...paging })).roles,
-      show: (roles) =>
-        table(
-          [
+      load: async (paging, { organization }) =>
+        (await query(readRoles, { organizationId: organization || null, ...readable, ...paging })).roles,
+      columns: [
             {
-              title: "Role",
+              title: t("Role"),
               cell: ({ id, code, description }) => recordIdentity("roles", id, code, description),
             },
-            { title: "Organization", cell: ownerLabel },
+            { title: t("Organization"), cell: ownerLabel },
             readable.entries && {
-              title: "Objects",
+              title: t("Objects"),
               kind: "number",
               cell: ({ aclEntries }) => aclEntries && formatNumber(aclEntries.totalCount),
             },
             readable.users && {
-              title: "Holders",
+              title: t("Holders"),
               kind: "number",
               cell: ({ users }) => users && formatNumber(users.totalCount),
             },
           ],
-          roles,
-        ),
-      empty: emptyState("role", "No roles yet"),
+      empty: emptyState("role", t("No roles yet")),
     }),
   );
 }

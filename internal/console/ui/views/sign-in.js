@@ -8,18 +8,17 @@ import { signedOutPage } from "../parts/signed-out-page.js";
 
 const handoffKey = "rolegraph.handoff";
 const returnKey = "rolegraph.return";
-const failed = "Single sign-on failed. Please try again.";
-const problems = new Map([
-  ["denied", "Your identity provider did not allow the sign-in."],
-  ["unknown_user", "You have no account here. Ask an administrator to create one."],
-  ["disabled", "Your account is disabled. Ask an administrator to enable it."],
+const problems = () => new Map([
+  ["denied", t("Your identity provider did not allow the sign-in.")],
+  ["unknown_user", t("You have no account here. Ask an administrator to create one.")],
+  ["disabled", t("Your account is disabled. Ask an administrator to enable it.")],
   [
     "unverified_email",
-    "Your email address is not verified at the identity provider. Verify it there, or ask an administrator.",
+    t("Your email address is not verified at the identity provider. Verify it there, or ask an administrator."),
   ],
-  ["other_issuer", "This link comes from an identity provider that this server does not use."],
-  ["misconfigured", "Single sign-on is not set up correctly. An administrator finds the reason in the server's log."],
-  ["unavailable", "The identity provider cannot be reached. Try again in a moment."],
+  ["other_issuer", t("This link comes from an identity provider that this server does not use.")],
+  ["misconfigured", t("Single sign-on is not set up correctly. An administrator finds the reason in the server's log.")],
+  ["unavailable", t("The identity provider cannot be reached. Try again in a moment.")],
 ]);
 
 /** Why single sign-on just failed, until the sign-in page has shown it. */
@@ -71,9 +70,9 @@ export async function finishSingleSignOn(params) {
   sessionStorage.removeItem(handoffKey);
   sessionStorage.removeItem(returnKey);
   try {
-    if (params.has("error")) throw new Error(problems.get(params.get("error") ?? "") ?? failed);
+    if (params.has("error")) throw new Error(problems().get(params.get("error") ?? "") ?? t("Single sign-on failed. Please try again."));
     if (!expected || params.get("handoff") !== expected)
-      throw new Error("This sign-in was not started in this tab. Please try again.");
+      throw new Error(t("This sign-in was not started in this tab. Please try again."));
     await resumeSession(params.get("refresh") ?? "");
   } catch (error) {
     if (storedSession()) toast(messageOf(error), "bad");
@@ -98,35 +97,37 @@ export async function signInView(editsWaiting) {
   const { singleSignOnUrl } = serverInfo;
   const message = problem
     ? notice("bad", problem)
-    : editsWaiting && notice("info", "Your session has ended. Sign in again to go on with your unsaved changes.");
+    : editsWaiting && notice("info", t("Your session has ended. Sign in again to go on with your unsaved changes."));
   problem = "";
+  const invitee = sessionStorage.getItem(inviteeKey);
   return signedOutPage({
-    title: "Sign in",
-    lead: "Manage users, roles and permissions.",
+    title: t("Sign in"),
+    lead: t("Manage users, roles and permissions."),
     message,
     fields: [
       {
         name: "code",
-        label: "Login name",
+        label: t("Login name"),
+        value: invitee,
         required: true,
         attributes: { autocomplete: "username", autocapitalize: "off" },
       },
       {
         name: "password",
-        label: "Password",
+        label: t("Password"),
         type: "password",
         required: true,
         attributes: { autocomplete: "current-password" },
       },
     ],
-    confirmLabel: "Sign in",
+    confirmLabel: t("Sign in"),
     confirm: signIn,
     alternative: singleSignOnUrl && [
       h("p.or", {}, "or"),
-      button({ label: "Use single sign-on", icon: "key", run: () => startSingleSignOn(singleSignOnUrl) }),
+      button({ label: t("Use single sign-on"), icon: "key", run: () => startSingleSignOn(singleSignOnUrl) }),
     ],
-    foot: serverInfo.defaultAdminPassword
-      ? ["First time? Sign in as ", h("code", {}, "admin"), " with the password ", h("code", {}, "admin")]
-      : h("a", { href: href("/set-password") }, "Set a password with an update token"),
+    foot: serverInfo.defaultAdminPassword && invitee === null
+      ? rich("First time? Sign in as {code} with the password {password}", { code: h("code", {}, "admin"), password: h("code", {}, "admin") })
+      : h("a", { href: href("/set-password") }, t("Set a password with an update token")),
   });
 }

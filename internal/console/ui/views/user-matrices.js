@@ -27,13 +27,13 @@ const readRoles = gql`query UserRoleMatrix($id: ID, $after: String) {
   }
 }`;
 
-const saveGroups = gql`mutation SaveUserGroups($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int, $dryRun: Boolean, $after: String) {
-  saveUserGroups(userId: $id, groupIds: $ids, among: $among, expectedVersion: $version, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const saveGroups = gql`mutation SaveUserGroups($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int) {
+  saveUserGroups(userId: $id, groupIds: $ids, among: $among, expectedVersion: $version) { __typename }
+}`;
 
-const saveRoles = gql`mutation SaveUserRoles($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int, $dryRun: Boolean, $after: String) {
-  saveUserRoles(userId: $id, roleIds: $ids, among: $among, expectedVersion: $version, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const saveRoles = gql`mutation SaveUserRoles($id: ID!, $ids: [ID!]!, $among: [ID!], $version: Int) {
+  saveUserRoles(userId: $id, roleIds: $ids, among: $among, expectedVersion: $version) { __typename }
+}`;
 
 /**
  * @param {Api.User} user
@@ -48,8 +48,8 @@ function withEnd({ temporaryAccess }, choice) {
 export function groupMatrix(id) {
   async function load() {
     const pages = await allPages(async (after) => {
-      const user = found((await query(readGroups, { id, after })).user, "user");
-      return { user, ...found(user.groupMatrix, "matrix") };
+      const user = found((await query(readGroups, { id, after })).user);
+      return { user, ...found(user.groupMatrix) };
     });
     const { user } = pages[0];
     return {
@@ -57,16 +57,16 @@ export function groupMatrix(id) {
       choices: pages.flatMap(({ nodes }) => nodes).map((box) => withEnd(user, groupChoice(box))),
     };
   }
-  const lead = "A member gets the roles of a group and of its parents.";
-  return choiceMatrix({ recordId: id, noun: "group", lead, load, save: saveWithPreview(saveGroups, id) });
+  const lead = t("A member gets the roles of a group and of its parents.");
+  return choiceMatrix({ recordId: id, noun: "group", lead, load, document: saveGroups });
 }
 
 /** @param {string} id */
 export function roleMatrix(id) {
   async function load() {
     const pages = await allPages(async (after) => {
-      const user = found((await query(readRoles, { id, after })).user, "user");
-      return { user, ...found(user.roleMatrix, "matrix") };
+      const user = found((await query(readRoles, { id, after })).user);
+      return { user, ...found(user.roleMatrix) };
     });
     const { user } = pages[0];
     const held = new Set(user.effectiveRoles.map((role) => role.id));
@@ -75,11 +75,11 @@ export function roleMatrix(id) {
       .map((box) =>
         withEnd(user, {
           ...roleChoice(box),
-          note: !box.checked && held.has(box.role.id) && badge("Inherited", "info"),
+          note: !box.checked && held.has(box.role.id) && badge(t("Inherited"), "info"),
         }),
       );
     return { version: user.version, choices };
   }
-  const lead = "Tick the roles that this user holds directly.";
-  return choiceMatrix({ recordId: id, noun: "role", lead, load, save: saveWithPreview(saveRoles, id) });
+  const lead = t("Tick the roles that this user holds directly.");
+  return choiceMatrix({ recordId: id, noun: "role", lead, load, document: saveRoles });
 }

@@ -19,13 +19,13 @@ const readOverrides = gql`query Overrides($id: ID) {
   }
 }`;
 
-const setOverride = gql`mutation SetOverride($userId: ID!, $row: AclRowInput!, $dryRun: Boolean, $after: String) {
-  setUserOverride(userId: $userId, row: $row, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const setOverride = gql`mutation SetOverride($userId: ID!, $row: AclRowInput!) {
+  setUserOverride(userId: $userId, row: $row) { __typename }
+}`;
 
-const clearOverride = gql`mutation ClearOverride($userId: ID!, $objectId: ID!, $dryRun: Boolean, $after: String) {
-  clearUserOverride(userId: $userId, objectId: $objectId, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const clearOverride = gql`mutation ClearOverride($userId: ID!, $objectId: ID!) {
+  clearUserOverride(userId: $userId, objectId: $objectId) { __typename }
+}`;
 
 /**
  * @param {string} userId
@@ -33,31 +33,15 @@ const clearOverride = gql`mutation ClearOverride($userId: ID!, $objectId: ID!, $
  * @param {string[]} granted
  */
 async function editOverride(userId, object, granted) {
-  const boxes = [...flags.map((key) => ({ key, label: capitalize(key) })), ...object.actions];
-  const saved = await formDialog({
-    title: `Override on ${object.code}`,
-    intro: "Only what you tick is allowed on this object. The user's roles no longer count there.",
-    fields: boxes.map(({ key, label }) => ({
-      name: key,
-      label,
-      type: "checkbox",
-      half: true,
-      value: granted.includes(key),
-    })),
-    confirmLabel: "Review",
-    save(values) {
-      const variables = { userId, row: toRowInput(object, (name) => values[name]) };
-      return previewAndApply({
-        title: "Review changes",
-        confirmLabel: "Save override",
-        document: setOverride,
-        variables,
-      });
-    },
+  const boxes = [...flags.map((key) => ({ key, label: capitalize(permissionName(key)) })), ...object.actions];
+  const saved = await changeForm({
+    title: t("Override on {object}", { object: object.code }),
+    intro: t("Only what you tick is allowed on this object. The user's roles no longer count there."),
+    fields: boxes.map(({ key, label }) => ({ name: key, label, type: "checkbox", half: true, value: granted.includes(key), affectsAccess: true })),
+    confirmLabel: t("Save override"),
+    change: (values) => ({ document: setOverride, variables: { userId, row: toRowInput(object, (name) => values[name]) } }),
   });
-  if (!saved) return;
-  toast("The override was saved.");
-  await reload();
+  await showSaved(saved, t("The override was saved."));
 }
 
 /**
@@ -66,21 +50,15 @@ async function editOverride(userId, object, granted) {
  */
 async function addOverride(userId, overrides) {
   const types = await objectTypeOptions();
-  let type = "Page";
   let id = "";
-  /** @param {{target: HTMLSelectElement}} event */
-  const onchange = ({ target }) => {
-    type = target.value;
-  };
   const chosen = await formDialog({
-    title: "New override",
+    title: t("New override"),
     fields: [
-      types.length > 1 && { name: "type", label: "Object type", options: types, value: type, attributes: { onchange } },
-      { name: "id", label: "Object", source: objectChoices(() => type), required: true },
+      types.length > 1 && { name: "type", label: t("Object type"), options: types, value: "Page" },
+      { name: "id", label: t("Object"), required: true, ...pickOne((search, { type }) => objectChoices(() => type ?? "Page")(search)) },
     ],
-    confirmLabel: "Continue",
+    confirmLabel: t("Continue"),
     save(values) {
-      if (!values.id) throw fieldError("id", "Choose one from the list.");
       ({ id } = values);
     },
   });
@@ -90,7 +68,7 @@ async function addOverride(userId, overrides) {
     { id },
   );
   const existing = overrides.find(({ object }) => object.id === id);
-  await editOverride(userId, found(aclObject, "object"), existing ? grantedNames(existing) : []);
+  await editOverride(userId, found(aclObject), existing ? grantedNames(existing) : []);
 }
 
 /**
@@ -98,16 +76,23 @@ async function addOverride(userId, overrides) {
  * @param {Api.AclObject} object
  */
 async function removeOverride(userId, { id, code }) {
-  const intro = h("p", {}, "The user's roles decide on ", h("strong", {}, code), " again.");
-  const dialog = { title: "Remove override?", confirmLabel: "Remove override", danger: true, intro };
-  if (!(await previewAndApply({ ...dialog, document: clearOverride, variables: { userId, objectId: id } }))) return;
-  toast("The override was removed.");
-  await reload();
+  const intro = h("p", {}, rich("The user's roles decide on {object} again.", { object: h("strong", {}, code) }));
+  const question = { title: t("Remove override?"), confirmLabel: t("Remove override"), danger: true, intro };
+  const saved = await reviewChange({ document: clearOverride, variables: { userId, objectId: id } }, question);
+  await showSaved(saved, t("The override was removed."));
 }
 
 /** @param {Api.User} user */
 export async function overridesCard({ id }) {
-  const overrides = (await query(readOverrides, { id })).user?.overrides ?? [];
+  const overrides = await watch(async () => (await query(readOverrides, { id })).user?.overrides ?? []);
+  return overrides.part((present) => drawCard(id, present));
+}
+
+/**
+ * @param {string} id
+ * @param {Api.UserOverride[]} overrides
+ */
+function drawCard(id, overrides) {
   const mayEdit = may("write", "entries") && (id !== me.id || me.globalSupervisor);
   const items = overrides.map((override) => {
     const { object } = override;
@@ -115,16 +100,16 @@ export async function overridesCard({ id }) {
       recordIdentity("objects", object.id, object.code, object.description),
       permissionChips(override),
       mayEdit &&
-        iconButton("edit", `Edit override on ${object.code}`, () => editOverride(id, object, grantedNames(override))),
-      mayEdit && iconButton("trash", `Remove override on ${object.code}`, () => removeOverride(id, object)),
+        iconButton("edit", t("Edit override on {object}", { object: object.code }), () => editOverride(id, object, grantedNames(override))),
+      mayEdit && iconButton("trash", t("Remove override on {object}", { object: object.code }), () => removeOverride(id, object)),
     ];
   });
   const action =
     mayEdit &&
     may("read", "objects") &&
-    button({ label: "Override", icon: "plus", kind: "quiet", run: () => addOverride(id, overrides) });
+    button({ label: t("Override"), icon: "plus", kind: "quiet", run: () => addOverride(id, overrides) });
   return card(
-    { title: "Overrides", lead: "On these objects, roles do not count.", action },
-    lines(items, "No overrides."),
+    { title: t("Overrides"), lead: t("On these objects, roles do not count."), action },
+    lines(items, t("No overrides.")),
   );
 }

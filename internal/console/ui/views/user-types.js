@@ -12,17 +12,15 @@ import { page } from "../parts/page.js";
 import { createRecord, deleteAction, editRecord } from "../parts/records.js";
 import { pagedList, table } from "../parts/table.js";
 
-const noun = "user type";
-
-const create = gql`mutation CreateUserType($input: CreateUserTypeInput!) { createUserType(input: $input) { id } }`;
+const create = gql`mutation CreateUserType($input: CreateUserTypeInput!) { createUserType(input: $input) { id name: code } }`;
 
 const update = gql`mutation UpdateUserType($id: ID!, $input: UpdateUserTypeInput!, $version: Int) {
   updateUserType(id: $id, input: $input, expectedVersion: $version) { id }
 }`;
 
-const remove = gql`mutation DeleteUserType($id: ID!, $dryRun: Boolean, $after: String) {
-  deleteUserType(id: $id, dryRun: $dryRun) { impact { ...ImpactFields } }
-} ${impactFields}`;
+const remove = gql`mutation DeleteUserType($id: ID!) {
+  deleteUserType(id: $id) { id }
+}`;
 
 async function loadTypes() {
   return (await query(gql`query UserTypes { userTypes { id version code description defaultPage bypassAcl builtIn } }`))
@@ -35,20 +33,21 @@ async function loadTypes() {
  */
 function fields({ id, description, defaultPage, bypassAcl }) {
   return [
-    !id && { name: "code", label: "Code", required: true, hint: "At most 8 characters. It cannot be changed later." },
-    { name: "description", label: "Description", value: description },
+    !id && { name: "code", label: t("Code"), required: true, hint: t("At most 8 characters. It cannot be changed later.") },
+    { name: "description", label: t("Description"), value: description },
     {
       name: "defaultPage",
-      label: "Default page",
+      label: t("Default page"),
       value: defaultPage,
-      hint: "The code of the page to open after sign-in, such as sUserPage.",
+      hint: t("The code of the page to open after sign-in, such as sUserPage."),
     },
     {
       name: "bypassAcl",
-      label: "Pass every permission check",
+      label: t("Pass every permission check"),
       type: "checkbox",
       value: bypassAcl,
-      hint: "Users of this type need no roles.",
+      affectsAccess: Boolean(id),
+      hint: t("Users of this type need no roles."),
     },
   ];
 }
@@ -58,57 +57,60 @@ function controls(record) {
   /** @param {string} id */
   const load = async (id) =>
     found(
-      (await loadTypes()).find((type) => type.id === id),
-      noun,
+      (await loadTypes()).find((type) => type.id === id)
     );
   const { run } = deleteAction({
-    noun,
+    label: t("Delete user type"),
     name: record.code,
     id: record.id,
     document: remove,
     address: href("/user-types"),
   });
   return [
-    !record.builtIn && iconButton("trash", `Delete ${record.code}`, run),
-    iconButton("edit", `Edit ${record.code}`, () =>
-      editRecord({ noun, id: record.id, fields, load, document: update }),
+    !record.builtIn && iconButton("trash", t("Delete {name}", { name: record.code }), run),
+    iconButton("edit", t("Edit {name}", { name: record.code }), () =>
+      editRecord({ title: t("Edit user type"), id: record.id, fields, load, document: update }),
     ),
   ];
 }
 
 export async function userTypesView() {
-  const run = () => createRecord({ noun, fields: fields({}), document: create });
+  const run = () => createRecord({ title: t("New user type"), confirmLabel: t("Create user type"), fields: fields({}), change: withInput(create) });
   return page(
     {
-      title: "User types",
-      lead: "Every user has one type. It sets the page that they start on.",
-      actions: me.globalSupervisor && button({ label: "New user type", icon: "plus", kind: "primary", run }),
+      title: t("User types"),
+      lead: t("Every user has one type. It sets the page that they start on."),
+      actions: me.globalSupervisor && button({ label: t("New user type"), icon: "plus", kind: "primary", run }),
     },
     pagedList({
-      noun,
-      load: async (_, { search }) =>
-        onePage((await loadTypes()).filter((type) => matches(search, type.code, type.description))),
-      show: (types) =>
-        table(
-          [
+      count: (total) => plural(total, "{count} user type", "{count} user types"),
+      search: t("Search user types"),
+      orders: [
+        { value: "code", label: t("By code") },
+        { value: "description", label: t("By description") },
+      ],
+      async load({ search, orderBy, ...paging }) {
+        const key = orderBy === "code" ? "code" : "description";
+        const wanted = (await loadTypes()).filter((type) => matches(search, type.code, type.description));
+        return pageOf(wanted.toSorted((a, b) => compareTexts(a[key], b[key])), paging);
+      },
+      columns: [
             {
-              title: "Type",
+              title: t("Type"),
               cell: ({ code, description }) => identity(h("span.tile", {}, icon("userType")), code, description),
             },
             {
-              title: "Default page",
+              title: t("Default page"),
               kind: "secondary",
               cell: ({ defaultPage }) => defaultPage ?? none(),
             },
             {
-              title: "Access",
-              cell: ({ bypassAcl }) => (bypassAcl ? badge("Passes every check", "warn") : "By roles"),
+              title: t("Access"),
+              cell: ({ bypassAcl }) => (bypassAcl ? badge(t("Passes every check"), "warn") : t("By roles")),
             },
-            me.globalSupervisor && { title: "Change", kind: "controls", cell: controls },
+            me.globalSupervisor && { title: t("Change"), kind: "controls", cell: controls },
           ],
-          types,
-        ),
-      empty: emptyState("userType", "No user types yet"),
+      empty: emptyState("userType", t("No user types yet")),
     }),
   );
 }

@@ -1,0 +1,30 @@
+// A decision's grounds in one sentence, made from its data so that it can be translated.
+
+/**
+ * @param {import("./path-graph.js").Grounds} grounds
+ * @param {{user: string, permission: string, object: string, type: string}} question
+ */
+export function explanationText({ reason, restriction, paths }, question) {
+  const roles = formatList(paths.map(({ role }) => role.code));
+  const values = { ...question, permission: permissionName(question.permission), roles };
+  /** @type {Record<Api.Reason | Api.Restriction, string>} */
+  const sentences = {
+    ROLE_GRANT: plural(paths.length, "{user} has {permission} on {object} through the role {roles}.", "{user} has {permission} on {object} through the roles {roles}.", values),
+    OVERRIDE_GRANT: t("{user} has {permission} on {object} through a personal override.", values),
+    ADMIN_BYPASS: t("{user} has a user type that passes every check.", values),
+    NO_GRANT: t("None of the roles of {user} grants {permission} on {object}.", values),
+    OVERRIDE_DENIAL: t("A personal override of {user} on {object} leaves out {permission}.", values),
+    OVERRIDES_ONLY: t("Only overrides count for {user}, and there is none on {object}.", values),
+    ACCOUNT_DISABLED: t("The account of {user} is disabled.", values),
+    LOCKED: t("The account of {user} is locked.", values),
+    INACTIVE: t("The account of {user} is not active.", values),
+    NOT_VALIDATED: t("The account of {user} is not validated.", values),
+    ARCHIVED: t("The account of {user} is archived.", values),
+    NOT_YET_VALID: t("The account of {user} is not valid yet.", values),
+    NO_LONGER_VALID: t("The account of {user} is no longer valid.", values),
+    UNKNOWN_USER: t("There is no user {user}.", values),
+    UNKNOWN_OBJECT: t("There is no object {object} of the type {type} for {user}.", values),
+    UNKNOWN_PERMISSION: t("{permission} is neither one of the five flags nor an action of {object}.", values),
+  };
+  return sentences[restriction ?? reason];
+}
