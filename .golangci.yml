@@ -57,7 +57,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: ^directory\.(Tx\.Unguarded|View\.Tables|Trusted|WithToken)$
+        - pattern: ^directory\.(Tx\.Unguarded|View\.Tables|View\.CouldTakeOver|Trusted|WithToken)$
           msg: only packages that hold rules may skip the directory's guards
 
     lll:

@@ -56,6 +56,10 @@ models:
     model: github.com/rolegraph/rolegraph/internal/access.Order
   Reason:
     model: github.com/rolegraph/rolegraph/internal/access.Reason
+  Restriction:
+    model: github.com/rolegraph/rolegraph/internal/access.Restriction
+  Phrase:
+    model: github.com/rolegraph/rolegraph/internal/access.Phrase
   User:
     model: github.com/rolegraph/rolegraph/internal/access.User
   UserType:
@@ -102,8 +106,28 @@ models:
     model: github.com/rolegraph/rolegraph/internal/access.GrantPath
   Impact:
     model: github.com/rolegraph/rolegraph/internal/access.Impact
+    fields:
+      powerGains: {resolver: true}
   AccessChange:
     model: github.com/rolegraph/rolegraph/internal/access.AccessChange
+  Power:
+    model: github.com/rolegraph/rolegraph/internal/access.Power
+  PowerGain:
+    model: github.com/rolegraph/rolegraph/graph/model.PowerGain
+  PowerGainConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.PowerGainConnection
+  PowerGainEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.PowerGainEdge
+  ExpiryConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.ExpiryConnection
+  ExpiryEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.ExpiryEdge
+  WayToGrant:
+    model: github.com/rolegraph/rolegraph/internal/directory.WayToGrant
+  UpdateToken:
+    model: github.com/rolegraph/rolegraph/internal/signin.UpdateToken
+  Expiry:
+    model: github.com/rolegraph/rolegraph/graph/model.Expiry
   Session:
     model: github.com/rolegraph/rolegraph/internal/signin.Session
   Identity:

@@ -30,15 +30,20 @@ func (r Reader) eachChange(ctx context.Context, visit func(StoredChange) error, 
 		if err != nil {
 			return err
 		}
-		var beforeErr, afterErr error
-		c.Before, beforeErr = access.DecodeRecord(kind, before)
-		c.After, afterErr = access.DecodeRecord(kind, after)
-		if err := errors.Join(beforeErr, afterErr); err != nil {
+		c.Change, err = decodeChange(kind, before, after)
+		if err != nil {
 			return err
 		}
 		return visit(c)
 	}, `SELECT revision, position, entity_type, before_json, after_json, summary, organization_id, other_organization_id
 		FROM changes WHERE `+condition+` ORDER BY revision, position`, args...)
+}
+
+func decodeChange(kind access.Kind, before, after []byte) (change access.Change, _ error) {
+	var beforeErr, afterErr error
+	change.Before, beforeErr = access.DecodeRecord(kind, before)
+	change.After, afterErr = access.DecodeRecord(kind, after)
+	return change, errors.Join(beforeErr, afterErr)
 }
 
 // ChangesIn lists the changes of a revision in order, whoever's they are.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -19,6 +20,11 @@ type HistoryEntry struct {
 	EntityType, Summary   string
 	EntityID              access.ID
 	BeforeJSON, AfterJSON string
+}
+
+// Change decodes the entry's records.
+func (e *HistoryEntry) Change() (access.Change, error) {
+	return decodeChange(access.Kind(e.EntityType), []byte(e.BeforeJSON), []byte(e.AfterJSON))
 }
 
 // HistoryPlace is a change's position in the history. The zero place is the start of a list.
@@ -46,9 +52,18 @@ func (q *query) visibleChanges(scope Scope) {
 	q.where(q.within(scope, "c.other_organization_id"))
 }
 
-func (q *query) actor(scope Scope) string {
-	return "CASE WHEN " + q.within(scope, "r.actor_organization_id") + " THEN r.actor ELSE '" +
+// entryColumns selects a HistoryEntry.
+func (q *query) entryColumns(scope Scope) string {
+	return "c.revision, c.position, r.at, r.operation, c.entity_type, c.entity_id, c.summary, c.before_json, c.after_json, " +
+		"CASE WHEN " + q.within(scope, "r.actor_organization_id") + " THEN r.actor ELSE '" +
 		HiddenActor + "' END AS actor"
+}
+
+func (f HistoryFilter) direction() (beyond, order string) {
+	if f.OldestFirst {
+		return ">", ""
+	}
+	return "<", " DESC"
 }
 
 func (f HistoryFilter) apply(q *query, scope Scope) {
@@ -80,16 +95,13 @@ func (r Reader) History(
 ) ([]HistoryEntry, error) {
 	q := r.query()
 	filter.apply(q, scope)
-	beyond, order := "<", " DESC"
-	if filter.OldestFirst {
-		beyond, order = ">", ""
-	}
+	beyond, order := filter.direction()
 	if after.Revision != 0 {
 		q.where("(c.revision, c.position) " + beyond + " (" + q.arg(after.Revision) +
 			", " + q.arg(after.Position) + ")")
 	}
-	statement := `SELECT c.revision, c.position, r.at, r.operation, c.entity_type, c.entity_id, c.summary, c.before_json, c.after_json, ` +
-		q.actor(scope) + historyTables + q.whereClause() + " ORDER BY c.revision" + order + ", c.position" +
+	statement := "SELECT " + q.entryColumns(scope) + historyTables + q.whereClause() +
+		" ORDER BY c.revision" + order + ", c.position" +
 		order + " LIMIT " + strconv.Itoa(limit)
 	return selectAll[HistoryEntry](ctx, r, statement, q.args...)
 }
@@ -103,12 +115,9 @@ func (r Reader) CountHistory(ctx context.Context, scope Scope, filter HistoryFil
 
 // RevisionEntry is one revision, as far as it lies in a scope.
 type RevisionEntry struct {
-	Revision         access.Revision
-	At               access.Instant
-	Actor, Operation string
-	ChangeCount      int
-	// Summary is that of its first change to an entity, or else of its first change.
-	Summary string
+	// HistoryEntry is its first change to an entity, or else to a link, or else its first change.
+	HistoryEntry
+	ChangeCount int
 	// Reverts lists the revisions that it undid, if it did nothing else.
 	Reverts access.List[access.Revision]
 }
@@ -131,24 +140,32 @@ func (q *query) matchingRevisions(scope Scope, filter HistoryFilter) string {
 	return from
 }
 
-// Revisions lists, newest first, up to limit revisions that hold a matching change.
-// Unless before is zero, they precede it.
+// mainChangeFirst orders the changes of a revision. Only a link has another end.
+var mainChangeFirst = func() string {
+	kinds := make([]string, len(access.EntityKinds))
+	for i, kind := range access.EntityKinds {
+		kinds[i] = "'" + string(kind) + "'"
+	}
+	return " ORDER BY c.entity_type NOT IN (" + strings.Join(kinds, ", ") + "), c.other_id IS NULL, c.position"
+}()
+
+// Revisions lists up to limit revisions that hold a matching change. Unless after is zero, they follow it in the list.
 func (r Reader) Revisions(
-	ctx context.Context, scope Scope, filter HistoryFilter, before access.Revision, limit int,
+	ctx context.Context, scope Scope, filter HistoryFilter, after access.Revision, limit int,
 ) ([]RevisionEntry, error) {
 	q := r.query()
 	from := q.matchingRevisions(scope, filter)
-	if before != 0 {
-		from += " AND r.revision < " + q.arg(before)
+	beyond, order := filter.direction()
+	if after != 0 {
+		from += " AND r.revision " + beyond + " " + q.arg(after)
 	}
 	q.where("c.revision = r.revision")
 	q.visibleChanges(scope)
 	visible := " FROM changes c" + q.whereClause()
-	statement := "SELECT r.revision, r.at, r.operation, r.reverts, " + q.actor(scope) +
-		", (SELECT COUNT(*)" + visible + ") AS change_count" +
-		", (SELECT c.summary" + visible + " ORDER BY c.other_id IS NOT NULL, c.position LIMIT 1) AS summary" +
-		" FROM (SELECT r.*" + from + " ORDER BY r.revision DESC LIMIT " +
-		strconv.Itoa(limit) + ") r ORDER BY r.revision DESC"
+	statement := "SELECT " + q.entryColumns(scope) + ", r.reverts, (SELECT COUNT(*)" + visible + ") AS change_count" +
+		" FROM (SELECT r.*" + from + " ORDER BY r.revision" + order + " LIMIT " + strconv.Itoa(limit) + ") r" +
+		" CROSS JOIN changes c WHERE c.revision = r.revision" +
+		" AND c.position = (SELECT c.position" + visible + mainChangeFirst + " LIMIT 1) ORDER BY r.revision" + order
 	return selectAll[RevisionEntry](ctx, r, statement, q.args...)
 }
 

@@ -23,10 +23,10 @@ type Filter struct {
 	Search, Email                            string
 	OrganizationID, UserTypeID, ObjectTypeID access.ID
 	// RoleID and GroupID take effect through Request.Within.
-	RoleID, GroupID                       access.ID
-	Status                                access.ObjectStatus
-	OnlyShared, OnlyEnabled, OnlyDisabled bool
-	WithoutGuest                          bool
+	RoleID, GroupID                           access.ID
+	Status                                    access.ObjectStatus
+	OnlyShared, OnlyEnabled, OnlyDisabled     bool
+	WithoutGuest, OnlyBuiltIn, WithoutBuiltIn bool
 }
 
 // Cursor is a place in a list. The zero Cursor is its start.
@@ -177,6 +177,9 @@ func (f Filter) apply(q *query, now access.Instant) {
 	}
 	if f.OnlyShared {
 		q.where("o.organization_id IS NULL")
+	}
+	if f.OnlyBuiltIn || f.WithoutBuiltIn {
+		q.where("o.built_in = " + q.arg(f.OnlyBuiltIn))
 	}
 	if f.WithoutGuest {
 		q.where(notGuest("o"))

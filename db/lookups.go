@@ -30,3 +30,34 @@ func (l Lookup) Statement() string {
 func (l Lookup) IDs(ctx context.Context, r Reader, value string) ([]access.ID, error) {
 	return selectAll[access.ID](ctx, r, l.Statement(), l.form(value), value)
 }
+
+// UsersWithEmails lists for each address, by code, up to limit users of a scope who have it.
+func (r Reader) UsersWithEmails(
+	ctx context.Context, scope Scope, addresses []string, limit int,
+) (map[string][]access.ID, error) {
+	keys := make([]string, len(addresses))
+	for i, address := range addresses {
+		keys[i] = emailKey(address)
+	}
+	q, owner := r.query(), "organization_id"
+	if r.engine == SQLite {
+		// The plus sign keeps it on the index of the addresses.
+		owner = "+" + owner
+	}
+	statement := `SELECT email_key, id FROM (
+		SELECT email_key, id, ROW_NUMBER() OVER (PARTITION BY email_key ORDER BY key) AS place FROM users
+		WHERE email_key <> '' AND email_key` + q.oneOfType("text", keys) + ` AND ` + q.within(scope, owner) + `
+	) ranked WHERE place <= ` + q.arg(limit) + ` ORDER BY place`
+	rows, err := selectAll[struct {
+		EmailKey string
+		ID       access.ID
+	}](ctx, r, statement, q.args...)
+	byKey, byAddress := map[string][]access.ID{}, map[string][]access.ID{}
+	for _, row := range rows {
+		byKey[row.EmailKey] = append(byKey[row.EmailKey], row.ID)
+	}
+	for i, address := range addresses {
+		byAddress[address] = byKey[keys[i]]
+	}
+	return byAddress, err
+}

@@ -27,14 +27,16 @@ func (q *query) arg(value any) string {
 
 // oneOf returns the right-hand side of a test for membership.
 // The list is a single argument, so its length has no limit.
-func (q *query) oneOf(ids []access.ID) string {
-	texts := idTexts(ids)
+func (q *query) oneOf(ids []access.ID) string { return q.oneOfType("uuid", idTexts(ids)) }
+
+// oneOfType is oneOf for the values of any PostgreSQL type.
+func (q *query) oneOfType(typeName string, texts []string) string {
 	switch {
-	case len(ids) == 1:
+	case len(texts) == 1:
 		// Equality lets both planners take their order from an index.
 		return " = " + q.arg(texts[0])
 	case q.engine == Postgres:
-		return " = ANY(" + q.arg(pq.Array(texts)) + "::uuid[])"
+		return " = ANY(" + q.arg(pq.Array(texts)) + "::" + typeName + "[])"
 	}
 	list, _ := json.Marshal(texts) // strings always encode
 	return " IN (SELECT value FROM json_each(" + q.arg(string(list)) + "))"

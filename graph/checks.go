@@ -1,11 +1,13 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
 func question(permission, object string, objectType, owner *string) access.Question {
@@ -35,13 +37,40 @@ func (query) Explain(
 }
 
 func (query) WhoCan(
-	ctx context.Context, permission, object string, objectType *string, first *int, after *string,
+	ctx context.Context, permission, object string, objectType, search *string, orderBy *access.Order,
+	first *int, after *string,
 ) (*model.UserConnection, error) {
 	users, err := viewOf(ctx).WhoCan(question(permission, object, objectType, nil))
 	if err != nil {
 		return nil, err
 	}
-	return connectUsers(ctx, users, nil, nil, first, after)
+	return connectUsers(ctx, users, search, orderBy, first, after)
+}
+
+func (query) PrivilegedUsers(
+	ctx context.Context, search *string, orderBy *access.Order, first *int, after *string,
+) (*model.UserConnection, error) {
+	users, err := viewOf(ctx).PrivilegedUsers()
+	if err != nil {
+		return nil, err
+	}
+	return connectUsers(ctx, users, search, orderBy, first, after)
+}
+
+const defaultWays = 10
+
+func (query) WaysToGrant(
+	ctx context.Context, user, permission, object string, objectType *string, first *int,
+) ([]*directory.WayToGrant, error) {
+	request, err := readPageRequest(access.ByKey, new(orElse(first, defaultWays)), nil)
+	if err != nil {
+		return nil, err
+	}
+	var ways []directory.WayToGrant
+	gqlexec.OperationOf(ctx).RunScan(func() {
+		ways, err = viewOf(ctx).WaysToGrant(ctx, user, question(permission, object, objectType, nil))
+	})
+	return pointers(ways[:min(len(ways), request.size)]), cmp.Or(err, ctx.Err())
 }
 
 func (query) Access(ctx context.Context, user string) (*directory.Access, error) {
@@ -59,24 +88,4 @@ func (query) AuthorizationByClass(
 	ctx context.Context, objectType *string, className string, roles []string,
 ) (*access.Authorization, error) {
 	return viewOf(ctx).AuthorizationByClass(typeName(objectType), className, roles)
-}
-
-func (impactFields) Changes(
-	_ context.Context, impact *access.Impact, first *int, after *string,
-) (*model.AccessChangeConnection, error) {
-	request, err := readPageRequest(access.ByKey, first, after)
-	if err != nil {
-		return nil, err
-	}
-	return model.NewConnection(func() (model.Page[access.AccessChange], error) {
-		var items []directory.Placed[access.AccessChange]
-		for change := range impact.ChangesAfter(request.after.Key) {
-			items = append(items,
-				directory.Placed[access.AccessChange]{Item: change, Cursor: directory.Cursor{Key: change.SortKey}})
-			if len(items) > request.size {
-				break
-			}
-		}
-		return pageOf(request, items), nil
-	}, func() (int, error) { return impact.ChangeCount(), nil }), nil
 }

@@ -47,6 +47,11 @@ var mutationExamples = []string{
 	`saveUserRoles(userId: "eva", roleIds: ["treasury"]) { user { directRoles { code users(directOnly: true) { totalCount } } } }`,
 	`assignRole(userId: "nils", roleId: "sales", expiresAt: "2031-01-01T00:00:00Z") { user { temporaryAccess { role { code } } } }`,
 	`unassignRole(userId: "nils", roleId: "sales") { user { directRoles { code } } }`,
+	`addRoleHolders(roleId: "sales", userIds: ["nils", "robot"]) { role { users(directOnly: true) { totalCount } } }`,
+	`removeRoleHolders(roleId: "sales", userIds: ["nils", "robot"]) { role { users(directOnly: true) { totalCount } } }`,
+	`copyRole(id: "clerk", input: {code: "clerk2"}) { aclEntries { nodes { actions } } grantableRoles { code } }`,
+	`copyAccess(fromUserId: "eva", toUserId: "robot") { user { directRoles { code } groups { name } } }`,
+	`offboardUser(id: "eva") { user { enabled directRoles { code } groups { name } } }`,
 	`addGroupMembers(groupId: "finance", userIds: ["nils"]) { userGroup { members { nodes { code } } } }`,
 	`removeGroupMembers(groupId: "finance", userIds: ["nils"]) { userGroup { members { totalCount } } }`,
 	`setUserOverride(userId: "nils", row: {objectId: "wiki", read: true}) { user { overrides { read } } }`,
@@ -84,7 +89,7 @@ var signInExamples = []string{
 func TestEveryMutationHasAnExample(t *testing.T) {
 	for _, field := range apitest.Schema.Mutation.Fields {
 		isCall := regexp.MustCompile(`^` + field.Name + `\b`).MatchString
-		if field.Name != "impact" && !slices.ContainsFunc(slices.Concat(mutationExamples, signInExamples), isCall) {
+		if field.Name != "impact" && field.Name != "revision" && !slices.ContainsFunc(slices.Concat(mutationExamples, signInExamples), isCall) {
 			t.Errorf("%s has no example", field.Name)
 		}
 	}
@@ -101,7 +106,7 @@ func TestEveryMutationCanBePreviewedAndMadeAtomically(t *testing.T) {
 			example = strings.NewReplacer("$previous", s.Revision(), "$token", fmt.Sprintf("%q", token)).Replace(example)
 			// The other field shows that two fields make one revision.
 			other := fmt.Sprintf(`other: createRole(input: {code: "other%d"}) { code }`, i)
-			fields := other + " it: " + example + " impact { usersAffected gained lost }"
+			fields := other + " it: " + example + " impact { usersAffected gained lost powerGains { nodes { user pages } } csv { content } }"
 			stored, revision := apitest.DumpTables(t, tables), s.Model().Revision()
 
 			preview := s.Ask("admin", "mutation @dryRun { "+fields+" }")

@@ -34,9 +34,11 @@ func (roleFields) ACLEntries(
 }
 
 func (objectFields) Entries(
-	ctx context.Context, object *access.Object, first *int, after *string,
+	ctx context.Context, object *access.Object, search *string, orderBy *access.Order, first *int, after *string,
 ) (*model.AclEntryConnection, error) {
-	return connect(ctx, object, under[access.Object](directory.EntriesOfObject), first, after)
+	return connectBy(ctx, object, func(o *access.Object) directory.Source[access.Link] {
+		return directory.EntriesOfObject.Of(o.ID).Searching(orZero(search))
+	}, orderBy, first, after)
 }
 
 func (entryFields) Role(ctx context.Context, entry *access.Link) (*access.Role, error) {
@@ -91,14 +93,13 @@ func (m mutation) SaveACLMatrix(
 	for _, input := range inputs {
 		t.linked = append(t.linked, input.ObjectID)
 	}
-	saved, impact, err := updateWithImpact[*access.Role](ctx, m, t, func(tx *directory.Tx, id access.ID) error {
+	return m.changeRole(ctx, t, func(tx *directory.Tx, id access.ID) error {
 		rows := make([]directory.Row, len(inputs))
 		for i, input := range inputs {
 			rows[i] = rowOf(tx, access.KindRole, id, input)
 		}
 		return tx.SaveEntries(id, rows...)
 	})
-	return &model.RolePayload{Role: saved, Impact: impact}, err
 }
 
 func (m mutation) SetUserOverride(

@@ -15,11 +15,11 @@ import (
 
 // rootGuards says what each root field needs when it is about someone else. A field that is added to the schema must be added here.
 var rootGuards = map[string]string{
-	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken",
+	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken updateToken",
 	"a session":                        "impact revision locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
-	"read on sUserPage":                "user users batchJobUser node exportFiles exportWorkbook",
+	"read on sUserPage":                "user users batchJobUser node matchUsers expiries exportFiles exportWorkbook",
 	"create on sUserPage":              "createUser upsertContact importFiles",
-	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole",
+	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole addRoleHolders removeRoleHolders offboardUser copyAccess",
 	"delete on sUserPage":              "deleteUser eraseUser",
 	"administer on sUserPage":          "revokeSessions createApiToken revokeApiToken issueUpdateToken bindIdentity unbindIdentity",
 	"read on sUserTypePage":            "userTypes",
@@ -30,12 +30,12 @@ var rootGuards = map[string]string{
 	"create on sOrganizationPage":      "createOrganization",
 	"write on sOrganizationPage":       "updateOrganization",
 	"delete on sOrganizationPage":      "deleteOrganization",
-	"read on sUserGroupPage":           "userGroup userGroups",
+	"read on sUserGroupPage":           "userGroup userGroups givableGroups",
 	"create on sUserGroupPage":         "createUserGroup",
 	"write on sUserGroupPage":          "updateUserGroup saveUserGroupRoles saveSubgroups addGroupMembers removeGroupMembers",
 	"delete on sUserGroupPage":         "deleteUserGroup",
-	"read on sRolePage":                "role roles",
-	"create on sRolePage":              "createRole",
+	"read on sRolePage":                "role roles givableRoles",
+	"create on sRolePage":              "createRole copyRole",
 	"write on sRolePage":               "updateRole saveGrantableRoles",
 	"delete on sRolePage":              "deleteRole",
 	"read on sAclObjectTypePage":       "aclObjectType aclObjectTypes aclObject",
@@ -44,13 +44,13 @@ var rootGuards = map[string]string{
 	"delete on sAclObjectTypePage":     "deleteAclObjectType deleteAclObject",
 	"administer on sAclObjectTypePage": "publishClasses aclImportObjects aclValidateObjects",
 	"write on sAclEntryPage":           "saveAclMatrix setUserOverride clearUserOverride",
-	"read on sAccessCheckPage":         "access can canAll explain whoCan authorizationByClass asOf accessChanges",
+	"read on sAccessCheckPage":         "access can canAll explain whoCan privilegedUsers waysToGrant authorizationByClass asOf accessChanges",
 	"read on sHistoryPage":             "history revisions revert",
 }
 
 // openRelations are the only fields leading to another record that someone without any right can follow from their own account.
 var openRelations = strings.Fields(`
-	User.userType User.organization User.manager User.apiTokens User.identities User.directRoles User.groups User.effectiveRoles User.temporaryAccess User.overrides User.permissions
+	User.userType User.organization User.manager User.apiTokens User.identities User.directRoles User.groups User.effectiveRoles User.temporaryAccess User.overrides User.permissions User.power
 	Organization.parent Organization.group Role.organization UserGroup.organization UserGroup.roles
 	TemporaryAccess.role TemporaryAccess.group UserOverride.object Authorization.object
 	AclObject.objectType AclObject.organization AclObject.parent AclObject.actions AclAction.labels`)

@@ -24,7 +24,7 @@ const (
 var openRoots = map[string]rootAccess{
 	"me": toGuest, "can": toGuest, "canAll": toGuest, "serverInfo": toGuest, "__schema": toGuest, "__type": toGuest,
 	"login": evenWithBadToken, "refreshSession": evenWithBadToken, "redeemUpdateToken": evenWithBadToken,
-	"loginWithIdToken": evenWithBadToken,
+	"loginWithIdToken": evenWithBadToken, "updateToken": evenWithBadToken,
 }
 
 // signInRoots prove or end who the caller is. A failed attempt must count, and a spent token must stay spent,
@@ -36,7 +36,7 @@ var signInRoots = []string{
 // userFieldGuards lists the exceptions. Any other field of a user needs the right to read that user,
 // however they were reached.
 var userFieldGuards = map[string]func(*directory.View, *access.User) error{
-	"id": nil, "code": nil, "permissions": nil,
+	"id": nil, "code": nil, "permissions": nil, "power": nil,
 	"name": (*directory.View).MayReadName, "firstName": (*directory.View).MayReadName,
 	"lastName": (*directory.View).MayReadName,
 	"enabled":  (*directory.View).MayReadRoles, "effectiveRoles": (*directory.View).MayReadRoles,

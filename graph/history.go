@@ -37,23 +37,24 @@ func (query) History(
 }
 
 func (query) Revisions(
-	ctx context.Context, input *model.ChangeFilter, first *int, after *string,
+	ctx context.Context, input *model.ChangeFilter, oldestFirst *bool, first *int, after *string,
 ) (*model.ChangeSetConnection, error) {
 	filter, err := historyFilter(ctx, input)
 	if err != nil {
 		return nil, err
 	}
+	filter.OldestFirst = orZero(oldestFirst)
 	request, err := readPageRequest(access.ByKey, first, after)
 	if err != nil {
 		return nil, err
 	}
-	before, err := strconv.ParseInt(request.after.Key, 10, 64)
+	start, err := strconv.ParseInt(request.after.Key, 10, 64)
 	if request.resumed && err != nil {
 		return nil, badCursor()
 	}
 	view := viewOf(ctx)
 	return model.NewConnection(func() (model.Page[model.ChangeSet], error) {
-		entries, err := view.Revisions(ctx, filter, access.Revision(before), request.size+1)
+		entries, err := view.Revisions(ctx, filter, access.Revision(start), request.size+1)
 		items := make([]directory.Placed[model.ChangeSet], len(entries))
 		for i, entry := range entries {
 			items[i].Cursor.Key = fmt.Sprint(entry.Revision)
@@ -101,6 +102,11 @@ func (changeSetFields) Summary(_ context.Context, set *model.ChangeSet) (string,
 	return entry.Summary, err
 }
 
+func (changeSetFields) MainChange(_ context.Context, set *model.ChangeSet) (*directory.HistoryEntry, error) {
+	entry, err := set.Entry()
+	return &entry.HistoryEntry, err
+}
+
 func (changeSetFields) Reverts(_ context.Context, set *model.ChangeSet) ([]access.Revision, error) {
 	entry, err := set.Entry()
 	return entry.Reverts, err
@@ -110,6 +116,24 @@ func (changeSetFields) Changes(
 	ctx context.Context, set *model.ChangeSet, first *int, after *string,
 ) (*model.ChangeConnection, error) {
 	return connectHistory(ctx, directory.HistoryFilter{Revision: set.Revision, OldestFirst: true}, first, after)
+}
+
+func readSummary(ctx context.Context, entry *directory.HistoryEntry) (access.Reading, error) {
+	change, err := entry.Change()
+	if err != nil {
+		return access.Reading{}, err
+	}
+	return viewOf(ctx).Model().ReadSummary(change, entry.Summary), nil
+}
+
+func (changeFields) Phrase(ctx context.Context, entry *directory.HistoryEntry) (*access.Phrase, error) {
+	reading, err := readSummary(ctx, entry)
+	return nullIfZero(reading.Phrase), err
+}
+
+func (changeFields) Names(ctx context.Context, entry *directory.HistoryEntry) ([]string, error) {
+	reading, err := readSummary(ctx, entry)
+	return reading.Names, err
 }
 
 func connectHistory(

@@ -50,6 +50,10 @@ func organizationID(ctx context.Context, ref *access.Ref) access.ID {
 	return viewOf(ctx).Keys().ID(access.KindOrganization, orZero(ref))
 }
 
+func organizationOrOwn(ctx context.Context, ref *access.Ref) access.ID {
+	return cmp.Or(organizationID(ctx, ref), viewOf(ctx).Self().OrganizationID())
+}
+
 // nulls collects the complaint about a null given for a field that cannot be cleared.
 type nulls struct{ err error }
 

@@ -97,6 +97,26 @@ func (roleFields) ACLMatrix(
 	}), nil
 }
 
+func (query) GivableRoles(
+	ctx context.Context, organization *access.Ref, search *string, first *int, after *string,
+) (*model.RoleConnection, error) {
+	roles, err := viewOf(ctx).GivableRoles(organizationOrOwn(ctx, organization), orZero(search))
+	if err != nil {
+		return nil, err
+	}
+	return connectEntities(ctx, roles, first, after)
+}
+
+func (query) GivableGroups(
+	ctx context.Context, organization *access.Ref, search *string, first *int, after *string,
+) (*model.UserGroupConnection, error) {
+	groups, err := viewOf(ctx).GivableGroups(organizationOrOwn(ctx, organization), orZero(search))
+	if err != nil {
+		return nil, err
+	}
+	return connectEntities(ctx, groups, first, after)
+}
+
 func saving(kind directory.Matrix, ticked, among []access.Ref) func(*directory.Tx, access.ID) error {
 	return func(tx *directory.Tx, holder access.ID) error {
 		return tx.SaveMatrix(kind, holder, tx.Boxes(kind, holder, ticked...), tx.Boxes(kind, holder, among...))
@@ -161,6 +181,24 @@ func (m mutation) AssignRole(
 
 func (m mutation) UnassignRole(ctx context.Context, user, role access.Ref, dryRun *bool) (*model.UserPayload, error) {
 	return m.changeUser(ctx, target{ref: user, dryRun: dryRun}, unlinking(directory.UserRole, role))
+}
+
+func (m mutation) AddRoleHolders(
+	ctx context.Context, role access.Ref, users []access.Ref, expiresAt *access.Instant,
+) (*model.RolePayload, error) {
+	return m.changeRole(ctx, target{role, nil, nil, access.KindUser, users},
+		func(tx *directory.Tx, id access.ID) error {
+			return tx.AddRoleHolders(id, orZero(expiresAt), tx.Keys().IDs(access.KindUser, users))
+		})
+}
+
+func (m mutation) RemoveRoleHolders(
+	ctx context.Context, role access.Ref, users []access.Ref,
+) (*model.RolePayload, error) {
+	return m.changeRole(ctx, target{role, nil, nil, access.KindUser, users},
+		func(tx *directory.Tx, id access.ID) error {
+			return tx.RemoveRoleHolders(id, tx.Keys().IDs(access.KindUser, users))
+		})
 }
 
 func (m mutation) AddGroupMembers(

@@ -15,11 +15,15 @@ func (query) ACLObjectTypes(ctx context.Context) ([]*access.ObjectType, error) {
 
 func (typeFields) Objects(
 	ctx context.Context, objectType *access.ObjectType, search *string,
-	status *access.ObjectStatus, first *int, after *string,
+	status *access.ObjectStatus, builtIn *bool, orderBy *access.Order, first *int, after *string,
 ) (*model.AclObjectConnection, error) {
-	return connect(ctx, objectType, func(t *access.ObjectType) directory.Source[access.Object] {
-		return directory.ObjectsOfType.Of(t.ID).Where(directory.Filter{Search: orZero(search), Status: orZero(status)})
-	}, first, after)
+	filter := directory.Filter{
+		Search: orZero(search), Status: orZero(status),
+		OnlyBuiltIn: orZero(builtIn), WithoutBuiltIn: !orElse(builtIn, true),
+	}
+	return connectBy(ctx, objectType, func(t *access.ObjectType) directory.Source[access.Object] {
+		return directory.ObjectsOfType.Of(t.ID).Where(filter)
+	}, orderBy, first, after)
 }
 
 func (objectFields) ObjectType(ctx context.Context, object *access.Object) (*access.ObjectType, error) {

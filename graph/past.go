@@ -5,6 +5,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
 	"github.com/rolegraph/rolegraph/internal/history"
 )
@@ -47,6 +48,7 @@ func (pastFields) Explain(
 func pastExplanation(explanation access.Explanation) *model.PastExplanation {
 	plain := &model.PastExplanation{
 		Allowed: explanation.Allowed, Reason: explanation.Reason, Message: explanation.Message,
+		Restriction: explanation.Restriction,
 	}
 	for _, path := range explanation.Paths {
 		groups := make([]string, len(path.Groups))
@@ -61,12 +63,18 @@ func pastExplanation(explanation access.Explanation) *model.PastExplanation {
 
 func (pastFields) WhoCan(
 	ctx context.Context, past *history.Past, permission, object string, objectType *string, organization *access.Ref,
-	first *int, after *string,
+	search *string, first *int, after *string,
 ) (*model.PastUserConnection, error) {
+	if err := directory.CheckSearch(orZero(search)); err != nil {
+		return nil, err
+	}
 	asked := question(permission, object, objectType, nil)
-	users := past.WhoCan(asked, orZero(organization))
-	return connectSubjects(ctx, users, nil, nil, first, after, func(user access.Subject) *model.PastUser {
-		explanation := past.Explain(user.ID().String(), asked)
-		return &model.PastUser{ID: user.ID(), Code: user.Code(), Explanation: pastExplanation(explanation)}
-	})
+	return modelList[access.Subject, model.PastUser]{
+		items: past.WhoCan(asked, orZero(organization)),
+		place: placeUsers(orZero(search), access.ByKey, access.Subject.CodeOnly),
+		node: func(user access.Subject) *model.PastUser {
+			explanation := past.Explain(user.ID().String(), asked)
+			return &model.PastUser{ID: user.ID(), Code: user.Code(), Explanation: pastExplanation(explanation)}
+		},
+	}.connect(ctx, first, after)
 }

@@ -45,6 +45,7 @@ type (
 	subscription    struct{ *root }
 	accessFields    struct{}
 	actionFields    struct{}
+	changeFields    struct{}
 	changeSetFields struct{}
 	entryFields     struct{}
 	groupFields     struct{}
@@ -69,6 +70,7 @@ func (*root) AclAction() generated.AclActionResolver             { return action
 func (*root) AclEntry() generated.AclEntryResolver               { return entryFields{} }
 func (*root) AclObject() generated.AclObjectResolver             { return objectFields{} }
 func (*root) AclObjectType() generated.AclObjectTypeResolver     { return typeFields{} }
+func (*root) Change() generated.ChangeResolver                   { return changeFields{} }
 func (*root) ChangeSet() generated.ChangeSetResolver             { return changeSetFields{} }
 func (*root) Impact() generated.ImpactResolver                   { return impactFields{} }
 func (*root) Organization() generated.OrganizationResolver       { return orgFields{} }

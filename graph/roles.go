@@ -49,19 +49,33 @@ func (roleFields) Users(
 }
 
 func (m mutation) CreateRole(ctx context.Context, input model.CreateRoleInput) (*access.Role, error) {
+	return create(ctx, m, func(tx *directory.Tx) (*access.Role, error) { return createRole(tx, input) })
+}
+
+func (m mutation) CopyRole(ctx context.Context, ref access.Ref, input model.CreateRoleInput) (*access.Role, error) {
 	return create(ctx, m, func(tx *directory.Tx) (*access.Role, error) {
-		owner, err := ownerFor(tx, input.OrganizationID, input.Shared)
+		// Before the copy exists, which may get the same code in another organization.
+		original := tx.Keys().ID(access.KindRole, ref)
+		role, err := createRole(tx, input)
 		if err != nil {
 			return nil, err
 		}
-		role, err := tx.CreateRole(access.Role{
-			Code: input.Code, Description: given(input.Description), OrganizationID: owner,
-		})
-		if err != nil {
-			return nil, err
-		}
-		return role, tx.SetRoleGroup(role.ID, given(input.WithGroup))
+		return role, tx.CopyRole(original, role.ID)
 	})
+}
+
+func createRole(tx *directory.Tx, input model.CreateRoleInput) (*access.Role, error) {
+	owner, err := ownerFor(tx, input.OrganizationID, input.Shared)
+	if err != nil {
+		return nil, err
+	}
+	role, err := tx.CreateRole(access.Role{
+		Code: input.Code, Description: given(input.Description), OrganizationID: owner,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return role, tx.SetRoleGroup(role.ID, given(input.WithGroup))
 }
 
 func (m mutation) UpdateRole(

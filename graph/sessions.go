@@ -72,6 +72,10 @@ func (m mutation) IssueUpdateToken(ctx context.Context, user access.Ref) (*strin
 	return &token, err
 }
 
+func (query) UpdateToken(ctx context.Context, token string) (*signin.UpdateToken, error) {
+	return signin.DescribeUpdateToken(ctx, viewOf(ctx), token)
+}
+
 func (m mutation) RedeemUpdateToken(ctx context.Context, token, password string) (*bool, error) {
 	return new(true), m.service.RedeemUpdateToken(ctx, token, password)
 }

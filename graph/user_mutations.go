@@ -136,6 +136,16 @@ func (m mutation) EraseUser(ctx context.Context, ref access.Ref) (*bool, error) 
 	return m.succeed(ctx, func(tx *directory.Tx) error { return history.Erase(tx, ref) })
 }
 
+func (m mutation) OffboardUser(ctx context.Context, ref access.Ref) (*model.UserPayload, error) {
+	return m.changeUser(ctx, target{ref: ref}, (*directory.Tx).Offboard)
+}
+
+func (m mutation) CopyAccess(ctx context.Context, from, to access.Ref) (*model.UserPayload, error) {
+	return m.changeUser(ctx, target{ref: to}, func(tx *directory.Tx, id access.ID) error {
+		return tx.CopyAccess(tx.Keys().ID(access.KindUser, from), id)
+	})
+}
+
 func (m mutation) UpsertContact(ctx context.Context, input model.ContactInput) (*access.User, error) {
 	contact := directory.Contact{
 		ContactDataID: input.ContactDataID,

@@ -3,6 +3,8 @@ package graph
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -28,6 +30,42 @@ func (query) Users(
 		GroupID:     keys.ID(access.KindGroup, given(wanted.GroupID), within),
 		OnlyEnabled: given(wanted.Enabled), OnlyDisabled: !orElse(wanted.Enabled.Value(), true),
 	})), orderBy, first, after)
+}
+
+func (query) MatchUsers(ctx context.Context, texts []string) ([]*model.UserMatch, error) {
+	users, err := viewOf(ctx).MatchUsers(ctx, texts)
+	addSiblings(loadersOf(ctx), slices.Concat(users...))
+	matches := make([]*model.UserMatch, len(users))
+	for i := range users {
+		matches[i] = &model.UserMatch{Text: texts[i], Users: users[i]}
+	}
+	return matches, err
+}
+
+func (query) Expiries(
+	ctx context.Context, before *access.Instant, first *int, after *string,
+) (*model.ExpiryConnection, error) {
+	expiries, err := viewOf(ctx).Expiries(orZero(before))
+	if err != nil {
+		return nil, err
+	}
+	return modelList[access.Expiry, model.Expiry]{
+		items: expiries, place: placeExpiry,
+		node: func(e access.Expiry) *model.Expiry {
+			return &model.Expiry{User: e.User.User(), Role: e.Role, Group: e.Group, ExpiresAt: e.At}
+		},
+	}.connect(ctx, first, after)
+}
+
+// placeExpiry orders by time, then by user, and then by the id of what ends.
+func placeExpiry(e access.Expiry) (directory.Cursor, bool) {
+	cursor := directory.Cursor{Key: fmt.Sprintf("%016x%s", int64(e.At), e.User.SortKey()), ID: e.User.ID()}
+	if e.Role != nil {
+		cursor.ID = e.Role.ID
+	} else if e.Group != nil {
+		cursor.ID = e.Group.ID
+	}
+	return cursor, true
 }
 
 func (userFields) UserType(ctx context.Context, user *access.User) (*access.UserType, error) {
@@ -75,6 +113,10 @@ func (userFields) Permissions(
 ) ([]*access.Authorization, error) {
 	permissions, err := viewOf(ctx).Permissions(user.ID, typeName(objectType), objects)
 	return pointers(permissions), err
+}
+
+func (userFields) Power(ctx context.Context, user *access.User) (*access.Power, error) {
+	return viewOf(ctx).Power(user.ID)
 }
 
 func (userFields) TemporaryAccess(ctx context.Context, user *access.User) ([]*access.Link, error) {

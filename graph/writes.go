@@ -110,6 +110,17 @@ func (m mutation) changeGroup(
 	return &model.UserGroupPayload{UserGroup: group, Impact: impact}, err
 }
 
+func (m mutation) changeRole(
+	ctx context.Context, t target, change func(*directory.Tx, access.ID) error,
+) (*model.RolePayload, error) {
+	role, impact, err := updateWithImpact[*access.Role](ctx, m, t, change)
+	return &model.RolePayload{Role: role, Impact: impact}, err
+}
+
 func (mutation) Impact(ctx context.Context) (*access.Impact, error) {
 	return gqlexec.OperationOf(ctx).Batch.Impact(), nil
+}
+
+func (mutation) Revision(ctx context.Context) (*access.Revision, error) {
+	return nullIfZero(gqlexec.OperationOf(ctx).Batch.Revision()), nil
 }

@@ -38,6 +38,7 @@ type ResolverRoot interface {
 	AclEntry() AclEntryResolver
 	AclObject() AclObjectResolver
 	AclObjectType() AclObjectTypeResolver
+	Change() ChangeResolver
 	ChangeSet() ChangeSetResolver
 	Impact() ImpactResolver
 	Mutation() MutationResolver
@@ -84,10 +85,14 @@ type AclObjectResolver interface {
 	Children(ctx context.Context, obj *access.Object) ([]*access.Object, error)
 	Path(ctx context.Context, obj *access.Object) ([]string, error)
 	Actions(ctx context.Context, obj *access.Object) ([]*access.Action, error)
-	Entries(ctx context.Context, obj *access.Object, first *int, after *string) (*model.Connection[access.Link], error)
+	Entries(ctx context.Context, obj *access.Object, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Link], error)
 }
 type AclObjectTypeResolver interface {
-	Objects(ctx context.Context, obj *access.ObjectType, search *string, status *access.ObjectStatus, first *int, after *string) (*model.Connection[access.Object], error)
+	Objects(ctx context.Context, obj *access.ObjectType, search *string, status *access.ObjectStatus, builtIn *bool, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Object], error)
+}
+type ChangeResolver interface {
+	Phrase(ctx context.Context, obj *db.HistoryEntry) (*access.Phrase, error)
+	Names(ctx context.Context, obj *db.HistoryEntry) ([]string, error)
 }
 type ChangeSetResolver interface {
 	At(ctx context.Context, obj *model.ChangeSet) (access.Instant, error)
@@ -95,11 +100,14 @@ type ChangeSetResolver interface {
 	Operation(ctx context.Context, obj *model.ChangeSet) (string, error)
 	ChangeCount(ctx context.Context, obj *model.ChangeSet) (int, error)
 	Summary(ctx context.Context, obj *model.ChangeSet) (string, error)
+	MainChange(ctx context.Context, obj *model.ChangeSet) (*db.HistoryEntry, error)
 	Reverts(ctx context.Context, obj *model.ChangeSet) ([]access.Revision, error)
 	Changes(ctx context.Context, obj *model.ChangeSet, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 }
 type ImpactResolver interface {
 	Changes(ctx context.Context, obj *access.Impact, first *int, after *string) (*model.Connection[access.AccessChange], error)
+	PowerGains(ctx context.Context, obj *access.Impact, first *int, after *string) (*model.Connection[model.PowerGain], error)
+	CSV(ctx context.Context, obj *access.Impact) (*model.File, error)
 }
 type MutationResolver interface {
 	Login(ctx context.Context, code string, password string) (*signin.Session, error)
@@ -121,11 +129,14 @@ type MutationResolver interface {
 	UpdateUser(ctx context.Context, id access.Ref, input model.UpdateUserInput, expectedVersion *int) (*access.User, error)
 	DeleteUser(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	EraseUser(ctx context.Context, id access.Ref) (*bool, error)
+	OffboardUser(ctx context.Context, id access.Ref) (*model.UserPayload, error)
+	CopyAccess(ctx context.Context, fromUserID access.Ref, toUserID access.Ref) (*model.UserPayload, error)
 	UpsertContact(ctx context.Context, input model.ContactInput) (*access.User, error)
 	CreateUserType(ctx context.Context, input model.CreateUserTypeInput) (*access.UserType, error)
 	UpdateUserType(ctx context.Context, id access.Ref, input model.UpdateUserTypeInput, expectedVersion *int) (*access.UserType, error)
 	DeleteUserType(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateRole(ctx context.Context, input model.CreateRoleInput) (*access.Role, error)
+	CopyRole(ctx context.Context, id access.Ref, input model.CreateRoleInput) (*access.Role, error)
 	UpdateRole(ctx context.Context, id access.Ref, input model.UpdateRoleInput, expectedVersion *int) (*access.Role, error)
 	DeleteRole(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
 	CreateUserGroup(ctx context.Context, input model.CreateUserGroupInput) (*access.Group, error)
@@ -142,6 +153,8 @@ type MutationResolver interface {
 	SaveACLMatrix(ctx context.Context, roleID access.Ref, rows []*model.ACLRowInput, expectedVersion *int, dryRun *bool) (*model.RolePayload, error)
 	AssignRole(ctx context.Context, userID access.Ref, roleID access.Ref, expiresAt *access.Instant, dryRun *bool) (*model.UserPayload, error)
 	UnassignRole(ctx context.Context, userID access.Ref, roleID access.Ref, dryRun *bool) (*model.UserPayload, error)
+	AddRoleHolders(ctx context.Context, roleID access.Ref, userIds []access.Ref, expiresAt *access.Instant) (*model.RolePayload, error)
+	RemoveRoleHolders(ctx context.Context, roleID access.Ref, userIds []access.Ref) (*model.RolePayload, error)
 	AddGroupMembers(ctx context.Context, groupID access.Ref, userIds []access.Ref, expiresAt *access.Instant, dryRun *bool) (*model.UserGroupPayload, error)
 	RemoveGroupMembers(ctx context.Context, groupID access.Ref, userIds []access.Ref, dryRun *bool) (*model.UserGroupPayload, error)
 	SetUserOverride(ctx context.Context, userID access.Ref, row model.ACLRowInput, dryRun *bool) (*model.UserPayload, error)
@@ -158,6 +171,7 @@ type MutationResolver interface {
 	ACLValidateObjects(ctx context.Context, objectTypeID *access.Ref) (*model.ACLObjectsPayload, error)
 	ImportFiles(ctx context.Context, files []*model.FileInput, createMissing *bool, columns []*model.ColumnInput, matrix *model.MatrixDirection, dryRun *bool) (*model.ImportReport, error)
 	Impact(ctx context.Context) (*access.Impact, error)
+	Revision(ctx context.Context) (*access.Revision, error)
 	Revert(ctx context.Context, revision access.Revision) (*access.Revision, error)
 }
 type OrganizationResolver interface {
@@ -170,11 +184,12 @@ type OrganizationResolver interface {
 type PastResolver interface {
 	Can(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (bool, error)
 	Explain(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (*model.PastExplanation, error)
-	WhoCan(ctx context.Context, obj *history.Past, permission string, object string, objectType *string, organizationID *access.Ref, first *int, after *string) (*model.Connection[model.PastUser], error)
+	WhoCan(ctx context.Context, obj *history.Past, permission string, object string, objectType *string, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[model.PastUser], error)
 }
 type QueryResolver interface {
 	Me(ctx context.Context) (*access.User, error)
 	ServerInfo(ctx context.Context) (*model.ServerInfo, error)
+	UpdateToken(ctx context.Context, token string) (*signin.UpdateToken, error)
 	BatchJobUser(ctx context.Context) (*access.User, error)
 	Node(ctx context.Context, id access.Ref) (model.Node, error)
 	Revision(ctx context.Context) (access.Revision, error)
@@ -185,8 +200,12 @@ type QueryResolver interface {
 	ACLObjectType(ctx context.Context, id *access.Ref, name *string) (*access.ObjectType, error)
 	ACLObject(ctx context.Context, id *access.Ref, objectType *string, code *string, organizationID *access.Ref) (*access.Object, error)
 	Users(ctx context.Context, filter *model.UserFilter, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
+	MatchUsers(ctx context.Context, texts []string) ([]*model.UserMatch, error)
+	Expiries(ctx context.Context, before *access.Instant, first *int, after *string) (*model.Connection[model.Expiry], error)
 	Roles(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Role], error)
 	UserGroups(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Group], error)
+	GivableRoles(ctx context.Context, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[access.Role], error)
+	GivableGroups(ctx context.Context, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[access.Group], error)
 	Organizations(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Organization], error)
 	UserTypes(ctx context.Context) ([]*access.UserType, error)
 	ACLObjectTypes(ctx context.Context) ([]*access.ObjectType, error)
@@ -195,10 +214,12 @@ type QueryResolver interface {
 	Can(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string) (bool, error)
 	CanAll(ctx context.Context, checks []*directory.Check) ([]bool, error)
 	Explain(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string) (*access.Explanation, error)
-	WhoCan(ctx context.Context, permission string, object string, objectType *string, first *int, after *string) (*model.Connection[access.User], error)
+	WhoCan(ctx context.Context, permission string, object string, objectType *string, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
+	PrivilegedUsers(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
+	WaysToGrant(ctx context.Context, user string, permission string, object string, objectType *string, first *int) ([]*directory.WayToGrant, error)
 	AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error)
 	History(ctx context.Context, filter *model.ChangeFilter, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
-	Revisions(ctx context.Context, filter *model.ChangeFilter, first *int, after *string) (*model.Connection[model.ChangeSet], error)
+	Revisions(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[model.ChangeSet], error)
 	AsOf(ctx context.Context, time *access.Instant, revision *access.Revision) (*history.Past, error)
 	AccessChanges(ctx context.Context, from access.Instant, to *access.Instant, user *string, object *string, objectType *string) (*access.Impact, error)
 	ExportFiles(ctx context.Context) ([]*model.File, error)
@@ -246,6 +267,7 @@ type UserResolver interface {
 	Overrides(ctx context.Context, obj *access.User) ([]*model.UserOverride, error)
 
 	Permissions(ctx context.Context, obj *access.User, objectType *string, objects []string) ([]*access.Authorization, error)
+	Power(ctx context.Context, obj *access.User) (*access.Power, error)
 	GroupMatrix(ctx context.Context, obj *access.User, search *string, first *int, after *string) (*model.Connection[model.GroupChoice], error)
 	RoleMatrix(ctx context.Context, obj *access.User, search *string, first *int, after *string) (*model.Connection[model.RoleChoice], error)
 }
@@ -449,6 +471,8 @@ type Query {
   me: User!
   "What a client needs to know before anyone signs in. Open to everyone."
   serverInfo: ServerInfo!
+  "Whom a token from ` + "`" + `issueUpdateToken` + "`" + ` is for; null when ` + "`" + `redeemUpdateToken` + "`" + ` would refuse it. It is not used up. Open to everyone."
+  updateToken(token: String!): UpdateToken
   "The technical user that housekeeping runs as; null when none is configured. Needs read on ` + "`" + `sUserPage` + "`" + `."
   batchJobUser: User
   "Any record by its id. Needs read on the page that guards records of its kind."
@@ -471,10 +495,24 @@ type Query {
 
   "The users in scope. Needs read on ` + "`" + `sUserPage` + "`" + `."
   users(filter: UserFilter, orderBy: Order = KEY, first: Int = 50, after: String): UserConnection!
+  "For each of up to 1,000 texts, in the order given, the users in scope whose code or whole email it is. Needs read on ` + "`" + `sUserPage` + "`" + `."
+  matchUsers(texts: [String!]!): [UserMatch!]!
+  """
+  The direct roles, memberships and accounts in scope that will end, soonest first; with ` + "`" + `before` + "`" + `, only those that end before that instant.
+  Needs read on ` + "`" + `sUserPage` + "`" + `.
+  """
+  expiries(before: DateTime, first: Int = 50, after: String): ExpiryConnection!
   "The shared roles and those owned in scope. Needs read on ` + "`" + `sRolePage` + "`" + `."
   roles(search: String, organizationId: ID, orderBy: Order = KEY, first: Int = 50, after: String): RoleConnection!
   "The shared groups and those owned in scope. Needs read on ` + "`" + `sUserGroupPage` + "`" + `."
   userGroups(search: String, organizationId: ID, orderBy: Order = KEY, first: Int = 50, after: String): UserGroupConnection!
+  """
+  The roles that are ` + "`" + `editable` + "`" + ` in the ` + "`" + `roleMatrix` + "`" + ` of a user of an organization, which is the caller's when left out. Ordered by code.
+  Needs read on ` + "`" + `sRolePage` + "`" + `.
+  """
+  givableRoles(organizationId: ID, search: String, first: Int = 50, after: String): RoleConnection!
+  "Like ` + "`" + `givableRoles` + "`" + `, for the manual groups of ` + "`" + `groupMatrix` + "`" + `. Needs read on ` + "`" + `sUserGroupPage` + "`" + `."
+  givableGroups(organizationId: ID, search: String, first: Int = 50, after: String): UserGroupConnection!
   "The organizations in scope. Needs read on ` + "`" + `sOrganizationPage` + "`" + `."
   organizations(search: String, orderBy: Order = KEY, first: Int = 50, after: String): OrganizationConnection!
   "Every user type. Needs read on ` + "`" + `sUserTypePage` + "`" + `."
@@ -508,8 +546,24 @@ type Query {
   canAll(checks: [CheckInput!]!): [Boolean!]!
   "The answer of ` + "`" + `can` + "`" + ` with its grounds. Needs a signed-in caller, and read on ` + "`" + `sAccessCheckPage` + "`" + ` to ask about others."
   explain(user: String, permission: String!, object: String!, objectType: String = "Page", owner: String): Explanation!
-  "Every user in scope for whom ` + "`" + `can` + "`" + ` is true. Needs read on ` + "`" + `sAccessCheckPage` + "`" + `."
-  whoCan(permission: String!, object: String!, objectType: String = "Page", first: Int = 50, after: String): UserConnection!
+  "Every user in scope for whom ` + "`" + `can` + "`" + ` is true. Needs read on ` + "`" + `sAccessCheckPage` + "`" + `, and for ` + "`" + `search` + "`" + ` or the order ` + "`" + `NAME` + "`" + ` on ` + "`" + `sUserPage` + "`" + ` too."
+  whoCan(
+    permission: String!
+    object: String!
+    objectType: String = "Page"
+    search: String
+    orderBy: Order = KEY
+    first: Int = 50
+    after: String
+  ): UserConnection!
+  "Every user in scope who has ` + "`" + `power` + "`" + `. Guarded like ` + "`" + `whoCan` + "`" + `."
+  privilegedUsers(search: String, orderBy: Order = KEY, first: Int = 50, after: String): UserConnection!
+  """
+  The roles and manual groups that would turn a user's answer into yes, those with the least ` + "`" + `extra` + "`" + ` first. Empty when the answer is yes
+  already, when no role can change it, and for a user outside the caller's organization and its subsidiaries, even to a ` + "`" + `global_checker` + "`" + `.
+  Needs read on ` + "`" + `sAccessCheckPage` + "`" + ` and ` + "`" + `sRolePage` + "`" + `. Groups are listed only with read on ` + "`" + `sUserGroupPage` + "`" + `.
+  """
+  waysToGrant(user: String!, permission: String!, object: String!, objectType: String = "Page", first: Int = 10): [WayToGrant!]!
   """
   What the roles with these codes together allow on the object that a class backs; null when no object has that class.
   Needs read on ` + "`" + `sAccessCheckPage` + "`" + `.
@@ -518,8 +572,8 @@ type Query {
 
   "Who changed what, newest first. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   history(filter: ChangeFilter, first: Int = 50, after: String): ChangeConnection!
-  "The history with one line for each revision that holds a matching change, newest first. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
-  revisions(filter: ChangeFilter, first: Int = 50, after: String): ChangeSetConnection!
+  "The history with one line for each revision that holds a matching change, newest first unless ` + "`" + `oldestFirst` + "`" + `. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
+  revisions(filter: ChangeFilter, oldestFirst: Boolean = false, first: Int = 50, after: String): ChangeSetConnection!
   """
   Answers as the server would have at a past ` + "`" + `time` + "`" + `, or just after a ` + "`" + `revision` + "`" + `; give exactly one of them. It shows those who were then
   in the caller's scope. Needs read on ` + "`" + `sHistoryPage` + "`" + ` and on ` + "`" + `sAccessCheckPage` + "`" + `.
@@ -617,6 +671,17 @@ type Mutation {
   """
   eraseUser(id: ID!): Boolean
   """
+  Locks an account, ends its sessions and tokens, removes its direct roles, memberships and overrides, and replaces a type with ` + "`" + `bypassAcl` + "`" + `
+  by ` + "`" + `001` + "`" + `. An override that withholds what the caller cannot give stays, and grants nothing. Safe to repeat. Not for oneself or a
+  built-in user. Needs write on ` + "`" + `sUserPage` + "`" + `, and the right to remove each of these by hand.
+  """
+  offboardUser(id: ID!): UserPayload
+  """
+  Adds one user's direct roles and memberships, with their expiries, and their overrides and ` + "`" + `overridesOnly` + "`" + ` to another. No expiry is
+  brought forward, and two overrides on one object are united. Needs write on ` + "`" + `sUserPage` + "`" + `, and the right to read and give each of these by hand.
+  """
+  copyAccess(fromUserId: ID!, toUserId: ID!): UserPayload
+  """
   Creates or updates the user behind a contact record of another system. A new user's code is made from the name (` + "`" + `jane.doe` + "`" + `)
   and stays from then on. Needs create or write on ` + "`" + `sUserPage` + "`" + `, whichever it does.
   """
@@ -629,6 +694,11 @@ type Mutation {
   deleteUserType(id: ID!, dryRun: Boolean = false): DeletePayload
   "Adds a role. Needs create on ` + "`" + `sRolePage` + "`" + `."
   createRole(input: CreateRoleInput!): Role
+  """
+  Adds a role as ` + "`" + `createRole` + "`" + ` does, with the entries and grantable roles of another, and without its holders. Needs create on ` + "`" + `sRolePage` + "`" + `,
+  and the right to read and give each of these by hand.
+  """
+  copyRole(id: ID!, input: CreateRoleInput!): Role
   "Changes a role. Needs write on ` + "`" + `sRolePage` + "`" + `."
   updateRole(id: ID!, input: UpdateRoleInput!, expectedVersion: Int): Role
   "Removes a role with its entries, taking it from all who hold it. Needs delete on ` + "`" + `sRolePage` + "`" + `."
@@ -666,6 +736,10 @@ type Mutation {
   assignRole(userId: ID!, roleId: ID!, expiresAt: DateTime, dryRun: Boolean = false): UserPayload
   "Takes a direct role from a user, who may still inherit it from a group. Safe to repeat. Needs write on ` + "`" + `sUserPage` + "`" + `."
   unassignRole(userId: ID!, roleId: ID!, dryRun: Boolean = false): UserPayload
+  "` + "`" + `assignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `."
+  addRoleHolders(roleId: ID!, userIds: [ID!]!, expiresAt: DateTime): RolePayload
+  "` + "`" + `unassignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `."
+  removeRoleHolders(roleId: ID!, userIds: [ID!]!): RolePayload
   "Puts users into a manual group, until ` + "`" + `expiresAt` + "`" + ` if that is set. Safe to repeat. Needs write on ` + "`" + `sUserGroupPage` + "`" + `."
   addGroupMembers(groupId: ID!, userIds: [ID!]!, expiresAt: DateTime, dryRun: Boolean = false): UserGroupPayload
   "Takes users out of a manual group. Safe to repeat. Unknown ids are passed over, unless all are. Needs write on ` + "`" + `sUserGroupPage` + "`" + `."
@@ -726,6 +800,11 @@ type Mutation {
   "The net effect of the fields before this one in the operation, without other writers' changes in between. Needs a signed-in caller."
   impact: Impact
   """
+  The revision that holds the fields before this one, to pass to ` + "`" + `revert` + "`" + `; without ` + "`" + `@atomic` + "`" + `, that of the last one that changed anything.
+  Null when they changed nothing, and under ` + "`" + `@dryRun` + "`" + `. Needs a signed-in caller.
+  """
+  revision: Revision
+  """
   Undoes a revision by a new one, and returns that. Deleted records come back with their ids and links, but without passwords,
   sessions and tokens. A later change to the same field or link, or one that depends on a record that would go, is a ` + "`" + `CONFLICT` + "`" + `.
   Needs read on ` + "`" + `sHistoryPage` + "`" + `, and the right to make each step by hand.
@@ -754,7 +833,7 @@ type ServerInfo {
 """
 An account, of a person or a program. Needs read on ` + "`" + `sUserPage` + "`" + `, except for the caller's own. A user who is reached without that
 right, as in ` + "`" + `whoCan` + "`" + ` or ` + "`" + `members` + "`" + `, shows ` + "`" + `id` + "`" + ` and ` + "`" + `code` + "`" + `; one's own manager also shows their name; and those who may check access
-also see ` + "`" + `enabled` + "`" + `, ` + "`" + `effectiveRoles` + "`" + ` and ` + "`" + `permissions` + "`" + `.
+also see ` + "`" + `enabled` + "`" + `, ` + "`" + `effectiveRoles` + "`" + `, ` + "`" + `permissions` + "`" + ` and ` + "`" + `power` + "`" + `.
 """
 type User implements Node {
   id: ID!
@@ -837,6 +916,8 @@ type User implements Node {
   those codes. Needs read on ` + "`" + `sAccessCheckPage` + "`" + `, except for one's own.
   """
   permissions(objectType: String = "Page", objects: [String!]): [Authorization!]
+  "The user's administrative power; null when they have none, as while the account is disabled. Guarded like ` + "`" + `permissions` + "`" + `."
+  power: Power
   "The groups that the user could be in, with those that they are in ticked; see ` + "`" + `saveUserGroups` + "`" + `. Needs read on ` + "`" + `sUserGroupPage` + "`" + `."
   groupMatrix(search: String, first: Int = 1000, after: String): GroupChoiceConnection
   "The roles that the user could hold, with the direct ones ticked; see ` + "`" + `saveUserRoles` + "`" + `. Needs read on ` + "`" + `sRolePage` + "`" + `."
@@ -962,8 +1043,8 @@ type AclObjectType implements Node {
   packageName: String
   "True for ` + "`" + `Page` + "`" + `, which cannot be deleted."
   builtIn: Boolean!
-  "The objects of this type. Needs read on ` + "`" + `sAclObjectTypePage` + "`" + `."
-  objects(search: String, status: AclObjectStatus, first: Int = 50, after: String): AclObjectConnection
+  "The objects of this type; with ` + "`" + `builtIn` + "`" + `, only those that are built in, or only the others. Needs read on ` + "`" + `sAclObjectTypePage` + "`" + `."
+  objects(search: String, status: AclObjectStatus, builtIn: Boolean, orderBy: Order = KEY, first: Int = 50, after: String): AclObjectConnection
 }
 
 "What ` + "`" + `aclValidateObjects` + "`" + ` last found. A status never affects a decision."
@@ -1005,8 +1086,8 @@ type AclObject implements Node {
   path: [String!]!
   "The permissions that this object has beyond the five flags, in display order."
   actions: [AclAction!]!
-  "What each role may do with this object. Needs read on ` + "`" + `sAclEntryPage` + "`" + `."
-  entries(first: Int = 50, after: String): AclEntryConnection
+  "What each role may do with this object. ` + "`" + `search` + "`" + ` and ` + "`" + `orderBy` + "`" + ` go by the role. Needs read on ` + "`" + `sAclEntryPage` + "`" + `."
+  entries(search: String, orderBy: Order = KEY, first: Int = 50, after: String): AclEntryConnection
 }
 
 "A permission of one object beyond the five flags, such as a button."
@@ -1087,6 +1168,26 @@ type Access {
   effectiveRoles: [Role!]!
   "One item for each object of the type on which the user may do anything, ordered by object code; with ` + "`" + `objects` + "`" + `, only for those codes."
   permissions(objectType: String = "Page", objects: [String!]): [Authorization!]!
+  "` + "`" + `permissions` + "`" + ` for every object type, ordered by type and code."
+  allPermissions: [Authorization!]!
+}
+
+"What makes a user an administrator of this API."
+type Power {
+  "The codes of the pages that guard this API on which the user has a flag other than ` + "`" + `read` + "`" + `."
+  pages: [String!]!
+  "The codes of the ` + "`" + `global_` + "`" + ` roles that the user holds."
+  globalRoles: [String!]!
+  "Whether the user's type passes every check."
+  bypassAcl: Boolean!
+}
+
+"The users that a text names."
+type UserMatch {
+  "The text as it was given."
+  text: String!
+  "At most 5, beginning with the one whose code it is. More than one means that the text is ambiguous."
+  users: [User!]!
 }
 
 "One box of a role matrix."
@@ -1115,6 +1216,15 @@ type TemporaryAccess {
   expiresAt: DateTime!
 }
 
+"A direct role or a membership that will end; or the account itself, when ` + "`" + `role` + "`" + ` and ` + "`" + `group` + "`" + ` are both null."
+type Expiry {
+  user: User!
+  role: Role
+  group: UserGroup
+  "The instant at which it stops counting."
+  expiresAt: DateTime!
+}
+
 "Why a check came out as it did."
 enum Reason {
   "Allowed: one of the user's effective roles grants it."
@@ -1137,6 +1247,24 @@ enum Reason {
   UNKNOWN_PERMISSION
 }
 
+"What holds an account back. Of several, the first in this list is given."
+enum Restriction {
+  "` + "`" + `accountLocked` + "`" + ` is set."
+  LOCKED
+  "` + "`" + `active` + "`" + ` is not set."
+  INACTIVE
+  "` + "`" + `validated` + "`" + ` is not set."
+  NOT_VALIDATED
+  "` + "`" + `archived` + "`" + ` is set."
+  ARCHIVED
+  "` + "`" + `validFrom` + "`" + ` has not been reached."
+  NOT_YET_VALID
+  "` + "`" + `validTo` + "`" + ` has passed."
+  NO_LONGER_VALID
+  "` + "`" + `overridesOnly` + "`" + ` is set, and there is no override on the object."
+  OVERRIDES_ONLY
+}
+
 "A decision with its grounds."
 type Explanation {
   "Always what ` + "`" + `can` + "`" + ` answers."
@@ -1144,6 +1272,8 @@ type Explanation {
   reason: Reason!
   "The grounds in one sentence, to show to a person. Programs should read ` + "`" + `reason` + "`" + `."
   message: String!
+  "What holds the account back, where ` + "`" + `reason` + "`" + ` does not say; otherwise null."
+  restriction: Restriction
   "For each role that grants the permission, one shortest way in which the user holds it."
   paths: [GrantPath!]!
 }
@@ -1155,6 +1285,19 @@ type GrantPath {
   role: Role!
   "When this way ends; null when it does not."
   expiresAt: DateTime
+}
+
+"A role to assign, or a group to join, that would give a user a permission. Exactly one of ` + "`" + `role` + "`" + ` and ` + "`" + `group` + "`" + ` is set."
+type WayToGrant {
+  userId: ID!
+  role: Role
+  group: UserGroup
+  "How many other permissions the user would gain, on objects of all types."
+  extra: Int!
+  "Whether the user would be among the ` + "`" + `powerGains` + "`" + ` of the change."
+  administrative: Boolean!
+  "Whether the caller may do it now, with ` + "`" + `assignRole` + "`" + ` or ` + "`" + `addGroupMembers` + "`" + `."
+  givable: Boolean!
 }
 
 """
@@ -1170,6 +1313,13 @@ type Impact {
   lost: Int!
   "The differences, one for each user and object."
   changes(first: Int = 50, after: String): AccessChangeConnection!
+  """
+  The users who gain a flag, ` + "`" + `read` + "`" + ` included, on one of the pages that guard this API, or a ` + "`" + `global_` + "`" + ` role, or ` + "`" + `bypassAcl` + "`" + `. Ordered by code.
+  A role is not a permission, so there can be some while ` + "`" + `usersAffected` + "`" + ` is 0. In ` + "`" + `accessChanges` + "`" + `, only ` + "`" + `user` + "`" + ` narrows it.
+  """
+  powerGains(first: Int = 50, after: String): PowerGainConnection!
+  "All of ` + "`" + `changes` + "`" + ` as a file for a spreadsheet. At most 100,000 rows and 16 MiB, and once in a request."
+  csv: File!
 }
 
 "What one user gains and loses on one object."
@@ -1186,6 +1336,18 @@ type AccessChange {
   lost: [String!]!
 }
 
+"What one user gains over this API."
+type PowerGain {
+  "The user's code."
+  user: String!
+  "The codes of the pages that guard this API on which the user gains a flag."
+  pages: [String!]!
+  "The codes of the ` + "`" + `global_` + "`" + ` roles that the user gains."
+  globalRoles: [String!]!
+  "Whether the user comes to pass every check."
+  bypassAcl: Boolean!
+}
+
 "The result of changing a user's access."
 type UserPayload {
   "The user after the change; with the argument ` + "`" + `dryRun` + "`" + `, as they stand."
@@ -1200,7 +1362,7 @@ type UserGroupPayload {
   impact: Impact!
 }
 
-"The result of changing a role's entries."
+"The result of changing a role's entries or holders."
 type RolePayload {
   "The role after the change; with the argument ` + "`" + `dryRun` + "`" + `, as it stands."
   role: Role!
@@ -1260,6 +1422,13 @@ type NewApiToken {
   token: String!
 }
 
+"A token from ` + "`" + `issueUpdateToken` + "`" + ` that can still be redeemed."
+type UpdateToken {
+  "The login name of the account that it is for."
+  code: String!
+  expiresAt: DateTime!
+}
+
 "The changes of one transaction."
 type ChangeSet {
   revision: Revision!
@@ -1271,12 +1440,88 @@ type ChangeSet {
   operation: String!
   "How many of its changes lie in the caller's scope."
   changeCount: Int!
-  "The summary of its first change to a record, or else of its first change."
+  "The summary of ` + "`" + `mainChange` + "`" + `."
   summary: String!
+  "Its first change to a record, or else its first change to a link, or else its first change."
+  mainChange: Change!
   "The revisions that this one undid; empty unless that is all that it did."
   reverts: [Revision!]!
   "Those of its changes that lie in the caller's scope."
   changes(first: Int = 50, after: String): ChangeConnection!
+}
+
+"The sentences of the history, each with its ` + "`" + `names` + "`" + `. Later releases may add more; show ` + "`" + `summary` + "`" + ` for one that you do not know."
+enum Phrase {
+  "A record was created: its key."
+  CREATED
+  "A record was deleted: its key."
+  DELETED
+  "A record's fields changed: its key after the change."
+  CHANGED
+  "A direct role was given, or its expiry changed: user, role."
+  ROLE_GIVEN
+  "A direct role was taken: user, role."
+  ROLE_TAKEN
+  "A user joined a group, or that expiry changed: user, group."
+  MEMBER_ADDED
+  "A user left a group: user, group."
+  MEMBER_REMOVED
+  "A group got a role: group, role."
+  GROUP_ROLE_GIVEN
+  "A group lost a role: group, role."
+  GROUP_ROLE_TAKEN
+  "A group was nested: subgroup, parent."
+  SUBGROUP_ADDED
+  "A group was taken out of another: subgroup, parent."
+  SUBGROUP_REMOVED
+  "A role's holders may give another: role, grantable role."
+  GRANTABLE_ADDED
+  "They no longer may: role, grantable role."
+  GRANTABLE_REMOVED
+  "An entry was made or changed: role, object."
+  ENTRY_SET
+  "An entry was removed: role, object."
+  ENTRY_REMOVED
+  "An override was made or changed: user, object."
+  OVERRIDE_SET
+  "An override was removed: user, object."
+  OVERRIDE_CLEARED
+  "A password was set: user."
+  PASSWORD_SET
+  "A password was removed: user."
+  PASSWORD_REMOVED
+  "Sessions were ended: user."
+  SESSIONS_ENDED
+  "A session was ended because its refresh token was used twice: user."
+  REFRESH_TOKEN_REUSED
+  "Someone signed out: user."
+  SIGNED_OUT
+  "A deleted user came back, without a password, sessions or tokens: user."
+  USER_RESTORED
+  "An API token was made: user, token name. After an erasure, only the user."
+  API_TOKEN_MADE
+  "An API token was revoked: user, token name. After an erasure, only the user."
+  API_TOKEN_REVOKED
+  "All API tokens were revoked: user."
+  API_TOKENS_REVOKED
+  "An update token was issued: user."
+  UPDATE_TOKEN_ISSUED
+  "An update token was used or withdrawn: user."
+  UPDATE_TOKEN_ENDED
+  "A single sign-on binding was made: user, subject, issuer. After an erasure, only the user."
+  IDENTITY_BOUND
+  "A single sign-on binding was undone: user, subject, issuer. After an erasure, only the user."
+  IDENTITY_UNBOUND
+  "An identity provider manages the account from now on: user."
+  HANDED_TO_PROVISIONING
+  "The name is a provider's formatted name: user."
+  NAME_FORMATTED
+  "Personal data was erased: the label that replaces the user's code."
+  USER_ERASED
+  "A key for signing access tokens was made. No names."
+  SIGNING_KEY_MADE
+  "An application's classes were published: source."
+  CLASSES_PUBLISHED
 }
 
 "One line of the history. It outlives the records that it names, and holds no secrets."
@@ -1293,6 +1538,10 @@ type Change {
   entityId: ID!
   "The change in one sentence, to show to a person."
   summary: String!
+  "Which sentence ` + "`" + `summary` + "`" + ` is, for a client that words it itself; null when the names in it leave that in doubt."
+  phrase: Phrase
+  "The names in that sentence, as they were at the time, in the order that ` + "`" + `Phrase` + "`" + ` gives. Empty when ` + "`" + `phrase` + "`" + ` is null."
+  names: [String!]!
   "The record before the change; null when it was created."
   before: JSON
   "The record after the change; null when it was deleted."
@@ -1309,8 +1558,16 @@ type Past {
   can(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): Boolean!
   "What ` + "`" + `Query.explain` + "`" + ` answered."
   explain(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): PastExplanation!
-  "What ` + "`" + `Query.whoCan` + "`" + ` answered; with ` + "`" + `organizationId` + "`" + `, only for that organization's own users."
-  whoCan(permission: String!, object: String!, objectType: String = "Page", organizationId: ID, first: Int = 50, after: String): PastUserConnection!
+  "What ` + "`" + `Query.whoCan` + "`" + ` answered; with ` + "`" + `organizationId` + "`" + `, only for that organization's own users. ` + "`" + `search` + "`" + ` looks only at the codes of that time."
+  whoCan(
+    permission: String!
+    object: String!
+    objectType: String = "Page"
+    organizationId: ID
+    search: String
+    first: Int = 50
+    after: String
+  ): PastUserConnection!
   "A user's roles and permissions; null for one who did not exist, or was out of scope."
   access(user: String!): PastAccess
 }
@@ -1320,6 +1577,7 @@ type PastExplanation {
   allowed: Boolean!
   reason: Reason!
   message: String!
+  restriction: Restriction
   paths: [PastPath!]!
 }
 
@@ -1617,6 +1875,36 @@ type AccessChangeConnection {
 "A difference in access and its place in the list."
 type AccessChangeEdge {
   node: AccessChange!
+  cursor: String!
+}
+
+"One page of gains in administrative power."
+type PowerGainConnection {
+  nodes: [PowerGain!]!
+  edges: [PowerGainEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"A gain and its place in the list."
+type PowerGainEdge {
+  node: PowerGain!
+  cursor: String!
+}
+
+"One page of expiries."
+type ExpiryConnection {
+  nodes: [Expiry!]!
+  edges: [ExpiryEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"An expiry and its place in the list."
+type ExpiryEdge {
+  node: Expiry!
   cursor: String!
 }
 
@@ -1962,6 +2250,8 @@ func (ec *executionContext) childFields_Access(ctx context.Context, field graphq
 		return ec.fieldContext_Access_effectiveRoles(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Access_permissions(ctx, field)
+	case "allPermissions":
+		return ec.fieldContext_Access_allPermissions(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Access", field.Name)
 }
@@ -2230,6 +2520,10 @@ func (ec *executionContext) childFields_Change(ctx context.Context, field graphq
 		return ec.fieldContext_Change_entityId(ctx, field)
 	case "summary":
 		return ec.fieldContext_Change_summary(ctx, field)
+	case "phrase":
+		return ec.fieldContext_Change_phrase(ctx, field)
+	case "names":
+		return ec.fieldContext_Change_names(ctx, field)
 	case "before":
 		return ec.fieldContext_Change_before(ctx, field)
 	case "after":
@@ -2276,6 +2570,8 @@ func (ec *executionContext) childFields_ChangeSet(ctx context.Context, field gra
 		return ec.fieldContext_ChangeSet_changeCount(ctx, field)
 	case "summary":
 		return ec.fieldContext_ChangeSet_summary(ctx, field)
+	case "mainChange":
+		return ec.fieldContext_ChangeSet_mainChange(ctx, field)
 	case "reverts":
 		return ec.fieldContext_ChangeSet_reverts(ctx, field)
 	case "changes":
@@ -2318,6 +2614,44 @@ func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type DeletePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Expiry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "user":
+		return ec.fieldContext_Expiry_user(ctx, field)
+	case "role":
+		return ec.fieldContext_Expiry_role(ctx, field)
+	case "group":
+		return ec.fieldContext_Expiry_group(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Expiry_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Expiry", field.Name)
+}
+
+func (ec *executionContext) childFields_ExpiryConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ExpiryConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ExpiryConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ExpiryConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ExpiryConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ExpiryConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ExpiryEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ExpiryEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ExpiryEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ExpiryEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Explanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "allowed":
@@ -2326,6 +2660,8 @@ func (ec *executionContext) childFields_Explanation(ctx context.Context, field g
 		return ec.fieldContext_Explanation_reason(ctx, field)
 	case "message":
 		return ec.fieldContext_Explanation_message(ctx, field)
+	case "restriction":
+		return ec.fieldContext_Explanation_restriction(ctx, field)
 	case "paths":
 		return ec.fieldContext_Explanation_paths(ctx, field)
 	}
@@ -2414,6 +2750,10 @@ func (ec *executionContext) childFields_Impact(ctx context.Context, field graphq
 		return ec.fieldContext_Impact_lost(ctx, field)
 	case "changes":
 		return ec.fieldContext_Impact_changes(ctx, field)
+	case "powerGains":
+		return ec.fieldContext_Impact_powerGains(ctx, field)
+	case "csv":
+		return ec.fieldContext_Impact_csv(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Impact", field.Name)
 }
@@ -2618,6 +2958,8 @@ func (ec *executionContext) childFields_PastExplanation(ctx context.Context, fie
 		return ec.fieldContext_PastExplanation_reason(ctx, field)
 	case "message":
 		return ec.fieldContext_PastExplanation_message(ctx, field)
+	case "restriction":
+		return ec.fieldContext_PastExplanation_restriction(ctx, field)
 	case "paths":
 		return ec.fieldContext_PastExplanation_paths(ctx, field)
 	}
@@ -2682,6 +3024,56 @@ func (ec *executionContext) childFields_PastUserEdge(ctx context.Context, field 
 		return ec.fieldContext_PastUserEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PastUserEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Power(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "pages":
+		return ec.fieldContext_Power_pages(ctx, field)
+	case "globalRoles":
+		return ec.fieldContext_Power_globalRoles(ctx, field)
+	case "bypassAcl":
+		return ec.fieldContext_Power_bypassAcl(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Power", field.Name)
+}
+
+func (ec *executionContext) childFields_PowerGain(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "user":
+		return ec.fieldContext_PowerGain_user(ctx, field)
+	case "pages":
+		return ec.fieldContext_PowerGain_pages(ctx, field)
+	case "globalRoles":
+		return ec.fieldContext_PowerGain_globalRoles(ctx, field)
+	case "bypassAcl":
+		return ec.fieldContext_PowerGain_bypassAcl(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PowerGain", field.Name)
+}
+
+func (ec *executionContext) childFields_PowerGainConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_PowerGainConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_PowerGainConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PowerGainConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PowerGainConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PowerGainConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PowerGainEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PowerGainEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PowerGainEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PowerGainEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2822,6 +3214,16 @@ func (ec *executionContext) childFields_TemporaryAccess(ctx context.Context, fie
 	return nil, fmt.Errorf("no field named %q was found under type TemporaryAccess", field.Name)
 }
 
+func (ec *executionContext) childFields_UpdateToken(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "code":
+		return ec.fieldContext_UpdateToken_code(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_UpdateToken_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UpdateToken", field.Name)
+}
+
 func (ec *executionContext) childFields_User(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2906,6 +3308,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_overridesOnly(ctx, field)
 	case "permissions":
 		return ec.fieldContext_User_permissions(ctx, field)
+	case "power":
+		return ec.fieldContext_User_power(ctx, field)
 	case "groupMatrix":
 		return ec.fieldContext_User_groupMatrix(ctx, field)
 	case "roleMatrix":
@@ -3002,6 +3406,16 @@ func (ec *executionContext) childFields_UserGroupPayload(ctx context.Context, fi
 	return nil, fmt.Errorf("no field named %q was found under type UserGroupPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_UserMatch(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "text":
+		return ec.fieldContext_UserMatch_text(ctx, field)
+	case "users":
+		return ec.fieldContext_UserMatch_users(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserMatch", field.Name)
+}
+
 func (ec *executionContext) childFields_UserOverride(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "object":
@@ -3050,6 +3464,24 @@ func (ec *executionContext) childFields_UserType(ctx context.Context, field grap
 		return ec.fieldContext_UserType_builtIn(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UserType", field.Name)
+}
+
+func (ec *executionContext) childFields_WayToGrant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "userId":
+		return ec.fieldContext_WayToGrant_userId(ctx, field)
+	case "role":
+		return ec.fieldContext_WayToGrant_role(ctx, field)
+	case "group":
+		return ec.fieldContext_WayToGrant_group(ctx, field)
+	case "extra":
+		return ec.fieldContext_WayToGrant_extra(ctx, field)
+	case "administrative":
+		return ec.fieldContext_WayToGrant_administrative(ctx, field)
+	case "givable":
+		return ec.fieldContext_WayToGrant_givable(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WayToGrant", field.Name)
 }
 
 func (ec *executionContext) childFields_Workbook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3233,6 +3665,60 @@ func (ec *executionContext) field_AclObjectType_objects_args(ctx context.Context
 		return nil, err
 	}
 	args["status"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "builtIn",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["builtIn"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*access.Order, error) {
+			return ec.unmarshalOOrder2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_AclObject_entries_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*access.Order, error) {
+			return ec.unmarshalOOrder2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
@@ -3249,28 +3735,6 @@ func (ec *executionContext) field_AclObjectType_objects_args(ctx context.Context
 		return nil, err
 	}
 	args["after"] = arg3
-	return args, nil
-}
-
-func (ec *executionContext) field_AclObject_entries_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
-	var err error
-	args := map[string]any{}
-	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
-		func(ctx context.Context, v any) (*int, error) {
-			return ec.unmarshalOInt2ᚖint(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["first"] = arg0
-	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
-		func(ctx context.Context, v any) (*string, error) {
-			return ec.unmarshalOString2ᚖstring(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["after"] = arg1
 	return args, nil
 }
 
@@ -3297,6 +3761,28 @@ func (ec *executionContext) field_ChangeSet_changes_args(ctx context.Context, ra
 }
 
 func (ec *executionContext) field_Impact_changes_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Impact_powerGains_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
@@ -3381,6 +3867,36 @@ func (ec *executionContext) field_Mutation_addGroupMembers_args(ctx context.Cont
 		return nil, err
 	}
 	args["dryRun"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_addRoleHolders_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["roleId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["userIds"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "expiresAt",
+		func(ctx context.Context, v any) (*access.Instant, error) {
+			return ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["expiresAt"] = arg2
 	return args, nil
 }
 
@@ -3493,6 +4009,50 @@ func (ec *executionContext) field_Mutation_clearUserOverride_args(ctx context.Co
 		return nil, err
 	}
 	args["dryRun"] = arg2
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_copyAccess_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "fromUserId",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["fromUserId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "toUserId",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["toUserId"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_copyRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.CreateRoleInput, error) {
+			return ec.unmarshalNCreateRoleInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐCreateRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg1
 	return args, nil
 }
 
@@ -3888,6 +4448,20 @@ func (ec *executionContext) field_Mutation_login_args(ctx context.Context, rawAr
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_offboardUser_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_publishClasses_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3973,6 +4547,28 @@ func (ec *executionContext) field_Mutation_removeGroupMembers_args(ctx context.C
 		return nil, err
 	}
 	args["dryRun"] = arg2
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_removeRoleHolders_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["roleId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["userIds"] = arg1
 	return args, nil
 }
 
@@ -4791,22 +5387,30 @@ func (ec *executionContext) field_Past_whoCan_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["organizationId"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
-		func(ctx context.Context, v any) (*int, error) {
-			return ec.unmarshalOInt2ᚖint(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["first"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "search",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg5
+	args["search"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg6
 	return args, nil
 }
 
@@ -5056,6 +5660,36 @@ func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs ma
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_expiries_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*access.Instant, error) {
+			return ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5102,6 +5736,82 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_givableGroups_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_givableRoles_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_history_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5129,6 +5839,20 @@ func (ec *executionContext) field_Query_history_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["after"] = arg2
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_matchUsers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "texts",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalNString2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["texts"] = arg0
 	return args, nil
 }
 
@@ -5206,6 +5930,44 @@ func (ec *executionContext) field_Query_organizations_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_privilegedUsers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*access.Order, error) {
+			return ec.unmarshalOOrder2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_revisions_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5217,22 +5979,30 @@ func (ec *executionContext) field_Query_revisions_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["filter"] = arg0
-	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "oldestFirst",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["oldestFirst"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg2
+	args["after"] = arg3
 	return args, nil
 }
 
@@ -5309,6 +6079,20 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["after"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_updateToken_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "token",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["token"] = arg0
 	return args, nil
 }
 
@@ -5448,6 +6232,52 @@ func (ec *executionContext) field_Query_users_args(ctx context.Context, rawArgs 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_waysToGrant_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg4
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5475,22 +6305,38 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["objectType"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "first",
-		func(ctx context.Context, v any) (*int, error) {
-			return ec.unmarshalOInt2ᚖint(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["first"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "search",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg4
+	args["search"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*access.Order, error) {
+			return ec.unmarshalOOrder2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg6
 	return args, nil
 }
 
@@ -5995,6 +6841,38 @@ func (ec *executionContext) fieldContext_Access_permissions(ctx context.Context,
 	if fc.Args, err = ec.field_Access_permissions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Access_allPermissions(ctx context.Context, field graphql.CollectedField, obj *directory.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Access_allPermissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AllPermissions(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Authorization) graphql.Marshaler {
+			return ec.marshalNAuthorization2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐAuthorizationᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Access_allPermissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Access",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Authorization(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -7163,7 +8041,7 @@ func (ec *executionContext) _AclObject_entries(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.AclObject().Entries(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.AclObject().Entries(ctx, obj, fc.Args["search"].(*string), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Link]) graphql.Marshaler {
@@ -7496,7 +8374,7 @@ func (ec *executionContext) _AclObjectType_objects(ctx context.Context, field gr
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.AclObjectType().Objects(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*access.ObjectStatus), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.AclObjectType().Objects(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*access.ObjectStatus), fc.Args["builtIn"].(*bool), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Object]) graphql.Marshaler {
@@ -8205,6 +9083,52 @@ func (ec *executionContext) fieldContext_Change_summary(_ context.Context, field
 	return graphql.NewScalarFieldContext("Change", field, false, false, "String")
 }
 
+func (ec *executionContext) _Change_phrase(ctx context.Context, field graphql.CollectedField, obj *db.HistoryEntry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Change_phrase(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Change().Phrase(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Phrase) graphql.Marshaler {
+			return ec.marshalOPhrase2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPhrase(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Change_phrase(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Change", field, true, true, "Phrase")
+}
+
+func (ec *executionContext) _Change_names(ctx context.Context, field graphql.CollectedField, obj *db.HistoryEntry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Change_names(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Change().Names(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Change_names(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Change", field, true, true, "String")
+}
+
 func (ec *executionContext) _Change_before(ctx context.Context, field graphql.CollectedField, obj *db.HistoryEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8563,6 +9487,38 @@ func (ec *executionContext) fieldContext_ChangeSet_summary(_ context.Context, fi
 	return graphql.NewScalarFieldContext("ChangeSet", field, true, true, "String")
 }
 
+func (ec *executionContext) _ChangeSet_mainChange(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ChangeSet_mainChange(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ChangeSet().MainChange(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *db.HistoryEntry) graphql.Marshaler {
+			return ec.marshalNChange2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐHistoryEntry(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ChangeSet_mainChange(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ChangeSet",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Change(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _ChangeSet_reverts(ctx context.Context, field graphql.CollectedField, obj *model.ChangeSet) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8859,6 +9815,299 @@ func (ec *executionContext) fieldContext_DeletePayload_impact(_ context.Context,
 	return fc, nil
 }
 
+func (ec *executionContext) _Expiry_user(ctx context.Context, field graphql.CollectedField, obj *model.Expiry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Expiry_user(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.User, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.User) graphql.Marshaler {
+			return ec.marshalNUser2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐUser(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Expiry_user(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Expiry",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Expiry_role(ctx context.Context, field graphql.CollectedField, obj *model.Expiry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Expiry_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Role, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Expiry_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Expiry",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Expiry_group(ctx context.Context, field graphql.CollectedField, obj *model.Expiry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Expiry_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
+			return ec.marshalOUserGroup2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Expiry_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Expiry",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserGroup(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Expiry_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Expiry) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Expiry_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Instant) graphql.Marshaler {
+			return ec.marshalNDateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Expiry_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Expiry", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _ExpiryConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Expiry) graphql.Marshaler {
+			return ec.marshalNExpiry2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐExpiryᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ExpiryConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Expiry(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ExpiryConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[model.Expiry]) graphql.Marshaler {
+			return ec.marshalNExpiryEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ExpiryConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ExpiryEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ExpiryConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ExpiryConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ExpiryConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ExpiryConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ExpiryEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Expiry) graphql.Marshaler {
+			return ec.marshalNExpiry2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐExpiry(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ExpiryEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Expiry(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ExpiryEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.Expiry]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ExpiryEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ExpiryEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ExpiryEdge", field, false, false, "String")
+}
+
 func (ec *executionContext) _Explanation_allowed(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8926,6 +10175,29 @@ func (ec *executionContext) _Explanation_message(ctx context.Context, field grap
 }
 func (ec *executionContext) fieldContext_Explanation_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Explanation", field, false, false, "String")
+}
+
+func (ec *executionContext) _Explanation_restriction(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Explanation_restriction(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Restriction, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Restriction) graphql.Marshaler {
+			return ec.marshalORestriction2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRestriction(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Explanation_restriction(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Explanation", field, false, false, "Restriction")
 }
 
 func (ec *executionContext) _Explanation_paths(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
@@ -9546,6 +10818,82 @@ func (ec *executionContext) fieldContext_Impact_changes(ctx context.Context, fie
 	if fc.Args, err = ec.field_Impact_changes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Impact_powerGains(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Impact_powerGains(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Impact().PowerGains(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.PowerGain]) graphql.Marshaler {
+			return ec.marshalNPowerGainConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Impact_powerGains(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Impact",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PowerGainConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Impact_powerGains_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Impact_csv(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Impact_csv(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Impact().CSV(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.File) graphql.Marshaler {
+			return ec.marshalNFile2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐFile(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Impact_csv(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Impact",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_File(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -10961,6 +12309,94 @@ func (ec *executionContext) fieldContext_Mutation_eraseUser(ctx context.Context,
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_offboardUser(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_offboardUser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().OffboardUser(ctx, fc.Args["id"].(access.Ref))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
+			return ec.marshalOUserPayload2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserPayload(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_offboardUser(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_offboardUser_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_copyAccess(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_copyAccess(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CopyAccess(ctx, fc.Args["fromUserId"].(access.Ref), fc.Args["toUserId"].(access.Ref))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.UserPayload) graphql.Marshaler {
+			return ec.marshalOUserPayload2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserPayload(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_copyAccess(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_copyAccess_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_upsertContact(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -11175,6 +12611,50 @@ func (ec *executionContext) fieldContext_Mutation_createRole(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_createRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_copyRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_copyRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CopyRole(ctx, fc.Args["id"].(access.Ref), fc.Args["input"].(model.CreateRoleInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_copyRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_copyRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -11885,6 +13365,94 @@ func (ec *executionContext) fieldContext_Mutation_unassignRole(ctx context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_addRoleHolders(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_addRoleHolders(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().AddRoleHolders(ctx, fc.Args["roleId"].(access.Ref), fc.Args["userIds"].([]access.Ref), fc.Args["expiresAt"].(*access.Instant))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.RolePayload) graphql.Marshaler {
+			return ec.marshalORolePayload2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐRolePayload(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_addRoleHolders(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RolePayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_addRoleHolders_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_removeRoleHolders(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_removeRoleHolders(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RemoveRoleHolders(ctx, fc.Args["roleId"].(access.Ref), fc.Args["userIds"].([]access.Ref))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.RolePayload) graphql.Marshaler {
+			return ec.marshalORolePayload2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐRolePayload(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_removeRoleHolders(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RolePayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_removeRoleHolders_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_addGroupMembers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12575,6 +14143,29 @@ func (ec *executionContext) fieldContext_Mutation_impact(_ context.Context, fiel
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_revision(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Mutation().Revision(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Revision) graphql.Marshaler {
+			return ec.marshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Mutation", field, true, true, "Revision")
 }
 
 func (ec *executionContext) _Mutation_revert(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
@@ -13396,7 +14987,7 @@ func (ec *executionContext) _Past_whoCan(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Past().WhoCan(ctx, obj, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Past().WhoCan(ctx, obj, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.PastUser]) graphql.Marshaler {
@@ -13619,6 +15210,29 @@ func (ec *executionContext) _PastExplanation_message(ctx context.Context, field 
 }
 func (ec *executionContext) fieldContext_PastExplanation_message(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PastExplanation", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastExplanation_restriction(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastExplanation_restriction(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Restriction, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Restriction) graphql.Marshaler {
+			return ec.marshalORestriction2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRestriction(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_PastExplanation_restriction(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastExplanation", field, false, false, "Restriction")
 }
 
 func (ec *executionContext) _PastExplanation_paths(ctx context.Context, field graphql.CollectedField, obj *model.PastExplanation) (ret graphql.Marshaler) {
@@ -14043,6 +15657,341 @@ func (ec *executionContext) fieldContext_PastUserEdge_cursor(_ context.Context, 
 	return graphql.NewScalarFieldContext("PastUserEdge", field, false, false, "String")
 }
 
+func (ec *executionContext) _Power_pages(ctx context.Context, field graphql.CollectedField, obj *access.Power) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Power_pages(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Pages, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Power_pages(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Power", field, false, false, "String")
+}
+
+func (ec *executionContext) _Power_globalRoles(ctx context.Context, field graphql.CollectedField, obj *access.Power) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Power_globalRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.GlobalRoles, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Power_globalRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Power", field, false, false, "String")
+}
+
+func (ec *executionContext) _Power_bypassAcl(ctx context.Context, field graphql.CollectedField, obj *access.Power) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Power_bypassAcl(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.BypassACL, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Power_bypassAcl(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Power", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PowerGain_user(ctx context.Context, field graphql.CollectedField, obj *model.PowerGain) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGain_user(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.User, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGain_user(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGain", field, false, false, "String")
+}
+
+func (ec *executionContext) _PowerGain_pages(ctx context.Context, field graphql.CollectedField, obj *model.PowerGain) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGain_pages(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Pages, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGain_pages(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGain", field, false, false, "String")
+}
+
+func (ec *executionContext) _PowerGain_globalRoles(ctx context.Context, field graphql.CollectedField, obj *model.PowerGain) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGain_globalRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.GlobalRoles, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGain_globalRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGain", field, false, false, "String")
+}
+
+func (ec *executionContext) _PowerGain_bypassAcl(ctx context.Context, field graphql.CollectedField, obj *model.PowerGain) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGain_bypassAcl(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.BypassACL, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGain_bypassAcl(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGain", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PowerGainConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.PowerGain) graphql.Marshaler {
+			return ec.marshalNPowerGain2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPowerGainᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PowerGainConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PowerGain(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PowerGainConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[model.PowerGain]) graphql.Marshaler {
+			return ec.marshalNPowerGainEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PowerGainConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PowerGainEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PowerGainConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PowerGainConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PowerGainConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGainConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _PowerGainEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PowerGain) graphql.Marshaler {
+			return ec.marshalNPowerGain2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPowerGain(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PowerGainEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PowerGain(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PowerGainEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[model.PowerGain]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PowerGainEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PowerGainEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PowerGainEdge", field, false, false, "String")
+}
+
 func (ec *executionContext) _Query_me(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -14103,6 +16052,50 @@ func (ec *executionContext) fieldContext_Query_serverInfo(_ context.Context, fie
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ServerInfo(ctx, field)
 		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_updateToken(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_updateToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().UpdateToken(ctx, fc.Args["token"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *signin.UpdateToken) graphql.Marshaler {
+			return ec.marshalOUpdateToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐUpdateToken(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_updateToken(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UpdateToken(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_updateToken_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
 	}
 	return fc, nil
 }
@@ -14514,6 +16507,94 @@ func (ec *executionContext) fieldContext_Query_users(ctx context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_matchUsers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_matchUsers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().MatchUsers(ctx, fc.Args["texts"].([]string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.UserMatch) graphql.Marshaler {
+			return ec.marshalNUserMatch2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserMatchᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_matchUsers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserMatch(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_matchUsers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_expiries(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_expiries(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Expiries(ctx, fc.Args["before"].(*access.Instant), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.Expiry]) graphql.Marshaler {
+			return ec.marshalNExpiryConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_expiries(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ExpiryConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_expiries_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_roles(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -14596,6 +16677,94 @@ func (ec *executionContext) fieldContext_Query_userGroups(ctx context.Context, f
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_userGroups_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_givableRoles(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_givableRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().GivableRoles(ctx, fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Role]) graphql.Marshaler {
+			return ec.marshalNRoleConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_givableRoles(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RoleConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_givableRoles_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_givableGroups(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_givableGroups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().GivableGroups(ctx, fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Group]) graphql.Marshaler {
+			return ec.marshalNUserGroupConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_givableGroups(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserGroupConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_givableGroups_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -14919,7 +17088,7 @@ func (ec *executionContext) _Query_whoCan(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["search"].(*string), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.User]) graphql.Marshaler {
@@ -14947,6 +17116,94 @@ func (ec *executionContext) fieldContext_Query_whoCan(ctx context.Context, field
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_whoCan_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_privilegedUsers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_privilegedUsers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().PrivilegedUsers(ctx, fc.Args["search"].(*string), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.User]) graphql.Marshaler {
+			return ec.marshalNUserConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_privilegedUsers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_privilegedUsers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_waysToGrant(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_waysToGrant(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().WaysToGrant(ctx, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["first"].(*int))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.WayToGrant) graphql.Marshaler {
+			return ec.marshalNWayToGrant2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐWayToGrantᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_waysToGrant(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_WayToGrant(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_waysToGrant_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15051,7 +17308,7 @@ func (ec *executionContext) _Query_revisions(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Revisions(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Revisions(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["oldestFirst"].(*bool), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.ChangeSet]) graphql.Marshaler {
@@ -16534,6 +18791,52 @@ func (ec *executionContext) fieldContext_TemporaryAccess_expiresAt(_ context.Con
 	return graphql.NewScalarFieldContext("TemporaryAccess", field, false, false, "DateTime")
 }
 
+func (ec *executionContext) _UpdateToken_code(ctx context.Context, field graphql.CollectedField, obj *signin.UpdateToken) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UpdateToken_code(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Code, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UpdateToken_code(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UpdateToken", field, false, false, "String")
+}
+
+func (ec *executionContext) _UpdateToken_expiresAt(ctx context.Context, field graphql.CollectedField, obj *signin.UpdateToken) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UpdateToken_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Instant) graphql.Marshaler {
+			return ec.marshalNDateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UpdateToken_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UpdateToken", field, false, false, "DateTime")
+}
+
 func (ec *executionContext) _User_id(ctx context.Context, field graphql.CollectedField, obj *access.User) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -17588,6 +19891,38 @@ func (ec *executionContext) fieldContext_User_permissions(ctx context.Context, f
 	return fc, nil
 }
 
+func (ec *executionContext) _User_power(ctx context.Context, field graphql.CollectedField, obj *access.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_power(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().Power(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Power) graphql.Marshaler {
+			return ec.marshalOPower2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPower(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_power(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Power(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _User_groupMatrix(ctx context.Context, field graphql.CollectedField, obj *access.User) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -18442,6 +20777,61 @@ func (ec *executionContext) fieldContext_UserGroupPayload_impact(_ context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _UserMatch_text(ctx context.Context, field graphql.CollectedField, obj *model.UserMatch) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserMatch_text(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Text, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserMatch_text(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserMatch", field, false, false, "String")
+}
+
+func (ec *executionContext) _UserMatch_users(ctx context.Context, field graphql.CollectedField, obj *model.UserMatch) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserMatch_users(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Users, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.User) graphql.Marshaler {
+			return ec.marshalNUser2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐUserᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserMatch_users(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "UserMatch",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _UserOverride_object(ctx context.Context, field graphql.CollectedField, obj *model.UserOverride) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -18835,6 +21225,162 @@ func (ec *executionContext) _UserType_builtIn(ctx context.Context, field graphql
 }
 func (ec *executionContext) fieldContext_UserType_builtIn(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("UserType", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _WayToGrant_userId(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_userId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UserID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.ID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_userId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WayToGrant", field, false, false, "ID")
+}
+
+func (ec *executionContext) _WayToGrant_role(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Role, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "WayToGrant",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _WayToGrant_group(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
+			return ec.marshalOUserGroup2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "WayToGrant",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserGroup(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _WayToGrant_extra(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_extra(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Extra, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_extra(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WayToGrant", field, false, false, "Int")
+}
+
+func (ec *executionContext) _WayToGrant_administrative(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_administrative(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Administrative, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_administrative(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WayToGrant", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _WayToGrant_givable(ctx context.Context, field graphql.CollectedField, obj *directory.WayToGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WayToGrant_givable(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Givable, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_WayToGrant_givable(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WayToGrant", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Workbook_name(ctx context.Context, field graphql.CollectedField, obj *model.Workbook) (ret graphql.Marshaler) {
@@ -21920,6 +24466,11 @@ func (ec *executionContext) _Access(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Access_permissions(ctx, field, obj)
 				})
+		case "allPermissions":
+			out.Values[i] = ec._Access_allPermissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -22807,47 +25358,59 @@ func (ec *executionContext) _Change(ctx context.Context, sel ast.SelectionSet, o
 		case "revision":
 			out.Values[i] = ec._Change_revision(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "at":
 			out.Values[i] = ec._Change_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "actor":
 			out.Values[i] = ec._Change_actor(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "operation":
 			out.Values[i] = ec._Change_operation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "entityType":
 			out.Values[i] = ec._Change_entityType(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "entityId":
 			out.Values[i] = ec._Change_entityId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "summary":
 			out.Values[i] = ec._Change_summary(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "phrase":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Change_phrase(ctx, field, obj)
+				})
+		case "names":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Change_names(ctx, field, obj)
+				})
 		case "before":
 			out.Values[i] = ec._Change_before(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "after":
 			out.Values[i] = ec._Change_after(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -23001,6 +25564,12 @@ func (ec *executionContext) _ChangeSet(ctx context.Context, sel ast.SelectionSet
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ChangeSet_summary(ctx, field, obj)
+				})
+		case "mainChange":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ChangeSet_mainChange(ctx, field, obj)
 				})
 		case "reverts":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -23159,6 +25728,144 @@ func (ec *executionContext) _DeletePayload(ctx context.Context, sel ast.Selectio
 	return out
 }
 
+var expiryImplementors = []string{"Expiry"}
+
+func (ec *executionContext) _Expiry(ctx context.Context, sel ast.SelectionSet, obj *model.Expiry) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, expiryImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Expiry")
+		case "user":
+			out.Values[i] = ec._Expiry_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "role":
+			out.Values[i] = ec._Expiry_role(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "group":
+			out.Values[i] = ec._Expiry_group(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._Expiry_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var expiryConnectionImplementors = []string{"ExpiryConnection"}
+
+func (ec *executionContext) _ExpiryConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[model.Expiry]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, expiryConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ExpiryConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ExpiryConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ExpiryConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ExpiryConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ExpiryConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var expiryEdgeImplementors = []string{"ExpiryEdge"}
+
+func (ec *executionContext) _ExpiryEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[model.Expiry]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, expiryEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ExpiryEdge")
+		case "node":
+			out.Values[i] = ec._ExpiryEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._ExpiryEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var explanationImplementors = []string{"Explanation"}
 
 func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionSet, obj *access.Explanation) graphql.Marshaler {
@@ -23183,6 +25890,11 @@ func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionS
 		case "message":
 			out.Values[i] = ec._Explanation_message(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "restriction":
+			out.Values[i] = ec._Explanation_restriction(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		case "paths":
@@ -23500,6 +26212,18 @@ func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, o
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Impact_changes(ctx, field, obj)
+				})
+		case "powerGains":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Impact_powerGains(ctx, field, obj)
+				})
+		case "csv":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Impact_csv(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -23963,6 +26687,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "offboardUser":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_offboardUser(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "copyAccess":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_copyAccess(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "upsertContact":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_upsertContact(ctx, field)
@@ -23994,6 +26732,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "createRole":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_createRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "copyRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_copyRole(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -24110,6 +26855,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "addRoleHolders":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_addRoleHolders(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "removeRoleHolders":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_removeRoleHolders(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "addGroupMembers":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_addGroupMembers(ctx, field)
@@ -24218,6 +26977,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "impact":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_impact(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "revision":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revision(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -24640,6 +27406,11 @@ func (ec *executionContext) _PastExplanation(ctx context.Context, sel ast.Select
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "restriction":
+			out.Values[i] = ec._PastExplanation_restriction(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "paths":
 			out.Values[i] = ec._PastExplanation_paths(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -24881,6 +27652,187 @@ func (ec *executionContext) _PastUserEdge(ctx context.Context, sel ast.Selection
 	return out
 }
 
+var powerImplementors = []string{"Power"}
+
+func (ec *executionContext) _Power(ctx context.Context, sel ast.SelectionSet, obj *access.Power) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, powerImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Power")
+		case "pages":
+			out.Values[i] = ec._Power_pages(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "globalRoles":
+			out.Values[i] = ec._Power_globalRoles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "bypassAcl":
+			out.Values[i] = ec._Power_bypassAcl(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var powerGainImplementors = []string{"PowerGain"}
+
+func (ec *executionContext) _PowerGain(ctx context.Context, sel ast.SelectionSet, obj *model.PowerGain) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, powerGainImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PowerGain")
+		case "user":
+			out.Values[i] = ec._PowerGain_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pages":
+			out.Values[i] = ec._PowerGain_pages(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "globalRoles":
+			out.Values[i] = ec._PowerGain_globalRoles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "bypassAcl":
+			out.Values[i] = ec._PowerGain_bypassAcl(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var powerGainConnectionImplementors = []string{"PowerGainConnection"}
+
+func (ec *executionContext) _PowerGainConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[model.PowerGain]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, powerGainConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PowerGainConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PowerGainConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PowerGainConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PowerGainConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._PowerGainConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var powerGainEdgeImplementors = []string{"PowerGainEdge"}
+
+func (ec *executionContext) _PowerGainEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[model.PowerGain]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, powerGainEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PowerGainEdge")
+		case "node":
+			out.Values[i] = ec._PowerGainEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._PowerGainEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var queryImplementors = []string{"Query"}
 
 func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) graphql.Marshaler {
@@ -24911,6 +27863,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_serverInfo(ctx, field)
+				})
+		case "updateToken":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_updateToken(ctx, field)
 				})
 		case "batchJobUser":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -24972,6 +27930,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_users(ctx, field)
 				})
+		case "matchUsers":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_matchUsers(ctx, field)
+				})
+		case "expiries":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_expiries(ctx, field)
+				})
 		case "roles":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -24983,6 +27953,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_userGroups(ctx, field)
+				})
+		case "givableRoles":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_givableRoles(ctx, field)
+				})
+		case "givableGroups":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_givableGroups(ctx, field)
 				})
 		case "organizations":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -25037,6 +28019,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_whoCan(ctx, field)
+				})
+		case "privilegedUsers":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_privilegedUsers(ctx, field)
+				})
+		case "waysToGrant":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_waysToGrant(ctx, field)
 				})
 		case "authorizationByClass":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -25632,6 +28626,44 @@ func (ec *executionContext) _TemporaryAccess(ctx context.Context, sel ast.Select
 	return out
 }
 
+var updateTokenImplementors = []string{"UpdateToken"}
+
+func (ec *executionContext) _UpdateToken(ctx context.Context, sel ast.SelectionSet, obj *signin.UpdateToken) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, updateTokenImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UpdateToken")
+		case "code":
+			out.Values[i] = ec._UpdateToken_code(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._UpdateToken_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var userImplementors = []string{"User", "Node"}
 
 func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj *access.User) graphql.Marshaler {
@@ -25861,6 +28893,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_permissions(ctx, field, obj)
+				})
+		case "power":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_power(ctx, field, obj)
 				})
 		case "groupMatrix":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -26203,6 +29241,44 @@ func (ec *executionContext) _UserGroupPayload(ctx context.Context, sel ast.Selec
 	return out
 }
 
+var userMatchImplementors = []string{"UserMatch"}
+
+func (ec *executionContext) _UserMatch(ctx context.Context, sel ast.SelectionSet, obj *model.UserMatch) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, userMatchImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UserMatch")
+		case "text":
+			out.Values[i] = ec._UserMatch_text(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "users":
+			out.Values[i] = ec._UserMatch_users(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var userOverrideImplementors = []string{"UserOverride", "Permissions"}
 
 func (ec *executionContext) _UserOverride(ctx context.Context, sel ast.SelectionSet, obj *model.UserOverride) graphql.Marshaler {
@@ -26349,6 +29425,64 @@ func (ec *executionContext) _UserType(ctx context.Context, sel ast.SelectionSet,
 			}
 		case "builtIn":
 			out.Values[i] = ec._UserType_builtIn(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var wayToGrantImplementors = []string{"WayToGrant"}
+
+func (ec *executionContext) _WayToGrant(ctx context.Context, sel ast.SelectionSet, obj *directory.WayToGrant) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, wayToGrantImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("WayToGrant")
+		case "userId":
+			out.Values[i] = ec._WayToGrant_userId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "role":
+			out.Values[i] = ec._WayToGrant_role(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "group":
+			out.Values[i] = ec._WayToGrant_group(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "extra":
+			out.Values[i] = ec._WayToGrant_extra(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "administrative":
+			out.Values[i] = ec._WayToGrant_administrative(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "givable":
+			out.Values[i] = ec._WayToGrant_givable(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -27059,6 +30193,26 @@ func (ec *executionContext) marshalNApiToken2ᚖgithubᚗcomᚋrolegraphᚋroleg
 	return ec._ApiToken(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNAuthorization2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐAuthorization(ctx context.Context, sel ast.SelectionSet, v access.Authorization) graphql.Marshaler {
+	return ec._Authorization(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNAuthorization2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐAuthorizationᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Authorization) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNAuthorization2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐAuthorization(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) marshalNAuthorization2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐAuthorizationᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Authorization) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -27314,6 +30468,62 @@ func (ec *executionContext) marshalNDateTime2githubᚗcomᚋrolegraphᚋrolegrap
 		graphql.AddInvalidNullFromMarshaler(ctx, "DateTime!")
 	}
 	return res
+}
+
+func (ec *executionContext) marshalNExpiry2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐExpiryᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Expiry) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNExpiry2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐExpiry(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNExpiry2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐExpiry(ctx context.Context, sel ast.SelectionSet, v *model.Expiry) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Expiry!")
+		return graphql.Null
+	}
+	return ec._Expiry(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNExpiryConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[model.Expiry]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ExpiryConnection!")
+		return graphql.Null
+	}
+	return ec._ExpiryConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNExpiryEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[model.Expiry]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNExpiryEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNExpiryEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[model.Expiry]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ExpiryEdge!")
+		return graphql.Null
+	}
+	return ec._ExpiryEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalNExplanation2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐExplanation(ctx context.Context, sel ast.SelectionSet, v *access.Explanation) graphql.Marshaler {
@@ -27830,6 +31040,62 @@ func (ec *executionContext) marshalNPastUserEdge2ᚖgithubᚗcomᚋrolegraphᚋr
 	return ec._PastUserEdge(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNPowerGain2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPowerGainᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PowerGain) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPowerGain2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPowerGain(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPowerGain2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPowerGain(ctx context.Context, sel ast.SelectionSet, v *model.PowerGain) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PowerGain!")
+		return graphql.Null
+	}
+	return ec._PowerGain(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPowerGainConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[model.PowerGain]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PowerGainConnection!")
+		return graphql.Null
+	}
+	return ec._PowerGainConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPowerGainEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[model.PowerGain]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPowerGainEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPowerGainEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[model.PowerGain]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PowerGainEdge!")
+		return graphql.Null
+	}
+	return ec._PowerGainEdge(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNPreferencesInput2githubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPreferencesInput(ctx context.Context, v any) (model.PreferencesInput, error) {
 	res, err := ec.unmarshalInputPreferencesInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -28219,6 +31485,30 @@ func (ec *executionContext) marshalNUserGroupEdge2ᚖgithubᚗcomᚋrolegraphᚋ
 	return ec._UserGroupEdge(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNUserMatch2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserMatchᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.UserMatch) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNUserMatch2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserMatch(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNUserMatch2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserMatch(ctx context.Context, sel ast.SelectionSet, v *model.UserMatch) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "UserMatch!")
+		return graphql.Null
+	}
+	return ec._UserMatch(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNUserOverride2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐUserOverride(ctx context.Context, sel ast.SelectionSet, v *model.UserOverride) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "UserOverride!")
@@ -28249,6 +31539,30 @@ func (ec *executionContext) marshalNUserType2ᚖgithubᚗcomᚋrolegraphᚋroleg
 		return graphql.Null
 	}
 	return ec._UserType(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNWayToGrant2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐWayToGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.WayToGrant) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNWayToGrant2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐWayToGrant(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNWayToGrant2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐWayToGrant(ctx context.Context, sel ast.SelectionSet, v *directory.WayToGrant) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "WayToGrant!")
+		return graphql.Null
+	}
+	return ec._WayToGrant(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalNWorkbook2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐWorkbook(ctx context.Context, sel ast.SelectionSet, v *model.Workbook) graphql.Marshaler {
@@ -28871,6 +32185,51 @@ func (ec *executionContext) marshalOPastAccess2ᚖgithubᚗcomᚋrolegraphᚋrol
 	return ec._PastAccess(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalOPhrase2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPhrase(ctx context.Context, v any) (*access.Phrase, error) {
+	if v == nil {
+		return nil, nil
+	}
+	tmp, err := graphql.UnmarshalString(v)
+	res := access.Phrase(tmp)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOPhrase2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPhrase(ctx context.Context, sel ast.SelectionSet, v *access.Phrase) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(string(*v))
+	return res
+}
+
+func (ec *executionContext) marshalOPower2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPower(ctx context.Context, sel ast.SelectionSet, v *access.Power) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Power(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalORestriction2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRestriction(ctx context.Context, v any) (*access.Restriction, error) {
+	if v == nil {
+		return nil, nil
+	}
+	tmp, err := graphql.UnmarshalString(v)
+	res := access.Restriction(tmp)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalORestriction2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRestriction(ctx context.Context, sel ast.SelectionSet, v *access.Restriction) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(string(*v))
+	return res
+}
+
 func (ec *executionContext) unmarshalORevision2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx context.Context, v any) (*access.Revision, error) {
 	if v == nil {
 		return nil, nil
@@ -29011,6 +32370,13 @@ func (ec *executionContext) marshalOString2ᚖstring(ctx context.Context, sel as
 	_ = ctx
 	res := graphql.MarshalString(*v)
 	return res
+}
+
+func (ec *executionContext) marshalOUpdateToken2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋsigninᚐUpdateToken(ctx context.Context, sel ast.SelectionSet, v *signin.UpdateToken) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._UpdateToken(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOUser2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐUserᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.User) graphql.Marshaler {

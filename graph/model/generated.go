@@ -247,10 +247,11 @@ type ImportTable struct {
 
 // A past decision with its grounds. The fields mean what they do on `Explanation`.
 type PastExplanation struct {
-	Allowed bool          `json:"allowed"`
-	Reason  access.Reason `json:"reason"`
-	Message string        `json:"message"`
-	Paths   []*PastPath   `json:"paths"`
+	Allowed     bool                `json:"allowed"`
+	Reason      access.Reason       `json:"reason"`
+	Message     string              `json:"message"`
+	Restriction *access.Restriction `json:"restriction,omitempty"`
+	Paths       []*PastPath         `json:"paths"`
 }
 
 // One way in which a user held a role.
@@ -281,7 +282,7 @@ type PreferencesInput struct {
 	DesktopMenuBar   graphql.Omittable[*bool]   `json:"desktopMenuBar,omitempty"`
 }
 
-// The result of changing a role's entries.
+// The result of changing a role's entries or holders.
 type RolePayload struct {
 	// The role after the change; with the argument `dryRun`, as it stands.
 	Role   *access.Role   `json:"role"`
@@ -383,6 +384,14 @@ type UserGroupPayload struct {
 	// The group after the change; with the argument `dryRun`, as it stands.
 	UserGroup *access.Group  `json:"userGroup"`
 	Impact    *access.Impact `json:"impact"`
+}
+
+// The users that a text names.
+type UserMatch struct {
+	// The text as it was given.
+	Text string `json:"text"`
+	// At most 5, beginning with the one whose code it is. More than one means that the text is ambiguous.
+	Users []*access.User `json:"users"`
 }
 
 // The result of changing a user's access.

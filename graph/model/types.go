@@ -40,3 +40,17 @@ type ChangeSet struct {
 	Revision access.Revision
 	Entry    func() (db.RevisionEntry, error)
 }
+
+// PowerGain is what one user gains over the API.
+type PowerGain struct {
+	User string
+	access.Power
+}
+
+// Expiry is the end of a direct role, of a membership, or else of an account.
+type Expiry struct {
+	User      *access.User
+	Role      *access.Role
+	Group     *access.Group
+	ExpiresAt access.Instant
+}

@@ -37,7 +37,8 @@ var neverSucceeding = strings.Fields(`
 var mutationWeights = map[string]int{
 	"updateUser": 50, "createUser": 10, "assignRole": 14, "saveAclMatrix": 10, "setUserOverride": 10, "clearUserOverride": 10, "importFiles": 12,
 	"updateRole": 8, "addGroupMembers": 8, "saveUserGroupRoles": 6, "createApiToken": 6, "issueUpdateToken": 6,
-	"setDesktopDarkTheme": 1, "setDesktopLightTheme": 1, "updatePreferences": 1, "revert": 16, "eraseUser": 12, "impact": 1,
+	"setDesktopDarkTheme": 1, "setDesktopLightTheme": 1, "updatePreferences": 1, "revert": 16, "eraseUser": 12, "impact": 1, "revision": 1,
+	"offboardUser": 10, "copyAccess": 14, "copyRole": 8, "addRoleHolders": 6,
 }
 
 // leastSeen says how often a run must get to each case that few requests reach.

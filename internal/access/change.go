@@ -17,10 +17,11 @@ type Revision int64
 type Event struct {
 	EventKind Kind `json:"-"`
 	// SubjectID is the user whom it concerns, or else the id of the key or source.
-	SubjectID ID     `json:"subjectId"`
-	Summary   string `json:"-"`
+	SubjectID ID `json:"subjectId"`
 	// OrganizationID is whose history shows it. It is zero when that is everyone's.
 	OrganizationID ID `json:"-"`
+	// summary is set by NewEvent alone, so that the history holds no sentence that cannot be read back.
+	summary string
 }
 
 // Kind implements Record.

@@ -50,9 +50,14 @@ func (s Subject) Decide(question Question, now Instant) Reason {
 	return s.decide(object, bit, s.isOwner(question), now)
 }
 
-// HasFlag asks about one of the pages that guard the API. An organization's own object of that code has no say in it.
+// apiPage finds one of the pages that guard the API. An organization's own object of that code has no say there.
+func (m *Model) apiPage(code string) slot {
+	return m.objects.findKey(namespace{objectType: m.objectTypes.findKey(namespace{}, PageType)}, code)
+}
+
+// HasFlag asks about one of the pages that guard the API.
 func (s Subject) HasFlag(page string, flag Flag, now Instant) bool {
-	object := s.m.objects.findKey(namespace{objectType: s.m.objectTypes.findKey(namespace{}, PageType)}, page)
+	object := s.m.apiPage(page)
 	return object != 0 && s.decide(object, int(flag), false, now).Allowed()
 }
 
@@ -176,6 +181,11 @@ func (s Subject) allRights(now Instant) []edge[Rights] {
 	if s.slot == 0 || !s.Enabled(now) {
 		return nil
 	}
+	return s.rightsWith(s.roleSlots(now))
+}
+
+// rightsWith is allRights for the user if they had just these roles.
+func (s Subject) rightsWith(roles []slot) []edge[Rights] {
 	var all []edge[Rights]
 	if s.Bypasses() {
 		for object := range s.m.objects.slots() {
@@ -183,7 +193,7 @@ func (s Subject) allRights(now Instant) []edge[Rights] {
 		}
 	} else {
 		lists := [][]edge[Rights]{s.m.overrides.from(s.slot)}
-		for _, role := range s.roleSlots(now) {
+		for _, role := range roles {
 			lists = append(lists, s.m.entries.from(role))
 		}
 		all = mergeAll(lists)
@@ -246,8 +256,21 @@ func (s Subject) Permissions(objectType string, codes []string, now Instant) []A
 	} else if s.Enabled(now) {
 		granted = s.rightsByCode(wanted, codes, now)
 	}
+	return m.authorizations(granted)
+}
+
+// AllPermissions is Permissions for every type, by type and then by code.
+func (s Subject) AllPermissions(now Instant) []Authorization {
+	return s.m.authorizations(s.allRights(now))
+}
+
+func (m *Model) authorizations(granted []edge[Rights]) []Authorization {
 	slices.SortFunc(granted, func(a, b edge[Rights]) int {
 		x, y := m.objects.rows.peek(a.to), m.objects.rows.peek(b.to)
+		if x.space.objectType != y.space.objectType {
+			types := &m.objectTypes.rows
+			return strings.Compare(types.peek(x.space.objectType).key, types.peek(y.space.objectType).key)
+		}
 		if order := strings.Compare(x.key, y.key); order != 0 {
 			return order
 		}

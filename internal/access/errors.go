@@ -65,5 +65,16 @@ func AsError(err error) *Error {
 	return &Error{Code: Internal, Message: "Something went wrong in the server. Its log has the cause.", Cause: err}
 }
 
+// Prefixed puts a sentence before the message of an Error. Any other error, and nil, stay as they are.
+func Prefixed(err error, format string, args ...any) error {
+	coded, is := errors.AsType[*Error](err)
+	if !is {
+		return err
+	}
+	prefixed := *coded
+	prefixed.Message = fmt.Sprintf(format, args...) + " " + coded.Message
+	return &prefixed
+}
+
 // HasCode reports whether err is an Error with that code.
 func HasCode(err error, code Code) bool { return err != nil && AsError(err).Code == code }

@@ -12,7 +12,9 @@ type Explanation struct {
 	Allowed bool
 	Reason  Reason
 	Message string
-	Paths   []GrantPath
+	// Restriction is nil unless it says more than Reason.
+	Restriction *Restriction
+	Paths       []GrantPath
 }
 
 // GrantPath is one way in which a user holds a role.
@@ -30,12 +32,26 @@ func (m *Model) Explain(scope Scope, user string, question Question, now Instant
 		return Explanation{Reason: UnknownUser, Message: fmt.Sprintf("There is no user %s.", user)}
 	}
 	reason := subject.Decide(question, now)
-	explanation := Explanation{Allowed: reason.Allowed(), Reason: reason}
+	explanation := Explanation{
+		Allowed: reason.Allowed(), Reason: reason, Restriction: subject.restriction(reason, question, now)}
 	if reason == RoleGrant {
 		explanation.Paths = subject.grantPaths(question, now)
 	}
 	explanation.Message = subject.message(explanation, question, now)
 	return explanation
+}
+
+func (s Subject) restriction(reason Reason, question Question, now Instant) *Restriction {
+	switch reason {
+	case AccountDisabled:
+		return new(s.AccountStatus().disabledBy(now))
+	case OverrideDenial:
+		object, _, _ := s.resolve(question)
+		if _, overridden := s.m.overrides.get(s.slot, object); !overridden {
+			return new(OverridesOnly)
+		}
+	}
+	return nil
 }
 
 func (s Subject) message(e Explanation, q Question, now Instant) string {
@@ -54,8 +70,7 @@ func (s Subject) message(e Explanation, q Question, now Instant) string {
 	case OverrideGrant:
 		return has + " through a personal override."
 	case OverrideDenial:
-		object, _, _ := s.resolve(q)
-		if _, overridden := s.m.overrides.get(s.slot, object); !overridden {
+		if e.Restriction != nil {
 			return lacks + ", because only overrides count for this account and there is none here."
 		}
 		return lacks + ", because a personal override leaves it out."

@@ -149,14 +149,15 @@ func (m *Model) GrantOf(object ID, rights Rights) Grant { return m.catalogueOf(o
 
 // RolesOfGroup lists the roles that come with being in a group: its own and its ancestors'.
 func (m *Model) RolesOfGroup(group ID) []*Role {
-	var roles []slot
-	if start := m.groups.find(group); start != 0 {
-		for _, ancestor := range m.withAncestors([]slot{start}) {
-			for _, edge := range m.groupRoles.from(ancestor) {
-				roles = append(roles, edge.to)
-			}
+	return m.rolesByCode(m.roleSlotsOfGroup(m.groups.find(group)))
+}
+
+func (m *Model) roleSlotsOfGroup(group slot) (roles []slot) {
+	for _, ancestor := range m.withAncestors([]slot{group}) {
+		for _, edge := range m.groupRoles.from(ancestor) {
+			roles = append(roles, edge.to)
 		}
 	}
 	slices.Sort(roles)
-	return m.rolesByCode(slices.Compact(roles))
+	return slices.Compact(roles)
 }

@@ -83,7 +83,7 @@ func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 	var parts []slot
 	switch {
 	case s.slot == 0 || !s.Enabled(now):
-	case s.IsSupervisor() || s.AccountStatus().OverridesOnly || len(s.m.overrides.from(s.slot)) > 0:
+	case s.IsSupervisor() || s.hasOverrides():
 		parts = []slot{0, s.slot}
 	default:
 		parts = append([]slot{s.account().organization, s.account().userType}, s.roleSlots(now)...)

@@ -107,26 +107,6 @@ type AccountStatus struct {
 	ValidTo         Instant `json:"validTo,omitzero"`
 }
 
-// DisabledReason says why the account is not enabled, or is empty when it is.
-// Like every expiry, ValidTo excludes its own instant.
-func (s AccountStatus) DisabledReason(now Instant) string {
-	switch {
-	case s.AccountLocked:
-		return "is locked"
-	case !s.Active:
-		return "is not active"
-	case !s.Validated:
-		return "is not validated"
-	case s.Archived:
-		return "is archived"
-	case now < s.ValidFrom:
-		return "is not valid yet"
-	case s.ValidTo.Passed(now):
-		return "is no longer valid"
-	}
-	return ""
-}
-
 // Role is a named set of permissions.
 type Role struct {
 	Header

@@ -74,10 +74,18 @@ func (s Subject) IsSupervisor() bool           { return s.slot == s.m.supervisor
 func (s Subject) SortKey() string { return s.m.users.rows.peek(s.slot).key }
 
 // Enabled reports whether the account's flags and dates allow its use.
-func (s Subject) Enabled(now Instant) bool { return s.account().status.DisabledReason(now) == "" }
+func (s Subject) Enabled(now Instant) bool { return s.account().status.disabledBy(now) == "" }
 
 // Bypasses reports whether the user's type passes every permission check.
 func (s Subject) Bypasses() bool { return s.m.userTypes.get(s.account().userType).BypassACL }
+
+// hasOverrides reports whether there is an object on which overrides decide for the user.
+func (s Subject) hasOverrides() bool {
+	return s.account().status.OverridesOnly || len(s.m.overrides.from(s.slot)) > 0
+}
+
+// CodeOnly stands in for the user where nothing may depend on their profile.
+func (s Subject) CodeOnly() *User { return &User{Code: s.Code(), Profile: Profile{Name: s.Code()}} }
 
 // CredentialsChanged is the last revision since the model's origin that touched the user's sessions or tokens.
 func (s Subject) CredentialsChanged() Revision { return s.m.credentialsChanged.get(s.slot) }

@@ -253,22 +253,14 @@ func (a *Authority) mayManage(user *access.User) error {
 	refuse := func(power string) error {
 		return forbidden("You cannot change %s, who has %s while you do not.", user.Code, power)
 	}
-	for _, code := range []string{access.GlobalSupervisorRole, access.GlobalCheckerRole} {
-		if target.HoldsShared(code, now) && !self.HoldsShared(code, now) {
-			return refuse("the role " + code)
-		}
-	}
-	if target.Bypasses() && !self.Bypasses() {
+	beyond := target.APIRights(now).Without(self.APIRights(now))
+	if named := beyond.Named(); len(named.GlobalRoles) > 0 {
+		return refuse("the role " + named.GlobalRoles[0])
+	} else if named.BypassACL {
 		return refuse("a user type that bypasses the ACL")
 	}
-	for _, page := range access.APIPages {
-		object := a.model.ObjectByCode(access.PageType, page)
-		beyond := target.Rights(object.ID, now).Without(self.Rights(object.ID, now))
-		for flag := access.Read; flag <= access.Administer; flag++ {
-			if beyond.Has(flag) {
-				return refuse(flag.String() + " on " + page)
-			}
-		}
+	for page, flag := range beyond.Flags() {
+		return refuse(flag.String() + " on " + page)
 	}
 	return nil
 }

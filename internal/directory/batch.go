@@ -32,7 +32,8 @@ type Batch struct {
 	set    *changeSet
 	failed error
 
-	impact *access.Impact
+	impact   *access.Impact
+	revision access.Revision
 	// made holds the owner of each role, group and object that the writes have created.
 	made map[access.ID]access.ID
 }
@@ -88,6 +89,9 @@ func (b *Batch) note(caller Caller, outcome *Outcome) {
 		return
 	}
 	b.impact = b.impact.Then(outcome.Impact)
+	if len(outcome.Changes) > 0 && !outcome.DryRun {
+		b.revision = outcome.View.Model().Revision()
+	}
 	for _, change := range outcome.Changes {
 		if entity, is := change.After.(access.Entity); is && change.Before == nil && entity.Kind().HasScopedKeys() {
 			b.made[entity.Head().ID] = entity.Owner()
@@ -97,6 +101,9 @@ func (b *Batch) note(caller Caller, outcome *Outcome) {
 
 // Impact is the net effect of the writes so far.
 func (b *Batch) Impact() *access.Impact { return b.impact }
+
+// Revision holds the last write so far that changed anything. It is zero when there is none, and in a dry run.
+func (b *Batch) Revision() access.Revision { return b.revision }
 
 // IsBroken reports whether Commit would refuse the writes so far, for an invariant that a further one could mend.
 func (b *Batch) IsBroken() bool { return b.set != nil && b.set.broken != nil }

@@ -87,6 +87,20 @@ func (v *View) WhoCan(question access.Question) (iter.Seq[access.Subject], error
 	return v.Model().WhoCan(v.DecisionScope(), question, v.now), nil
 }
 
+// PrivilegedUsers lists, in no order, the users who have administrative power.
+func (v *View) PrivilegedUsers() (iter.Seq[access.Subject], error) {
+	return v.Model().PrivilegedUsers(v.DecisionScope(), v.now), v.Need(access.AccessCheckPage, access.Read)
+}
+
+// Power returns the administrative power of a user that the caller has reached, or nil.
+func (v *View) Power(user access.ID) (*access.Power, error) {
+	subject, found, err := (&checker{view: v}).about(new(user.String()))
+	if !found {
+		return nil, err
+	}
+	return subject.Power(v.now), nil
+}
+
 // Access is one user's roles and permissions, which the caller may see.
 type Access struct {
 	subject access.Subject
@@ -107,6 +121,9 @@ func (a *Access) Permissions(objectType string, objects []string) ([]access.Auth
 	}
 	return a.subject.Permissions(objectType, objects, a.now), nil
 }
+
+// AllPermissions is Permissions for every type, by type and then by code.
+func (a *Access) AllPermissions() []access.Authorization { return a.subject.AllPermissions(a.now) }
 
 // Access finds a user by id or code, and gives nil for one who does not exist for the caller.
 func (v *View) Access(user string) (*Access, error) {

@@ -2,7 +2,6 @@ package directory
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/google/uuid"
@@ -47,8 +46,8 @@ func (tx *Tx) PublishClasses(source string, classes []string) (int, error) {
 	if err != nil || slices.Equal(stored, classes) {
 		return len(classes), err
 	}
-	tx.record(access.KindClasses, access.ID(uuid.NewSHA1(uuid.NameSpaceURL, []byte(key))),
-		fmt.Sprintf("Published %d classes of %s, which had %d", len(classes), source, len(stored)))
+	tx.record(access.ClassesPublished, access.ID(uuid.NewSHA1(uuid.NameSpaceURL, []byte(key))),
+		source, len(classes), len(stored))
 	return len(classes), tx.sql.SaveClasses(tx.ctx, key, classes)
 }
 

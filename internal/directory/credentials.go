@@ -2,7 +2,7 @@ package directory
 
 import (
 	"cmp"
-	"fmt"
+	"context"
 	"maps"
 	"slices"
 
@@ -36,6 +36,15 @@ func (tx *Tx) FindForTakeover(userID access.ID, what string) (*access.User, erro
 	return user, nil
 }
 
+// CouldTakeOver is FindForTakeover, asked for another user than the caller. It checks no right of the caller's.
+func (v *View) CouldTakeOver(ctx context.Context, actor, target access.ID) bool {
+	view, err := v.ViewOf(ctx, As(actor))
+	if err == nil {
+		_, err = newTx(ctx, view, nil).FindForTakeover(target, "take over")
+	}
+	return err == nil
+}
+
 // FindCredentialOwner finds a user whose sessions and tokens the caller may end:
 // themselves, or one whom they administer.
 func (tx *Tx) FindCredentialOwner(field string, userID access.ID) (*access.User, error) {
@@ -58,7 +67,7 @@ func (v *View) mayReadCredentials(userID access.ID) error {
 
 func (tx *Tx) putPassword(user *access.User, hash auth.PasswordHash) {
 	tx.replace(user, edited(user, func(u *access.User) { u.HasPassword = true }))
-	tx.recordFor(access.KindPassword, user.ID, "Set the password of user %s")
+	tx.recordFor(access.PasswordSet, user.ID)
 	if tx.pending.passwords == nil {
 		tx.pending.passwords = map[access.ID]auth.PasswordHash{}
 	}
@@ -70,7 +79,7 @@ func (tx *Tx) endCredentials(userID access.ID) error {
 	tx.pending.endAllTokens(userID)
 	if user := tx.Model().User(userID); user.HasPassword {
 		tx.replace(user, edited(user, func(u *access.User) { u.HasPassword = false }))
-		tx.recordFor(access.KindPassword, userID, "Removed the password of user %s")
+		tx.recordFor(access.PasswordRemoved, userID)
 		if err := tx.sql.DeletePassword(tx.ctx, userID); err != nil {
 			return err
 		}
@@ -87,8 +96,7 @@ func (tx *Tx) unbind(userID access.ID) (bool, error) {
 	}
 	for _, identity := range held {
 		identity.UnboundAt = tx.view.now
-		tx.recordFor(access.KindIdentity, userID, "Unbound user %s from subject %q of %s",
-			identity.Subject, identity.Issuer)
+		tx.recordFor(access.IdentityUnbound, userID, identity.Subject, identity.Issuer)
 		if err := tx.sql.SaveIdentity(tx.ctx, identity); err != nil {
 			return false, err
 		}
@@ -99,15 +107,15 @@ func (tx *Tx) unbind(userID access.ID) (bool, error) {
 func (tx *Tx) endSessions(userID, keep access.ID) error {
 	ended, err := tx.sql.DeleteSessions(tx.ctx, userID, keep)
 	if ended > 0 {
-		tx.recordFor(access.KindSessions, userID, "Ended sessions of user %s")
+		tx.recordFor(access.SessionsEnded, userID)
 	}
 	return err
 }
 
-// recordFor records an event about a user. The summary takes the user's code, and then the other values.
-func (tx *Tx) recordFor(kind access.Kind, userID access.ID, summary string, values ...any) {
+// recordFor records an event about a user. The phrase takes the user's code, and then the other values.
+func (tx *Tx) recordFor(phrase access.Phrase, userID access.ID, values ...any) {
 	code, _ := tx.Model().KeyAndOwner(access.KindUser, userID)
-	tx.record(kind, userID, fmt.Sprintf(summary, append([]any{code}, values...)...))
+	tx.record(phrase, userID, append([]any{code}, values...)...)
 }
 
 // pendingCredentials gathers what a Tx does to passwords and tokens, so that an import needs few statements.
@@ -143,15 +151,11 @@ func (tx *Tx) saveCredentials() error {
 	for _, voided := range []struct {
 		credentials db.Credentials
 		users       []access.ID
-		event       access.Kind
-		summary     string
+		phrase      access.Phrase
 	}{
-		{db.Sessions, append(otherUsers, tx.pending.signedOut...), access.KindSessions, "Ended sessions of user %s"},
-		{db.APITokens, tx.pending.signedOut, access.KindToken, "Revoked the API tokens of user %s"},
-		{
-			db.UpdateTokens, append(withNewPassword, tx.pending.updateTokenEnded...), access.KindToken,
-			"Ended the update token of user %s",
-		},
+		{db.Sessions, append(otherUsers, tx.pending.signedOut...), access.SessionsEnded},
+		{db.APITokens, tx.pending.signedOut, access.APITokensRevoked},
+		{db.UpdateTokens, append(withNewPassword, tx.pending.updateTokenEnded...), access.UpdateTokenEnded},
 	} {
 		owners, err := tx.sql.DeleteCredentials(tx.ctx, voided.credentials, voided.users)
 		if err != nil {
@@ -160,7 +164,7 @@ func (tx *Tx) saveCredentials() error {
 		slices.SortFunc(owners, access.ID.Compare)
 		for _, user := range slices.Compact(owners) {
 			if tx.Model().Has(access.KindUser, user) {
-				tx.recordFor(voided.event, user, voided.summary)
+				tx.recordFor(voided.phrase, user)
 			}
 		}
 	}

@@ -230,11 +230,9 @@ func (w *Watcher) fingerprint(ctx context.Context, view *View) (sum uint64, err 
 	for _, role := range view.subject.Roles(view.now) {
 		sum += maphash.Comparable(fingerprintSeed, held{id: role.ID, code: role.Code})
 	}
-	for objectType := range access.All[*access.ObjectType](view.Model()) {
-		for _, granted := range view.subject.Permissions(objectType.Name, nil, view.now) {
-			for _, permission := range granted.Names() {
-				sum += maphash.Comparable(fingerprintSeed, held{granted.Object.ID, granted.Object.Code, permission})
-			}
+	for _, granted := range view.subject.AllPermissions(view.now) {
+		for _, permission := range granted.Names() {
+			sum += maphash.Comparable(fingerprintSeed, held{granted.Object.ID, granted.Object.Code, permission})
 		}
 	}
 	return sum, nil

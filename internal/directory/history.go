@@ -21,8 +21,7 @@ func (v *View) MayReadHistory(filter HistoryFilter) error {
 	if err := v.Need(access.HistoryPage, access.Read); err != nil {
 		return err
 	}
-	return cmp.Or(access.CheckText("actor", filter.Actor, access.MaxKeyLength),
-		access.CheckText("search", filter.Search, access.MaxTextLength))
+	return cmp.Or(access.CheckText("actor", filter.Actor, access.MaxKeyLength), CheckSearch(filter.Search))
 }
 
 // History lists up to limit changes of the caller's scope that follow a place.
@@ -43,15 +42,15 @@ func (v *View) CountHistory(ctx context.Context, filter HistoryFilter) (int, err
 	return v.Tables().CountHistory(ctx, v.storeScope(v.Scope()), filter)
 }
 
-// Revisions lists, newest first, up to limit revisions with a matching change in the caller's scope.
-// Unless before is zero, they precede it.
+// Revisions lists up to limit revisions with a matching change in the caller's scope.
+// Unless after is zero, they follow it in the list.
 func (v *View) Revisions(
-	ctx context.Context, filter HistoryFilter, before access.Revision, limit int,
+	ctx context.Context, filter HistoryFilter, after access.Revision, limit int,
 ) ([]RevisionEntry, error) {
 	if err := v.MayReadHistory(filter); err != nil {
 		return nil, err
 	}
-	return v.Tables().Revisions(ctx, v.storeScope(v.Scope()), filter, before, limit)
+	return v.Tables().Revisions(ctx, v.storeScope(v.Scope()), filter, after, limit)
 }
 
 // CountRevisions counts what Revisions lists from the start.

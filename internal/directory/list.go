@@ -51,8 +51,12 @@ func (s Source[T]) Allowed(v *View) error {
 	if err := s.List.guard(v, s.Parent); err != nil {
 		return err
 	}
-	return cmp.Or(access.CheckText("search", s.Filter.Search, access.MaxTextLength),
-		access.CheckText("email", s.Filter.Email, access.MaxTextLength))
+	return cmp.Or(CheckSearch(s.Filter.Search), access.CheckText("email", s.Filter.Email, access.MaxTextLength))
+}
+
+// CheckSearch refuses a search that is too long, or no text.
+func CheckSearch(search string) error {
+	return access.CheckText("search", search, access.MaxTextLength)
 }
 
 func (l *List[T]) request(v *View, parents []access.ID, filter Filter) (db.Request, error) {

@@ -137,7 +137,15 @@ func (v *View) MaySearchUsers(search string, order access.Order) error {
 	if search == "" && order != access.ByName {
 		return nil
 	}
-	return cmp.Or(v.Need(access.UserPage, access.Read), access.CheckText("search", search, access.MaxTextLength))
+	return cmp.Or(v.Need(access.UserPage, access.Read), CheckSearch(search))
+}
+
+// Searchable is as much of a user as a search or an order may go by. A global checker meets other tenants' users.
+func (v *View) Searchable(user access.Subject) *access.User {
+	if v.Covers(user.OrganizationID()) {
+		return user.User()
+	}
+	return user.CodeOnly()
 }
 
 // MembersOf lists the users who are directly in a group.

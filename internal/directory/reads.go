@@ -109,6 +109,11 @@ func (v *View) TemporaryAccess(user *access.User) (links []*access.Link, err err
 	return links, nil
 }
 
+// Expiries lists, in no order, the direct roles, memberships and accounts that will end before an instant, or ever.
+func (v *View) Expiries(before access.Instant) (iter.Seq[access.Expiry], error) {
+	return v.Model().Expiries(v.Scope(), v.now, before.OrForever()), v.Need(access.UserPage, access.Read)
+}
+
 // IsGlobalSupervisor reports whether a user passes every guard. The guest never does, whatever roles it holds.
 func (v *View) IsGlobalSupervisor(user access.ID) bool {
 	subject, found := v.Model().Subject(user)

@@ -201,9 +201,7 @@ func (tx *Tx) remove(entity access.Entity) {
 	tx.apply(access.Change{Before: entity})
 }
 
-func (tx *Tx) record(kind access.Kind, subject access.ID, summary string) {
+func (tx *Tx) record(phrase access.Phrase, subject access.ID, values ...any) {
 	_, owner := tx.Model().KeyAndOwner(access.KindUser, subject)
-	tx.apply(access.Change{After: &access.Event{
-		EventKind: kind, SubjectID: subject, Summary: summary, OrganizationID: owner,
-	}})
+	tx.apply(access.Change{After: access.NewEvent(phrase, subject, owner, values...)})
 }

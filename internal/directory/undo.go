@@ -84,7 +84,7 @@ func (tx *Tx) restoreUser(user access.User) (*access.User, error) {
 		return nil, err
 	}
 	// Without this event, a server that still remembers one of the old tokens would accept it again.
-	tx.recordFor(access.KindSessions, restored.ID, "Restored user %s without a password, sessions or tokens")
+	tx.recordFor(access.UserRestored, restored.ID)
 	return restored, tx.sql.DeleteUpdateTokensIssuedBy(tx.ctx, restored.ID)
 }
 

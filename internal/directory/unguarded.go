@@ -17,14 +17,14 @@ func (tx *Tx) Unguarded() Unguarded { return Unguarded{tx} }
 // A change that can void a token needs a Record too.
 func (u Unguarded) SQL() *db.Tx { return u.tx.sql }
 
-// Record adds an event to the history.
-func (u Unguarded) Record(kind access.Kind, subject access.ID, summary string) {
-	u.tx.record(kind, subject, summary)
+// Record adds an event to the history. The values are those that its phrase takes.
+func (u Unguarded) Record(phrase access.Phrase, subject access.ID, values ...any) {
+	u.tx.record(phrase, subject, values...)
 }
 
-// RecordFor adds an event about a user. The summary takes the user's code, and then the other values.
-func (u Unguarded) RecordFor(kind access.Kind, user access.ID, summary string, values ...any) {
-	u.tx.recordFor(kind, user, summary, values...)
+// RecordFor adds an event about a user. The phrase takes the user's code, and then the other values.
+func (u Unguarded) RecordFor(phrase access.Phrase, user access.ID, values ...any) {
+	u.tx.recordFor(phrase, user, values...)
 }
 
 // SetPassword stores a hash, and ends the user's other sessions.
@@ -51,16 +51,6 @@ func (u Unguarded) RemoveExpiredLinks() {
 	}
 }
 
-// CouldTakeOver is FindForTakeover, asked for another user than the caller.
-func (u Unguarded) CouldTakeOver(actor, target access.ID) bool {
-	tx := u.tx
-	view, err := tx.view.directory.checkedView(tx.ctx, tx.sql.Reader, tx.view.loaded, As(actor))
-	if err == nil {
-		_, err = newTx(tx.ctx, view, tx.sql).FindForTakeover(target, "take over")
-	}
-	return err == nil
-}
-
 // ActAs makes a user the author of the change, whether or not their account is enabled.
 func (u Unguarded) ActAs(user access.ID) {
 	view := u.tx.view
@@ -80,10 +70,8 @@ func (u Unguarded) NoteReverted(revision access.Revision) {
 
 // RecordErasure adds that event for a user who no longer exists. rewrite runs just before the commit, if there is one,
 // when the history holds this revision too.
-func (u Unguarded) RecordErasure(user *access.User, summary string, rewrite func() error) {
-	u.tx.apply(access.Change{After: &access.Event{
-		EventKind: access.KindErasure, SubjectID: user.ID, Summary: summary, OrganizationID: user.OrganizationID,
-	}})
+func (u Unguarded) RecordErasure(user *access.User, label string, rewrite func() error) {
+	u.tx.apply(access.Change{After: access.NewEvent(access.UserErased, user.ID, user.OrganizationID, label)})
 	u.tx.afterHistory = append(u.tx.afterHistory, rewrite)
 }
 

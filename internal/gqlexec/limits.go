@@ -39,6 +39,7 @@ const (
 // maxRepeats lists the root fields that cost far more, or less, than most. They do not count towards maxRootFields.
 var maxRepeats = map[string]int{
 	"can": maxWidth, "whoCan": 10, "accessChanges": 10, "exportFiles": 1, "exportWorkbook": 1,
+	"privilegedUsers": 10, "waysToGrant": 10, "expiries": 10, "matchUsers": 10, "updateToken": 1,
 }
 
 // Limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.

@@ -72,8 +72,23 @@ func checkRoots(root *position) (isImportOrExport bool, err error) {
 		return false, access.Errorf(access.LimitExceeded, "One request may hold at most %d root fields. Split it.",
 			maxRootFields)
 	}
+	// An impact is never an item of a list, so this counts the files.
+	if root.count("csv") > 1 {
+		return false, access.Errorf(access.LimitExceeded, "One request may hold at most 1 of csv. Split it.")
+	}
 	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 &&
-		len(root.children)-repeats["__typename"]-repeats["impact"] == 1, nil
+		len(root.children)-repeats["__typename"]-repeats["impact"]-repeats["revision"] == 1, nil
+}
+
+// count tells at how many places at or below this one a field is asked for.
+func (p *position) count(field string) (places int) {
+	if p.field == field {
+		places++
+	}
+	for _, child := range p.children {
+		places += child.count(field)
+	}
+	return places
 }
 
 func tooDeep() error {

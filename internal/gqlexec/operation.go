@@ -95,7 +95,7 @@ func (op *Operation) aroundField(ctx context.Context, next graphql.Resolver) (an
 	if err != nil {
 		return nil, access.AsError(err)
 	}
-	if field.Object == "Mutation" && field.Field.Name != "impact" {
+	if field.Object == "Mutation" && field.Field.Name != "impact" && field.Field.Name != "revision" {
 		op.succeeded = append(op.succeeded, field.Field.Alias)
 	}
 	op.charge(ctx, field, result)

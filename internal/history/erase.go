@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -38,7 +37,7 @@ func Erase(tx *directory.Tx, ref access.Ref) error {
 	if !erased {
 		// It is random, so that nobody can have taken it as their code beforehand.
 		label := "erased-" + strings.ToLower(rand.Text()[:10])
-		tx.Unguarded().RecordErasure(user, "Erased the personal data of user "+label, func() error {
+		tx.Unguarded().RecordErasure(user, label, func() error {
 			return rewrite(tx.Context(), tx.Unguarded().SQL(), id, label)
 		})
 	}
@@ -120,7 +119,7 @@ func rewrite(ctx context.Context, sql *db.Tx, id access.ID, label string) error 
 			code, since = user.Code, change.Revision
 			change.Before, change.After = anonymous(change.Before, label), anonymous(change.After, label)
 		}
-		change.Summary = relabel(change.Record().Kind(), change.Summary, code, label)
+		change.Summary = access.ErasedSummary(change.Record().Kind(), change.Summary, code, label)
 	}
 	return sql.RewriteChanges(ctx, changes)
 }
@@ -130,24 +129,4 @@ func anonymous(record access.Record, label string) access.Record {
 		user.Code, user.Profile = label, access.Profile{Name: label}
 	}
 	return record
-}
-
-// details finds what else the summary of an event can say about a person: a token's name, or a provider's subject.
-var details = map[access.Kind]struct {
-	pattern     *regexp.Regexp
-	replacement string
-}{
-	access.KindToken: {
-		regexp.MustCompile(`^(Made|Revoked) the API token .* (for|of) user .*`), "$1 an API token $2 user ",
-	},
-	access.KindIdentity: {regexp.MustCompile(`^(Bound|Unbound) user .* subject ".*`), "$1 an identity of user "},
-}
-
-// relabel relies on every summary calling a user "user" and then their code.
-func relabel(kind access.Kind, summary, code, label string) string {
-	if detail, has := details[kind]; has && detail.pattern.MatchString(summary) {
-		return detail.pattern.ReplaceAllString(summary, detail.replacement) + label
-	}
-	mention := regexp.MustCompile(`\b([Uu]ser) ` + regexp.QuoteMeta(code) + `($|[ ,:])`)
-	return mention.ReplaceAllString(summary, "$1 "+label+"$2")
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"iter"
-	"slices"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
@@ -139,12 +138,9 @@ func (p *Past) Access(user string) *Access {
 	for _, role := range subject.Roles(p.Time) {
 		held.Roles = append(held.Roles, role.Code)
 	}
-	byName := func(a, b *access.ObjectType) int { return cmp.Compare(access.Fold(a.Name), access.Fold(b.Name)) }
-	for _, objectType := range slices.SortedFunc(access.All[*access.ObjectType](p.model), byName) {
-		for _, granted := range subject.Permissions(objectType.Name, nil, p.Time) {
-			held.Permissions = append(held.Permissions,
-				Permissions{objectType.Name, granted.Object.Code, granted.Names()})
-		}
+	for _, granted := range subject.AllPermissions(p.Time) {
+		objectType := p.model.ObjectType(granted.Object.ObjectTypeID)
+		held.Permissions = append(held.Permissions, Permissions{objectType.Name, granted.Object.Code, granted.Names()})
 	}
 	return held
 }

@@ -59,8 +59,7 @@ func Subgroups(tx *directory.Tx, group access.ID) (map[access.ID]bool, error) {
 
 // NoteFormattedName records that the name which a user has just been given is a provider's formatted name.
 func NoteFormattedName(tx *directory.Tx, user access.ID) {
-	tx.Unguarded().RecordFor(access.KindFormattedName, user,
-		"Took the name of user %s from the provider's formatted name")
+	tx.Unguarded().RecordFor(access.NameFormatted, user)
 }
 
 // HasFormattedName reports whether a user's name has not changed since NoteFormattedName.

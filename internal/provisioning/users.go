@@ -94,7 +94,7 @@ func AccountToTakeOver(tx *directory.Tx, person *access.User) (*access.User, err
 
 // NoteTakeover records that the provider manages an account from now on, also when that changed nothing else about it.
 func NoteTakeover(tx *directory.Tx, user access.ID) {
-	tx.Unguarded().RecordFor(access.KindIdentity, user, "Handed user %s over to provisioning")
+	tx.Unguarded().RecordFor(access.HandedToProvisioning, user)
 }
 
 // CheckKeys refuses a new code that is reserved, and a new external id that would give one person two accounts.

@@ -43,7 +43,7 @@ func CreateAPIToken(tx *directory.Tx, userID access.ID, name string, expiresAt a
 		ID: access.NewID(), UserID: userID, Name: name, CreatedAt: tx.View().Now(), ExpiresAt: expiresAt,
 	}
 	secret := auth.NewSecret(auth.APITokenPrefix)
-	tx.Unguarded().RecordFor(access.KindToken, userID, "Made the API token %[2]s for user %[1]s", name)
+	tx.Unguarded().RecordFor(access.APITokenMade, userID, name)
 	return &NewAPIToken{&token, secret}, tx.Unguarded().SQL().AddAPIToken(tx.Context(), token, auth.HashSecret(secret))
 }
 
@@ -74,7 +74,7 @@ func RevokeAPIToken(tx *directory.Tx, id access.ID) error {
 	if _, err := tx.FindCredentialOwner("id", token.UserID); err != nil {
 		return err
 	}
-	tx.Unguarded().RecordFor(access.KindToken, token.UserID, "Revoked the API token %[2]s of user %[1]s", token.Name)
+	tx.Unguarded().RecordFor(access.APITokenRevoked, token.UserID, token.Name)
 	return tx.Unguarded().SQL().DeleteAPIToken(tx.Context(), id)
 }
 

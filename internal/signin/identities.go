@@ -32,7 +32,7 @@ func Identities(ctx context.Context, view *directory.View, users []access.ID) (m
 }
 
 func bind(tx *directory.Tx, sso *SingleSignOn, userID access.ID, subject string) error {
-	tx.Unguarded().RecordFor(access.KindIdentity, userID, "Bound user %s to subject %q of %s", subject, sso.issuer())
+	tx.Unguarded().RecordFor(access.IdentityBound, userID, subject, sso.issuer())
 	return tx.Unguarded().SQL().SaveIdentity(tx.Context(),
 		db.Identity{Issuer: sso.issuer(), Subject: subject, UserID: userID, BoundAt: tx.View().Now()})
 }

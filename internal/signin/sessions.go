@@ -147,8 +147,7 @@ func (s *Service) Refresh(ctx context.Context, token string) (*Session, error) {
 	if _, err := s.Write(ctx, directory.System, "refreshSession", false, func(tx *directory.Tx) error {
 		ended, err := tx.Unguarded().SQL().DeleteSession(ctx, session.ID)
 		if ended > 0 {
-			tx.Unguarded().RecordFor(access.KindSessions, session.UserID,
-				"Ended a session of user %s, whose refresh token was reused")
+			tx.Unguarded().RecordFor(access.RefreshTokenReused, session.UserID)
 		}
 		return err
 	}); err != nil {
@@ -166,7 +165,7 @@ func Logout(tx *directory.Tx) error {
 		return access.Invalid("token", "An API token has no session to end. Use revokeApiToken.")
 	}
 	// Recorded even when the row is gone: a failover or a restore can lose a session that servers still remember.
-	tx.Unguarded().RecordFor(access.KindSessions, tx.View().Self().ID(), "User %s signed out")
+	tx.Unguarded().RecordFor(access.SignedOut, tx.View().Self().ID())
 	_, err := tx.Unguarded().SQL().DeleteSession(tx.Context(), tx.View().Caller().SessionID())
 	return err
 }
@@ -177,7 +176,7 @@ func RevokeSessions(tx *directory.Tx, userID access.ID) error {
 		return err
 	}
 	// Recorded even when there is no row, for the same reason as in Logout.
-	tx.Unguarded().RecordFor(access.KindSessions, userID, "Ended sessions of user %s")
+	tx.Unguarded().RecordFor(access.SessionsEnded, userID)
 	_, err := tx.Unguarded().SQL().DeleteSessions(tx.Context(), userID, access.ID{})
 	return err
 }

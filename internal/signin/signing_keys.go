@@ -68,6 +68,6 @@ func RotateSigningKey(tx *directory.Tx) (access.ID, error) {
 		return access.ID{}, err
 	}
 	key := db.SigningKey{ID: access.NewID(), PrivateKey: private, CreatedAt: tx.View().Now()}
-	tx.Unguarded().Record(access.KindSigningKey, key.ID, "Made a new key for signing access tokens")
+	tx.Unguarded().Record(access.SigningKeyMade, key.ID)
 	return key.ID, tx.Unguarded().SQL().AddSigningKey(tx.Context(), key)
 }
