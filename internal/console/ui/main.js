@@ -1,6 +1,13 @@
 // Decides what is on the screen: a page for signing in, or the shell with the page that the address names.
 // Each is loaded when it is first needed.
 
+import { fill, h } from "./core/dom.js";
+import { useLocales } from "./core/messages.js";
+import { currentRoute, showTitle, startRouter } from "./core/router.js";
+import { onUserChange, storedSession } from "./core/session.js";
+import { latestOnly } from "./core/timing.js";
+import { errorState } from "./parts/feedback.js";
+
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 const startRequest = latestOnly();
 
@@ -34,7 +41,13 @@ async function show(isLatest) {
 async function render() {
   const isLatest = startRequest();
   // A browser does not try a module again that failed to load, or that belongs to a newer server.
-  const view = await show(isLatest).catch((error) => h("main.alone", {}, errorState(error, () => location.reload())));
+  const view = await show(isLatest).catch((error) =>
+    h(
+      "main.alone",
+      {},
+      errorState(error, () => location.reload()),
+    ),
+  );
   if (view && isLatest()) showAlone(view);
   showTitle();
 }

@@ -1,5 +1,11 @@
 // The sections of the console: what the menu offers, who may open them, and which view draws an address.
 
+import { guards, may, me } from "./core/account.js";
+import { ApiError, found } from "./core/api.js";
+import { t } from "./core/messages.js";
+import { href } from "./core/router.js";
+import { isSameText } from "./core/text.js";
+
 /**
  * @typedef {object} Section
  * @property {string} path
@@ -120,7 +126,9 @@ export function readableSections() {
 /** The user type's default page, or else the first that the user may read. */
 export function homeAddress() {
   const readable = readableSections();
-  const named = readable.find(({ path, reads }) => path !== "overview" && isSameText(guards[reads[0]], me.defaultPage ?? ""));
+  const named = readable.find(
+    ({ path, reads }) => path !== "overview" && isSameText(guards[reads[0]], me.defaultPage ?? ""),
+  );
   return href(`/${(named ?? readable.at(0))?.path ?? "account"}`);
 }
 

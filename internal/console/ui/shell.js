@@ -1,16 +1,17 @@
 // What surrounds every signed-in page: the menu, the account button and the password warning.
+
 import { me, onAccountChange, savePreferences, serverInfo } from "./core/account.js";
 import { gql, hasCode, mutate } from "./core/api.js";
 import { fill, h } from "./core/dom.js";
+import { language, t } from "./core/messages.js";
 import { currentRoute, forgetUnsaved, href, navigate, replaceAddress } from "./core/router.js";
 import { forgetSession } from "./core/session.js";
 import { button, iconButton, menu } from "./parts/controls.js";
 import { mayDiscard } from "./parts/dialog.js";
-import { notice, skeleton, toast } from "./parts/feedback.js";
+import { attempt, notice, skeleton, toast } from "./parts/feedback.js";
 import { icon } from "./parts/icons.js";
 import { avatar, identity } from "./parts/labels.js";
 import { readableSections } from "./routes.js";
-import { changePassword } from "./views/account.js";
 
 const side = h("header.side");
 const warning = h("div.warning");
@@ -66,7 +67,9 @@ function sectionLinks() {
 
 function accountArea() {
   const who = h("button.me", { title: t("Account menu") }, identity(avatar(me.name), me.name, me.organization.name));
-  const theme = iconButton("moon", t("Switch theme"), () => savePreferences({ desktopDarkTheme: !me.desktopDarkTheme }));
+  const theme = iconButton("moon", t("Switch theme"), () =>
+    savePreferences({ desktopDarkTheme: !me.desktopDarkTheme }),
+  );
   theme.classList.add("theme");
   theme.append(icon("sun"));
   const actions = menu(

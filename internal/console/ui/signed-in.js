@@ -1,5 +1,15 @@
 // Keeps the shell on the page that the address names, as the user's access and language change.
 
+import { loadAccount, me, onAccountChange, rights } from "./core/account.js";
+import { fill, h, keepingFocus, loadStyles } from "./core/dom.js";
+import { followMyAccess } from "./core/live.js";
+import { language, t, useLocales } from "./core/messages.js";
+import { currentRoute, forgetAddresses, hasUnsaved, reload, replaceAddress } from "./core/router.js";
+import { closeDialogs, mayDiscard } from "./parts/dialog.js";
+import { errorState, withdrawToastActions } from "./parts/feedback.js";
+import { homeAddress, viewFor } from "./routes.js";
+import { shell } from "./shell.js";
+
 await loadStyles(["shell", "content", "overlays", "matrix", "views"]);
 
 /** @type {(() => void) | undefined} Set while a user is signed in and their account is loaded. */
@@ -36,7 +46,12 @@ export async function showPage(app, isLatest) {
   drawnFor = rightsAndLanguage();
   shell.showLoading();
   const view = await viewFor(currentRoute()).catch((error) =>
-    h("div.page", {}, h("h1.unseen", {}, t("Error")), errorState(error, () => location.reload())),
+    h(
+      "div.page",
+      {},
+      h("h1.unseen", {}, t("Error")),
+      errorState(error, () => location.reload()),
+    ),
   );
   if (isLatest()) shell.show(view);
 }

@@ -1,5 +1,6 @@
 // The signed-in user: who they are, what they may do, and their preferences.
 import { gql, mutate, query } from "./api.js";
+import { useLocales } from "./messages.js";
 import { storedSession } from "./session.js";
 import { oneAtATime } from "./timing.js";
 

@@ -1,3 +1,4 @@
+import { t } from "./messages.js";
 import { forgetSession, root, storedSession, storeSession } from "./session.js";
 import { oneAtATime } from "./timing.js";
 
@@ -52,7 +53,10 @@ async function post(document, variables, token) {
     ({ path = [], extensions }) => !data || extensions?.code !== "FORBIDDEN" || path.length < 2,
   );
   if (failure) throw new ApiError(failure);
-  if (!data) throw new Error(t("The server gave an unexpected answer (HTTP {status}). Try again in a moment.", { status: response.status }));
+  if (!data)
+    throw new Error(
+      t("The server gave an unexpected answer (HTTP {status}). Try again in a moment.", { status: response.status }),
+    );
   return data;
 }
 
@@ -153,6 +157,11 @@ export async function allPages(loadPage) {
 export function pageOf(all, { first, after }) {
   const start = Number(after) || 0;
   const end = start + first;
-  const pageInfo = { hasNextPage: end < all.length, hasPreviousPage: start > 0, startCursor: null, endCursor: `${end}` };
+  const pageInfo = {
+    hasNextPage: end < all.length,
+    hasPreviousPage: start > 0,
+    startCursor: null,
+    endCursor: `${end}`,
+  };
   return { nodes: all.slice(start, end), totalCount: all.length, pageInfo };
 }

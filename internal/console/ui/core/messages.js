@@ -1,5 +1,6 @@
 // The console's words in the user's language. A message is named by its English text, and messages/ has the others.
 // The language can change, so translate when drawing, and never when a module loads.
+import { latestOnly } from "./timing.js";
 
 /** @typedef {Record<string, string | Record<string, string>>} Catalogue A plural has a text for each of its language's forms. */
 /** @typedef {Record<string, string | number>} Values */

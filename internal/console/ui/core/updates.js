@@ -1,5 +1,10 @@
 // After a save, each part of the page reads its own data again. The rest stays: searches, scrolling and unsaved ticks.
 
+import { hasCode } from "./api.js";
+import { fill, h, keepingFocus } from "./dom.js";
+import { reload, showTitle } from "./router.js";
+import { latestOnly } from "./timing.js";
+
 /** @type {WeakMap<Element, () => Promise<unknown>>} */
 const updaters = new WeakMap();
 

@@ -1,13 +1,16 @@
 // Draws the ACL matrix, and ticks, folds and filters its rows.
+
 import { flags } from "../core/account.js";
 import { fill, h } from "../core/dom.js";
-import { capitalize, formatNumber, matches, plural } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { currentRoute, rememberParams } from "../core/router.js";
-import { searchBox, segmented } from "./controls.js";
+import { capitalize, matches } from "../core/text.js";
+import { drawRow, foldButton, gridCheckbox, inTreeOrder, objectNames, permissionsOf } from "./acl-rows.js";
+import { searchBox, segmented, showTicks } from "./controls.js";
 import { emptyState, notice } from "./feedback.js";
 import { gridKeyboard } from "./grid-keyboard.js";
-import { icon } from "./icons.js";
-import { badge, ownerName } from "./labels.js";
+import { lockedBoxLegend } from "./matrix.js";
+import { objectCount, permissionName } from "./words.js";
 
 /** @import { Draft } from "./draft.js" */
 /** @import { Cell } from "./acl-rows.js" */
@@ -39,7 +42,10 @@ export function aclGrid({ edges, draft, onEdit, tools, collapsed }) {
   /** The boxes in the head, each with the cells that it stands for. */
   const heads = ["all", ...flags].map((name, index) => ({
     title: index === 0 ? t("All") : capitalize(permissionName(name)),
-    input: gridCheckbox(t("{permission} on all shown objects", { permission: index === 0 ? t("Everything") : permissionName(name) }), anyEditable),
+    input: gridCheckbox(
+      t("{permission} on all shown objects", { permission: index === 0 ? t("Everything") : permissionName(name) }),
+      anyEditable,
+    ),
     cells: () => shown.flatMap(({ cells }) => (index === 0 ? cells : cells[index - 1])),
   }));
   /** @type {Map<EventTarget | null, () => Cell[]>} */

@@ -1,8 +1,9 @@
 // A role against the objects of one type: loading and saving. acl-grid.js draws it.
+
 import { flags } from "../core/account.js";
 import { allPages, found, gql, query } from "../core/api.js";
-import { aclGrid, boxKey, objectNames, permissionsOf } from "./acl-grid.js";
-import { impactFields, previewAndApply } from "./impact.js";
+import { aclGrid } from "./acl-grid.js";
+import { boxKey, objectNames, permissionsOf } from "./acl-rows.js";
 import { grantedNames } from "./labels.js";
 import { matrixEditor } from "./matrix.js";
 

@@ -1,5 +1,13 @@
 // The rows of the ACL matrix: a tree of objects, with a box for each flag and action.
 
+import { flags } from "../core/account.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { isSameText } from "../core/text.js";
+import { icon } from "./icons.js";
+import { badge, ownerName } from "./labels.js";
+import { guardName, permissionName } from "./words.js";
+
 /** @typedef {{key: string, editable: boolean, input: HTMLInputElement}} Cell */
 /** @typedef {{edge: Api.AclRowEdge, ancestors: string[], hasChildren: boolean}} Branch */
 /** @typedef {Branch & {element: HTMLElement, cells: Cell[], all: HTMLInputElement}} Row */

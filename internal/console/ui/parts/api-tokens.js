@@ -1,11 +1,11 @@
 import { gql, mutate } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { formatDateTime } from "../core/format.js";
-import { reload } from "../core/router.js";
+import { rich, t } from "../core/messages.js";
+import { updatePage } from "../core/updates.js";
 import { button, iconButton } from "./controls.js";
-import { openDialog, showSecret } from "./dialog.js";
+import { formDialog, openDialog, showSecret } from "./dialog.js";
 import { toast } from "./feedback.js";
-import { formDialog } from "./form.js";
 import { identity, untilBadge } from "./labels.js";
 import { card, lines } from "./page.js";
 
@@ -60,6 +60,7 @@ export function apiTokensCard({ id, apiTokens }, mayCreate) {
     token.expiresAt && untilBadge(token.expiresAt),
     iconButton("trash", t("Revoke {name}", { name: token.name }), () => revokeToken(token)),
   ]);
-  const action = mayCreate && button({ label: t("New token"), icon: "plus", kind: "quiet", run: () => createToken(id) });
+  const action =
+    mayCreate && button({ label: t("New token"), icon: "plus", kind: "quiet", run: () => createToken(id) });
   return card({ title: t("API tokens"), action }, lines(items, t("No tokens.")));
 }

@@ -1,7 +1,11 @@
 // The before and after of one change in the history.
+
 import { gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { capitalize, formatDateTime } from "../core/format.js";
+import { formatDateTime } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { changedFields, fieldLabel } from "./change-words.js";
+import { yesOrNo } from "./form.js";
 import { none } from "./labels.js";
 import { table } from "./table.js";
 

@@ -1,5 +1,13 @@
 // A form that shows the impact of its change beside the fields, and saves only what has been shown.
 
+import { fill, h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { debounce, latestOnly } from "../core/timing.js";
+import { applyChange, previewChange } from "./changes.js";
+import { openDialog } from "./dialog.js";
+import { messageOf, notice } from "./feedback.js";
+import { fieldSet } from "./form.js";
+
 /** @import { Change, Saved } from "./changes.js" */
 /** @import { Values } from "./form.js" */
 
@@ -18,7 +26,7 @@ const typingPauseMs = 350;
  * @param {(error: unknown) => Promise<void>} [options.recover] Catches up after a failed save, or throws the error on.
  */
 export async function changeForm({ title, confirmLabel, intro, fields, change, isEdit, recover }) {
-  const watched = fields.flatMap((field) => (field && field.affectsAccess ? [field.name] : []));
+  const watched = fields.flatMap((field) => (field !== false && field.affectsAccess ? [field.name] : []));
   const hasPreview = watched.length > 0;
   const previewSoon = debounce(() => form.element.isConnected && preview().catch(showFailure), typingPauseMs);
   const form = fieldSet(fields, hasPreview ? onEdit : undefined);
@@ -106,6 +114,12 @@ export async function changeForm({ title, confirmLabel, intro, fields, change, i
   const heading = t("Effect on access");
   const right = h("section.stack.effect", { "aria-label": heading, tabindex: 0 }, h("h3", {}, heading), effect);
   const layout = hasPreview ? "split" : undefined;
-  await openDialog({ title, confirmLabel, layout, body: [left, hasPreview && right], confirm: () => form.submit(save) });
+  await openDialog({
+    title,
+    confirmLabel,
+    layout,
+    body: [left, hasPreview && right],
+    confirm: () => form.submit(save),
+  });
   return saved;
 }

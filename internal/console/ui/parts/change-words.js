@@ -1,5 +1,11 @@
 // A change of the history in one sentence, made from its data so that it can be translated.
 
+import { gql } from "../core/api.js";
+import { formatList, t } from "../core/messages.js";
+import { capitalize } from "../core/text.js";
+import { grantedNames } from "./labels.js";
+import { permissionName, until } from "./words.js";
+
 export const changeFields = gql`fragment ChangeFields on Change {
   revision at actor operation entityType entityId summary phrase names before after
 }`;
@@ -8,19 +14,53 @@ export const changeFields = gql`fragment ChangeFields on Change {
 export function fieldLabel(field) {
   /** @type {Record<string, string>} */
   const labels = {
-    id: t("Id"), code: t("Code"), name: t("Name"), description: t("Description"), type: t("Type"), kind: t("Kind"),
-    builtIn: t("Built in"), status: t("Status"), createdAt: t("Created"), expiresAt: t("Until"),
-    firstName: t("First name"), lastName: t("Last name"), email: t("Email"), technical: t("Program"),
-    hasPassword: t("Password"), contactDataId: t("Contact id"), externalId: t("External id"),
-    defaultNodeId: t("Default node"), defaultDataArea: t("Default data area"), defaultPage: t("Default page"),
-    locale: t("Locale"), timeZone: t("Time zone"), desktopDarkTheme: t("Dark theme"), desktopMenuBar: t("Menu bar"),
-    accountLocked: t("Locked"), active: t("Active"), validated: t("Validated"), archived: t("Archived"),
-    allowMultiLogin: t("Several sessions at once"), overridesOnly: t("Only overrides give access"),
-    validFrom: t("Valid from"), validTo: t("Valid until"), bypassAcl: t("Passes every check"),
-    packageName: t("Package"), className: t("Class name"), objectKey: t("Key for your application"), actions: t("Actions"),
-    userId: t("User"), userTypeId: t("User type"), roleId: t("Role"), grantableRoleId: t("May give"),
-    groupId: t("Group"), subgroupId: t("Subgroup"), parentId: t("Parent"), organizationId: t("Organization"),
-    objectId: t("Object"), objectTypeId: t("Object type"),
+    id: t("Id"),
+    code: t("Code"),
+    name: t("Name"),
+    description: t("Description"),
+    type: t("Type"),
+    kind: t("Kind"),
+    builtIn: t("Built in"),
+    status: t("Status"),
+    createdAt: t("Created"),
+    expiresAt: t("Until"),
+    firstName: t("First name"),
+    lastName: t("Last name"),
+    email: t("Email"),
+    technical: t("Program"),
+    hasPassword: t("Password"),
+    contactDataId: t("Contact id"),
+    externalId: t("External id"),
+    defaultNodeId: t("Default node"),
+    defaultDataArea: t("Default data area"),
+    defaultPage: t("Default page"),
+    locale: t("Locale"),
+    timeZone: t("Time zone"),
+    desktopDarkTheme: t("Dark theme"),
+    desktopMenuBar: t("Menu bar"),
+    accountLocked: t("Locked"),
+    active: t("Active"),
+    validated: t("Validated"),
+    archived: t("Archived"),
+    allowMultiLogin: t("Several sessions at once"),
+    overridesOnly: t("Only overrides give access"),
+    validFrom: t("Valid from"),
+    validTo: t("Valid until"),
+    bypassAcl: t("Passes every check"),
+    packageName: t("Package"),
+    className: t("Class name"),
+    objectKey: t("Key for your application"),
+    actions: t("Actions"),
+    userId: t("User"),
+    userTypeId: t("User type"),
+    roleId: t("Role"),
+    grantableRoleId: t("May give"),
+    groupId: t("Group"),
+    subgroupId: t("Subgroup"),
+    parentId: t("Parent"),
+    organizationId: t("Organization"),
+    objectId: t("Object"),
+    objectTypeId: t("Object type"),
   };
   return labels[field] ?? capitalize(permissionName(field));
 }
@@ -61,7 +101,11 @@ function permissionsIn(grant) {
 const sentences = {
   CREATED: (_, change) => t("Created {record}", { record: recordName(change) }),
   DELETED: (_, change) => t("Deleted {record}", { record: recordName(change) }),
-  CHANGED: (_, change) => t("Changed {record}: {fields}", { record: recordName(change), fields: formatList(changedFields(change).map(fieldLabel)) }),
+  CHANGED: (_, change) =>
+    t("Changed {record}: {fields}", {
+      record: recordName(change),
+      fields: formatList(changedFields(change).map(fieldLabel)),
+    }),
   ROLE_GIVEN: ([user, role]) => t("Gave role {role} to user {user}", { user, role }),
   ROLE_TAKEN: ([user, role]) => t("Took role {role} from user {user}", { user, role }),
   MEMBER_ADDED: ([user, group]) => t("Added user {user} to group {group}", { user, group }),
@@ -72,14 +116,21 @@ const sentences = {
   SUBGROUP_REMOVED: ([group, parent]) => t("Took group {group} out of group {parent}", { group, parent }),
   GRANTABLE_ADDED: ([role, other]) => t("Let holders of role {role} give role {other}", { role, other }),
   GRANTABLE_REMOVED: ([role, other]) => t("Stopped holders of role {role} from giving role {other}", { role, other }),
-  ENTRY_SET: ([role, object], { after }) => t("Set what role {role} may do on {object}: {permissions}", { role, object, permissions: permissionsIn(after) }),
+  ENTRY_SET: ([role, object], { after }) =>
+    t("Set what role {role} may do on {object}: {permissions}", { role, object, permissions: permissionsIn(after) }),
   ENTRY_REMOVED: ([role, object]) => t("Removed all that role {role} may do on {object}", { role, object }),
-  OVERRIDE_SET: ([user, object], { after }) => t("Set the override of user {user} on {object}: {permissions}", { user, object, permissions: permissionsIn(after) }),
+  OVERRIDE_SET: ([user, object], { after }) =>
+    t("Set the override of user {user} on {object}: {permissions}", {
+      user,
+      object,
+      permissions: permissionsIn(after),
+    }),
   OVERRIDE_CLEARED: ([user, object]) => t("Cleared the override of user {user} on {object}", { user, object }),
   PASSWORD_SET: ([user]) => t("Set the password of user {user}", { user }),
   PASSWORD_REMOVED: ([user]) => t("Removed the password of user {user}", { user }),
   SESSIONS_ENDED: ([user]) => t("Ended sessions of user {user}", { user }),
-  REFRESH_TOKEN_REUSED: ([user]) => t("Ended a session of user {user}, because its refresh token was used twice", { user }),
+  REFRESH_TOKEN_REUSED: ([user]) =>
+    t("Ended a session of user {user}, because its refresh token was used twice", { user }),
   SIGNED_OUT: ([user]) => t("User {user} signed out", { user }),
   USER_RESTORED: ([user]) => t("Restored user {user} without a password, sessions or tokens", { user }),
   API_TOKEN_MADE: ([user, name]) => withDetail(t("Made an API token for user {user}", { user }), name),
@@ -87,8 +138,10 @@ const sentences = {
   API_TOKENS_REVOKED: ([user]) => t("Revoked the API tokens of user {user}", { user }),
   UPDATE_TOKEN_ISSUED: ([user]) => t("Made a password link for user {user}", { user }),
   UPDATE_TOKEN_ENDED: ([user]) => t("Ended the password link of user {user}", { user }),
-  IDENTITY_BOUND: ([user, ...identity]) => withDetail(t("Bound an identity to user {user}", { user }), identity.join(" · ")),
-  IDENTITY_UNBOUND: ([user, ...identity]) => withDetail(t("Unbound an identity from user {user}", { user }), identity.join(" · ")),
+  IDENTITY_BOUND: ([user, ...identity]) =>
+    withDetail(t("Bound an identity to user {user}", { user }), identity.join(" · ")),
+  IDENTITY_UNBOUND: ([user, ...identity]) =>
+    withDetail(t("Unbound an identity from user {user}", { user }), identity.join(" · ")),
   HANDED_TO_PROVISIONING: ([user]) => t("Handed user {user} over to provisioning", { user }),
   USER_ERASED: ([user]) => t("Erased the personal data of user {user}", { user }),
   NAME_FORMATTED: ([user]) => t("Took the name of user {user} from the identity provider", { user }),

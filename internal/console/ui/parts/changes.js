@@ -1,5 +1,15 @@
 // The way of every save: a dry run that shows its impact, one revision, and an offer to undo that.
 
+import { loadAccount, may } from "../core/account.js";
+import { gql, hasCode, mutate } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { updatePage } from "../core/updates.js";
+import { button } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { toast } from "./feedback.js";
+import { changesAccess, impactFields, impactView } from "./impact.js";
+
 /**
  * @typedef {object} Change
  * @property {string} document A mutation with variables, and without a directive or fragments.
@@ -68,7 +78,9 @@ export async function reviewChange(change, { intro, ...dialog }) {
  */
 export function confirmSaved({ revision }, message) {
   if (!revision) return toast(t("There was nothing to change."), "info");
-  const undo = may("read", "history") ? button({ label: t("Undo"), kind: "quiet", run: () => undoRevision(revision, message) }) : undefined;
+  const undo = may("read", "history")
+    ? button({ label: t("Undo"), kind: "quiet", run: () => undoRevision(revision, message) })
+    : undefined;
   return toast(message, "good", undo);
 }
 
@@ -93,7 +105,10 @@ export async function showSaved(saved, message) {
  */
 export async function undoRevision(revision, what) {
   const document = gql`mutation Undo($revision: Revision!) { revert(revision: $revision) }`;
-  const intro = [h("p", {}, h("strong", {}, what)), h("p.muted", {}, t("Passwords, sessions and tokens do not come back."))];
+  const intro = [
+    h("p", {}, h("strong", {}, what)),
+    h("p.muted", {}, t("Passwords, sessions and tokens do not come back.")),
+  ];
   const question = { title: t("Undo this change?"), confirmLabel: t("Undo"), intro };
   return showSaved(await reviewChange({ document, variables: { revision } }, question), t("The change was undone."));
 }

@@ -1,12 +1,14 @@
 // A matrix of one column: the groups of a user, the roles of a group, and the like.
+
 import { fill, h } from "../core/dom.js";
-import { formatNumber, matches, plural } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { currentRoute, rememberParams } from "../core/router.js";
+import { matches } from "../core/text.js";
 import { button, searchBox, segmented } from "./controls.js";
 import { emptyState } from "./feedback.js";
-import { previewAndApply } from "./impact.js";
 import { badge, kindTile, ownerName } from "./labels.js";
-import { matrixEditor } from "./matrix.js";
+import { lockedBoxLegend, matrixEditor } from "./matrix.js";
+import { groupCount, roleCount } from "./words.js";
 
 /**
  * @typedef {object} Choice
@@ -91,7 +93,9 @@ function choiceList(noun, lead, choices, draft, onEdit) {
   const body = h("div");
   const count = h("span");
   const more = button({ label: t("Show more"), run: () => drawRows(limit + rowsPerBatch) });
-  const search = searchBox(noun === "role" ? t("Filter roles") : t("Filter groups"), params.get("search") ?? "", () => filter(show));
+  const search = searchBox(noun === "role" ? t("Filter roles") : t("Filter groups"), params.get("search") ?? "", () =>
+    filter(show),
+  );
 
   /** @param {string} wanted */
   function filter(wanted) {
@@ -116,7 +120,14 @@ function choiceList(noun, lead, choices, draft, onEdit) {
     return h(
       "li",
       {},
-      h("label", { title: !editable && t("You cannot change this one") }, input, words, note, h("small.owner", {}, owner)),
+      h(
+        "label",
+        { title: !editable && t("You cannot change this one") },
+        input,
+        words,
+        note,
+        h("small.owner", {}, owner),
+      ),
     );
   }
 
@@ -144,7 +155,10 @@ function choiceList(noun, lead, choices, draft, onEdit) {
     }
     fill(
       count,
-      t("{ticked} of {total} ticked", { ticked: choices.filter(({ id }) => draft.has(id)).length, total: (noun === "role" ? roleCount : groupCount)(choices.length) }),
+      t("{ticked} of {total} ticked", {
+        ticked: choices.filter(({ id }) => draft.has(id)).length,
+        total: (noun === "role" ? roleCount : groupCount)(choices.length),
+      }),
     );
   }
 
@@ -160,5 +174,14 @@ function choiceList(noun, lead, choices, draft, onEdit) {
     segmented(t("Show"), views, show, filter),
     h("p.hint.push", {}, lead),
   );
-  return { element: h("div.card", {}, toolbar, body, h("div.list-foot", {}, count, choices.some(({ editable }) => !editable) && lockedBoxLegend(), more)), refresh };
+  return {
+    element: h(
+      "div.card",
+      {},
+      toolbar,
+      body,
+      h("div.list-foot", {}, count, choices.some(({ editable }) => !editable) && lockedBoxLegend(), more),
+    ),
+    refresh,
+  };
 }

@@ -1,5 +1,7 @@
 // Buttons, menus and the small controls of toolbars.
+
 import { h } from "../core/dom.js";
+import { t } from "../core/messages.js";
 import { attempt } from "./feedback.js";
 import { icon } from "./icons.js";
 

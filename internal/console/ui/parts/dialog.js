@@ -1,7 +1,9 @@
 import { fill, h, uniqueId } from "../core/dom.js";
+import { t } from "../core/messages.js";
 import { hasUnsaved } from "../core/router.js";
 import { button, iconButton, whileBusy } from "./controls.js";
 import { messageOf, notice, toast } from "./feedback.js";
+import { fieldSet } from "./form.js";
 
 /**
  * @typedef {object} DialogOptions
@@ -63,7 +65,9 @@ export function openDialog({ title, body, confirmLabel, cancelLabel, danger, lay
   });
   document.body.append(dialog);
   dialog.showModal();
-  const firstField = /** @type {HTMLElement | null} */ (content.querySelector("[autofocus]") ?? content.querySelector("input, select"));
+  const firstField = /** @type {HTMLElement | null} */ (
+    content.querySelector("[autofocus]") ?? content.querySelector("input, select")
+  );
   (firstField ?? (confirmLabel && !danger ? submit : cancel)).focus();
 
   return new Promise((resolve) => {

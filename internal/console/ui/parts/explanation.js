@@ -1,4 +1,6 @@
 // A decision's grounds in one sentence, made from its data so that it can be translated.
+import { formatList, plural, t } from "../core/messages.js";
+import { permissionName } from "./words.js";
 
 /**
  * @param {import("./path-graph.js").Grounds} grounds
@@ -9,7 +11,12 @@ export function explanationText({ reason, restriction, paths }, question) {
   const values = { ...question, permission: permissionName(question.permission), roles };
   /** @type {Record<Api.Reason | Api.Restriction, string>} */
   const sentences = {
-    ROLE_GRANT: plural(paths.length, "{user} has {permission} on {object} through the role {roles}.", "{user} has {permission} on {object} through the roles {roles}.", values),
+    ROLE_GRANT: plural(
+      paths.length,
+      "{user} has {permission} on {object} through the role {roles}.",
+      "{user} has {permission} on {object} through the roles {roles}.",
+      values,
+    ),
     OVERRIDE_GRANT: t("{user} has {permission} on {object} through a personal override.", values),
     ADMIN_BYPASS: t("{user} has a user type that passes every check.", values),
     NO_GRANT: t("None of the roles of {user} grants {permission} on {object}.", values),

@@ -1,7 +1,9 @@
 // Notices, toasts, and the empty, loading and error states.
+
 import { hasCode } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { capitalize } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { capitalize } from "../core/text.js";
 import { icon } from "./icons.js";
 
 /** @import { Content } from "../core/dom.js" */

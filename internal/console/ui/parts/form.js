@@ -2,11 +2,10 @@ import { me } from "../core/account.js";
 import { ApiError } from "../core/api.js";
 import { fill, h, uniqueId } from "../core/dom.js";
 import { formatDateTime, fromWallClock, toWallClock } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { markUnsaved } from "../core/router.js";
 import { select } from "./controls.js";
-import { openDialog } from "./dialog.js";
 import { messageOf } from "./feedback.js";
-import { picker } from "./picker.js";
 
 /**
  * @typedef {object} Field
@@ -73,7 +72,8 @@ export function fieldSet(offered, onChange) {
     .map((field) => {
       const { name, required } = field;
       const id = uniqueId();
-      const hint = field.hint ?? (field.type === "datetime" ? t("In the time zone {zone}.", { zone: me.timeZone }) : "");
+      const hint =
+        field.hint ?? (field.type === "datetime" ? t("In the time zone {zone}.", { zone: me.timeZone }) : "");
       const error = h("p.field-error", { role: "alert" });
       const notes = h("div.field-notes", { id: uniqueId() }, error, hint && h("p.hint", {}, hint));
       const attributes = { id, name, required, "aria-describedby": notes.id, ...field.attributes };

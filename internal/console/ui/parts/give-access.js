@@ -1,5 +1,14 @@
 // Giving a role or a place in a group to some users, and taking it back, in one revision.
 
+import { me } from "../core/account.js";
+import { gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { changeForm } from "./change-form.js";
+import { showSaved } from "./changes.js";
+import { pickSeveral } from "./multi-picker.js";
+import { pickOne } from "./picker.js";
+import { givableGroups, givableRoles, matchUsers, userChoice, userChoices } from "./sources.js";
+
 /** @import { Choice } from "./picker.js" */
 /** @typedef {"role" | "group"} LinkKind */
 /** @typedef {Pick<Api.User, "id" | "code"> & {name?: string}} Person */
@@ -22,8 +31,20 @@ const documents = {
 /** @param {LinkKind} kind */
 export function linkWords(kind) {
   return kind === "role"
-    ? { noun: t("Role"), give: t("Give a role"), take: t("Take a role"), given: t("The role was given."), taken: t("The role was taken.") }
-    : { noun: t("Group"), give: t("Add to a group"), take: t("Remove from a group"), given: t("Added to the group."), taken: t("Removed from the group.") };
+    ? {
+        noun: t("Role"),
+        give: t("Give a role"),
+        take: t("Take a role"),
+        given: t("The role was given."),
+        taken: t("The role was taken."),
+      }
+    : {
+        noun: t("Group"),
+        give: t("Add to a group"),
+        take: t("Remove from a group"),
+        given: t("Added to the group."),
+        taken: t("Removed from the group."),
+      };
 }
 
 /**
@@ -33,7 +54,8 @@ export function linkWords(kind) {
  */
 function givableTo(kind) {
   return async (search, { userIds: [id] }) => {
-    const answer = id && (await query(gql`query UserOrganization($id: ID) { user(id: $id) { organization { id } } }`, { id }));
+    const answer =
+      id && (await query(gql`query UserOrganization($id: ID) { user(id: $id) { organization { id } } }`, { id }));
     return (kind === "role" ? givableRoles : givableGroups)(search, answer?.user?.organization.id);
   };
 }
@@ -87,7 +109,9 @@ export async function giveAccess(kind, start = {}) {
         type: "datetime",
         required: start.isTemporary,
         affectsAccess: true,
-        hint: t("In the time zone {zone}. It also replaces the end for those who have this already.", { zone: me.timeZone }),
+        hint: t("In the time zone {zone}. It also replaces the end for those who have this already.", {
+          zone: me.timeZone,
+        }),
       },
     ],
     change: (variables) => ({ document: documents[kind].give, variables }),

@@ -1,5 +1,20 @@
 // The history by day: revisions that open to their changes, and changes that open to their before and after.
 
+import { may, rights } from "../core/account.js";
+import { gql, query } from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { formatDay, formatTime } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
+import { href } from "../core/router.js";
+import { changeDetail } from "./change-detail.js";
+import { changeFields, changeText, isEvent } from "./change-words.js";
+import { undoRevision } from "./changes.js";
+import { button } from "./controls.js";
+import { asyncPart, emptyState } from "./feedback.js";
+import { icon } from "./icons.js";
+import { avatar, badge } from "./labels.js";
+import { pagedList } from "./paged-list.js";
+
 export const revisionFields = gql`fragment RevisionFields on ChangeSet {
   revision changeCount reverts mainChange { ...ChangeFields }
 }`;
@@ -46,7 +61,12 @@ function historyRow({ at, actor }, kind, words, loadDetail) {
     h("span.who", {}, avatar(actor), actor),
     icon("down"),
   );
-  return h("details.change", { ontoggle: () => detail.hasChildNodes() || fill(detail, asyncPart(loadDetail)) }, summary, detail);
+  return h(
+    "details.change",
+    { ontoggle: () => detail.hasChildNodes() || fill(detail, asyncPart(loadDetail)) },
+    summary,
+    detail,
+  );
 }
 
 /** @param {Api.Change} change */
@@ -68,7 +88,11 @@ const changeRow = (change) => historyRow(change, kindBadge(change), changeText(c
 /** @param {Api.ChangeSet} set */
 async function changesOf({ revision, changeCount }) {
   const { history } = await query(readChanges, { filter: { revision }, oldestFirst: true, first: changesPerRevision });
-  const all = h("a", { href: href("/history", { revision, order: "OLDEST" }) }, t("All of revision {revision}", { revision }));
+  const all = h(
+    "a",
+    { href: href("/history", { revision, order: "OLDEST" }) },
+    t("All of revision {revision}", { revision }),
+  );
   return h("div.parts", {}, history.nodes.map(changeRow), changeCount > changesPerRevision && h("p", {}, all));
 }
 
@@ -84,9 +108,12 @@ export function undoButton({ revision, mainChange }) {
 /** @param {Api.ChangeSet} set With `revisionFields`. */
 function revisionRow(set) {
   const { mainChange, changeCount, reverts } = set;
-  const more = changeCount > 1 && h("small", {}, plural(changeCount - 1, "and {count} more change", "and {count} more changes"));
+  const more =
+    changeCount > 1 && h("small", {}, plural(changeCount - 1, "and {count} more change", "and {count} more changes"));
   const kind = reverts.length > 0 ? badge(t("Undo"), "warn") : kindBadge(mainChange);
-  const row = historyRow(mainChange, kind, [changeText(mainChange), " ", more], () => (more ? changesOf(set) : detailOf(mainChange)));
+  const row = historyRow(mainChange, kind, [changeText(mainChange), " ", more], () =>
+    more ? changesOf(set) : detailOf(mainChange),
+  );
   return h("div.revision", {}, row, undoButton(set));
 }
 
@@ -107,7 +134,10 @@ export function historyRows(items) {
 export function historyList(filter, tools) {
   const listsChanges = Boolean(filter.entityId || filter.revision);
   return pagedList({
-    count: (total) => listsChanges ? plural(total, "{count} change", "{count} changes") : plural(total, "{count} revision", "{count} revisions"),
+    count: (total) =>
+      listsChanges
+        ? plural(total, "{count} change", "{count} changes")
+        : plural(total, "{count} revision", "{count} revisions"),
     search: t("Search the history"),
     orders: [
       { value: "NEWEST", label: t("Newest first") },
@@ -117,7 +147,9 @@ export function historyList(filter, tools) {
     /** @returns {Promise<import("../core/api.js").Connection<Api.Change | Api.ChangeSet>>} */
     async load({ search, orderBy, ...paging }) {
       const variables = { filter: { ...filter, search }, oldestFirst: orderBy === "OLDEST", ...paging };
-      return listsChanges ? (await query(readChanges, variables)).history : (await query(readRevisions, variables)).revisions;
+      return listsChanges
+        ? (await query(readChanges, variables)).history
+        : (await query(readRevisions, variables)).revisions;
     },
     show: historyRows,
     empty: emptyState("clock", t("No changes found"), t("Every saved change is listed here, with who made it.")),

@@ -1,11 +1,12 @@
-import { asGuest, gql, mutate } from "../core/api.js";
+import { serverInfo } from "../core/account.js";
+import { gql, mutate } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { formatDateTime } from "../core/format.js";
-import { reload } from "../core/router.js";
+import { rich, t } from "../core/messages.js";
+import { updatePage } from "../core/updates.js";
 import { button, iconButton } from "./controls.js";
-import { openDialog } from "./dialog.js";
+import { formDialog, openDialog } from "./dialog.js";
 import { toast } from "./feedback.js";
-import { formDialog } from "./form.js";
 import { identity } from "./labels.js";
 import { card, lines } from "./page.js";
 
@@ -14,7 +15,9 @@ async function bind({ id, name }) {
   const bound = await formDialog({
     title: t("Bind an identity"),
     intro: t("Whoever has this subject at the identity provider can then sign in as {name}.", { name }),
-    fields: [{ name: "subject", label: t("Subject"), required: true, hint: t("The server logs it with a refused sign-in.") }],
+    fields: [
+      { name: "subject", label: t("Subject"), required: true, hint: t("The server logs it with a refused sign-in.") },
+    ],
     confirmLabel: t("Bind identity"),
     async save(values) {
       await mutate(
@@ -35,7 +38,10 @@ async function unbind({ id, name }) {
     body: h(
       "p",
       {},
-      rich("The sessions and API tokens of {name} end at once. This identity gets the account back only if you bind it by hand.", { name: h("strong", {}, name) }),
+      rich(
+        "The sessions and API tokens of {name} end at once. This identity gets the account back only if you bind it by hand.",
+        { name: h("strong", {}, name) },
+      ),
     ),
     confirmLabel: t("Unbind identity"),
     danger: true,
@@ -56,10 +62,15 @@ export function identitiesCard(user, mayChange) {
   if (!identities) return null;
   if (identities.length === 0 && (user.builtIn || user.technical || !serverInfo.singleSignOnUrl)) return null;
   const items = identities.map(({ issuer, subject, boundAt, unboundAt }) => [
-    identity(null, subject, `${unboundAt ? t("Unbound {time}", { time: formatDateTime(unboundAt) }) : t("Bound {time}", { time: formatDateTime(boundAt) })} · ${issuer}`),
+    identity(
+      null,
+      subject,
+      `${unboundAt ? t("Unbound {time}", { time: formatDateTime(unboundAt) }) : t("Bound {time}", { time: formatDateTime(boundAt) })} · ${issuer}`,
+    ),
     mayChange && !unboundAt && iconButton("trash", t("Unbind {subject}", { subject }), () => unbind(user)),
   ]);
   const isBound = identities.some(({ unboundAt }) => !unboundAt);
-  const action = mayChange && !isBound && button({ label: t("Bind"), icon: "plus", kind: "quiet", run: () => bind(user) });
+  const action =
+    mayChange && !isBound && button({ label: t("Bind"), icon: "plus", kind: "quiet", run: () => bind(user) });
   return card({ title: t("Single sign-on"), action }, lines(items, t("Has not used single sign-on yet.")));
 }

@@ -1,11 +1,12 @@
 // Who gains and loses what through a change.
-import { gql, hasCode, mutateOne } from "../core/api.js";
+
+import { gql } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { formatNumber, plural } from "../core/format.js";
+import { formatNumber, plural, t } from "../core/messages.js";
 import { button } from "./controls.js";
-import { openDialog } from "./dialog.js";
 import { notice } from "./feedback.js";
-import { avatar, changeChips } from "./labels.js";
+import { avatar, changeChips, powerChips } from "./labels.js";
+import { andMore, objectCount, userCount } from "./words.js";
 
 const objectsNamed = 6;
 
@@ -59,8 +60,16 @@ function powerWarning({ totalCount, nodes }) {
   const unlisted = totalCount - nodes.length;
   return notice(
     "warn",
-    h("strong", {}, plural(totalCount, "{count} user gains administrative access.", "{count} users gain administrative access.")),
-    h("ul", {}, nodes.map((gain) => h("li.row", {}, gain.user, powerChips(gain)))),
+    h(
+      "strong",
+      {},
+      plural(totalCount, "{count} user gains administrative access.", "{count} users gain administrative access."),
+    ),
+    h(
+      "ul",
+      {},
+      nodes.map((gain) => h("li.row", {}, gain.user, powerChips(gain))),
+    ),
     unlisted > 0 && h("p", {}, andMore(unlisted)),
   );
 }
@@ -93,7 +102,11 @@ export async function impactView(impact, loadMore) {
     const run = async () => add((await loadMore(pageInfo.endCursor)).changes);
     if (pageInfo.hasNextPage && heldBack.length === changes.length) return run();
     list.append(...changesByUser(changes.filter(({ user }) => user !== unfinished)));
-    const progress = t("{first}–{last} of {total}", { first: 1, last: list.childElementCount, total: userCount(impact.usersAffected) });
+    const progress = t("{first}–{last} of {total}", {
+      first: 1,
+      last: list.childElementCount,
+      total: userCount(impact.usersAffected),
+    });
     fill(more, pageInfo.hasNextPage && [button({ label: t("Show more"), run }), h("span.muted", {}, progress)]);
   }
   await add(impact.changes);

@@ -1,9 +1,10 @@
 // How records and permissions look inside lists and sentences.
 import { flags, may } from "../core/account.js";
 import { h } from "../core/dom.js";
-import { formatDateTime } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { icon } from "./icons.js";
+import { guardName, permissionName, until } from "./words.js";
 
 /** @import { Content } from "../core/dom.js" */
 
@@ -159,7 +160,10 @@ export function permissionChips(permissions, addressFor) {
  * @param {string[]} lost
  */
 export function changeChips(gained, lost) {
-  return chips([...gained.map((name) => badge(`+ ${permissionName(name)}`, "good")), ...lost.map((name) => badge(`− ${permissionName(name)}`, "bad"))]);
+  return chips([
+    ...gained.map((name) => badge(`+ ${permissionName(name)}`, "good")),
+    ...lost.map((name) => badge(`− ${permissionName(name)}`, "bad")),
+  ]);
 }
 
 /** @param {Pick<Api.Power, "pages" | "globalRoles" | "bypassAcl">} power */

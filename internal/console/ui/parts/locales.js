@@ -1,9 +1,12 @@
 // Locales and time zones as options. The present value is always among them, even if this browser does not know it.
+import { capitalize } from "../core/text.js";
 
 /** @param {string} tag It is named in its own language, so that its readers find it on a page that they cannot read. */
 function languageName(tag) {
   try {
-    return capitalize(new Intl.DisplayNames([tag, "en"], { type: "language", languageDisplay: "standard" }).of(tag) ?? tag);
+    return capitalize(
+      new Intl.DisplayNames([tag, "en"], { type: "language", languageDisplay: "standard" }).of(tag) ?? tag,
+    );
   } catch {
     // Not every valid BCP 47 tag is a language id that browsers can name.
     return tag;

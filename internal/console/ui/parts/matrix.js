@@ -1,13 +1,18 @@
 // What all matrices share: the draft, the save bar, the preview, and recovery from a conflict.
+
 import { may } from "../core/account.js";
 import { gql, hasCode, query } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { formatDateTime, plural } from "../core/format.js";
+import { formatDateTime } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
 import { markUnsaved } from "../core/router.js";
+import { latestOnly } from "../core/timing.js";
+import { updatedBy } from "../core/updates.js";
+import { reviewChange, showSaved } from "./changes.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { Draft } from "./draft.js";
-import { toast } from "./feedback.js";
+import { notice } from "./feedback.js";
 import { changeChips } from "./labels.js";
 
 /** @typedef {{ticked: boolean, row: string, name: string}} Box `row` and `name` describe it in a list of changes. */
@@ -111,7 +116,11 @@ export async function matrixEditor({ recordId, load, draw, change, caveat }) {
   async function reviewAndSave() {
     const reviewed = new Map(draft.edits);
     const edits = h("div", {}, h("h3", {}, t("Your changes")), changeList(draft.edits, snapshot.boxes));
-    const question = { title: t("Review changes"), confirmLabel: t("Save changes"), intro: [edits, caveat && notice("warn", caveat)] };
+    const question = {
+      title: t("Review changes"),
+      confirmLabel: t("Save changes"),
+      intro: [edits, caveat && notice("warn", caveat)],
+    };
     try {
       const saved = await reviewChange(change(snapshot, draft), question);
       if (!saved) return;
@@ -128,7 +137,9 @@ export async function matrixEditor({ recordId, load, draw, change, caveat }) {
 
   async function explainConflict() {
     const [{ changes, boxes }, last] = await Promise.all([catchUp(), lastChangeTo(recordId)]);
-    const who = last ? t("The last change was by {actor}, {time}.", { actor: last.actor, time: formatDateTime(last.at) }) : "";
+    const who = last
+      ? t("The last change was by {actor}, {time}.", { actor: last.actor, time: formatDateTime(last.at) })
+      : "";
     const hasEdits = draft.edits.size > 0;
     const yours = hasEdits ? t("Your edits are kept, on top of theirs.") : t("That already covers all your edits.");
     return openDialog({

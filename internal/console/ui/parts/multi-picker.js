@@ -1,5 +1,11 @@
 // A picker for several records, into which a list can be pasted.
 
+import { fill, h } from "../core/dom.js";
+import { plural, t } from "../core/messages.js";
+import { button, iconButton } from "./controls.js";
+import { attempt } from "./feedback.js";
+import { picker } from "./picker.js";
+
 /** @import { Choice } from "./picker.js" */
 /** @typedef {(texts: string[]) => Promise<Choice[][]>} Matcher Gives, for each text, what it could mean. */
 
@@ -76,7 +82,11 @@ function multiPicker(source, initial, match, { attributes, onChange, values }) {
       [...chosen.values()].map(({ value, label }) => chip(label, () => chosen.delete(value))),
     );
     list.hidden = !list.hasChildNodes();
-    const problem = plural(unmatched.size, "{count} entry names nobody, or more than one.", "{count} entries name nobody, or more than one.");
+    const problem = plural(
+      unmatched.size,
+      "{count} entry names nobody, or more than one.",
+      "{count} entries name nobody, or more than one.",
+    );
     fill(
       summary,
       chosen.size > 3 && h("p.hint", {}, plural(chosen.size, "{count} chosen", "{count} chosen")),
@@ -103,6 +113,7 @@ function multiPicker(source, initial, match, { attributes, onChange, values }) {
     const texts = entriesOf(text);
     if (!match || texts.length < 2) return false;
     box.show(null);
+    /** @type {Promise<void>} */
     const lookup = attempt(() => addAll(texts, match)).then(() => change(() => lookups.delete(lookup)));
     change(() => lookups.add(lookup));
     return true;
@@ -113,7 +124,10 @@ function multiPicker(source, initial, match, { attributes, onChange, values }) {
     if (takeList(event.clipboardData?.getData("text") ?? "")) event.preventDefault();
   });
   box.input.addEventListener("blur", () => takeList(box.input.value));
-  box.input.addEventListener("keydown", ({ key }) => key === "Enter" && !box.input.getAttribute("aria-activedescendant") && takeList(box.input.value));
+  box.input.addEventListener(
+    "keydown",
+    ({ key }) => key === "Enter" && !box.input.getAttribute("aria-activedescendant") && takeList(box.input.value),
+  );
 
   draw();
   return {

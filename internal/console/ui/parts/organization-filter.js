@@ -1,3 +1,9 @@
+import { may } from "../core/account.js";
+import { found, gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { currentRoute } from "../core/router.js";
+import { organizationChoice, organizationChoices } from "./sources.js";
+
 const readNames = gql`query OrganizationNames($id: ID, $isChosen: Boolean!) {
   organizations(first: 1) { totalCount }
   organization(id: $id) @include(if: $isChosen) { id name }

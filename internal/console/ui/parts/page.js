@@ -1,6 +1,8 @@
 // The frame of a page: its heading, tabs and cards.
+
 import { found } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { asyncPart } from "./feedback.js";
 import { icon } from "./icons.js";
@@ -42,7 +44,12 @@ export function page(heading, ...content) {
  * @param {...Content} content
  */
 export function recordPage(record, heading, ...content) {
-  return h("div.page.stack", {}, record.part((item) => pageHead(heading(item))), ...content);
+  return h(
+    "div.page.stack",
+    {},
+    record.part((item) => pageHead(heading(item))),
+    ...content,
+  );
 }
 
 /**

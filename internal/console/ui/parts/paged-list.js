@@ -1,5 +1,16 @@
 // Lists that search, filter, sort and page on the server.
 
+import { fill, h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { currentRoute, rememberParams } from "../core/router.js";
+import { debounce, latestOnly } from "../core/timing.js";
+import { updatedBy } from "../core/updates.js";
+import { button, iconButton, searchBox, select } from "./controls.js";
+import { emptyState, errorState, skeleton } from "./feedback.js";
+import { picker } from "./picker.js";
+import { rowSelection } from "./selection.js";
+import { table } from "./table.js";
+
 /** @import { Content } from "../core/dom.js" */
 /** @import { Option } from "./controls.js" */
 /** @import { Choice, Source } from "./picker.js" */
@@ -32,7 +43,11 @@ function filterControl(filter, value, onChange) {
     const element = select(filter.options, value ?? "", { ...attributes, onchange: onChange });
     return { name: filter.name, element, read: () => element.value, clear: () => (element.selectedIndex = 0) };
   }
-  const { element, chosen, show } = picker({ ...filter, onChange, attributes: { ...attributes, placeholder: filter.any } });
+  const { element, chosen, show } = picker({
+    ...filter,
+    onChange,
+    attributes: { ...attributes, placeholder: filter.any },
+  });
   return { name: filter.name, element, read: () => chosen()?.value ?? "", clear: () => show(null) };
 }
 
@@ -52,7 +67,19 @@ function filterControl(filter, value, onChange) {
  * @param {string} [options.title]
  * @param {Content} [options.tools]
  */
-export function pagedList({ load, columns = [], show, count, empty, search, orders, filters = [], selectable, title, tools }) {
+export function pagedList({
+  load,
+  columns = [],
+  show,
+  count,
+  empty,
+  search,
+  orders,
+  filters = [],
+  selectable,
+  title,
+  tools,
+}) {
   const { params } = currentRoute();
   const startRequest = latestOnly();
   const body = h("div.list-body", {}, skeleton());
@@ -66,18 +93,30 @@ export function pagedList({ load, columns = [], show, count, empty, search, orde
 
   const restart = () => goToPage(null, []);
   const box = searchBox(search || "", params.get("search") ?? "", debounce(restart));
-  const controls = filters.filter((filter) => filter !== false).map((filter) => filterControl(filter, params.get(filter.name), restart));
+  const controls = filters
+    .filter((filter) => filter !== false)
+    .map((filter) => filterControl(filter, params.get(filter.name), restart));
   const order = select(orders, params.get("order") ?? "", { "aria-label": t("Sort"), onchange: restart });
   const sizes = pageSizes.map((size) => ({ value: String(size), label: t("{size} per page", { size }) }));
   const size = select(sizes, params.get("size") ?? "", { "aria-label": t("Page size"), onchange: restart });
   const chosenFilters = () => Object.fromEntries(controls.map(({ name, read }) => [name, read()]));
   const searchText = () => (search ? box.input.value.trim() : "");
   /** @type {(first: number, after: string | null) => ReturnType<typeof load>} */
-  const loadPage = (first, after) => load({ first, after, search: searchText(), orderBy: order.value }, chosenFilters());
-  const selection = selectable && rowSelection(/** @type {any} */ (selectable), async (first) => /** @type {any} */ (await loadPage(first, null)).nodes);
+  const loadPage = (first, after) =>
+    load({ first, after, search: searchText(), orderBy: order.value }, chosenFilters());
+  const selection =
+    selectable &&
+    rowSelection(
+      /** @type {any} */ (selectable),
+      async (first) => /** @type {any} */ (await loadPage(first, null)).nodes,
+    );
 
-  const previous = iconButton("left", t("Previous page"), () => goToPage(earlierCursors.at(-1) ?? null, earlierCursors.slice(0, -1)));
-  const next = iconButton("right", t("Next page"), () => goToPage(pageInfo?.endCursor ?? null, [...earlierCursors, after]));
+  const previous = iconButton("left", t("Previous page"), () =>
+    goToPage(earlierCursors.at(-1) ?? null, earlierCursors.slice(0, -1)),
+  );
+  const next = iconButton("right", t("Next page"), () =>
+    goToPage(pageInfo?.endCursor ?? null, [...earlierCursors, after]),
+  );
   const pager = h("div.row", {}, size, previous, next);
   const foot = h("div.list-foot", { hidden: true }, range, pager);
 
@@ -88,8 +127,13 @@ export function pagedList({ load, columns = [], show, count, empty, search, orde
   async function goToPage(cursor, earlier) {
     if (!body.isConnected) return;
     [after, earlierCursors] = [cursor, earlier];
-    const [unusualOrder, unusualSize] = [order, size].map(({ selectedIndex, value }) => (selectedIndex > 0 ? value : null));
-    rememberParams({ search: searchText(), ...chosenFilters(), order: unusualOrder, size: unusualSize, after }, { trail: earlierCursors });
+    const [unusualOrder, unusualSize] = [order, size].map(({ selectedIndex, value }) =>
+      selectedIndex > 0 ? value : null,
+    );
+    rememberParams(
+      { search: searchText(), ...chosenFilters(), order: unusualOrder, size: unusualSize, after },
+      { trail: earlierCursors },
+    );
     await refresh();
     if (body.getBoundingClientRect().top < 0) body.parentElement?.scrollIntoView();
   }
@@ -109,12 +153,17 @@ export function pagedList({ load, columns = [], show, count, empty, search, orde
   function draw(page) {
     const { nodes, totalCount } = page;
     ({ pageInfo } = page);
-    const boxes = selection ? /** @type {import("./table.js").Column<any>} */ (selection.columnFor(/** @type {any} */ (page))) : false;
+    const boxes = selection
+      ? /** @type {import("./table.js").Column<any>} */ (selection.columnFor(/** @type {any} */ (page)))
+      : false;
     fill(body, nodes.length === 0 ? nothingFound() : (show?.(nodes) ?? table([boxes, ...columns], nodes)));
     const start = earlierCursors.length * Number(size.value);
     const knowsRange = (after !== null || pageInfo.hasNextPage) && (!after || earlierCursors[0] === null);
     const total = count(totalCount);
-    fill(range, knowsRange ? t("{first}–{last} of {total}", { first: start + 1, last: start + nodes.length, total }) : total);
+    fill(
+      range,
+      knowsRange ? t("{first}–{last} of {total}", { first: start + 1, last: start + nodes.length, total }) : total,
+    );
     previous.disabled = !after;
     next.disabled = !pageInfo.hasNextPage;
     pager.hidden = !after && totalCount <= pageSizes[0];
@@ -140,7 +189,14 @@ export function pagedList({ load, columns = [], show, count, empty, search, orde
   }
 
   void refresh();
-  const toolbar = h("div.toolbar", {}, search && box.element, controls.map(({ element }) => element), orders.length > 1 && order, tools);
+  const toolbar = h(
+    "div.toolbar",
+    {},
+    search && box.element,
+    controls.map(({ element }) => element),
+    orders.length > 1 && order,
+    tools,
+  );
   const element = h("div.card.list", {}, title && h("h2.list-title", {}, title), toolbar, body, foot);
-  return updatedBy(h("div", {}, element, selection && selection.bar), refresh);
+  return updatedBy(h("div", {}, element, selection ? selection.bar : null), refresh);
 }

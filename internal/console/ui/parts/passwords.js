@@ -1,3 +1,4 @@
+import { t } from "../core/messages.js";
 import { fieldError } from "./form.js";
 
 /** @import { Field, Values } from "./form.js" */

@@ -1,5 +1,7 @@
 // Draws the reason for a decision: user → groups → role → object.
+
 import { fill, h, svg } from "../core/dom.js";
+import { t } from "../core/messages.js";
 import { icon } from "./icons.js";
 import { addressOf, avatar, kindTile, linkIf, untilBadge } from "./labels.js";
 
@@ -8,16 +10,17 @@ import { addressOf, avatar, kindTile, linkIf, untilBadge } from "./labels.js";
 /** @typedef {Pick<Api.Explanation, "allowed" | "reason" | "restriction"> & {paths: Path[]}} Grounds */
 
 /** What stands between user and object when no role does. */
-const reasonNodes = () => /** @type {const} */ ({
-  OVERRIDE_GRANT: [t("Override"), t("Grants it"), "key"],
-  ADMIN_BYPASS: [t("User type"), t("Passes every check"), "userType"],
-  NO_GRANT: [t("Roles"), t("None grants it"), "close"],
-  OVERRIDE_DENIAL: [t("Override"), t("Withholds it"), "lock"],
-  ACCOUNT_DISABLED: [t("Account"), t("Disabled"), "lock"],
-  UNKNOWN_USER: [t("User"), t("Not known"), "search"],
-  UNKNOWN_OBJECT: [t("Object"), t("Not known"), "search"],
-  UNKNOWN_PERMISSION: [t("Permission"), t("Not known"), "search"],
-});
+const reasonNodes = () =>
+  /** @type {const} */ ({
+    OVERRIDE_GRANT: [t("Override"), t("Grants it"), "key"],
+    ADMIN_BYPASS: [t("User type"), t("Passes every check"), "userType"],
+    NO_GRANT: [t("Roles"), t("None grants it"), "close"],
+    OVERRIDE_DENIAL: [t("Override"), t("Withholds it"), "lock"],
+    ACCOUNT_DISABLED: [t("Account"), t("Disabled"), "lock"],
+    UNKNOWN_USER: [t("User"), t("Not known"), "search"],
+    UNKNOWN_OBJECT: [t("Object"), t("Not known"), "search"],
+    UNKNOWN_PERMISSION: [t("Permission"), t("Not known"), "search"],
+  });
 
 /**
  * @param {Grounds} explanation

@@ -1,5 +1,6 @@
 import { fill, h, uniqueId } from "../core/dom.js";
-import { plural } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
+import { isSameText } from "../core/text.js";
 import { debounce, latestOnly } from "../core/timing.js";
 import { placeNear } from "./controls.js";
 import { messageOf } from "./feedback.js";
@@ -64,7 +65,9 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
       placeNear(popover, input);
     }
     input.ariaExpanded = "true";
-    const best = choices.findIndex(({ value, label }) => (search ? isSameText(label, search) : value === chosen?.value));
+    const best = choices.findIndex(({ value, label }) =>
+      search ? isSameText(label, search) : value === chosen?.value,
+    );
     activate(Math.max(best, 0));
   }
 

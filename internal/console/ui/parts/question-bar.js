@@ -1,4 +1,9 @@
 // A row of fields that ask a question. Each answers at once, and is kept in the address.
+import { h, uniqueId } from "../core/dom.js";
+import { today } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { rememberParams } from "../core/router.js";
+import { picker } from "./picker.js";
 
 /**
  * @template {string} Name
@@ -54,4 +59,5 @@ export function questionFields(question, onChange, resets = {}) {
 }
 
 /** @param {...import("../core/dom.js").Content} fields */
-export const questionBar = (...fields) => h("div.card.question", { role: "group", "aria-label": t("Question") }, ...fields);
+export const questionBar = (...fields) =>
+  h("div.card.question", { role: "group", "aria-label": t("Question") }, ...fields);

@@ -1,12 +1,16 @@
 // Creating, editing and deleting, the same for every kind of record.
+
 import { may, me } from "../core/account.js";
-import { hasCode, mutate, mutateOne } from "../core/api.js";
+import { hasCode } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
+import { rich, t } from "../core/messages.js";
 import { navigate, reload, replaceAddress } from "../core/router.js";
-import { mayDiscard } from "./dialog.js";
-import { notice, toast } from "./feedback.js";
-import { describeValue, formDialog } from "./form.js";
-import { previewAndApply } from "./impact.js";
+import { updatePage } from "../core/updates.js";
+import { changeForm } from "./change-form.js";
+import { confirmSaved, reviewChange, showSaved } from "./changes.js";
+import { notice } from "./feedback.js";
+import { describeValue } from "./form.js";
+import { pickOne } from "./picker.js";
 import { organizationChoice, organizationChoices } from "./sources.js";
 
 /** @import { Fields, Values } from "./form.js" */
@@ -150,7 +154,12 @@ export function ownerFields(owner = me.organization) {
       required: true,
       ...pickOne(organizationChoices, organizationChoice(owner ?? me.organization)),
     },
-    me.globalSupervisor && { name: "shared", label: t("Share with all organizations instead"), type: "checkbox", value: !owner },
+    me.globalSupervisor && {
+      name: "shared",
+      label: t("Share with all organizations instead"),
+      type: "checkbox",
+      value: !owner,
+    },
   ];
 }
 

@@ -1,5 +1,9 @@
 // Ticking rows of a list, across its pages and searches, to do one thing with all of them.
 
+import { fill, h } from "../core/dom.js";
+import { plural, t } from "../core/messages.js";
+import { button, iconButton, showTicks } from "./controls.js";
+
 /**
  * @template Item
  * @typedef {object} Selectable
@@ -50,7 +54,9 @@ export function rowSelection({ nameOf, actions }, loadFirst) {
     const selectAll = async () => set(await loadFirst(mostAtOnce), true);
     fill(
       buttons,
-      all.checked && selected.size < total && total <= mostAtOnce &&
+      all.checked &&
+        selected.size < total &&
+        total <= mostAtOnce &&
         button({ label: t("Select all {total}", { total }), kind: "quiet", run: selectAll }),
       offered.map((action) => button({ ...action, run: async () => (await action.run()) === true && clear() })),
       !bar.hidden && iconButton("close", t("Clear the selection"), clear),

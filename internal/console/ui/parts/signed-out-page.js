@@ -1,4 +1,5 @@
 // The frame of the pages that are used before signing in.
+
 import { fill, h } from "../core/dom.js";
 import { whileBusy } from "./controls.js";
 import { messageOf, notice } from "./feedback.js";
@@ -30,7 +31,12 @@ export function signedOutPage({ title, lead, fields, confirmLabel, confirm, mess
     );
   }
 
-  return signedOutFrame(title, lead, h("form.card.stack", { onsubmit }, problem, form.element, submit, alternative), foot);
+  return signedOutFrame(
+    title,
+    lead,
+    h("form.card.stack", { onsubmit }, problem, form.element, submit, alternative),
+    foot,
+  );
 }
 
 /**

@@ -1,7 +1,9 @@
 // What the pickers search.
+
 import { may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
-import { matches } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { isSameText, matches } from "../core/text.js";
 import { ownerName } from "./labels.js";
 
 /** @import { Choice, Source } from "./picker.js" */
@@ -133,7 +135,9 @@ export function objectChoices(typeName, key = "id") {
     const { choices, total } = toChoices(objects, (object) => ({
       value: object[key],
       label: object.code,
-      detail: [key === "id" && object.organization?.name, object.builtIn ? t("Built in") : object.description].filter(Boolean).join(" · "),
+      detail: [key === "id" && object.organization?.name, object.builtIn ? t("Built in") : object.description]
+        .filter(Boolean)
+        .join(" · "),
     }));
     // By code, several organizations' objects are one choice.
     const distinct = [...new Map(choices.map((choice) => [choice.value, choice])).values()];

@@ -1,9 +1,4 @@
-import { fill, h } from "../core/dom.js";
-import { formatNumber, plural } from "../core/format.js";
-import { currentRoute, rememberParams } from "../core/router.js";
-import { debounce, latestOnly } from "../core/timing.js";
-import { button, iconButton, searchBox, select } from "./controls.js";
-import { emptyState, errorState, skeleton } from "./feedback.js";
+import { h } from "../core/dom.js";
 
 /** @import { Content } from "../core/dom.js" */
 /**

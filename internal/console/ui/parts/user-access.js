@@ -1,14 +1,16 @@
 // A user's effective roles and permissions, on their own page and on an administrator's.
-import { may } from "../core/account.js";
-import { found, gql, onePage, query } from "../core/api.js";
+
+import { may, me } from "../core/account.js";
+import { found, gql, pageOf, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { matches } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { href } from "../core/router.js";
+import { compareTexts, matches } from "../core/text.js";
 import { emptyState } from "./feedback.js";
-import { badge, chips, groupChip, identity, permissionChips, recordIdentity, untilBadge } from "./labels.js";
+import { badge, chips, groupChip, objectIdentity, permissionChips, recordIdentity, untilBadge } from "./labels.js";
 import { card, lines } from "./page.js";
-import { objectTypeOptions } from "./sources.js";
-import { pagedList, table } from "./table.js";
+import { pagedList } from "./paged-list.js";
+import { objectCount } from "./words.js";
 
 /** Set `$parents` for someone who may read groups. */
 export const accessFields = gql`fragment AccessFields on User {
@@ -31,12 +33,12 @@ export function effectiveRolesCard({ code: userCode, effectiveRoles, directRoles
     const direct = directRoles.some((role) => role.id === id) ? [until ? untilBadge(until) : badge(t("Direct"))] : [];
     const sources = [...direct, ...through];
     const otherwise = userCode === "supervisor" ? t("Holds every role") : t("Through a parent group");
-    return [
-      recordIdentity("roles", id, code, description),
-      sources.length > 0 ? chips(sources, 3) : badge(otherwise),
-    ];
+    return [recordIdentity("roles", id, code, description), sources.length > 0 ? chips(sources, 3) : badge(otherwise)];
   });
-  return card({ title: t("Effective roles"), lead: t("Held directly or through groups.") }, lines(items, t("No roles.")));
+  return card(
+    { title: t("Effective roles"), lead: t("Held directly or through groups.") },
+    lines(items, t("No roles.")),
+  );
 }
 
 export const permissionFields = gql`fragment PermissionFields on Permissions {
@@ -68,7 +70,9 @@ export function listByObject({ load, columns = [], ...options }) {
       { value: "KEY", label: t("By code") },
     ],
     async load({ search, orderBy, ...paging }, filters) {
-      const wanted = (await load(filters)).filter(({ object }) => matches(search, object.code, object.description, object.objectType.name));
+      const wanted = (await load(filters)).filter(({ object }) =>
+        matches(search, object.code, object.description, object.objectType.name),
+      );
       wanted.sort(
         ({ object: a }, { object: b }) =>
           Number(a.builtIn) - Number(b.builtIn) ||
@@ -86,7 +90,9 @@ export function permissionList({ id, code }) {
   /** @param {Api.Authorization} granted */
   function whyLinks(granted) {
     const question = { user: code, type: granted.object.objectType.name, object: granted.object.code };
-    return permissionChips(granted, (permission) => (may("read", "checks") ? href("/check", { ...question, permission }) : undefined));
+    return permissionChips(granted, (permission) =>
+      may("read", "checks") ? href("/check", { ...question, permission }) : undefined,
+    );
   }
 
   return listByObject({

@@ -1,3 +1,10 @@
+import { may } from "../core/account.js";
+import { gql } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { avatar, identity, organizationLink, userIdentity, userStatus } from "./labels.js";
+import { pagedList, recordOrders } from "./paged-list.js";
+import { userCount } from "./words.js";
+
 /** Someone who may not read users gets only their codes, and must set `$profiles` to false. */
 export const userPageFields = gql`fragment UserPageFields on UserConnection {
   totalCount
@@ -19,7 +26,11 @@ export function userList({ columns = [], ...options }) {
     orders: recordOrders(t("By login name")).filter(({ value }) => profiles || value !== "NAME"),
     columns: [
       { title: t("User"), cell: (user) => (user.name ? userIdentity(user) : identity(avatar(user.code), user.code)) },
-      profiles && { title: t("Organization"), kind: "secondary", cell: ({ organization }) => organization && organizationLink(organization) },
+      profiles && {
+        title: t("Organization"),
+        kind: "secondary",
+        cell: ({ organization }) => organization && organizationLink(organization),
+      },
       profiles && { title: t("Status"), cell: (user) => user.organization && userStatus(user) },
       ...columns,
     ],

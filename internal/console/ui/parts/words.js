@@ -1,8 +1,18 @@
 // The words that several pages share.
 
+import { guards } from "../core/account.js";
+import { formatDateTime } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
+
 /** @param {string} permission A flag, or the key of an action, which stays as it is. */
 export function permissionName(permission) {
-  const names = { read: t("read"), write: t("write"), create: t("create"), delete: t("delete"), administer: t("administer") };
+  const names = {
+    read: t("read"),
+    write: t("write"),
+    create: t("create"),
+    delete: t("delete"),
+    administer: t("administer"),
+  };
   return new Map(Object.entries(names)).get(permission) ?? permission;
 }
 

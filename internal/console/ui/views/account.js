@@ -1,13 +1,16 @@
 // The signed-in user's own page: preferences, password, access and tokens.
+
 import { loadAccount, may, me, savePreferences, serverInfo } from "../core/account.js";
 import { gql, mutate, query } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { formatDateTime } from "../core/format.js";
+import { t } from "../core/messages.js";
 import { reload } from "../core/router.js";
+import { watch } from "../core/updates.js";
 import { apiTokensCard } from "../parts/api-tokens.js";
 import { button, segmented, select } from "../parts/controls.js";
+import { formDialog } from "../parts/dialog.js";
 import { attempt, toast } from "../parts/feedback.js";
-import { formDialog } from "../parts/form.js";
 import { avatar, chips, groupChip, identity } from "../parts/labels.js";
 import { localeOptions, timeZoneOptions } from "../parts/locales.js";
 import { card, columns, facts, lines, page } from "../parts/page.js";
@@ -69,7 +72,10 @@ function preferencesCard(locales) {
     return [identity(null, label), input];
   }
 
-  const themes = [{ value: "light", label: t("Light") }, { value: "dark", label: t("Dark") }];
+  const themes = [
+    { value: "light", label: t("Light") },
+    { value: "dark", label: t("Dark") },
+  ];
   const theme = segmented(t("Theme"), themes, me.desktopDarkTheme ? "dark" : "light", (value) =>
     save({ desktopDarkTheme: value === "dark" }),
   );

@@ -1,5 +1,25 @@
 // The answers on Check access: the decision, what would change it, and who else can; today or on an earlier date.
 
+import { may } from "../core/account.js";
+import { found, gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { endOfDay, formatDateTime, fromWallClock, today } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
+import { href } from "../core/router.js";
+import { watch } from "../core/updates.js";
+import { button } from "../parts/controls.js";
+import { explanationText } from "../parts/explanation.js";
+import { emptyState } from "../parts/feedback.js";
+import { giveAccess } from "../parts/give-access.js";
+import { icon } from "../parts/icons.js";
+import { avatar, badge, chips, identity, recordIdentity } from "../parts/labels.js";
+import { card, lines } from "../parts/page.js";
+import { pagedList } from "../parts/paged-list.js";
+import { pathGraph } from "../parts/path-graph.js";
+import { groupOption, roleOption } from "../parts/sources.js";
+import { userList, userPageFields } from "../parts/user-list.js";
+import { permissionName, userCount } from "../parts/words.js";
+
 /** @typedef {{user: string, permission: string, type: string, object: string, owner: string, date: string, time: string}} Question */
 
 const explain = gql`query Explain($user: String, $permission: String!, $object: String!, $type: String, $owner: String) {
@@ -57,7 +77,14 @@ async function loadGrounds(question) {
   const variables = { ...question, owner: question.owner || null, at: instantOf(question) };
   if (!variables.at) return (await query(explain, variables)).explain;
   const { paths, ...answer } = found((await query(explainPast, variables)).asOf).explain;
-  return { ...answer, paths: paths.map(({ groups, role, expiresAt }) => ({ groups: groups.map((name) => ({ name })), role: { code: role }, expiresAt })) };
+  return {
+    ...answer,
+    paths: paths.map(({ groups, role, expiresAt }) => ({
+      groups: groups.map((name) => ({ name })),
+      role: { code: role },
+      expiresAt,
+    })),
+  };
 }
 
 /**
@@ -66,7 +93,12 @@ async function loadGrounds(question) {
  */
 function decisionCard(grounds, question) {
   const at = instantOf(question);
-  const title = h("div.row", {}, h("h2", {}, grounds.allowed ? t("Allowed") : t("Denied")), at && badge(t("As of {time}", { time: formatDateTime(at) }), "warn"));
+  const title = h(
+    "div.row",
+    {},
+    h("h2", {}, grounds.allowed ? t("Allowed") : t("Denied")),
+    at && badge(t("As of {time}", { time: formatDateTime(at) }), "warn"),
+  );
   const tone = grounds.allowed ? "good" : "bad";
   const head = h(
     "div.verdict",
@@ -83,13 +115,20 @@ function decisionCard(grounds, question) {
  */
 function waysCard(ways, { user }) {
   const items = ways.map(({ userId, role, group, extra, administrative, givable }) => {
-    const [kind, target] = role ? /** @type {const} */ (["role", roleOption(role)]) : /** @type {const} */ (["group", groupOption(found(group))]);
-    const give = button({ label: role ? t("Give") : t("Add"), run: () => giveAccess(kind, { users: [{ id: userId, code: user }], target }) });
+    const [kind, target] = role
+      ? /** @type {const} */ (["role", roleOption(role)])
+      : /** @type {const} */ (["group", groupOption(found(group))]);
+    const give = button({
+      label: role ? t("Give") : t("Add"),
+      run: () => giveAccess(kind, { users: [{ id: userId, code: user }], target }),
+    });
     give.ariaLabel = role ? t("Give {name}", { name: target.label }) : t("Add to {name}", { name: target.label });
     return [
       recordIdentity(`${kind}s`, target.value, target.label, target.detail),
       administrative && badge(t("Administrative access"), "bad"),
-      extra === 0 ? badge(t("Nothing extra"), "good") : badge(plural(extra, "{count} extra permission", "{count} extra permissions")),
+      extra === 0
+        ? badge(t("Nothing extra"), "good")
+        : badge(plural(extra, "{count} extra permission", "{count} extra permissions")),
       givable ? give : h("small", {}, t("You cannot give this")),
     ];
   });
@@ -115,7 +154,12 @@ export function everyoneWhoCan(question) {
   const why = {
     title: t("Grounds"),
     kind: "controls",
-    cell: ({ code }) => h("a.button.quiet", { href: href("/check", { ...question, user: code }), "aria-label": t("Why {user}", { user: code }) }, t("Why?")),
+    cell: ({ code }) =>
+      h(
+        "a.button.quiet",
+        { href: href("/check", { ...question, user: code }), "aria-label": t("Why {user}", { user: code }) },
+        t("Why?"),
+      ),
   };
   if (!at) {
     return userList({
@@ -133,7 +177,15 @@ export function everyoneWhoCan(question) {
     load: async (paging) => found((await query(whoCould, { ...question, at, ...paging })).asOf).whoCan,
     columns: [
       { title: t("User"), cell: ({ code }) => identity(avatar(code), code) },
-      { title: t("Roles"), kind: "secondary", cell: ({ explanation }) => chips(explanation.paths.map(({ role }) => badge(role, "info")), 3) },
+      {
+        title: t("Roles"),
+        kind: "secondary",
+        cell: ({ explanation }) =>
+          chips(
+            explanation.paths.map(({ role }) => badge(role, "info")),
+            3,
+          ),
+      },
       why,
     ],
     empty: emptyState("lock", t("Nobody could")),

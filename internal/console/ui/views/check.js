@@ -1,5 +1,18 @@
 // The access checker: whether a user may do something, why, and who else may.
 
+import { flags, may, me } from "../core/account.js";
+import { gql, hasCode, query } from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { currentRoute } from "../core/router.js";
+import { asyncPart, emptyState } from "../parts/feedback.js";
+import { page, tabs } from "../parts/page.js";
+import { questionBar, questionFields } from "../parts/question-bar.js";
+import { fixedChoices, objectChoices, objectTypeOptions, orTyped, typedChoice, userChoices } from "../parts/sources.js";
+import { permissionName } from "../parts/words.js";
+import { accessChangesTab } from "./access-changes.js";
+import { everyoneWhoCan, verdict } from "./check-answers.js";
+
 /** @import { Question } from "./check-answers.js" */
 
 /**
@@ -28,7 +41,14 @@ function permissionChoices(question) {
   return async (search) => {
     const aclObject = question.object && may("read", "objects") ? await checkedObject(question) : null;
     const actions = (aclObject?.actions ?? []).map(({ key, label }) => ({ value: key, label: key, detail: label }));
-    const known = await fixedChoices([...flags.map((flag) => ({ value: flag, label: permissionName(flag), detail: permissionName(flag) === flag ? "" : flag })), ...actions])(search);
+    const known = await fixedChoices([
+      ...flags.map((flag) => ({
+        value: flag,
+        label: permissionName(flag),
+        detail: permissionName(flag) === flag ? "" : flag,
+      })),
+      ...actions,
+    ])(search);
     return known.total > 0 || (aclObject && !question.date) ? known : typedChoice(search);
   };
 }
@@ -65,10 +85,18 @@ async function decisionTab() {
     },
   });
   /** @type {(mayList: boolean, source: import("../parts/picker.js").Source) => import("../parts/picker.js").Source} */
-  const offered = (mayList, source) => (search) => (!mayList ? typedChoice : question.date ? orTyped(source) : source)(search);
+  const offered = (mayList, source) => (search) =>
+    (!mayList ? typedChoice : question.date ? orTyped(source) : source)(search);
   const users = offered(may("read", "users"), userChoices({ key: "code" }));
   const types = offered(may("read", "objects"), fixedChoices(await objectTypeOptions()));
-  const object = choice("object", t("Object"), offered(may("read", "objects"), objectChoices(() => question.type, "code")));
+  const object = choice(
+    "object",
+    t("Object"),
+    offered(
+      may("read", "objects"),
+      objectChoices(() => question.type, "code"),
+    ),
+  );
   const time = moment("time", t("At time"), "time");
   const bar = questionBar(
     choice("user", t("User"), users, { placeholder: t("Anyone") }).element,

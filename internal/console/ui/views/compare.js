@@ -1,4 +1,17 @@
 // What two users, or two roles, allow side by side.
+import { allPages, found, gql, query } from "../core/api.js";
+import { h, uniqueId } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { currentRoute, href, navigate } from "../core/router.js";
+import { watch } from "../core/updates.js";
+import { emptyState } from "../parts/feedback.js";
+import { badge, chips, grantedNames, groupChip, identity, roleChip } from "../parts/labels.js";
+import { card, lines } from "../parts/page.js";
+import { picker } from "../parts/picker.js";
+import { questionBar } from "../parts/question-bar.js";
+import { roleChoices, userChoices } from "../parts/sources.js";
+import { listByObject, loadAccess, permissionFields } from "../parts/user-access.js";
+import { permissionName } from "../parts/words.js";
 
 /** @typedef {{name: string, permissions: Api.Permissions[], links: Map<string, () => Node>}} Side `links` are a user's roles and groups. */
 
@@ -40,7 +53,9 @@ const split = (left, right) => [
 
 /** @param {Side[]} sides */
 function rowsOf(sides) {
-  const [left, right] = sides.map(({ permissions }) => new Map(permissions.map((each) => [each.object.id, grantedNames(each)])));
+  const [left, right] = sides.map(
+    ({ permissions }) => new Map(permissions.map((each) => [each.object.id, grantedNames(each)])),
+  );
   const objects = new Map(sides.flatMap(({ permissions }) => permissions).map(({ object }) => [object.id, object]));
   return [...objects].map(([id, object]) => ({ object, parts: split(left.get(id) ?? [], right.get(id) ?? []) }));
 }
@@ -53,7 +68,16 @@ function linksCard(sides) {
   const all = new Map(sides.flatMap(({ links }) => [...links]));
   const [left, right] = sides.map(({ links }) => [...links.keys()]);
   const parts = split(left, right).map((ids) => chips(ids.map((id) => found(all.get(id))())));
-  return all.size > 0 && card({ title: t("Roles and groups") }, lines(titlesOf(sides).map((title, index) => [identity(null, title), parts[index]]), ""));
+  return (
+    all.size > 0 &&
+    card(
+      { title: t("Roles and groups") },
+      lines(
+        titlesOf(sides).map((title, index) => [identity(null, title), parts[index]]),
+        "",
+      ),
+    )
+  );
 }
 
 /**
@@ -70,22 +94,27 @@ async function comparison(kind, id) {
     attributes: { id: uniqueId() },
     onChange: (choice) => navigate(href(`/${kind}/${id}/compare`, { with: choice?.value })),
   });
-  const question = questionBar(h("div.field", {}, h("label", { for: other.input.id }, t("Compare with")), other.element));
+  const question = questionBar(
+    h("div.field", {}, h("label", { for: other.input.id }, t("Compare with")), other.element),
+  );
   if (!otherId) return question;
   const views = [
     { value: "", label: t("Differences") },
     { value: "all", label: t("All permissions") },
   ];
-  const list = () => listByObject({
-    filters: [{ name: "show", label: t("Show"), options: views }],
-    load: async ({ show }) => rowsOf(record.value()).filter(({ parts: [left, right] }) => show || left.length + right.length > 0),
-    columns: titlesOf(sides).map((title, index) => ({
-      title,
-      kind: index === 2 ? "secondary" : undefined,
-      cell: ({ parts }) => chips(parts[index].map((name) => badge(permissionName(name), index === 2 ? undefined : "info"))),
-    })),
-    empty: emptyState("check", t("Both have the same permissions")),
-  });
+  const list = () =>
+    listByObject({
+      filters: [{ name: "show", label: t("Show"), options: views }],
+      load: async ({ show }) =>
+        rowsOf(record.value()).filter(({ parts: [left, right] }) => show || left.length + right.length > 0),
+      columns: titlesOf(sides).map((title, index) => ({
+        title,
+        kind: index === 2 ? "secondary" : undefined,
+        cell: (/** @type {ReturnType<typeof rowsOf>[number]} */ { parts }) =>
+          chips(parts[index].map((name) => badge(permissionName(name), index === 2 ? undefined : "info"))),
+      })),
+      empty: emptyState("check", t("Both have the same permissions")),
+    });
   return [question, record.part((present) => [linksCard(present), list()])];
 }
 
@@ -104,5 +133,10 @@ export function compareTab(kind, id) {
  */
 export function compareAction(kind, selected) {
   const [first, second] = selected;
-  return selected.length === 2 && { label: t("Compare"), run: () => navigate(href(`/${kind}/${first.id}/compare`, { with: second.id })) };
+  return (
+    selected.length === 2 && {
+      label: t("Compare"),
+      run: () => navigate(href(`/${kind}/${first.id}/compare`, { with: second.id })),
+    }
+  );
 }

@@ -1,11 +1,14 @@
 // Import by dropping files. Every choice of files is first run dry.
+
 import { gql, mutate } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { capitalize, plural } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
 import { markUnsaved } from "../core/router.js";
+import { capitalize } from "../core/text.js";
 import { latestOnly } from "../core/timing.js";
+import { confirmSaved } from "../parts/changes.js";
 import { button, iconButton } from "../parts/controls.js";
-import { attempt, errorState, notice, skeleton } from "../parts/feedback.js";
+import { asyncPart, attempt, errorState, notice, skeleton } from "../parts/feedback.js";
 import { icon } from "../parts/icons.js";
 import { impactFields, impactView, statistics } from "../parts/impact.js";
 import { badge } from "../parts/labels.js";
@@ -38,7 +41,8 @@ function encode(file) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve({ name: file.name, contentBase64: String(reader.result).split("base64,")[1] ?? "" });
-    reader.onerror = () => reject(new Error(t("{name} cannot be read. If it is a folder, drop the files in it.", { name: file.name })));
+    reader.onerror = () =>
+      reject(new Error(t("{name} cannot be read. If it is a folder, drop the files in it.", { name: file.name })));
     reader.readAsDataURL(file);
   });
 }
@@ -57,7 +61,8 @@ function problemTable({ errors, warnings }) {
         { title: t("Kind"), cell: ({ stops }) => (stops ? badge(t("Error"), "bad") : badge(t("Warning"), "warn")) },
         {
           title: t("Where"),
-          cell: ({ file, row, column }) => [file, row && t("row {row}", { row: String(row) }), column].filter(Boolean).join(" · "),
+          cell: ({ file, row, column }) =>
+            [file, row && t("row {row}", { row: String(row) }), column].filter(Boolean).join(" · "),
         },
         { title: t("Problem"), cell: ({ message }) => capitalize(message) },
       ],
@@ -79,7 +84,11 @@ function outcome({ applied, errors, created, updated }) {
   if (errors.length > 0)
     return notice(
       "bad",
-      plural(errors.length, "{count} error, so nothing is imported. Choose how the files are read, or correct them and drop them again.", "{count} errors, so nothing is imported. Choose how the files are read, or correct them and drop them again."),
+      plural(
+        errors.length,
+        "{count} error, so nothing is imported. Choose how the files are read, or correct them and drop them again.",
+        "{count} errors, so nothing is imported. Choose how the files are read, or correct them and drop them again.",
+      ),
     );
   if (created + updated === 0) return notice("info", t("Everything in these files is already here."));
   return applied
@@ -165,7 +174,9 @@ export function importCard(tables) {
       { value: report.unchanged, label: t("Unchanged") },
     ]);
     markUnsaved(results, isPending);
-    const start = isPending && button({ label: plural(files.size, "Import {count} file", "Import {count} files"), kind: "primary", run: apply });
+    const start =
+      isPending &&
+      button({ label: plural(files.size, "Import {count} file", "Import {count} files"), kind: "primary", run: apply });
     const loadMore = async (/** @type {string | null} */ after) => (await run(true, after)).importFiles.impact;
     fill(
       results,
@@ -194,7 +205,9 @@ export function importCard(tables) {
     h(
       "span.hint",
       {},
-      t("CSV or Excel. Permission matrices, and exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin, work as they are."),
+      t(
+        "CSV or Excel. Permission matrices, and exports of Entra, Google Workspace, Okta, Active Directory, Odoo and Casbin, work as they are.",
+      ),
     ),
   );
   const option = h(

@@ -1,6 +1,8 @@
 // How each file of an import was understood, with drop-down lists to correct it.
+
 import { fill, h } from "../core/dom.js";
-import { capitalize } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { capitalize } from "../core/text.js";
 import { select } from "../parts/controls.js";
 import { badge } from "../parts/labels.js";
 
@@ -23,7 +25,11 @@ const keyOf = (file, heading) => JSON.stringify([file, heading]);
 /** @param {Api.ImportSheet} sheet */
 function verdict({ table, isMatrix }) {
   if (!table) return badge(isMatrix ? t("A matrix, not yet understood") : t("Not recognized"), "warn");
-  return h("span.hint", {}, isMatrix ? t("A matrix for the table {table}", { table }) : t("The table {table}", { table }));
+  return h(
+    "span.hint",
+    {},
+    isMatrix ? t("A matrix for the table {table}", { table }) : t("The table {table}", { table }),
+  );
 }
 
 /**
@@ -57,7 +63,10 @@ export function fileReading(tables, onChange) {
     const likely = tables.filter(({ name }) => name === table).flatMap(columnsOf);
     const names = new Set([...(likely.length > 0 ? likely : ["user", "role", "group", "object"]), ...allColumns]);
     const options = [
-      { value: automatic, label: choices.has(key) ? t("Automatic") : t("{column} (automatic)", { column: column ?? t("Not read") }) },
+      {
+        value: automatic,
+        label: choices.has(key) ? t("Automatic") : t("{column} (automatic)", { column: column ?? t("Not read") }),
+      },
       { value: "", label: t("Skip this column") },
       ...[...names].map((name) => ({ value: name, label: name })),
     ];

@@ -1,6 +1,7 @@
 import { may } from "../core/account.js";
 import { gql, query } from "../core/api.js";
-import { fill, h } from "../core/dom.js";
+import { download, downloadCsv, fill, h } from "../core/dom.js";
+import { t } from "../core/messages.js";
 import { zip } from "../core/zip.js";
 import { button, iconButton, select } from "../parts/controls.js";
 import { identity } from "../parts/labels.js";
@@ -11,7 +12,7 @@ function exportCard() {
   const listing = h(
     "div",
     {},
-    h("p.card-empty", {}, "A CSV file for each table, without passwords or tokens. Import reads them back."),
+    h("p.card-empty", {}, t("A CSV file for each table, without passwords or tokens. Import reads them back.")),
   );
 
   async function run() {
@@ -66,7 +67,10 @@ export async function filesView() {
   );
   const exports = [exportCard(), workbookCard()];
   return page(
-    { title: t("Import and export"), lead: t("Bring users and access in from spreadsheets, or take everything with you.") },
+    {
+      title: t("Import and export"),
+      lead: t("Bring users and access in from spreadsheets, or take everything with you."),
+    },
     mayImport
       ? columns(importCard(importTables), [...exports, templatesCard(importTables)])
       : h("div.stack", {}, exports),

@@ -1,5 +1,14 @@
 // Finds any page or record by a few letters.
 
+import { readableGuards } from "../core/account.js";
+import { gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { href, navigate } from "../core/router.js";
+import { matches } from "../core/text.js";
+import { closeDialogs, openDialog } from "../parts/dialog.js";
+import { picker } from "../parts/picker.js";
+import { readableSections } from "../routes.js";
+
 const search = gql`query Find(
   $search: String, $users: Boolean!, $groups: Boolean!, $roles: Boolean!, $organizations: Boolean!, $objects: Boolean!, $userTypes: Boolean!
 ) {
@@ -19,15 +28,32 @@ const result = (value, label, ...details) => ({ value, label, detail: details.fi
 /** @param {string} text */
 async function findRecords(text) {
   /** @type {Partial<Api.Query>} */
-  const { users, userGroups, roles, organizations, aclObjectTypes = [], userTypes = [] } = await query(search, { ...readableGuards(), search: text });
+  const {
+    users,
+    userGroups,
+    roles,
+    organizations,
+    aclObjectTypes = [],
+    userTypes = [],
+  } = await query(search, { ...readableGuards(), search: text });
   const choices = [
     users?.nodes.map(({ id, code, name }) => result(href(`/users/${id}`), name, code, t("User"))),
-    userGroups?.nodes.map(({ id, name, organization }) => result(href(`/groups/${id}`), name, organization?.name, t("Group"))),
+    userGroups?.nodes.map(({ id, name, organization }) =>
+      result(href(`/groups/${id}`), name, organization?.name, t("Group")),
+    ),
     roles?.nodes.map(({ id, code, organization }) => result(href(`/roles/${id}`), code, organization?.name, t("Role"))),
     organizations?.nodes.map(({ id, name }) => result(href(`/organizations/${id}`), name, t("Organization"))),
-    ...aclObjectTypes.map(({ name, objects }) => objects?.nodes.map(({ id, code, organization }) => result(href(`/objects/${id}`), code, organization?.name, name, t("Object")))),
-    aclObjectTypes.filter(({ name }) => matches(text, name)).map(({ name }) => result(href("/objects", { type: name }), name, t("Object type"))),
-    userTypes.filter(({ code, description }) => matches(text, code, description)).map(({ code }) => result(href("/user-types", { search: code }), code, t("User type"))),
+    ...aclObjectTypes.map(({ name, objects }) =>
+      objects?.nodes.map(({ id, code, organization }) =>
+        result(href(`/objects/${id}`), code, organization?.name, name, t("Object")),
+      ),
+    ),
+    aclObjectTypes
+      .filter(({ name }) => matches(text, name))
+      .map(({ name }) => result(href("/objects", { type: name }), name, t("Object type"))),
+    userTypes
+      .filter(({ code, description }) => matches(text, code, description))
+      .map(({ code }) => result(href("/user-types", { search: code }), code, t("User type"))),
   ].flatMap((some) => some ?? []);
   const lists = [users, userGroups, roles, organizations, ...aclObjectTypes.map(({ objects }) => objects)];
   return { choices, unlisted: lists.reduce((sum, list) => sum + (list ? list.totalCount - list.nodes.length : 0), 0) };

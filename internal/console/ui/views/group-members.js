@@ -1,15 +1,12 @@
 import { may, mayChange } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { reload } from "../core/router.js";
-import { button, iconButton } from "../parts/controls.js";
-import { emptyState, toast } from "../parts/feedback.js";
-import { fieldError, formDialog } from "../parts/form.js";
-import { previewAndApply } from "../parts/impact.js";
-import { userChoices } from "../parts/sources.js";
-import { pagedList } from "../parts/table.js";
-import { userPageFields, userTable } from "../parts/user-list.js";
-import { membership } from "./user-temporary.js";
+import { plural, t } from "../core/messages.js";
+import { button } from "../parts/controls.js";
+import { emptyState } from "../parts/feedback.js";
+import { giveAccess, takeAccess } from "../parts/give-access.js";
+import { groupOption } from "../parts/sources.js";
+import { userCode, userList, userPageFields } from "../parts/user-list.js";
 
 /** @param {Api.GroupKind} kind */
 export function automaticMembers(kind) {
@@ -37,7 +34,10 @@ export function memberList(group) {
     { value: "", label: t("Direct members") },
     { value: "nested", label: t("With subgroups") },
   ];
-  const add = mayEdit && may("read", "users") && button({ label: t("Add members"), icon: "plus", run: () => giveAccess("group", start) });
+  const add =
+    mayEdit &&
+    may("read", "users") &&
+    button({ label: t("Add members"), icon: "plus", run: () => giveAccess("group", start) });
   return userList({
     count: (total) => plural(total, "{count} member", "{count} members"),
     filters: [hasSubgroups && { name: "depth", label: t("Which members"), options: depths }],
@@ -48,8 +48,14 @@ export function memberList(group) {
     },
     selectable: mayEdit && {
       nameOf: userCode,
-      actions: (users) => [{ label: t("Remove from the group"), kind: "danger", run: () => takeAccess("group", { ...start, users }) }],
+      actions: (users) => [
+        { label: t("Remove from the group"), kind: "danger", run: () => takeAccess("group", { ...start, users }) },
+      ],
     },
-    empty: emptyState("group", t("No direct members"), hasSubgroups ? t("Choose “With subgroups” to see everyone who gets its roles.") : ""),
+    empty: emptyState(
+      "group",
+      t("No direct members"),
+      hasSubgroups ? t("Choose “With subgroups” to see everyone who gets its roles.") : "",
+    ),
   });
 }

@@ -1,12 +1,13 @@
 import { may, mayChange } from "../core/account.js";
 import { allPages, found, gql, query } from "../core/api.js";
-import { href } from "../core/router.js";
-import { choiceMatrix, groupChoice, roleChoice, saveWithPreview } from "../parts/choice-matrix.js";
+import { t } from "../core/messages.js";
+import { listAddress } from "../core/router.js";
+import { watch } from "../core/updates.js";
+import { choiceMatrix, groupChoice, roleChoice } from "../parts/choice-matrix.js";
 import { button, menu } from "../parts/controls.js";
 import { historyTab } from "../parts/history-list.js";
-import { impactFields } from "../parts/impact.js";
 import { badge, chips, groupChip, kindTile, ownerLabel, roleChip } from "../parts/labels.js";
-import { card, columns, facts, page, tabs } from "../parts/page.js";
+import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
 import { deleteAction, editRecord } from "../parts/records.js";
 import { memberList } from "./group-members.js";
 
@@ -158,7 +159,11 @@ export async function groupView(id, tab) {
     record,
     heading,
     tabs(`/groups/${id}`, tab, [
-      { key: "members", label: t("Members"), load: async () => columns(memberList(record.value()), record.part(aboutCard)) },
+      {
+        key: "members",
+        label: t("Members"),
+        load: async () => columns(memberList(record.value()), record.part(aboutCard)),
+      },
       may("read", "roles") && { key: "roles", label: t("Roles"), load: () => roleMatrix(id) },
       record.value().kind === "MANUAL" && { key: "subgroups", label: t("Subgroups"), load: () => subgroupMatrix(id) },
       historyTab(id),

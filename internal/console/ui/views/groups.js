@@ -1,14 +1,15 @@
 import { may } from "../core/account.js";
 import { gql, query } from "../core/api.js";
-import { formatNumber } from "../core/format.js";
+import { formatNumber, t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { button } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { chips, ownerLabel, recordIdentity, roleChip } from "../parts/labels.js";
 import { organizationFilter } from "../parts/organization-filter.js";
 import { page } from "../parts/page.js";
-import { createRecord, ownerFields, withOneOwner } from "../parts/records.js";
-import { pagedList, table } from "../parts/table.js";
+import { pagedList, recordOrders } from "../parts/paged-list.js";
+import { createRecord, ownerFields, withInput, withOneOwner } from "../parts/records.js";
+import { groupCount } from "../parts/words.js";
 import { automaticMembers } from "./group-members.js";
 
 const readGroups = gql`query Groups($search: String, $organizationId: ID, $orderBy: Order, $first: Int, $after: String) {
@@ -28,7 +29,10 @@ function createGroup() {
       { name: "description", label: t("Description") },
       ...ownerFields(),
     ],
-    change: withInput(gql`mutation CreateGroup($input: CreateUserGroupInput!) { createUserGroup(input: $input) { id name } }`, withOneOwner),
+    change: withInput(
+      gql`mutation CreateGroup($input: CreateUserGroupInput!) { createUserGroup(input: $input) { id name } }`,
+      withOneOwner,
+    ),
     address: (id) => href(`/groups/${id}`),
   });
 }
@@ -54,11 +58,11 @@ export async function groupsView() {
       load: async (paging, { organization }) =>
         (await query(readGroups, { organizationId: organization || null, ...paging })).userGroups,
       columns: [
-            { title: t("Group"), cell: groupIdentity },
-            { title: t("Organization"), cell: ownerLabel },
-            { title: t("Roles"), kind: "secondary", cell: ({ roles }) => chips(roles.map(roleChip), 3) },
-            { title: t("Members"), kind: "number", cell: ({ members }) => members && formatNumber(members.totalCount) },
-          ],
+        { title: t("Group"), cell: groupIdentity },
+        { title: t("Organization"), cell: ownerLabel },
+        { title: t("Roles"), kind: "secondary", cell: ({ roles }) => chips(roles.map(roleChip), 3) },
+        { title: t("Members"), kind: "number", cell: ({ members }) => members && formatNumber(members.totalCount) },
+      ],
       empty: emptyState("group", t("No groups yet"), t("A group gives the same roles to many users.")),
     }),
   );

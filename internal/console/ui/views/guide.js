@@ -1,5 +1,19 @@
 // Leads a new administrator to the first explained decision on their own data. The data says which steps are done.
 
+import { may, me } from "../core/account.js";
+import { found, gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { rich, t } from "../core/messages.js";
+import { href, navigate } from "../core/router.js";
+import { watch } from "../core/updates.js";
+import { button, iconButton } from "../parts/controls.js";
+import { icon } from "../parts/icons.js";
+import { grantedNames, identity } from "../parts/labels.js";
+import { card } from "../parts/page.js";
+import { createRecord } from "../parts/records.js";
+import { createObject } from "./object.js";
+import { createUser } from "./user-form.js";
+
 const readObjects = gql`query GuideObjects {
   aclObjectTypes {
     name
@@ -21,8 +35,12 @@ const storageKey = () => `rolegraph.guide.${me.id}`;
 /** @returns {Promise<Progress>} */
 async function loadProgress() {
   const { aclObjectTypes } = await query(readObjects);
-  const objects = aclObjectTypes.flatMap(({ name, objects }) => (objects?.nodes ?? []).map((object) => ({ type: name, object })));
-  const granted = objects.flatMap((each) => (each.object.entries?.nodes ?? []).filter(({ role }) => !role.builtIn).map((entry) => ({ ...each, entry })));
+  const objects = aclObjectTypes.flatMap(({ name, objects }) =>
+    (objects?.nodes ?? []).map((object) => ({ type: name, object })),
+  );
+  const granted = objects.flatMap((each) =>
+    (each.object.entries?.nodes ?? []).filter(({ role }) => !role.builtIn).map((entry) => ({ ...each, entry })),
+  );
   for (const each of granted.slice(0, 5)) {
     const { role } = await query(readHolders, { id: each.entry.role.id });
     const holder = role?.users?.nodes.find(({ builtIn, enabled }) => enabled && !builtIn);
@@ -66,19 +84,25 @@ function stepsFor({ type, object, entry, user }, close) {
     {
       text: t("Make a role that may use it"),
       result: entry?.role.code,
-      action: may("create", "roles") && may("write", "entries") && { label: t("New role"), run: () => createReader(found(object)) },
+      action: may("create", "roles") &&
+        may("write", "entries") && { label: t("New role"), run: () => createReader(found(object)) },
     },
     {
       text: t("Give someone that role"),
       result: user,
-      action: may("create", "users") && { label: t("New user"), run: () => createUser({ role: entry?.role, stay: true }) },
+      action: may("create", "users") && {
+        label: t("New user"),
+        run: () => createUser({ role: entry?.role, stay: true }),
+      },
     },
     { text: t("See why they have access"), action: { label: t("Explain it"), run: explain } },
   ];
 }
 
 export async function guideCard() {
-  const maySee = /** @type {const} */ (["objects", "entries", "roles", "users", "checks"]).every((guard) => may("read", guard));
+  const maySee = /** @type {const} */ (["objects", "entries", "roles", "users", "checks"]).every((guard) =>
+    may("read", guard),
+  );
   if (!maySee || localStorage.getItem(storageKey())) return null;
   function close() {
     localStorage.setItem(storageKey(), "closed");
@@ -93,12 +117,22 @@ export async function guideCard() {
       h(
         "li",
         { "aria-current": step === next && "step" },
-        identity(h("span.tile", { class: step.result && "good" }, step.result ? icon("check") : index + 1), step.text, step.result),
+        identity(
+          h("span.tile", { class: step.result && "good" }, step.result ? icon("check") : index + 1),
+          step.text,
+          step.result,
+        ),
         step === next && action,
       ),
     );
-    const lead = rich("Or {import} that you already have.", { import: h("a", { href: href("/files") }, t("import the spreadsheets")) });
-    const heading = { title: t("Your first decision"), lead: !progress.user && lead, action: iconButton("close", t("Close the guide"), close) };
+    const lead = rich("Or {import} that you already have.", {
+      import: h("a", { href: href("/files") }, t("import the spreadsheets")),
+    });
+    const heading = {
+      title: t("Your first decision"),
+      lead: !progress.user && lead,
+      action: iconButton("close", t("Close the guide"), close),
+    };
     return card(heading, h("ol.steps", {}, items));
   });
   return element;

@@ -1,8 +1,11 @@
+import { gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { fromWallClock } from "../core/format.js";
-import { href, navigate } from "../core/router.js";
+import { endOfDay, startOfDay } from "../core/format.js";
+import { t } from "../core/messages.js";
+import { currentRoute, href, navigate } from "../core/router.js";
+import { changeFields } from "../parts/change-words.js";
 import { searchBox } from "../parts/controls.js";
-import { historyList } from "../parts/history-list.js";
+import { historyList, undoButton } from "../parts/history-list.js";
 import { icon } from "../parts/icons.js";
 import { page } from "../parts/page.js";
 
@@ -36,12 +39,7 @@ export async function historyView(params) {
 
   /** @type {(name: string, label: string) => Node} */
   const removable = (name, label) =>
-    h(
-      "a.chip",
-      { href: addressWith({ [name]: null }), title: t("Remove this filter") },
-      label,
-      icon("close"),
-    );
+    h("a.chip", { href: addressWith({ [name]: null }), title: t("Remove this filter") }, label, icon("close"));
 
   const filters = h(
     "form.row.history-filters",
@@ -59,7 +57,11 @@ export async function historyView(params) {
     to: last.value ? endOfDay(last.value) : null,
   };
   return page(
-    { title: t("History"), lead: t("Who changed what, with the state before and after."), actions: revision && (await undoButtonFor(revision)) },
+    {
+      title: t("History"),
+      lead: t("Who changed what, with the state before and after."),
+      actions: revision && (await undoButtonFor(revision)),
+    },
     historyList({ actor, revision, entityId, ...period }, filters),
   );
 }

@@ -1,12 +1,12 @@
 // An object's actions: its permissions beyond the five flags.
+
 import { mayChange, me } from "../core/account.js";
-import { found, gql, mutate, query } from "../core/api.js";
+import { found, gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { reload } from "../core/router.js";
+import { rich, t } from "../core/messages.js";
+import { changeForm } from "../parts/change-form.js";
+import { reviewChange, showSaved } from "../parts/changes.js";
 import { button, iconButton } from "../parts/controls.js";
-import { openDialog } from "../parts/dialog.js";
-import { toast } from "../parts/feedback.js";
-import { formDialog } from "../parts/form.js";
 import { identity } from "../parts/labels.js";
 import { card, lines } from "../parts/page.js";
 
@@ -38,7 +38,13 @@ async function editAction(objectId, action) {
   const saved = await changeForm({
     title: action ? t("Edit {name}", { name: action.key }) : t("New action"),
     fields: [
-      !action && { name: "key", label: t("Key"), required: true, affectsAccess: true, hint: t("The name used in checks, such as approve.") },
+      !action && {
+        name: "key",
+        label: t("Key"),
+        required: true,
+        affectsAccess: true,
+        hint: t("The name used in checks, such as approve."),
+      },
       ...locales.map((locale) => ({
         name: `label ${locale}`,
         label: t("Label ({locale})", { locale }),
@@ -64,7 +70,11 @@ async function editAction(objectId, action) {
  */
 async function removeAction(objectId, key) {
   const change = await actionsChange(objectId, (actions) => actions.filter((action) => action.key !== key));
-  const intro = h("p", {}, rich("Every role and override that grants {action} on this object loses it.", { action: h("strong", {}, key) }));
+  const intro = h(
+    "p",
+    {},
+    rich("Every role and override that grants {action} on this object loses it.", { action: h("strong", {}, key) }),
+  );
   const question = { title: t("Remove action?"), confirmLabel: t("Remove action"), danger: true, intro };
   await showSaved(await reviewChange(change, question), t("The action was removed."));
 }
@@ -77,7 +87,8 @@ export function actionsCard(object) {
     mayEdit && iconButton("edit", t("Edit {name}", { name: action.key }), () => editAction(object.id, action)),
     mayEdit && iconButton("trash", t("Remove {name}", { name: action.key }), () => removeAction(object.id, action.key)),
   ]);
-  const action = mayEdit && button({ label: t("Action"), icon: "plus", kind: "quiet", run: () => editAction(object.id) });
+  const action =
+    mayEdit && button({ label: t("Action"), icon: "plus", kind: "quiet", run: () => editAction(object.id) });
   return card(
     { title: t("Actions"), lead: t("Permissions beyond the five flags, such as a button."), action },
     lines(items, t("No actions.")),

@@ -1,11 +1,12 @@
 import { may, mayChange, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { href } from "../core/router.js";
+import { t } from "../core/messages.js";
+import { href, listAddress } from "../core/router.js";
+import { watch } from "../core/updates.js";
 import { button, menu } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { historyTab } from "../parts/history-list.js";
-import { impactFields } from "../parts/impact.js";
 import {
   badge,
   chips,
@@ -16,10 +17,12 @@ import {
   recordChip,
   recordIdentity,
 } from "../parts/labels.js";
-import { card, columns, facts, page, tabs } from "../parts/page.js";
-import { createRecord, deleteAction, editRecord } from "../parts/records.js";
+import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
+import { pagedList, recordOrders } from "../parts/paged-list.js";
+import { pickOne } from "../parts/picker.js";
+import { createRecord, deleteAction, editRecord, withInput } from "../parts/records.js";
 import { objectChoices, organizationChoice, organizationChoices } from "../parts/sources.js";
-import { pagedList, table } from "../parts/table.js";
+import { roleCount } from "../parts/words.js";
 import { actionsCard } from "./object-actions.js";
 
 const readObject = gql`query Object($id: ID) {
@@ -72,7 +75,10 @@ function fields(typeName, { description, className, objectKey, parent }) {
     {
       name: "parentId",
       label: t("Parent"),
-      ...pickOne(objectChoices(() => typeName), parent && { value: parent.id, label: parent.code }),
+      ...pickOne(
+        objectChoices(() => typeName),
+        parent && { value: parent.id, label: parent.code },
+      ),
       hint: t("Arranges the tree. Permissions are not inherited."),
     },
     { name: "className", label: t("Class name"), value: className, half: true },
@@ -92,11 +98,19 @@ export function createObject(objectType, { stay } = {}) {
     title: t("New object"),
     confirmLabel: t("Create object"),
     fields: [
-      { name: "code", label: t("Code"), required: true, hint: t("The name used in checks. It cannot be changed later.") },
+      {
+        name: "code",
+        label: t("Code"),
+        required: true,
+        hint: t("The name used in checks. It cannot be changed later."),
+      },
       ...fields(objectType, {}),
       { name: "organizationId", label: t("Organization"), ...owner },
     ],
-    change: withInput(gql`mutation CreateObject($input: CreateAclObjectInput!) { createAclObject(input: $input) { id name: code } }`, (values) => ({ ...values, objectType })),
+    change: withInput(
+      gql`mutation CreateObject($input: CreateAclObjectInput!) { createAclObject(input: $input) { id name: code } }`,
+      (values) => ({ ...values, objectType }),
+    ),
     address: stay ? undefined : (id) => href(`/objects/${id}`),
   });
 }
@@ -110,12 +124,12 @@ function entryList(id) {
     orders: recordOrders(),
     load: async (paging) => found((await query(readEntries, { id, ...paging })).aclObject?.entries),
     columns: [
-          {
-            title: t("Role"),
-            cell: ({ role }) => recordIdentity("roles", role.id, role.code, ownerName(role)),
-          },
-          { title: t("Allows"), cell: (entry) => permissionChips(entry) },
-        ],
+      {
+        title: t("Role"),
+        cell: ({ role }) => recordIdentity("roles", role.id, role.code, ownerName(role)),
+      },
+      { title: t("Allows"), cell: (entry) => permissionChips(entry) },
+    ],
     empty: emptyState("role", t("No role has access"), t("Tick this object in a role's permissions.")),
   });
 }
@@ -144,7 +158,14 @@ function heading(object) {
   const type = object.objectType.name;
   const last = listAddress("/objects");
   const address = last === href("/objects") && type !== "Page" ? href("/objects", { type }) : last;
-  const edit = () => editRecord({ title: t("Edit object"), id, fields: (present) => fields(type, present), load: loadObject, document: update });
+  const edit = () =>
+    editRecord({
+      title: t("Edit object"),
+      id,
+      fields: (present) => fields(type, present),
+      load: loadObject,
+      document: update,
+    });
   const mayDelete = mayChange("delete", "objects", object) && !object.builtIn;
   return {
     title: code,
@@ -166,6 +187,11 @@ function heading(object) {
  */
 export async function objectView(id, tab) {
   const record = await watch(() => loadObject(id));
-  const overview = async () => columns([record.part(actionsCard), may("read", "entries") && entryList(id)], record.part(aboutCard));
-  return recordPage(record, heading, tabs(`/objects/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]));
+  const overview = async () =>
+    columns([record.part(actionsCard), may("read", "entries") && entryList(id)], record.part(aboutCard));
+  return recordPage(
+    record,
+    heading,
+    tabs(`/objects/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]),
+  );
 }

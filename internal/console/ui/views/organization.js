@@ -1,16 +1,17 @@
 import { may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
-import { href } from "../core/router.js";
+import { t } from "../core/messages.js";
+import { href, listAddress } from "../core/router.js";
+import { watch } from "../core/updates.js";
 import { button, menu } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { historyTab } from "../parts/history-list.js";
-import { impactFields } from "../parts/impact.js";
 import { badge, chips, groupChip, kindTile, organizationLink, recordChip } from "../parts/labels.js";
-import { card, columns, facts, page, tabs } from "../parts/page.js";
-import { createRecord, deleteAction, editRecord } from "../parts/records.js";
+import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
+import { pickOne } from "../parts/picker.js";
+import { createRecord, deleteAction, editRecord, withInput } from "../parts/records.js";
 import { organizationChoice, organizationChoices } from "../parts/sources.js";
-import { pagedList } from "../parts/table.js";
-import { userPageFields, userTable } from "../parts/user-list.js";
+import { userList, userPageFields } from "../parts/user-list.js";
 
 const readOrganization = gql`query Organization($id: ID) {
   organization(id: $id) {
@@ -62,7 +63,9 @@ export function createOrganization() {
     title: t("New organization"),
     confirmLabel: t("Create organization"),
     fields: fields({ parent: me.globalSupervisor ? null : me.organization }),
-    change: withInput(gql`mutation CreateOrganization($input: CreateOrganizationInput!) { createOrganization(input: $input) { id name } }`),
+    change: withInput(
+      gql`mutation CreateOrganization($input: CreateOrganizationInput!) { createOrganization(input: $input) { id name } }`,
+    ),
     address: (id) => href(`/organizations/${id}`),
   });
 }
@@ -91,7 +94,8 @@ function aboutCard({ code, type, parent, subsidiaries, group, administrators }) 
 /** @param {string} organizationId */
 function usersOf(organizationId) {
   return userList({
-    load: async ({ search, ...paging }) => (await query(readUsers, { filter: { search, organizationId }, ...paging })).users,
+    load: async ({ search, ...paging }) =>
+      (await query(readUsers, { filter: { search, organizationId }, ...paging })).users,
     empty: emptyState("user", t("No users yet"), t("Create them under Users, or import a file.")),
   });
 }
@@ -103,7 +107,8 @@ function usersOf(organizationId) {
 function heading({ id, name, parent, builtIn }) {
   const address = listAddress("/organizations");
   const isInScope = me.globalSupervisor || parent !== null;
-  const edit = () => editRecord({ title: t("Edit organization"), id, fields, load: loadOrganization, document: update });
+  const edit = () =>
+    editRecord({ title: t("Edit organization"), id, fields, load: loadOrganization, document: update });
   const mayDelete = may("delete", "organizations") && isInScope && !builtIn;
   return {
     title: name,
@@ -123,6 +128,11 @@ function heading({ id, name, parent, builtIn }) {
  */
 export async function organizationView(id, tab) {
   const record = await watch(() => loadOrganization(id));
-  const overview = async () => (may("read", "users") ? columns(usersOf(id), record.part(aboutCard)) : record.part(aboutCard));
-  return recordPage(record, heading, tabs(`/organizations/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]));
+  const overview = async () =>
+    may("read", "users") ? columns(usersOf(id), record.part(aboutCard)) : record.part(aboutCard);
+  return recordPage(
+    record,
+    heading,
+    tabs(`/organizations/${id}`, tab, [{ key: "overview", label: t("Overview"), load: overview }, historyTab(id)]),
+  );
 }

@@ -1,11 +1,11 @@
 import { may } from "../core/account.js";
 import { gql, query } from "../core/api.js";
-import { formatNumber } from "../core/format.js";
+import { formatNumber, plural, t } from "../core/messages.js";
 import { button } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { none, organizationLink, recordIdentity } from "../parts/labels.js";
 import { page } from "../parts/page.js";
-import { pagedList, table } from "../parts/table.js";
+import { pagedList, recordOrders } from "../parts/paged-list.js";
 import { createOrganization } from "./organization.js";
 
 const readOrganizations = gql`query Organizations($search: String, $orderBy: Order, $first: Int, $after: String, $users: Boolean!) {
@@ -32,18 +32,18 @@ export async function organizationsView() {
       orders: recordOrders(t("By code")),
       load: async (paging) => (await query(readOrganizations, { users, ...paging })).organizations,
       columns: [
-            {
-              title: t("Organization"),
-              cell: (item) => recordIdentity("organizations", item.id, item.name, item.code),
-            },
-            { title: t("Subsidiary of"), cell: ({ parent }) => (parent ? organizationLink(parent) : none()) },
-            { title: t("Type"), kind: "secondary", cell: ({ type }) => type ?? none() },
-            users && {
-              title: t("Users"),
-              kind: "number",
-              cell: (item) => item.users && formatNumber(item.users.totalCount),
-            },
-          ],
+        {
+          title: t("Organization"),
+          cell: (item) => recordIdentity("organizations", item.id, item.name, item.code),
+        },
+        { title: t("Subsidiary of"), cell: ({ parent }) => (parent ? organizationLink(parent) : none()) },
+        { title: t("Type"), kind: "secondary", cell: ({ type }) => type ?? none() },
+        users && {
+          title: t("Users"),
+          kind: "number",
+          cell: (item) => item.users && formatNumber(item.users.totalCount),
+        },
+      ],
       empty: emptyState("organization", t("No organizations yet")),
     }),
   );

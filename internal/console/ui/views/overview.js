@@ -1,5 +1,30 @@
 // What an administrator should know at a glance: how much there is, what has changed, what ends soon, and who has power.
 
+import { may, readableGuards } from "../core/account.js";
+import { gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { endOfDay, formatDateTime, today } from "../core/format.js";
+import { formatNumber, plural, t } from "../core/messages.js";
+import { href } from "../core/router.js";
+import { watch } from "../core/updates.js";
+import { changeFields } from "../parts/change-words.js";
+import { emptyState } from "../parts/feedback.js";
+import { historyRows, revisionFields } from "../parts/history-list.js";
+import {
+  badge,
+  chips,
+  groupChip,
+  identity,
+  kindTile,
+  powerChips,
+  roleChip,
+  untilBadge,
+  userIdentity,
+} from "../parts/labels.js";
+import { card, lines, page, tabs } from "../parts/page.js";
+import { pagedList } from "../parts/paged-list.js";
+import { userList, userPageFields } from "../parts/user-list.js";
+
 const soonDays = 30;
 
 const readSummary = gql`query Overview(
@@ -37,7 +62,8 @@ const whatEnds = ({ role, group }) => (role ? roleChip(role) : group ? groupChip
 const powerOf = ({ power }) => power && powerChips(power);
 
 /** @type {(path: string, total?: number) => Node} */
-const seeAll = (path, total) => h("a.button.quiet", { href: href(path) }, total ? t("See all {total}", { total }) : t("See all"));
+const seeAll = (path, total) =>
+  h("a.button.quiet", { href: href(path) }, total ? t("See all {total}", { total }) : t("See all"));
 
 /** @param {Partial<Api.Query>} summary Without what the user may not read. */
 function counts({ users, userGroups, roles, organizations, aclObjectTypes }) {
@@ -50,22 +76,38 @@ function counts({ users, userGroups, roles, organizations, aclObjectTypes }) {
     ["objects", t("Objects"), objects],
     ["organizations", t("Organizations"), organizations?.totalCount],
   ];
-  const tiles = figures.map(([kind, label, total]) => total !== undefined && h("a.card", { href: href(`/${kind}`) }, identity(kindTile(kind), formatNumber(total), label)));
+  const tiles = figures.map(
+    ([kind, label, total]) =>
+      total !== undefined &&
+      h("a.card", { href: href(`/${kind}`) }, identity(kindTile(kind), formatNumber(total), label)),
+  );
   return h("div.counts", { role: "group", "aria-label": t("Counts") }, tiles);
 }
 
 /** @param {Api.ExpiryConnection} expiries */
 function expiriesCard({ nodes }) {
-  const items = nodes.map((expiry) => [userIdentity(expiry.user), chips([whatEnds(expiry), untilBadge(expiry.expiresAt)])]);
+  const items = nodes.map((expiry) => [
+    userIdentity(expiry.user),
+    chips([whatEnds(expiry), untilBadge(expiry.expiresAt)]),
+  ]);
   const lead = t("Roles, groups and accounts that end within {days} days.", { days: soonDays });
-  return card({ title: t("Ends soon"), lead, action: seeAll("/overview/expiries") }, lines(items, t("Nothing ends soon.")));
+  return card(
+    { title: t("Ends soon"), lead, action: seeAll("/overview/expiries") },
+    lines(items, t("Nothing ends soon.")),
+  );
 }
 
 /** @param {Api.UserConnection} users */
 function powerCard({ nodes, totalCount }) {
   const lead = t("Who can change users or access, or passes every check.");
   const heading = { title: t("Administrative power"), lead, action: seeAll("/overview/power", totalCount) };
-  return card(heading, lines(nodes.map((user) => [userIdentity(user), powerOf(user)]), t("Nobody.")));
+  return card(
+    heading,
+    lines(
+      nodes.map((user) => [userIdentity(user), powerOf(user)]),
+      t("Nobody."),
+    ),
+  );
 }
 
 async function summaryTab() {
@@ -73,7 +115,8 @@ async function summaryTab() {
   return summary.part((data) => [
     counts(data),
     h("div.halves", {}, data.privilegedUsers && powerCard(data.privilegedUsers), expiriesCard(data.expiries)),
-    data.revisions && card({ title: t("Recent changes"), action: seeAll("/history") }, historyRows(data.revisions.nodes)),
+    data.revisions &&
+      card({ title: t("Recent changes"), action: seeAll("/history") }, historyRows(data.revisions.nodes)),
   ]);
 }
 

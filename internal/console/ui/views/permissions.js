@@ -1,7 +1,9 @@
 // The ACL matrix as a page of its own, with a picker for the role.
+
 import { mayChange } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { rich, t } from "../core/messages.js";
 import { href, navigate } from "../core/router.js";
 import { aclMatrix } from "../parts/acl-matrix.js";
 import { select } from "../parts/controls.js";
@@ -65,7 +67,9 @@ export async function permissionsView(params) {
   return page(
     {
       title: t("Permissions"),
-      lead: role.organization ? rich("What the role {role} of {owner} allows on each object.", { role: link, owner: role.organization.name }) : rich("What the role {role} allows on each object.", { role: link }),
+      lead: role.organization
+        ? rich("What the role {role} of {owner} allows on each object.", { role: link, owner: role.organization.name })
+        : rich("What the role {role} allows on each object.", { role: link }),
     },
     asyncPart(() => matrixOfRole(role.id, params, (type) => href("/permissions", { role: role.id, type }), tool)),
   );

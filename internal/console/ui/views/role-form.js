@@ -1,5 +1,11 @@
 // Loading a role, and the forms that create, copy and edit one.
 
+import { me } from "../core/account.js";
+import { found, gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { href } from "../core/router.js";
+import { createRecord, editRecord, ownerFields, withInput, withOneOwner, withoutEmpty } from "../parts/records.js";
+
 const readRole = gql`query Role($id: ID) {
   role(id: $id) { id version code description builtIn withGroup organization { id name } groups { id name } grantableRoles { id } }
 }`;
@@ -21,7 +27,13 @@ function roleFields({ id, code, description, withGroup, builtIn }) {
   return [
     { name: "code", label: t("Code"), value: code, required: true, attributes: { readonly: builtIn } },
     { name: "description", label: t("Description"), value: description },
-    { name: "withGroup", label: t("Keep a group of its direct holders"), type: "checkbox", value: withGroup, affectsAccess: Boolean(id) },
+    {
+      name: "withGroup",
+      label: t("Keep a group of its direct holders"),
+      type: "checkbox",
+      value: withGroup,
+      affectsAccess: Boolean(id),
+    },
   ];
 }
 
@@ -51,7 +63,10 @@ export function createRole() {
     title: t("New role"),
     confirmLabel: t("Create role"),
     fields: [...roleFields({}), ...ownerFields()],
-    change: withInput(gql`mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { id name: code } }`, withOneOwner),
+    change: withInput(
+      gql`mutation CreateRole($input: CreateRoleInput!) { createRole(input: $input) { id name: code } }`,
+      withOneOwner,
+    ),
     address: (id) => href(`/roles/${id}`),
   });
 }
@@ -63,7 +78,10 @@ export function copyRole({ id, code, description, organization }) {
     title: t("Copy {name}", { name: code }),
     confirmLabel: t("Create role"),
     intro: t("The copy gets the same permissions, and may give the same roles. Nobody holds it yet."),
-    fields: [...roleFields({ code: `${code}_copy`, description }), ...ownerFields(organization ?? (me.globalSupervisor ? null : me.organization))],
+    fields: [
+      ...roleFields({ code: `${code}_copy`, description }),
+      ...ownerFields(organization ?? (me.globalSupervisor ? null : me.organization)),
+    ],
     change: (values) => ({ document, variables: { id, input: withoutEmpty(withOneOwner(values)) } }),
     address: (copy) => href(`/roles/${copy}`),
   });

@@ -1,17 +1,21 @@
-import { may, mayChange, me } from "../core/account.js";
-import { allPages, found, gql, mutate, query } from "../core/api.js";
-import { currentRoute, href } from "../core/router.js";
+import { may, mayChange } from "../core/account.js";
+import { allPages, found, gql, query } from "../core/api.js";
+import { plural, t } from "../core/messages.js";
+import { currentRoute, href, listAddress } from "../core/router.js";
+import { watch } from "../core/updates.js";
 import { choiceMatrix, roleChoice } from "../parts/choice-matrix.js";
 import { button, menu } from "../parts/controls.js";
-import { emptyState, notice } from "../parts/feedback.js";
+import { emptyState } from "../parts/feedback.js";
+import { giveAccess, takeAccess } from "../parts/give-access.js";
 import { historyTab } from "../parts/history-list.js";
-import { confirmOrConflict, impactFields } from "../parts/impact.js";
 import { badge, chips, groupChip, kindTile, ownerLabel } from "../parts/labels.js";
-import { card, columns, facts, page, tabs } from "../parts/page.js";
-import { deleteAction, editRecord } from "../parts/records.js";
-import { pagedList } from "../parts/table.js";
-import { userPageFields, userTable } from "../parts/user-list.js";
+import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
+import { deleteAction } from "../parts/records.js";
+import { roleOption } from "../parts/sources.js";
+import { userCode, userList, userPageFields } from "../parts/user-list.js";
+import { compareTab } from "./compare.js";
 import { matrixOfRole } from "./permissions.js";
+import { copyRole, editRole, loadRole } from "./role-form.js";
 
 const readHolders = gql`query Holders($id: ID, $direct: Boolean, $profiles: Boolean = true, $search: String, $orderBy: Order, $first: Int, $after: String) {
   role(id: $id) { users(directOnly: $direct, search: $search, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields } }
@@ -39,11 +43,15 @@ function holderList(role) {
   return userList({
     count: (total) => plural(total, "{count} holder", "{count} holders"),
     filters: [{ name: "holding", label: t("Which holders"), options: holdings }],
-    tools: may("write", "users") && button({ label: t("Add holders"), icon: "plus", run: () => giveAccess("role", start) }),
-    load: async (paging, { holding }) => found((await query(readHolders, { id: role.id, direct: Boolean(holding), ...paging })).role?.users),
+    tools:
+      may("write", "users") && button({ label: t("Add holders"), icon: "plus", run: () => giveAccess("role", start) }),
+    load: async (paging, { holding }) =>
+      found((await query(readHolders, { id: role.id, direct: Boolean(holding), ...paging })).role?.users),
     selectable: may("write", "users") && {
       nameOf: userCode,
-      actions: (users) => [{ label: t("Take the role"), kind: "danger", run: () => takeAccess("role", { ...start, users }) }],
+      actions: (users) => [
+        { label: t("Take the role"), kind: "danger", run: () => takeAccess("role", { ...start, users }) },
+      ],
     },
     empty: emptyState("user", t("Nobody holds this role")),
   });
@@ -96,11 +104,18 @@ function heading(role) {
     lead: role.description,
     picture: kindTile("roles"),
     parent: { label: t("Roles"), address },
-    badges: [role.organization ? badge(role.organization.name) : badge(t("Shared"), "info"), role.builtIn && badge(t("Built in"))],
+    badges: [
+      role.organization ? badge(role.organization.name) : badge(t("Shared"), "info"),
+      role.builtIn && badge(t("Built in")),
+    ],
     actions: [
-      may("create", "roles") && may("write", "entries") && button({ label: t("Copy"), icon: "copy", run: () => copyRole(role) }),
+      may("create", "roles") &&
+        may("write", "entries") &&
+        button({ label: t("Copy"), icon: "copy", run: () => copyRole(role) }),
       mayChange("write", "roles", role) && button({ label: t("Edit"), icon: "edit", run: () => editRole(role) }),
-      menu([mayDelete && deleteAction({ label: t("Delete role"), name: role.code, id: role.id, document: remove, address })]),
+      menu([
+        mayDelete && deleteAction({ label: t("Delete role"), name: role.code, id: role.id, document: remove, address }),
+      ]),
     ],
   };
 }
@@ -117,8 +132,16 @@ export async function roleView(id, tab) {
     record,
     heading,
     tabs(`/roles/${id}`, tab, [
-      may("read", "entries") && { key: "permissions", label: t("Permissions"), load: () => matrixOfRole(id, currentRoute().params, addressOfType) },
-      may("read", "users") && { key: "holders", label: t("Holders"), load: async () => columns(holderList(record.value()), record.part(aboutCard)) },
+      may("read", "entries") && {
+        key: "permissions",
+        label: t("Permissions"),
+        load: () => matrixOfRole(id, currentRoute().params, addressOfType),
+      },
+      may("read", "users") && {
+        key: "holders",
+        label: t("Holders"),
+        load: async () => columns(holderList(record.value()), record.part(aboutCard)),
+      },
       { key: "grantable", label: t("May give"), load: () => grantableMatrix(id) },
       may("read", "entries") && compareTab("roles", id),
       historyTab(id),

@@ -1,25 +1,30 @@
 import { asGuest, gql, query, resumeSession } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { rich, t } from "../core/messages.js";
 import { href, replaceAddress } from "../core/router.js";
 import { storedSession, storeSession } from "../core/session.js";
 import { button } from "../parts/controls.js";
 import { messageOf, notice, toast } from "../parts/feedback.js";
-import { signedOutPage } from "../parts/signed-out-page.js";
+import { inviteeKey, signedOutPage } from "../parts/signed-out-page.js";
 
 const handoffKey = "rolegraph.handoff";
 const returnKey = "rolegraph.return";
-const problems = () => new Map([
-  ["denied", t("Your identity provider did not allow the sign-in.")],
-  ["unknown_user", t("You have no account here. Ask an administrator to create one.")],
-  ["disabled", t("Your account is disabled. Ask an administrator to enable it.")],
-  [
-    "unverified_email",
-    t("Your email address is not verified at the identity provider. Verify it there, or ask an administrator."),
-  ],
-  ["other_issuer", t("This link comes from an identity provider that this server does not use.")],
-  ["misconfigured", t("Single sign-on is not set up correctly. An administrator finds the reason in the server's log.")],
-  ["unavailable", t("The identity provider cannot be reached. Try again in a moment.")],
-]);
+const problems = () =>
+  new Map([
+    ["denied", t("Your identity provider did not allow the sign-in.")],
+    ["unknown_user", t("You have no account here. Ask an administrator to create one.")],
+    ["disabled", t("Your account is disabled. Ask an administrator to enable it.")],
+    [
+      "unverified_email",
+      t("Your email address is not verified at the identity provider. Verify it there, or ask an administrator."),
+    ],
+    ["other_issuer", t("This link comes from an identity provider that this server does not use.")],
+    [
+      "misconfigured",
+      t("Single sign-on is not set up correctly. An administrator finds the reason in the server's log."),
+    ],
+    ["unavailable", t("The identity provider cannot be reached. Try again in a moment.")],
+  ]);
 
 /** Why single sign-on just failed, until the sign-in page has shown it. */
 let problem = "";
@@ -70,7 +75,8 @@ export async function finishSingleSignOn(params) {
   sessionStorage.removeItem(handoffKey);
   sessionStorage.removeItem(returnKey);
   try {
-    if (params.has("error")) throw new Error(problems().get(params.get("error") ?? "") ?? t("Single sign-on failed. Please try again."));
+    if (params.has("error"))
+      throw new Error(problems().get(params.get("error") ?? "") ?? t("Single sign-on failed. Please try again."));
     if (!expected || params.get("handoff") !== expected)
       throw new Error(t("This sign-in was not started in this tab. Please try again."));
     await resumeSession(params.get("refresh") ?? "");
@@ -126,8 +132,12 @@ export async function signInView(editsWaiting) {
       h("p.or", {}, "or"),
       button({ label: t("Use single sign-on"), icon: "key", run: () => startSingleSignOn(singleSignOnUrl) }),
     ],
-    foot: serverInfo.defaultAdminPassword && invitee === null
-      ? rich("First time? Sign in as {code} with the password {password}", { code: h("code", {}, "admin"), password: h("code", {}, "admin") })
-      : h("a", { href: href("/set-password") }, t("Set a password with an update token")),
+    foot:
+      serverInfo.defaultAdminPassword && invitee === null
+        ? rich("First time? Sign in as {code} with the password {password}", {
+            code: h("code", {}, "admin"),
+            password: h("code", {}, "admin"),
+          })
+        : h("a", { href: href("/set-password") }, t("Set a password with an update token")),
   });
 }

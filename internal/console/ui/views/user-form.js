@@ -1,11 +1,25 @@
 // Loading a user, and the forms that create and edit one.
-import { loadAccount, may, me } from "../core/account.js";
+
+import { may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
 import { href } from "../core/router.js";
+import { loginNameFor } from "../core/text.js";
+import { changeForm } from "../parts/change-form.js";
+import { showSaved } from "../parts/changes.js";
 import { localeOptions, timeZoneOptions } from "../parts/locales.js";
+import { pickSeveral } from "../parts/multi-picker.js";
 import { newPassword } from "../parts/passwords.js";
-import { createRecord, editRecord } from "../parts/records.js";
-import { organizationChoice, organizationChoices } from "../parts/sources.js";
+import { pickOne } from "../parts/picker.js";
+import { createRecord, editRecord, withoutEmpty } from "../parts/records.js";
+import {
+  givableGroups,
+  givableRoles,
+  organizationChoice,
+  organizationChoices,
+  roleOption,
+  userChoices,
+} from "../parts/sources.js";
 import { accessFields } from "../parts/user-access.js";
 
 /** @import { Field, Fields } from "../parts/form.js" */
@@ -45,7 +59,9 @@ async function userTypeOptions(presentId) {
  */
 function organizationField(organization) {
   const field = { name: "organizationId", label: t("Organization"), half: true, required: true, affectsAccess: true };
-  return may("read", "organizations") && { ...field, ...pickOne(organizationChoices, organizationChoice(organization)) };
+  return (
+    may("read", "organizations") && { ...field, ...pickOne(organizationChoices, organizationChoice(organization)) }
+  );
 }
 
 const create = gql`mutation CreateUser($input: CreateUserInput!, $code: ID!, $like: ID = "", $copies: Boolean!) {
@@ -79,14 +95,22 @@ export async function createUser({ role, stay } = {}) {
     confirmLabel: t("Create user"),
     fields: [
       { name: "name", label: t("Name"), required: true, half: true },
-      { name: "code", label: t("Login name"), required: true, ...access, suggest: ({ name }) => loginNameFor(name ?? "") },
+      {
+        name: "code",
+        label: t("Login name"),
+        required: true,
+        ...access,
+        suggest: ({ name }) => loginNameFor(name ?? ""),
+      },
       { name: "email", label: t("Email"), type: "email", half: true },
       organizationField(role?.organization ?? me.organization),
       may("read", "roles") && {
         name: "roleIds",
         label: t("Roles"),
         ...access,
-        ...pickSeveral((search, values) => givableRoles(search, values.organizationId), { chosen: role && [roleOption(role)] }),
+        ...pickSeveral((search, values) => givableRoles(search, values.organizationId), {
+          chosen: role && [roleOption(role)],
+        }),
       },
       may("read", "groups") && {
         name: "groupIds",
@@ -95,8 +119,19 @@ export async function createUser({ role, stay } = {}) {
         ...pickSeveral((search, values) => givableGroups(search, values.organizationId)),
       },
       may("write", "users") && colleagueField("like", me.organization.id),
-      types.length > 1 && { name: "userTypeId", label: t("User type"), ...access, options: [{ value: "", label: t("Default") }, ...types] },
-      may("administer", "users") && { ...newPassword, name: "password", label: t("Password"), half: true, hint: t("Leave it empty to send an invitation link afterwards.") },
+      types.length > 1 && {
+        name: "userTypeId",
+        label: t("User type"),
+        ...access,
+        options: [{ value: "", label: t("Default") }, ...types],
+      },
+      may("administer", "users") && {
+        ...newPassword,
+        name: "password",
+        label: t("Password"),
+        half: true,
+        hint: t("Leave it empty to send an invitation link afterwards."),
+      },
       { name: "technical", label: t("This account is for a program"), type: "checkbox" },
     ],
     change({ like, ...values }) {
@@ -136,7 +171,8 @@ export async function editUser({ id, userType }) {
       ...more,
     });
     /** @type {(name: keyof Api.User, label: string, hint: string) => Field} */
-    const flag = (name, label, hint) => field(name, label, { type: "checkbox", hint, affectsAccess: name !== "allowMultiLogin" });
+    const flag = (name, label, hint) =>
+      field(name, label, { type: "checkbox", hint, affectsAccess: name !== "allowMultiLogin" });
     return [
       field("name", t("Name"), { required: true }),
       field("code", t("Login name"), { required: true, attributes: { readonly: user.builtIn } }),

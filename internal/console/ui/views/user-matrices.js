@@ -1,7 +1,7 @@
 // The checkbox matrices of a user's groups and roles.
 import { allPages, found, gql, query } from "../core/api.js";
-import { choiceMatrix, groupChoice, roleChoice, saveWithPreview } from "../parts/choice-matrix.js";
-import { impactFields } from "../parts/impact.js";
+import { t } from "../core/messages.js";
+import { choiceMatrix, groupChoice, roleChoice } from "../parts/choice-matrix.js";
 import { badge, untilBadge } from "../parts/labels.js";
 
 const readGroups = gql`query UserGroupMatrix($id: ID, $after: String) {

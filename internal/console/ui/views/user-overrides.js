@@ -1,17 +1,21 @@
 // Overrides: what one user may do with one object, whatever their roles say.
+
 import { flags, may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { capitalize } from "../core/format.js";
-import { reload } from "../core/router.js";
+import { rich, t } from "../core/messages.js";
+import { capitalize } from "../core/text.js";
+import { watch } from "../core/updates.js";
 import { toRowInput } from "../parts/acl-matrix.js";
+import { changeForm } from "../parts/change-form.js";
+import { reviewChange, showSaved } from "../parts/changes.js";
 import { button, iconButton } from "../parts/controls.js";
-import { toast } from "../parts/feedback.js";
-import { fieldError, formDialog } from "../parts/form.js";
-import { impactFields, previewAndApply } from "../parts/impact.js";
+import { formDialog } from "../parts/dialog.js";
 import { grantedNames, permissionChips, recordIdentity } from "../parts/labels.js";
 import { card, lines } from "../parts/page.js";
+import { pickOne } from "../parts/picker.js";
 import { objectChoices, objectTypeOptions } from "../parts/sources.js";
+import { permissionName } from "../parts/words.js";
 
 const readOverrides = gql`query Overrides($id: ID) {
   user(id: $id) {
@@ -37,9 +41,19 @@ async function editOverride(userId, object, granted) {
   const saved = await changeForm({
     title: t("Override on {object}", { object: object.code }),
     intro: t("Only what you tick is allowed on this object. The user's roles no longer count there."),
-    fields: boxes.map(({ key, label }) => ({ name: key, label, type: "checkbox", half: true, value: granted.includes(key), affectsAccess: true })),
+    fields: boxes.map(({ key, label }) => ({
+      name: key,
+      label,
+      type: "checkbox",
+      half: true,
+      value: granted.includes(key),
+      affectsAccess: true,
+    })),
     confirmLabel: t("Save override"),
-    change: (values) => ({ document: setOverride, variables: { userId, row: toRowInput(object, (name) => values[name]) } }),
+    change: (values) => ({
+      document: setOverride,
+      variables: { userId, row: toRowInput(object, (name) => values[name]) },
+    }),
   });
   await showSaved(saved, t("The override was saved."));
 }
@@ -55,7 +69,12 @@ async function addOverride(userId, overrides) {
     title: t("New override"),
     fields: [
       types.length > 1 && { name: "type", label: t("Object type"), options: types, value: "Page" },
-      { name: "id", label: t("Object"), required: true, ...pickOne((search, { type }) => objectChoices(() => type ?? "Page")(search)) },
+      {
+        name: "id",
+        label: t("Object"),
+        required: true,
+        ...pickOne((search, { type }) => objectChoices(() => type ?? "Page")(search)),
+      },
     ],
     confirmLabel: t("Continue"),
     save(values) {
@@ -100,8 +119,13 @@ function drawCard(id, overrides) {
       recordIdentity("objects", object.id, object.code, object.description),
       permissionChips(override),
       mayEdit &&
-        iconButton("edit", t("Edit override on {object}", { object: object.code }), () => editOverride(id, object, grantedNames(override))),
-      mayEdit && iconButton("trash", t("Remove override on {object}", { object: object.code }), () => removeOverride(id, object)),
+        iconButton("edit", t("Edit override on {object}", { object: object.code }), () =>
+          editOverride(id, object, grantedNames(override)),
+        ),
+      mayEdit &&
+        iconButton("trash", t("Remove override on {object}", { object: object.code }), () =>
+          removeOverride(id, object),
+        ),
     ];
   });
   const action =

@@ -1,5 +1,14 @@
 // Roles and memberships that end by themselves.
 
+import { may } from "../core/account.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/messages.js";
+import { button, iconButton } from "../parts/controls.js";
+import { giveAccess, linkWords, takeAccess } from "../parts/give-access.js";
+import { recordIdentity } from "../parts/labels.js";
+import { card, lines } from "../parts/page.js";
+import { until } from "../parts/words.js";
+
 /** @param {Pick<Api.TemporaryAccess, "role" | "group">} access */
 function linkOf({ role, group }) {
   const target = { value: (role ?? group)?.id ?? "", label: role?.code ?? group?.name ?? "" };
@@ -14,14 +23,26 @@ export function temporaryAccessCard(user) {
     const { kind, target } = linkOf(access);
     return [
       recordIdentity(`${kind}s`, target.value, target.label, until(access.expiresAt)),
-      mayGive[kind] && iconButton("close", t("End {name} now", { name: target.label }), () => takeAccess(kind, { users, target })),
+      mayGive[kind] &&
+        iconButton("close", t("End {name} now", { name: target.label }), () => takeAccess(kind, { users, target })),
     ];
   });
   const buttons = /** @type {const} */ (["role", "group"]).map(
-    (kind) => mayGive[kind] && button({ label: linkWords(kind).noun, icon: "plus", kind: "quiet", run: () => giveAccess(kind, { users, isTemporary: true }) }),
+    (kind) =>
+      mayGive[kind] &&
+      button({
+        label: linkWords(kind).noun,
+        icon: "plus",
+        kind: "quiet",
+        run: () => giveAccess(kind, { users, isTemporary: true }),
+      }),
   );
   return card(
-    { title: t("Temporary access"), lead: t("Roles and groups that end by themselves."), action: h("div.row", {}, buttons) },
+    {
+      title: t("Temporary access"),
+      lead: t("Roles and groups that end by themselves."),
+      action: h("div.row", {}, buttons),
+    },
     lines(items, t("Nothing is temporary.")),
   );
 }

@@ -1,16 +1,16 @@
 import { me } from "../core/account.js";
-import { found, gql, onePage, query } from "../core/api.js";
+import { found, gql, pageOf, query } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { matches } from "../core/format.js";
+import { plural, t } from "../core/messages.js";
 import { href } from "../core/router.js";
+import { compareTexts, matches } from "../core/text.js";
 import { button, iconButton } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { icon } from "../parts/icons.js";
-import { impactFields } from "../parts/impact.js";
 import { badge, identity, none } from "../parts/labels.js";
 import { page } from "../parts/page.js";
-import { createRecord, deleteAction, editRecord } from "../parts/records.js";
-import { pagedList, table } from "../parts/table.js";
+import { pagedList } from "../parts/paged-list.js";
+import { createRecord, deleteAction, editRecord, withInput } from "../parts/records.js";
 
 const create = gql`mutation CreateUserType($input: CreateUserTypeInput!) { createUserType(input: $input) { id name: code } }`;
 
@@ -33,7 +33,12 @@ async function loadTypes() {
  */
 function fields({ id, description, defaultPage, bypassAcl }) {
   return [
-    !id && { name: "code", label: t("Code"), required: true, hint: t("At most 8 characters. It cannot be changed later.") },
+    !id && {
+      name: "code",
+      label: t("Code"),
+      required: true,
+      hint: t("At most 8 characters. It cannot be changed later."),
+    },
     { name: "description", label: t("Description"), value: description },
     {
       name: "defaultPage",
@@ -55,10 +60,7 @@ function fields({ id, description, defaultPage, bypassAcl }) {
 /** @param {Api.UserType} record */
 function controls(record) {
   /** @param {string} id */
-  const load = async (id) =>
-    found(
-      (await loadTypes()).find((type) => type.id === id)
-    );
+  const load = async (id) => found((await loadTypes()).find((type) => type.id === id));
   const { run } = deleteAction({
     label: t("Delete user type"),
     name: record.code,
@@ -75,7 +77,13 @@ function controls(record) {
 }
 
 export async function userTypesView() {
-  const run = () => createRecord({ title: t("New user type"), confirmLabel: t("Create user type"), fields: fields({}), change: withInput(create) });
+  const run = () =>
+    createRecord({
+      title: t("New user type"),
+      confirmLabel: t("Create user type"),
+      fields: fields({}),
+      change: withInput(create),
+    });
   return page(
     {
       title: t("User types"),
@@ -92,24 +100,27 @@ export async function userTypesView() {
       async load({ search, orderBy, ...paging }) {
         const key = orderBy === "code" ? "code" : "description";
         const wanted = (await loadTypes()).filter((type) => matches(search, type.code, type.description));
-        return pageOf(wanted.toSorted((a, b) => compareTexts(a[key], b[key])), paging);
+        return pageOf(
+          wanted.toSorted((a, b) => compareTexts(a[key], b[key])),
+          paging,
+        );
       },
       columns: [
-            {
-              title: t("Type"),
-              cell: ({ code, description }) => identity(h("span.tile", {}, icon("userType")), code, description),
-            },
-            {
-              title: t("Default page"),
-              kind: "secondary",
-              cell: ({ defaultPage }) => defaultPage ?? none(),
-            },
-            {
-              title: t("Access"),
-              cell: ({ bypassAcl }) => (bypassAcl ? badge(t("Passes every check"), "warn") : t("By roles")),
-            },
-            me.globalSupervisor && { title: t("Change"), kind: "controls", cell: controls },
-          ],
+        {
+          title: t("Type"),
+          cell: ({ code, description }) => identity(h("span.tile", {}, icon("userType")), code, description),
+        },
+        {
+          title: t("Default page"),
+          kind: "secondary",
+          cell: ({ defaultPage }) => defaultPage ?? none(),
+        },
+        {
+          title: t("Access"),
+          cell: ({ bypassAcl }) => (bypassAcl ? badge(t("Passes every check"), "warn") : t("By roles")),
+        },
+        me.globalSupervisor && { title: t("Change"), kind: "controls", cell: controls },
+      ],
       empty: emptyState("userType", t("No user types yet")),
     }),
   );

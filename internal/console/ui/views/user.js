@@ -1,21 +1,23 @@
 import { may, me } from "../core/account.js";
 import { gql } from "../core/api.js";
 import { formatDateTime } from "../core/format.js";
-import { href } from "../core/router.js";
+import { t } from "../core/messages.js";
+import { listAddress } from "../core/router.js";
+import { watch } from "../core/updates.js";
 import { apiTokensCard } from "../parts/api-tokens.js";
 import { button, menu } from "../parts/controls.js";
 import { notice } from "../parts/feedback.js";
 import { historyTab } from "../parts/history-list.js";
 import { identitiesCard } from "../parts/identities.js";
-import { impactFields } from "../parts/impact.js";
 import { addressOf, avatar, badge, chips, groupChip, linkIf, organizationLink, userStatus } from "../parts/labels.js";
-import { card, columns, facts, page, tabs } from "../parts/page.js";
+import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
 import { deleteAction } from "../parts/records.js";
 import { effectiveRolesCard, permissionList } from "../parts/user-access.js";
-import { editUser, loadUser } from "./user-form.js";
+import { compareTab } from "./compare.js";
+import { copyAccessTo, editUser, loadUser } from "./user-form.js";
 import { groupMatrix, roleMatrix } from "./user-matrices.js";
 import { overridesCard } from "./user-overrides.js";
-import { endSessions, showPasswordLink, toggleLock } from "./user-sign-in.js";
+import { endSessions, erase, offboard, showPasswordLink, toggleLock } from "./user-sign-in.js";
 import { temporaryAccessCard } from "./user-temporary.js";
 
 const remove = gql`mutation DeleteUser($id: ID!) {
@@ -46,8 +48,10 @@ function profileCard(user) {
 /** @param {Api.User} user */
 function notices({ enabled, userType, overridesOnly }) {
   return [
-    !enabled && notice("warn", t("This account is disabled. It cannot sign in and fails every check, whatever its roles.")),
-    userType.bypassAcl && notice("info", t("Users of the type {type} pass every permission check.", { type: userType.code })),
+    !enabled &&
+      notice("warn", t("This account is disabled. It cannot sign in and fails every check, whatever its roles.")),
+    userType.bypassAcl &&
+      notice("info", t("Users of the type {type} pass every permission check.", { type: userType.code })),
     overridesOnly && notice("info", t("Roles give this user nothing. Only their overrides count.")),
   ];
 }
@@ -86,10 +90,16 @@ function heading(user) {
     mayEdit && { label: t("Copy a colleague's access"), icon: "copy", run: () => copyAccessTo(user) },
     mayAdminister && { label: t("Create password link"), icon: "key", run: () => showPasswordLink(user) },
     mayAdminister && { label: t("End all sessions"), icon: "signOut", run: () => endSessions(user) },
-    mayEdit && isOther && { label: user.accountLocked ? t("Unlock account") : t("Lock account"), icon: "lock", run: () => toggleLock(user) },
+    mayEdit &&
+      isOther && {
+        label: user.accountLocked ? t("Unlock account") : t("Lock account"),
+        icon: "lock",
+        run: () => toggleLock(user),
+      },
     mayEdit && mayLeave && { label: t("Offboard"), icon: "signOut", kind: "danger", run: () => offboard(user) },
     mayDelete && deleteAction({ label: t("Delete user"), name, id, document: remove, address }),
-    mayDelete && mayAdminister && { label: t("Erase personal data"), icon: "trash", kind: "danger", run: () => erase(user) },
+    mayDelete &&
+      mayAdminister && { label: t("Erase personal data"), icon: "trash", kind: "danger", run: () => erase(user) },
   ]);
   return {
     title: name,
@@ -119,7 +129,11 @@ export async function userView(id, tab) {
       { key: "overview", label: t("Overview"), load: () => overview(record) },
       may("read", "groups") && { key: "groups", label: t("Groups"), load: () => groupMatrix(id) },
       may("read", "roles") && { key: "roles", label: t("Roles"), load: () => roleMatrix(id) },
-      (may("read", "checks") || id === me.id) && { key: "permissions", label: t("Permissions"), load: async () => permissionList(record.value()) },
+      (may("read", "checks") || id === me.id) && {
+        key: "permissions",
+        label: t("Permissions"),
+        load: async () => permissionList(record.value()),
+      },
       may("read", "checks") && compareTab("users", id),
       historyTab(id),
     ]),

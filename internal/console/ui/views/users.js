@@ -1,3 +1,16 @@
+import { may } from "../core/account.js";
+import { gql, query } from "../core/api.js";
+import { t } from "../core/messages.js";
+import { button } from "../parts/controls.js";
+import { emptyState } from "../parts/feedback.js";
+import { giveAccess, takeAccess } from "../parts/give-access.js";
+import { chips, roleChip } from "../parts/labels.js";
+import { organizationFilter } from "../parts/organization-filter.js";
+import { page } from "../parts/page.js";
+import { userCode, userList } from "../parts/user-list.js";
+import { compareAction } from "./compare.js";
+import { createUser } from "./user-form.js";
+
 const readUsers = gql`query Users($filter: UserFilter, $orderBy: Order, $first: Int, $after: String) {
   users(filter: $filter, orderBy: $orderBy, first: $first, after: $after) {
     totalCount
@@ -33,7 +46,8 @@ export async function usersView() {
       lead: t("The people and programs that have an account."),
       actions: [
         mayGiveRoles() && button({ label: t("Give a role to a list"), icon: "role", run: () => giveAccess("role") }),
-        may("create", "users") && button({ label: t("New user"), icon: "plus", kind: "primary", run: () => createUser() }),
+        may("create", "users") &&
+          button({ label: t("New user"), icon: "plus", kind: "primary", run: () => createUser() }),
       ],
     },
     userList({
@@ -42,8 +56,13 @@ export async function usersView() {
         const filter = { search, organizationId: organization || null, enabled: status ? status === "enabled" : null };
         return (await query(readUsers, { filter, ...paging })).users;
       },
-      columns: [{ title: t("Effective roles"), kind: "secondary", cell: (user) => chips(user.effectiveRoles.map(roleChip), 3) }],
-      selectable: (mayGiveRoles() || may("write", "groups") || may("read", "checks")) && { nameOf: userCode, actions: bulkActions },
+      columns: [
+        { title: t("Effective roles"), kind: "secondary", cell: (user) => chips(user.effectiveRoles.map(roleChip), 3) },
+      ],
+      selectable: (mayGiveRoles() || may("write", "groups") || may("read", "checks")) && {
+        nameOf: userCode,
+        actions: bulkActions,
+      },
       empty: emptyState("user", t("No users yet"), t("Create one, or import a file.")),
     }),
   );
