@@ -1,4 +1,4 @@
-// Package playground serves GraphiQL with examples, and a plain editor for browsers that cannot reach GraphiQL's CDN.
+// Package playground serves GraphiQL with examples, and a built-in editor for browsers that cannot reach GraphiQL's CDN.
 package playground
 
 import (
@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
-	"html"
 	"net/http"
 	"regexp"
 	"strings"
@@ -22,6 +21,12 @@ var files embed.FS
 //go:embed plain.html
 var plainPage []byte
 
+const sharedHead = `<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="/logo.svg">
+<script src="/playground/theme.js"></script>
+<link rel="stylesheet" href="/styles/tokens.css">
+<link rel="stylesheet" href="/playground/styles/header.css">`
+
 var (
 	inlineScript = regexp.MustCompile(`(?s)<script>(.*?)</script>`)
 	remoteScript = regexp.MustCompile(`src="(https://[^"]+)"`)
@@ -33,15 +38,13 @@ func Handler(endpoint string) *staticfiles.Site {
 	var rendered pageBuffer
 	gqlgen.Handler("Rolegraph playground", endpoint, gqlgen.WithStoragePrefix("rolegraph.playground:"))(&rendered, nil)
 
-	shared := `<meta name="graphql-endpoint" content="` + html.EscapeString(endpoint) + `">` +
-		`<link rel="icon" href="/logo.svg">`
 	// gqlgen has no hook for examples or a fallback, so a script of ours goes ahead of those from the CDN.
-	graphiql := addToHead(rendered.Bytes(), shared+`<script src="/playground/loader.js"></script>`)
+	graphiql := addToHead(rendered.Bytes(), `<script src="/playground/loader.js"></script>`+sharedHead)
 
 	site := staticfiles.New(files, "ui", "/playground/", policyFor(graphiql))
 	site.Add("/playground", ".html", graphiql)
 	site.Add("/playground/", ".html", graphiql)
-	site.Add("/playground/plain", ".html", addToHead(plainPage, shared))
+	site.Add("/playground/plain", ".html", addToHead(plainPage, sharedHead))
 	return site
 }
 

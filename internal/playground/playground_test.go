@@ -10,7 +10,7 @@ import (
 func get(t *testing.T, path string) *httptest.ResponseRecorder {
 	t.Helper()
 	w := httptest.NewRecorder()
-	Handler("/api?a&b").ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil))
+	Handler("/graphql").ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil))
 	return w
 }
 
@@ -28,10 +28,10 @@ func TestOurScriptRunsFirstAndThePolicyAllowsTheOthers(t *testing.T) {
 	}
 }
 
-func TestBothEditorsAreToldTheEndpoint(t *testing.T) {
+func TestBothEditorsGetTheSharedHead(t *testing.T) {
 	for _, path := range []string{"/playground", "/playground/", "/playground/plain"} {
-		if page := get(t, path).Body.String(); !strings.Contains(page, `content="/api?a&amp;b"`) {
-			t.Errorf("%s does not name the endpoint:\n%s", path, page)
+		if page := get(t, path).Body.String(); !strings.Contains(page, sharedHead) {
+			t.Errorf("%s lacks the shared head:\n%s", path, page)
 		}
 	}
 }

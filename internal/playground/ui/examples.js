@@ -2,7 +2,8 @@
 export const examples = [
   {
     title: "Sign in",
-    query: `# Run this first, with Ctrl+Enter.
+    query: `# Run this first, with Ctrl+Enter, unless you
+# are signed in to the console.
 # The playground then sends the access token
 # with your requests, as your own client would:
 #   Authorization: Bearer TOKEN

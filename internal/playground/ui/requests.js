@@ -1,41 +1,75 @@
-// Sends requests for both editors, with the token of the last sign-in made in this browser tab.
+// Runs operations for both editors.
+import { onUserChange } from "../core/session.js";
+import { openSubscription } from "../core/socket.js";
+import { post } from "./post.js";
+import { currentSender, fromConsole, noteLogin, showSender } from "./sender.js";
 
-const tokenKey = "rolegraph.playground.token";
-
-export const endpoint = document.querySelector("meta[name=graphql-endpoint]")?.getAttribute("content") ?? "";
-
-/**
- * Adds the remembered token, unless the user typed an Authorization header.
- * @param {Record<string, string>} [typed]
- * @returns {Record<string, string>}
- */
-export function withToken(typed = {}) {
-  const token = sessionStorage.getItem(tokenKey);
-  if (!token || new Headers(typed).has("Authorization")) return typed;
-  return { ...typed, Authorization: `Bearer ${token}` };
-}
+/** @import { Answer, Request } from "./post.js" */
+/** @import { Sender } from "./sender.js" */
 
 /**
- * @param {{query: string, variables?: unknown, operationName?: string | null}} request
- * @param {Record<string, string>} [typedHeaders]
- * @returns {Promise<{data?: any, errors?: {message: string, extensions?: {code?: string}}[]}>}
+ * @param {Request} request
+ * @param {Record<string, string>} [headers]
  */
-export async function send(request, typedHeaders) {
-  const headers = new Headers(withToken(typedHeaders));
-  headers.set("Content-Type", "application/json");
-  const response = await fetch(endpoint, { method: "POST", headers, body: JSON.stringify(request) });
-  const answer = await response.json();
+export async function send(request, headers) {
+  const { authorization, user } = await currentSender(headers);
+  const started = performance.now();
+  const answer = await post(request, authorization, headers);
+  const ms = Math.round(performance.now() - started);
 
-  const token = (answer.data?.login ?? answer.data?.refreshSession)?.accessToken;
-  if (token) sessionStorage.setItem(tokenKey, token);
-  // An expired or revoked token would also block what a guest may do, such as loading the schema.
-  else if (answer.data?.logout || answer.errors?.[0]?.extensions?.code === "UNAUTHENTICATED") {
-    sessionStorage.removeItem(tokenKey);
+  // A mutation may have started a session or ended one, under any alias.
+  if (/\bmutation\b/.test(request.query)) {
+    const session = Object.values(answer.data ?? {}).findLast((result) => result?.accessToken);
+    if (session) noteLogin(session.accessToken);
+    await showSender();
   }
-  return answer;
+  return { answer, user, ms };
 }
 
-/** Drops the remembered token if it has run out since the page was last open. */
-export async function checkToken() {
-  if (sessionStorage.getItem(tokenKey)) await send({ query: "{ me { id } }" });
+/** @type {Set<(reason: string) => void>} Ends each subscription that runs in the console's session. */
+const inConsoleSession = new Set();
+onUserChange(() => {
+  for (const end of inConsoleSession) end("The console's session has ended.");
+});
+
+/**
+ * Runs a subscription until it ends or the returned function is called. It keeps the sender that it started with.
+ * @param {Request} request
+ * @param {Record<string, string> | undefined} headers
+ * @param {{onOpen: (user?: string) => void, onAnswer: (answer: Answer) => void, onEnd: (reason: string) => void}} listeners
+ */
+export function subscribe(request, headers, { onOpen, onAnswer, onEnd }) {
+  /** @type {(() => void) | undefined} */
+  let close;
+  let stopped = false;
+
+  function stop() {
+    stopped = true;
+    inConsoleSession.delete(end);
+    close?.();
+  }
+
+  /** @param {string} reason */
+  function end(reason) {
+    if (!stopped) onEnd(reason);
+    stop();
+  }
+
+  /** @param {Sender} sender */
+  function open(sender) {
+    if (stopped) return;
+    if (sender.source === "console") inConsoleSession.add(end);
+    close = openSubscription(request, sender.authorization, {
+      onOpen: () => onOpen(sender.user),
+      onAnswer,
+      async onEnd({ refused, reason }) {
+        const renewed = refused && sender.source === "console" && (await fromConsole().catch(() => undefined));
+        if (renewed && renewed.user === sender.user && renewed.authorization !== sender.authorization) open(renewed);
+        else end(reason);
+      },
+    });
+  }
+
+  currentSender(headers).then(open, (error) => end(error.message));
+  return stop;
 }
