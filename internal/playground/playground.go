@@ -1,4 +1,4 @@
-// Package playground serves GraphiQL with examples, and a built-in editor for browsers that cannot reach GraphiQL's CDN.
+// Package playground serves GraphiQL with examples, and a built-in editor for browsers that cannot reach its CDN.
 package playground
 
 import (
