@@ -5,6 +5,7 @@ import {
   administrators,
   box,
   confirm,
+  confirmEffect,
   dialog,
   pick,
   press,
@@ -95,18 +96,18 @@ describe("the console's matrices", { skip: withoutBrowser }, () => {
       assert.ok(await app.can(nested, permission, object));
 
       await visit(page, path);
-      await press(page, "Add member");
-      await pick(page, "User", newcomer);
-      await press(page, "Review");
-      await confirm(dialog(page, "Review changes"), "Add member");
+      await press(page, "Add members");
+      await pick(page, "Users", newcomer);
+      await confirmEffect(dialog(page, "Add to a group"), `+ ${permission}`, "Give access");
       assert.ok(await app.can(newcomer, permission, object));
-      await press(page, `Remove ${newcomer}`);
-      await confirm(dialog(page, "Remove member?"), "Remove member");
+      await box(page, `Select ${newcomer}`).check();
+      await press(page, "Remove from the group");
+      await confirmEffect(dialog(page, "Remove from a group"), `− ${permission}`, "Take access");
       assert.ok(!(await app.can(newcomer, permission, object)));
 
       await pressInMenu(page, "Delete group");
-      await see(dialog(page, "Delete group?"), member);
-      await see(dialog(page, "Delete group?"), `− ${permission}`);
+      await see(dialog(page, `Delete ${group}?`), member);
+      await see(dialog(page, `Delete ${group}?`), `− ${permission}`);
     });
   }
 
@@ -139,6 +140,7 @@ describe("the console's matrices", { skip: withoutBrowser }, () => {
 
   test("a tenant's administrator ticks only what they may give, by row, column and keyboard", async () => {
     const { page } = await app.open(`/roles/${await app.idOf("role", "payroll_officer")}`, tenantAdministrator);
+    await press(page, "Administration of Rolegraph");
     await box(page, "Everything on sHistoryPage").click();
     await see(page, "1 unsaved change");
     await box(page, "write on sHistoryPage").click({ force: true });
@@ -231,9 +233,9 @@ describe("the console's matrices", { skip: withoutBrowser }, () => {
     const { page } = await app.open(`/roles/${await app.idOf("role", "payroll_officer")}`, tenantAdministrator);
     await box(page, "read on finance").check();
     await pressInMenu(page, "Delete role");
-    await see(dialog(page, "Delete role?"), "elena.rossi");
-    await see(dialog(page, "Delete role?"), "− run");
-    await confirm(dialog(page, "Delete role?"), "Delete role");
+    await see(dialog(page, "Delete payroll_officer?"), "elena.rossi");
+    await see(dialog(page, "Delete payroll_officer?"), "− run");
+    await confirm(dialog(page, "Delete payroll_officer?"), "Delete role");
     await seeHeading(page, "Roles");
     assert.ok(!(await app.can("elena.rossi", "run", "payroll")));
   });
@@ -255,8 +257,6 @@ describe("the console's matrices", { skip: withoutBrowser }, () => {
     assert.equal(await focused(page), "read on Screen2099");
     await page.keyboard.press("Control+s");
     const preview = page.locator("dialog");
-    await see(preview, "1,000 objects");
-    await preview.getByText("Show more").click();
     await see(preview, "1,100 objects");
     await preview.locator(".primary").click();
     await page.locator(".save-bar").waitFor({ state: "hidden" });

@@ -1,19 +1,18 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { buildSchema, parse, validate } from "graphql";
 import { examples } from "../../internal/playground/ui/examples.js";
+import { consoleSources } from "../support/messages.js";
 import { repositoryRoot } from "../support/server.js";
 
 const schema = buildSchema(readFileSync(join(repositoryRoot, "schema.graphqls"), "utf8"));
 const problemsIn = (document) => validate(schema, parse(document)).map((error) => `${error.message} in ${document}`);
 
 test("every operation of the console is valid against the schema", () => {
-  const directory = join(repositoryRoot, "internal/console/ui");
-  const source = readdirSync(directory, { recursive: true })
-    .filter((name) => name.endsWith(".js"))
-    .map((name) => readFileSync(join(directory, name), "utf8"))
+  const source = consoleSources()
+    .map(({ text }) => text)
     .join("\n");
   const fragments = new Map(
     [...source.matchAll(/const (\w+) = gql`(fragment[^`]*)`/g)].map(([, name, text]) => [name, text]),

@@ -4,7 +4,9 @@ import { withoutBrowser } from "../support/browser.js";
 import {
   administrators,
   confirm,
+  confirmEffect,
   dialog,
+  effect,
   fillIn,
   pick,
   press,
@@ -23,13 +25,15 @@ const markup = '<img src=x onerror="alert(1)"><b>';
 async function create(page, noun, values) {
   await press(page, `New ${noun}`);
   await fillIn(dialog(page, `New ${noun}`), values);
+  if (noun === "user") await see(effect(page), "Users affected");
   await confirm(dialog(page, `New ${noun}`), `Create ${noun}`);
 }
 
 async function remove(page, noun) {
   await pressInMenu(page, `Delete ${noun}`);
-  await confirm(dialog(page, `Delete ${noun}?`), `Delete ${noun}`);
-  await seeToast(page, `The ${noun} was deleted.`);
+  const name = await page.locator("h1").textContent();
+  await confirm(dialog(page, `Delete ${name}?`), `Delete ${noun}`);
+  await seeToast(page, `${name} was deleted.`);
 }
 
 describe("records in the console", { skip: withoutBrowser }, () => {
@@ -60,7 +64,7 @@ describe("records in the console", { skip: withoutBrowser }, () => {
         await page.getByRole("link", { name: markup }).click();
         await remove(page, noun);
         await visit(page, path);
-        await see(page, `This ${noun} does not exist`);
+        await see(page, "This does not exist");
       }
     });
   }
@@ -83,7 +87,7 @@ describe("records in the console", { skip: withoutBrowser }, () => {
     await confirm(dialog(page, "Edit user type"), "Save");
     await see(page, "sHistoryPage");
     await press(page, "Delete TEMP");
-    await confirm(dialog(page, "Delete user type?"), "Delete user type");
+    await confirm(dialog(page, "Delete TEMP?"), "Delete user type");
     await page.getByText("sHistoryPage").waitFor({ state: "detached" });
   });
 
@@ -91,6 +95,7 @@ describe("records in the console", { skip: withoutBrowser }, () => {
     const { page } = await app.open("/users");
     await press(page, "New user");
     await fillIn(page, { Name: "Short Secret", "Login name": "short.secret", Password: "short" });
+    await see(effect(page), "Users affected");
     await press(page, "Create user");
     await page.locator("[name=password][aria-invalid]:focus").waitFor();
     await page.keyboard.press("Escape");
@@ -133,7 +138,7 @@ describe("records in the console", { skip: withoutBrowser }, () => {
       await press(page, "Previous page");
       await see(page, `${prefix}100`);
       await page.getByRole("searchbox").fill("100%");
-      await see(page, "No roles match");
+      await see(page, "Nothing matches");
     });
   }
 
@@ -181,8 +186,9 @@ describe("records in the console", { skip: withoutBrowser }, () => {
     await create(page, "object type", { Name: "Form", Package: "shop.forms" });
     await see(page, "No objects of this type yet");
     await press(page, "Import");
-    await see(page, "2 new objects imported.");
-    await confirm(dialog(page, "Import finished"), "Close");
+    await see(dialog(page, "Import objects?"), "Basket, Checkout");
+    await confirm(dialog(page, "Import objects?"), "Import");
+    await seeToast(page, "2 new objects were imported.");
     await publish(["shop.forms.Basket"]);
     await press(page, "Validate");
     await see(page, "1 invalid object");
@@ -192,9 +198,10 @@ describe("records in the console", { skip: withoutBrowser }, () => {
 
     await press(page, "Action");
     await fillIn(page, { Key: "pay", "Label (en)": "Pay now" });
-    await confirm(dialog(page, "New action"), "Save");
+    await confirmEffect(dialog(page, "New action"), "+ pay", "Save");
     await see(page, "Pay now");
     await press(page, "Remove pay");
+    await see(dialog(page, "Remove action?"), "− pay");
     await confirm(dialog(page, "Remove action?"), "Remove action");
     await see(page, "No actions.");
     await remove(page, "object");

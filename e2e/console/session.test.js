@@ -6,6 +6,7 @@ import {
   administrators,
   box,
   confirm,
+  confirmEffect,
   dialog,
   fillIn,
   holdNext,
@@ -89,19 +90,19 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
 
   test("edits outlast the end of a session", async () => {
     const { page } = await app.open(`/roles/${await app.idOf("role", "dispatcher")}`, tenantAdministrator);
-    await box(page, "read on sUserPage").check();
+    await box(page, "read on stock").check();
     await app.graphql("mutation ($id: ID!) { revokeSessions(userId: $id) }", {
       id: await app.idOf("user", tenantAdministrator),
     });
     await see(page, "Your session has ended");
     await signInThroughForm(page, tenantAdministrator, testPassword);
     await see(page, "1 unsaved change");
-    assert.ok(await box(page, "read on sUserPage").isChecked());
+    assert.ok(await box(page, "read on stock").isChecked());
   });
 
   test("a session that ends while discarded edits are being left opens the new page", async () => {
     const { page } = await app.open(`/roles/${await app.idOf("role", "dispatcher")}`, tenantAdministrator);
-    await box(page, "read on sUserPage").check();
+    await box(page, "read on stock").check();
     const { arrived } = await holdNext(page, "OrganizationNames");
     await page.getByRole("link", { name: "Users", exact: true }).click();
     await press(page, "Discard changes");
@@ -129,6 +130,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
     await change("assignRole");
     await seeHeading(page, "Users");
     assert.deepEqual(await menuItems(page), [
+      "Overview",
       "Users",
       "Groups",
       "Organizations",
@@ -137,7 +139,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
       "Import and export",
     ]);
     await visit(page, "/");
-    assert.match(page.url(), /#\/users$/);
+    assert.match(page.url(), /#\/overview$/);
 
     // An answer that is out of date when it arrives does not have the last word.
     const { arrived } = await holdNext(page, "Account");
@@ -159,24 +161,26 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
     ["admin", "sofia.marin"],
     [tenantAdministrator, "tomas.berg"],
   ]) {
-    test(`a password link from ${user} sets a password once`, async () => {
+    test(`a password link from ${user} tells the login name, sets a password, and then shows no form`, async () => {
       const { page } = await app.open(`/users/${await app.idOf("user", subject)}`, user);
       await pressInMenu(page, "Create password link");
       const { hash } = new URL(await dialog(page, "Password link").getByRole("textbox").inputValue());
 
       const { page: invited } = await app.open(hash.slice(1), null);
+      assert.equal(await invited.getByLabel("Your login name").inputValue(), subject);
       await fillIn(invited, { "New password": "chosen by myself", "Repeat it": "chosen by my self" });
       await press(invited, "Set password");
       await see(invited, "The two passwords differ.");
       await fillIn(invited, { "Repeat it": "chosen by myself" });
       await press(invited, "Set password");
-      await signInThroughForm(invited, subject, "chosen by myself");
+      await seeHeading(invited, "Sign in");
+      assert.doesNotMatch(await invited.locator("main").innerText(), /admin/);
+      await invited.keyboard.type("chosen by myself\n");
       await seeHeading(invited, "My account");
 
       await visit(invited, hash.slice(1));
-      await fillIn(invited, { "New password": "a second try", "Repeat it": "a second try" });
-      await press(invited, "Set password");
-      await invited.locator(".notice[role=alert]").waitFor();
+      await seeHeading(invited, "This link no longer works");
+      assert.equal(await invited.locator("input").count(), 0);
     });
   }
 
@@ -221,7 +225,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
     await press(page, "Edit");
     // Half an hour before summer time starts there, where the same reading in UTC would lie after the change.
     await fillIn(page, { "Valid until": "2099-10-04T01:30", Email: "" });
-    await confirm(dialog(page, "Edit user"), "Save");
+    await confirmEffect(dialog(page, "Edit user"), "Nobody gains", "Save");
     await see(page, "04.10.2099, 01:30");
     const saved = await app.graphql('{ user(code: "liam.novak") { validTo email } }');
     assert.deepEqual(saved.user, { validTo: "2099-10-03T15:30:00Z", email: null });
@@ -260,7 +264,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
     await see(page, "accountant");
     assert.ok(problems.splice(0).every((problem) => problem.includes("ERR_FAILED")));
     await visit(page, "/users/00000000-0000-4000-8000-000000000000");
-    await see(page, "This user does not exist");
+    await see(page, "This does not exist");
   });
 
   // Last, because the other tests sign in with the default password.

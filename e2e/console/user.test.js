@@ -4,7 +4,9 @@ import { withoutBrowser } from "../support/browser.js";
 import {
   box,
   confirm,
+  confirmEffect,
   dialog,
+  effect,
   fillIn,
   pick,
   press,
@@ -38,13 +40,11 @@ describe("a user's page", { skip: withoutBrowser }, () => {
         await press(page, kind);
         await pick(page, kind, name);
         await fillIn(page, { Until: "2001-01-01T12:00" });
-        await press(page, "Review");
         await see(page.locator(".field-error"), "has passed");
         await fillIn(page, { Until: "2099-01-01T12:00" });
-        await press(page, "Review");
-        await see(dialog(page, "Review changes"), "ledger");
+        await see(effect(page), "ledger");
         assert.ok(!(await app.can(subject, "read", "ledger")), "the preview wrote nothing");
-        await confirm(dialog(page, "Review changes"), "Give access");
+        await confirm(page.getByRole("dialog"), "Give access");
         await see(region(page, "Effective roles"), role);
         await see(region(page, "Temporary access"), "Until Jan 1, 2099");
         const saved = await app.graphql(`{ user(code: "${subject}") { temporaryAccess { expiresAt } } }`);
@@ -52,7 +52,7 @@ describe("a user's page", { skip: withoutBrowser }, () => {
         assert.ok(await app.can(subject, "read", "ledger"));
 
         await press(page, `End ${name} now`);
-        await confirm(dialog(page, "End this access now?"), "End access");
+        await confirmEffect(page.getByRole("dialog"), "− read", "Take access");
         await see(page, "Nothing is temporary.");
         assert.ok(!(await app.can(subject, "read", "ledger")));
       }
@@ -61,8 +61,7 @@ describe("a user's page", { skip: withoutBrowser }, () => {
       await pick(page, "Object", "invoices");
       await press(page, "Continue");
       await page.getByLabel("Approve").check();
-      await press(page, "Review");
-      await confirm(dialog(page, "Review changes"), "Save override");
+      await confirmEffect(dialog(page, "Override on invoices"), "+ approve", "Save override");
       assert.ok(await app.can(subject, "approve", "invoices"));
       await press(page, "Remove override on invoices");
       await confirm(dialog(page, "Remove override?"), "Remove override");
@@ -106,6 +105,8 @@ describe("a user's page", { skip: withoutBrowser }, () => {
       assert.ok(!(await app.can(subject, "read", "quotes")));
 
       await pressInMenu(page, "Unlock account");
+      await see(dialog(page, "Unlock account?"), "quotes");
+      await confirm(dialog(page, "Unlock account?"), "Unlock account");
       await see(page.locator(".page-head"), "Enabled");
       assert.ok(await app.can(subject, "read", "quotes"));
       await app.signIn(subject);
@@ -113,16 +114,14 @@ describe("a user's page", { skip: withoutBrowser }, () => {
 
       await visit(page, `${path}/groups`);
       await box(page, "Warehouse").check();
-      for (const start of [() => pressInMenu(page, "Lock account"), () => press(page, "Edit")]) {
-        await start();
-        await confirm(dialog(page, "Discard your changes?"), "Keep editing");
-      }
+      await press(page, "Edit");
+      await fillIn(page, { Description: "Also packs", Name: `${subject} renamed` });
+      await confirm(dialog(page, "Edit user"), "Save");
+      await see(page.locator("h1"), "renamed");
+      await see(page, "1 unsaved change");
+      // The edit has raised the user's version, which is no conflict.
       await press(page, "Review and save");
       await confirm(dialog(page, "Review changes"), "Save changes");
-      // Saving the matrix has raised the user's version, which is no conflict.
-      await press(page, "Edit");
-      await fillIn(page, { Description: "Also packs" });
-      await confirm(dialog(page, "Edit user"), "Save");
       const saved = await app.graphql(`{ user(code: "${subject}") { description } }`);
       assert.equal(saved.user.description, "Also packs");
       assert.ok(await app.can(subject, "adjust", "stock"));

@@ -16,8 +16,9 @@ export const testPassword = "a password for tests";
 /**
  * Call inside a suite. It runs a server with the demo company and a browser, and fails each test in which the browser
  * logged an error.
+ * @param {string[]} [flags] In place of those for the demo.
  */
-export function useConsole() {
+export function useConsole(flags = ["--demo"]) {
   /** @type {Awaited<ReturnType<typeof startServer>>} */
   let server;
   /** @type {import("playwright-core").Browser} */
@@ -29,7 +30,7 @@ export function useConsole() {
   const withPassword = new Set(["admin"]);
 
   before(async () => {
-    server = await startServer({ flags: ["--demo"] });
+    server = await startServer({ flags });
     [browser, admin] = await Promise.all([launchBrowser(), server.signIn()]);
   });
   after(() => Promise.all([browser?.close(), server?.stop()]));
@@ -203,7 +204,7 @@ export async function fillIn(within, values) {
 export async function pick(within, label, text) {
   const input = within.getByRole("combobox", { name: label, exact: true });
   await input.fill(text);
-  await within.getByRole("option", { name: text, selected: true }).waitFor();
+  await within.getByRole("option", { name: text, selected: true }).and(within.locator(".options > *")).waitFor();
   await input.press("Enter");
 }
 
@@ -217,6 +218,40 @@ export async function confirm(opened, name) {
   await opened.waitFor({ state: "hidden" });
   await opened.page().locator("#app [data-busy]").first().waitFor({ state: "detached" });
   await settled(opened.page());
+}
+
+/** @type {(page: Page) => Locator} The preview beside a form. */
+export const effect = (page) => region(page, "Effect on access");
+
+/**
+ * Waits until the preview beside a form is that of its present values and shows a text, and then confirms the form.
+ * @param {Locator} opened
+ * @param {string | RegExp} shown
+ * @param {string} name
+ */
+export async function confirmEffect(opened, shown, name) {
+  await see(opened.locator(".effect > div:not([aria-busy])"), shown);
+  await confirm(opened, name);
+}
+
+/**
+ * Pastes a text as the clipboard would, which a headless browser does not have.
+ * @param {Locator} input
+ * @param {string} text
+ */
+export function paste(input, text) {
+  return input.evaluate((element, pasted) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", pasted);
+    element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+  }, text);
+}
+
+/** @type {(page: Page) => Promise<void>} Undoes the last save from its confirmation. */
+export async function undo(page) {
+  await press(page.locator(".toasts"), "Undo");
+  await confirm(dialog(page, "Undo this change?"), "Undo");
+  await seeToast(page, "The change was undone.");
 }
 
 /**

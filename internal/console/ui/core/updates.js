@@ -2,7 +2,7 @@
 
 import { hasCode } from "./api.js";
 import { fill, h, keepingFocus } from "./dom.js";
-import { reload, showTitle } from "./router.js";
+import { currentRoute, href, reload, replaceAddress, showTitle } from "./router.js";
 import { latestOnly } from "./timing.js";
 
 /** @type {WeakMap<Element, () => Promise<unknown>>} */
@@ -28,6 +28,7 @@ export async function updatePage() {
   } catch (error) {
     // The save has taken away the page's record, or the right to read it.
     if (!hasCode(error, "NOT_FOUND") && !hasCode(error, "FORBIDDEN")) throw error;
+    if (hasCode(error, "NOT_FOUND")) replaceAddress(href(`/${currentRoute().segments[0]}`));
     await reload();
   }
 }

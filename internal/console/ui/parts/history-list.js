@@ -98,7 +98,8 @@ async function changesOf({ revision, changeCount }) {
 
 /** @param {Pick<Api.ChangeSet, "revision" | "mainChange">} set */
 export function undoButton({ revision, mainChange }) {
-  if (isEvent(mainChange) || !rights.some((right) => !right.startsWith("read "))) return null;
+  const isSetUp = !mainChange.before && mainChange.after?.builtIn;
+  if (isEvent(mainChange) || isSetUp || !rights.some((right) => !right.startsWith("read "))) return null;
   const run = () => undoRevision(revision, changeText(mainChange));
   const element = button({ label: t("Undo"), icon: "undo", kind: "quiet", run });
   element.ariaLabel = t("Undo revision {revision}", { revision });

@@ -78,7 +78,7 @@ function colleagueField(name, organizationId) {
   return {
     name,
     label: t("Same access as"),
-    hint: t("Copies a colleague's roles, groups and overrides, with their end dates."),
+    hint: t("Copies the roles, groups and overrides of someone in this organization, with their end dates."),
     affectsAccess: true,
     ...pickOne((search, values) => userChoices({ organizationId: values.organizationId ?? organizationId })(search)),
   };
