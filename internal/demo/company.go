@@ -82,8 +82,8 @@ var roles = []role{
 			"accountant", "auditor", "employee", "own_expenses", "sales_rep", "sales_manager", "warehouse_clerk",
 		},
 		grants: grants{
-			"finance": "read", "invoices": "read approve", "people": "read", "payroll": "read write run",
-			"headcount": "read", "revenue": "read",
+			"finance": "read", "invoices": "read approve", "payments": "read create",
+			"people": "read", "payroll": "read write run", "headcount": "read", "revenue": "read",
 			"warehouse": "read", "shipments": "read write create printLabel",
 			"stock": "read write adjust", "orders": "read write cancel",
 		},

@@ -40,6 +40,20 @@ func TestShowsNestingAnOverrideAndAnExpiry(t *testing.T) {
 	}
 }
 
+func TestAColleagueCanBeCopiedAndOffboarded(t *testing.T) {
+	for _, actor := range []string{"admin", "maya.okafor"} {
+		s := start(t)
+		fill(t, s, true)
+		const held = `{ user { directRoles { code } temporaryAccess { role { code } } overrides { read create write } } }`
+		s.As(actor).Do(`mutation @atomic {
+			createUser(input: {code: "x", name: "X", organizationId: "alder_freight"}) { id }
+			copy: copyAccess(fromUserId: "priya.nair", toUserId: "x") `+held+` gone: offboardUser(id: "priya.nair") `+held+` }`).
+			Expect("copy.user.temporaryAccess.role.code", `["auditor"]`).
+			Expect("copy.user.overrides", `[{"read": true, "create": true, "write": false}]`).
+			Expect("gone.user", `{"directRoles": [], "temporaryAccess": [], "overrides": []}`)
+	}
+}
+
 func TestGivesNobodyAPassword(t *testing.T) {
 	s := start(t)
 	fill(t, s, true)
