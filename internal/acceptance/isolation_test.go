@@ -51,6 +51,8 @@ var (
 	stampedRevision = regexp.MustCompile(`at revision \d+`)
 )
 
+var impactFile = regexp.MustCompile(`Impact_csv0: csv \{[^}]*\}`)
+
 type isolationProbe struct {
 	*apitest.Site
 	selections map[string]string
@@ -108,7 +110,7 @@ func (p *isolationProbe) addSouth() []string {
 			"secret_sue,,secret_sister,inkoper,all\n",
 		"group,role\nsecret_group,secret_role\nsecret_group,reader\n", "group,subgroup\nall,secret_group\n",
 		"role,object,read\nsecret_role,ledger,x\nsecret_role,secret_page,x\nsecret_role,sUserPage,x\n",
-		"user,object,read\nsecret_sue,ledger,x\n",
+		"user,object,read\nsecret_sue,ledger,x\n", "user,role,expires_at\nsecret_sue,reader,2031-01-01\n",
 	)
 	gone := p.Does("secret_sam", `createUser(input: {code: "secret_gone", name: "secret"}) { id }`).String("it.id")
 	p.Does("secret_sam", `deleteUser(id: "secret_gone")`, `createUser(input: {code: "leaver", name: "secret"})`, `deleteUser(id: "leaver")`,
@@ -125,6 +127,8 @@ func (p *isolationProbe) addSouth() []string {
 func (p *isolationProbe) ordinary(slot inputSlot) any {
 	switch {
 	case slot.field.Name == "createApiToken" && slot.scalar == "ID":
+		return "nora"
+	case slot.name() == "fromUserId":
 		return "nora"
 	case slot.name() == "subgroupIds":
 		return "team"
@@ -166,6 +170,10 @@ func (p *isolationProbe) ask(actor string, q isolationQuestion) (string, *apites
 		return p.answer(actor, "", call)
 	}
 	impact := p.call(inputSlot{field: apitest.Schema.Mutation.Fields.ForName("impact")}, nil, nil)
+	// A request holds one such file.
+	if file := impactFile.FindString(call.selection); file != "" {
+		impact.selection = strings.Replace(impact.selection, file, "", 1)
+	}
 	text, reply := p.answer(actor, "@dryRun", call, impact)
 	model := p.Model()
 	return anyID.ReplaceAllStringFunc(madeUp.ReplaceAllString(text, ""), func(found string) string {
@@ -250,7 +258,7 @@ func (p *isolationProbe) questions() (questions []isolationQuestion) {
 			case slot.name() == "search":
 				values = []any{isolationMarker, "leaver"}
 			case slot.scalar == "String" && !slices.Contains([]string{"after", "objectType", "permission"}, slot.name()):
-				values = []any{"north", "secret_south", "secret_sam", "secret_role", "secret_group", "secret_page", "secret.Page"}
+				values = []any{"north", "secret_south", "secret_sam", "secret@example.org", "secret_role", "secret_group", "secret_page", "secret.Page"}
 			}
 			for _, value := range values {
 				questions = append(questions, isolationQuestion{slot, value})
@@ -342,7 +350,7 @@ func (p *isolationProbe) checkThatItCouldFail(questions []isolationQuestion) {
 		}
 	}
 	telling, succeeding := map[string]bool{}, map[string]bool{}
-	revealing := strings.Fields("users roles userGroups organizations aclObjectTypes whoCan history revisions asOf accessChanges exportFiles exportWorkbook")
+	revealing := strings.Fields("users roles userGroups organizations aclObjectTypes whoCan privilegedUsers expiries history revisions asOf accessChanges exportFiles exportWorkbook")
 	for _, q := range questions {
 		name := q.field.Name
 		if slices.Contains(revealing, name) && !telling[name] && !strings.Contains(fmt.Sprint(q.value), isolationMarker) {

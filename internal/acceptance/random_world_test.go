@@ -132,7 +132,7 @@ func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 			}
 		})
 		w.expectSeen("gained", "lost", "refused", "edit with an impact", "change with an impact", "keys",
-			"ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group")
+			"ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group", "a gain in power", "a role as a way")
 		w.housekeep()
 		w.compareAnswers()
 		apitest.ExpectOneState(w.t, w.server, follower)
@@ -179,7 +179,8 @@ func (w *worldRun) storesNothing(what string, steps func()) {
 }
 
 const (
-	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } } }`
+	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } }
+		powerGains(first: 1000) { totalCount nodes { user pages globalRoles bypassAcl } } }`
 	impactField  = ` impact ` + impactFields
 )
 
@@ -233,6 +234,7 @@ func (w *worldRun) compareImpact(what string, reply *apitest.Reply, path string,
 		w.seen[direction] += len(want)
 	}
 	reply.Expect(path+".usersAffected", fmt.Sprint(len(users))).Expect(path+".changes.totalCount", fmt.Sprint(len(changes)))
+	w.comparePowerGains(what, reply, path, before, after, user)
 	return len(gained)+len(lost) > 0
 }
 
@@ -264,6 +266,10 @@ func (w *worldRun) compareAnswers() {
 	}
 	w.compareChecks(allowed)
 	w.compareFilters(holders)
+	w.comparePower()
+	for range 2 {
+		w.compareWays(w.generator.pick("users"))
+	}
 }
 
 func (w *worldRun) compareFilters(holders map[string][]string) {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -19,6 +20,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/rolegraph/rolegraph/db"
+	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
@@ -208,6 +210,26 @@ func TestTheHistoryOfEveryReleaseCanBeSearchedAskedRevertedAndErased(t *testing.
 			t.Error("the history still names the erased user")
 		}
 		r.expectRecordedPast(t)
+	})
+}
+
+func TestTheHistoryOfEveryReleaseIsReadAsPhrases(t *testing.T) {
+	eachRelease(t, func(t *testing.T, r *recordedRelease) {
+		keys := map[string]string{}
+		for _, change := range itemsOf(r.admin.Do(`{ history(first: 1000) { nodes { phrase names summary entityType before after } } }`).Get("history.nodes")) {
+			kind, names := access.Kind(change["entityType"].(string)), apitest.TextsOf(change["names"])
+			if change["phrase"] == nil {
+				t.Errorf("not read: %v", change)
+			} else if slices.Contains(access.LinkKinds, kind) {
+				link, shape := change["after"].(map[string]any), kind.Shape()
+				from, _ := access.ParseID(link[shape.FromField].(string))
+				to, _ := access.ParseID(link[shape.ToField].(string))
+				expectSame(t, change["summary"].(string), []string{r.Model().Entity(shape.From, from).Key(), r.Model().Entity(shape.To, to).Key()}, names)
+			}
+			keys[fmt.Sprint(change["phrase"])] = strings.Join(names, "|")
+		}
+		expectSame(t, "the first password", "admin", keys["PASSWORD_SET"])
+		expectSame(t, "the override", "priya.nair|payments", keys["OVERRIDE_SET"])
 	})
 }
 

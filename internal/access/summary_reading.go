@@ -22,7 +22,7 @@ func (m *Model) ReadSummary(change Change, summary string) Reading {
 		return Reading{entityPhrase(change), []string{record.Key()}}
 	case *Link:
 		from, to := m.keysOfEnds(record)
-		readings, present = readLink(change, summary, from), []string{from, to}
+		readings, present = m.readLink(change, summary), []string{from, to}
 	case *Event:
 		user, _ := m.KeyAndOwner(KindUser, record.SubjectID)
 		readings, present = readEvent(record.EventKind, summary), []string{user}
@@ -47,7 +47,7 @@ func readEvent(kind Kind, summary string) (readings []Reading) {
 	return readings
 }
 
-func readLink(change Change, summary, presentUser string) (readings []Reading) {
+func (m *Model) readLink(change Change, summary string) (readings []Reading) {
 	s, details := linkSentence(change), linkDetails(change)
 	var found [][]string
 	clause := roleGroupClause(change)
@@ -55,9 +55,11 @@ func readLink(change Change, summary, presentUser string) (readings []Reading) {
 		// A role's group has the role's code as its name. These details are a time, which holds no verb.
 		found = readNames(s.text+details+clause+"%[2]s", summary)
 	}
-	// The clause could always be read as the end of the user's code. That counts only if their code has those words.
-	if bare, fits := strings.CutSuffix(summary, details); fits &&
-		(found == nil || strings.Contains(presentUser, clause)) {
+	// The clause could always be read as the end of the user's code. That counts only where the present suggests it.
+	link := change.Record().(*Link)
+	user, _ := m.keysOfEnds(link)
+	mayBeBare := found == nil || strings.Contains(user, clause) || m.Has(KindRole, link.To) && m.RoleGroup(link.To) == nil
+	if bare, fits := strings.CutSuffix(summary, details); fits && mayBeBare {
 		found = append(found, readNames(s.text, bare)...)
 	}
 	for _, names := range found {

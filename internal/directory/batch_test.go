@@ -45,7 +45,7 @@ func TestTheLastAdministratorHandsOverInEitherOrder(t *testing.T) {
 		s.Ask("admin", `{ organization(code: "north") { administrators { code } } }`).Expect("organization.administrators.code", `["nora"]`)
 
 		s.Ask("admin", atomically(`updateUser(id: "admin", input: {accountLocked: true})`, `createUser(input: {code: "next", name: "Next", roleIds: ["global_supervisor"]})`))
-		s.Ask("next", `{ revisions(filter: {search: "accountLocked"}) { nodes { actor operation } } }`).Expect("revisions.nodes", `[{"actor": "admin", "operation": "updateUser, createUser"}]`)
+		s.Ask("next", `{ revisions(filter: {search: "account lock"}) { nodes { actor operation } } }`).Expect("revisions.nodes", `[{"actor": "admin", "operation": "updateUser, createUser"}]`)
 	})
 }
 

@@ -115,7 +115,7 @@ func TestAutomaticGroupsCannotDrift(t *testing.T) {
 		s.Does("admin", `updateUser(id: <user tess>, input: {organizationId: <org south>}) { directRoles { code } groups { name } overrides { object { code } } manager { code } }`).
 			Expect("it.directRoles.code", `["inkoper"]`).Expect("it.groups.name", `["all", "everyone", "inkoper", "south"]`).
 			Expect("it.overrides.object.code", `["orders"]`).Expect("it.manager.code", `"sam"`)
-		lastSummaries(s).Expect("it.nodes.summary", `["Changed organizationId of user tess, who joins group south",
+		lastSummaries(s).Expect("it.nodes.summary", `["Changed organization of user tess, who joins group south",
 			"Cleared the override of user tess on wiki", "Removed user tess from group shop", "Took role treasury from user tess"]`)
 		s.Does("admin", `deleteUser(id: <user robot>)`, newUserIn("branch", "bea", ""))
 		expectMembers(s, "north", `["hanna", "nils", "nora"]`)

@@ -76,8 +76,11 @@ func checkRoots(root *position) (isImportOrExport bool, err error) {
 	if root.count("csv") > 1 {
 		return false, access.Errorf(access.LimitExceeded, "One request may hold at most 1 of csv. Split it.")
 	}
-	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 &&
-		len(root.children)-repeats["__typename"]-repeats["impact"]-repeats["revision"] == 1, nil
+	working := len(root.children) - repeats["__typename"]
+	if repeats["importFiles"] == 1 {
+		working -= repeats["impact"] + repeats["revision"]
+	}
+	return repeats["importFiles"]+repeats["exportFiles"]+repeats["exportWorkbook"] == 1 && working == 1, nil
 }
 
 // count tells at how many places at or below this one a field is asked for.
