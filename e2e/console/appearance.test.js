@@ -105,7 +105,7 @@ describe("the console's pages", { skip: withoutBrowser }, () => {
     findings.push(...(await inspect(page, "selection")));
     await press(page, "Give a role");
     await paste(page.getByLabel("Users", { exact: true }), "omar.haddad, nobody");
-    await see(page, "1 entry names nobody");
+    await see(page, "1 name matches nobody");
     findings.push(...(await inspect(page, "pasted")));
     await press(page, "Leave them out");
     await pick(page, "Role", "account_management");

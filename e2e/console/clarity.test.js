@@ -149,7 +149,7 @@ describe("what the console's pages say", { skip: withoutBrowser }, () => {
     assert.doesNotMatch(await page.locator("tbody").innerText(), /sUserPage/);
     await page.getByLabel("Whose objects").selectOption("Administration of Rolegraph");
     await see(page, "9 objects");
-    await visit(page, `/roles/${await app.idOf("role", "dispatcher")}`);
+    await visit(page, `/roles/${await app.idOf("role", "payroll_officer")}`);
     await box(page, "administer on all shown objects").check();
     await see(page.getByRole("row", { name: /Administration of Rolegraph/ }), "Access to 0 of 9 objects");
     await press(page, "Administration of Rolegraph");

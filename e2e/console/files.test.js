@@ -4,7 +4,16 @@ import { describe, test } from "node:test";
 import { crc32 } from "node:zlib";
 import { unzipSync } from "fflate";
 import { withoutBrowser } from "../support/browser.js";
-import { accessibilityFindings, administrators, fillIn, press, see, useConsole } from "../support/console.js";
+import {
+  accessibilityFindings,
+  administrators,
+  confirm,
+  dialog,
+  fillIn,
+  press,
+  see,
+  useConsole,
+} from "../support/console.js";
 
 async function drop(page, name, content) {
   const dataTransfer = await page.evaluateHandle(
@@ -47,13 +56,17 @@ describe("the console's import and export", { skip: withoutBrowser }, () => {
       await press(page, "Filter");
       await page.locator(`input[value="${user}"]`).waitFor();
       assert.match(page.url(), /actor=/);
-      const change = page
-        .locator("details")
-        .filter({ hasText: `Changed name of user ${subject}` })
-        .first();
+      await page.locator("summary").first().click();
+      const change = page.locator(".parts details").filter({ hasText: `Changed user ${subject}: Name` });
       await change.locator("summary").click();
       await see(change.locator("del"), name.split(" ")[0]);
       await see(change.locator("ins"), name);
+      await page
+        .getByRole("button", { name: /^Undo revision/ })
+        .first()
+        .click();
+      await confirm(dialog(page, "Undo this change?"), "Undo");
+      assert.ok(!(await app.can(subject, "write", "ledger")));
     });
 
     test(`${user} downloads the export of their scope`, async () => {

@@ -63,15 +63,28 @@ describe("previews and pickers", { skip: withoutBrowser }, () => {
     assert.deepEqual(await owners(), [{ organization: { name: "Birch Retail" } }]);
   });
 
+  test("Enter takes the best match even before the list has caught up, and a whole login name comes first", async () => {
+    const creations = Array.from(
+      { length: 31 },
+      (_, index) => `u${index}: createUser(input: { code: "a${index}.zed", name: "A" }) { id }`,
+    );
+    await app.graphql(
+      `mutation @atomic { ${creations.join(" ")} createUser(input: { code: "zed", name: "Z" }) { id } }`,
+    );
+    const { page } = await app.open("/check?object=ledger");
+    const { arrived } = await holdNext(page, "UserChoices");
+    await page.getByRole("combobox", { name: "User", exact: true }).fill("zed");
+    await page.keyboard.press("Enter");
+    await (await arrived).fallback();
+    await see(page, "None of the roles of zed grants");
+  });
+
   test("a user's type, organization and flags each show their impact before they are saved", async () => {
     const { page } = await app.open(`/users/${await app.idOf("user", "jonas.weber")}`);
     const form = dialog(page, "Edit user");
     const { revision } = await app.graphql("{ revision }");
     for (const [edit, shown] of [
-      [
-        () => form.getByLabel("User type").selectOption({ label: "ADMIN · Administrator" }),
-        "1 user gains administrative access.",
-      ],
+      [() => form.getByLabel("User type").selectOption({ index: 1 }), "1 user gains administrative access."],
       [() => pick(form, "Organization", "Birch Retail"), "ledger"],
       ...["Active", "Locked", "Validated", "Archived", "Only overrides give access"].map((flag) => [
         () => box(page, flag).click(),
@@ -142,6 +155,7 @@ describe("previews and pickers", { skip: withoutBrowser }, () => {
       await confirm(form, "Cancel");
       await visit(page, `/users/${await app.idOf("user", "liam.novak")}`);
       await press(page, "Edit");
+      await page.getByLabel("User type").waitFor();
       assert.equal(await page.getByLabel("User type").getByRole("option").count(), user === "admin" ? 2 : 1);
     });
   }

@@ -54,8 +54,9 @@ export function testJobs(app, size) {
   before(async () => {
     /** @param {number} index */
     const driver = (index) =>
-      `driver${100000 + index},Driver ${size.users - index},driver${100000 + index}@example.com,alder_freight`;
-    await importCsv(["code,name,email,organization", ...times(size.users, driver)]);
+      `driver${100000 + index},Driver ${size.users - index},driver${100000 + index}@example.com,alder_freight,DRIVER`;
+    await app.graphql('mutation { createUserType(input: { code: "DRIVER" }) { id } }');
+    await importCsv(["user,name,email,organization,user_type", ...times(size.users, driver)]);
     await importCsv(["user,role", ...times(size.holders - 1, (index) => `driver${100000 + index},dispatcher`)]);
   });
 
@@ -74,7 +75,7 @@ export function testJobs(app, size) {
 
     before(() =>
       importCsv([
-        "code,name,email,organization",
+        "user,name,email,organization",
         ...crew.map((code) => `${code},${code},${code}@example.com,alder_freight`),
       ]),
     );
@@ -152,14 +153,14 @@ export function testJobs(app, size) {
     test(`${user} gives a role to a pasted list, and undoes it from its one row in the history`, async () => {
       const { page } = await app.open("/users", user);
       const form = dialog(page, "Give a role");
-      await press(page, "Give a role to a list");
+      await press(page, "Give a role to several");
       const spellings = crew.map(
         (code, index) =>
           [code.toUpperCase(), `${code}@example.com`, `"Crew, ${index}" <${code}@example.com>;`][index % 3],
       );
       await paste(form.getByLabel("Users"), [...spellings, crew[0], "nobody.at.all"].join("\r\n"));
       await pick(form, "Role", "sales_rep");
-      await see(form, "1 entry names nobody");
+      await see(form, "1 name matches nobody");
       await press(form, "Give access");
       await press(form, "Leave them out");
       await confirmEffect(form, /^30$/, "Give access");
@@ -313,11 +314,10 @@ export function testJobs(app, size) {
 
   test("a change for every user shows its impact, and calls out an administrative gain", async () => {
     const { page } = await app.open("/user-types");
-    await press(page, "Edit 001");
+    await press(page, "Edit DRIVER");
     await page.getByLabel("Pass every permission check").check();
-    const { users } = await app.graphql('{ users(filter: { userTypeId: "001", enabled: true }) { totalCount } }');
-    await see(effect(page), /[\d,]+ users gain administrative access/);
-    await see(effect(page), `of ${users.totalCount.toLocaleString("en")} users`);
+    await see(effect(page), `${size.users.toLocaleString("en")} users gain administrative access.`);
+    await see(effect(page), `of ${size.users.toLocaleString("en")} users`);
     await press(page, "Cancel");
     await visit(page, `/roles/${await app.idOf("role", "employee")}`);
     await box(page, "read on stock").check();

@@ -1,5 +1,6 @@
 // A graphql-transport-ws client with one subscription for each socket. The playground uses it too.
 import { endpoint } from "./api.js";
+import { t } from "./messages.js";
 
 /** @typedef {{data?: any, errors?: import("./api.js").GraphqlError[]}} Answer */
 
@@ -48,10 +49,10 @@ export function openSubscription(request, authorization, { onOpen, onAnswer, onE
     if (type === "error") receive({ errors: payload });
     if (type === "error" || type === "complete") {
       stop();
-      onEnd({ refused, reason: "The server ended the subscription." });
+      onEnd({ refused, reason: t("The server ended the subscription.") });
     }
   };
   socket.onclose = ({ code, reason }) =>
-    onEnd({ refused: refused || code === 4401 || code === 4403, reason: reason || "The connection was lost." });
+    onEnd({ refused: refused || code === 4401 || code === 4403, reason: reason || t("The connection was lost.") });
   return stop;
 }

@@ -111,7 +111,7 @@ function revisionRow(set) {
   const { mainChange, changeCount, reverts } = set;
   const more =
     changeCount > 1 && h("small", {}, plural(changeCount - 1, "and {count} more change", "and {count} more changes"));
-  const kind = reverts.length > 0 ? badge(t("Undo"), "warn") : kindBadge(mainChange);
+  const kind = reverts.length > 0 ? badge(t("Undone"), "warn") : kindBadge(mainChange);
   const row = historyRow(mainChange, kind, [changeText(mainChange), " ", more], () =>
     more ? changesOf(set) : detailOf(mainChange),
   );

@@ -84,8 +84,8 @@ function multiPicker(source, initial, match, { attributes, onChange, values }) {
     list.hidden = !list.hasChildNodes();
     const problem = plural(
       unmatched.size,
-      "{count} entry names nobody, or more than one.",
-      "{count} entries name nobody, or more than one.",
+      "{count} name matches nobody, or several users.",
+      "{count} names match nobody, or several users.",
     );
     fill(
       summary,

@@ -42,6 +42,8 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
   let active = 0;
   let typed = false;
   let searched = "";
+  /** Enter was pressed while the list was behind what had been typed. */
+  let isEntered = false;
 
   const searchText = () => (typed ? input.value.trim() : "");
 
@@ -50,7 +52,7 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
     const isLatest = startRequest();
     const search = searchText();
     const result = await source(search).catch((error) => ({ choices: [], total: 0, error }));
-    if (!isLatest() || !input.isConnected) return;
+    if (!isLatest() || !input.isConnected || search !== searchText()) return;
     choices = result.choices;
     searched = search;
     const unlisted = result.total - choices.length;
@@ -69,6 +71,8 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
       search ? isSameText(label, search) : value === chosen?.value,
     );
     activate(Math.max(best, 0));
+    if (isEntered && choices[active]) choose(choices[active]);
+    isEntered = false;
   }
 
   /** @param {Choice} choice */
@@ -86,6 +90,7 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
   }
 
   function close() {
+    isEntered = false;
     startRequest();
     input.ariaExpanded = "false";
     input.removeAttribute("aria-activedescendant");
@@ -128,6 +133,7 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
   const openSoon = debounce(() => typed && open());
   input.addEventListener("input", () => {
     typed = true;
+    isEntered = false;
     showProblem("");
     openSoon();
   });
@@ -152,9 +158,9 @@ export function picker({ source, chosen = null, onChange, attributes, isInline }
     } else if (event.key === "Enter" && (isOpen || typed)) {
       event.preventDefault();
       if (typed && searchText() === "" && !isInline) return choose(null);
-      // The list on the screen can be behind what has been typed.
-      if (!isOpen || searched !== searchText()) await open();
-      if (searched === searchText() && choices[active]) choose(choices[active]);
+      isEntered = !isOpen || searched !== searchText();
+      if (isEntered) await open();
+      else if (choices[active]) choose(choices[active]);
     } else if (event.key === "Escape" && isOpen && !isInline) {
       event.preventDefault();
       close();

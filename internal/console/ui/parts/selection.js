@@ -45,13 +45,23 @@ export function rowSelection({ nameOf, actions }, loadFirst) {
 
   const clear = () => set([...selected.values()], false);
 
+  async function selectAll() {
+    // Meanwhile an action would get only a part of them.
+    for (const each of buttons.querySelectorAll("button")) each.disabled = true;
+    try {
+      for (const item of await loadFirst(mostAtOnce)) selected.set(item.id, item);
+    } finally {
+      draw();
+      buttons.querySelector("button")?.focus();
+    }
+  }
+
   function draw() {
     for (const [{ id }, box] of boxes) box.checked = selected.has(id);
     showTicks(all, [...boxes.values()].filter(({ checked }) => checked).length, boxes.size);
     bar.hidden = selected.size === 0;
     fill(count, plural(selected.size, "{count} selected", "{count} selected"));
     const offered = bar.hidden ? [] : actions([...selected.values()]).filter((action) => action !== false);
-    const selectAll = async () => set(await loadFirst(mostAtOnce), true);
     fill(
       buttons,
       all.checked &&

@@ -29,15 +29,33 @@ export function fixedChoices(all) {
 }
 
 /**
+ * Someone whose login name or address is the whole text comes first, or a short one could hide among thousands.
+ * @param {string} search
+ * @param {number} first
+ * @param {string} [organizationId]
+ */
+export async function searchUsers(search, first, organizationId) {
+  const answer = await query(
+    gql`query UserChoices($filter: UserFilter, $texts: [String!]!, $first: Int) {
+      users(filter: $filter, first: $first) { totalCount nodes { id code name } }
+      matchUsers(texts: $texts) { users { id code name organization { id } } }
+    }`,
+    { filter: { search, organizationId }, texts: search ? [search] : [], first },
+  );
+  const exact = (answer.matchUsers.at(0)?.users ?? []).filter(
+    ({ organization }) => !organizationId || organization.id === organizationId,
+  );
+  const others = answer.users.nodes.filter(({ id }) => !exact.some((user) => user.id === id));
+  return { nodes: [...exact, ...others], totalCount: answer.users.totalCount };
+}
+
+/**
  * @param {{organizationId?: string, key?: "id" | "code"}} [options]
  * @returns {Source}
  */
 export function userChoices({ organizationId, key = "id" } = {}) {
   return async (search) => {
-    const { users } = await query(
-      gql`query UserChoices($filter: UserFilter) { users(filter: $filter, first: 30) { totalCount nodes { id code name } } }`,
-      { filter: { search, organizationId } },
-    );
+    const users = await searchUsers(search, 30, organizationId);
     return toChoices(users, (user) => ({ ...userChoice(user), value: user[key] }));
   };
 }

@@ -16,9 +16,9 @@ export const userPageFields = gql`fragment UserPageFields on UserConnection {
 
 /**
  * A list of users with the fields of `userPageFields`. Searching them, or sorting them by name, takes the right to read them.
- * @param {Pick<ListOptions, "load" | "empty"> & Partial<ListOptions>} options Its `columns` come after the usual ones.
+ * @param {Pick<ListOptions, "load" | "empty"> & Partial<ListOptions> & {showsStatus?: boolean}} options Its `columns` come after the usual ones.
  */
-export function userList({ columns = [], ...options }) {
+export function userList({ columns = [], showsStatus = true, ...options }) {
   const profiles = may("read", "users");
   return pagedList({
     count: userCount,
@@ -31,7 +31,7 @@ export function userList({ columns = [], ...options }) {
         kind: "secondary",
         cell: ({ organization }) => organization && organizationLink(organization),
       },
-      profiles && { title: t("Status"), cell: (user) => user.organization && userStatus(user) },
+      profiles && showsStatus && { title: t("Status"), cell: (user) => user.organization && userStatus(user) },
       ...columns,
     ],
     ...options,

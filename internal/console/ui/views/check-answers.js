@@ -132,7 +132,7 @@ function waysCard(ways, { user }) {
       givable ? give : h("small", {}, t("You cannot give this")),
     ];
   });
-  const heading = { title: t("What would allow it"), lead: t("Those that give the least besides come first.") };
+  const heading = { title: t("What would allow it"), lead: t("Those with the fewest extra permissions come first.") };
   return card(heading, lines(items, t("No role grants this yet. Tick it in a role's permissions.")));
 }
 

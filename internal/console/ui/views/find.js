@@ -1,18 +1,18 @@
 // Finds any page or record by a few letters.
 
-import { readableGuards } from "../core/account.js";
+import { may, readableGuards } from "../core/account.js";
 import { gql, query } from "../core/api.js";
 import { t } from "../core/messages.js";
 import { href, navigate } from "../core/router.js";
 import { matches } from "../core/text.js";
 import { closeDialogs, openDialog } from "../parts/dialog.js";
 import { picker } from "../parts/picker.js";
+import { searchUsers } from "../parts/sources.js";
 import { readableSections } from "../routes.js";
 
 const search = gql`query Find(
-  $search: String, $users: Boolean!, $groups: Boolean!, $roles: Boolean!, $organizations: Boolean!, $objects: Boolean!, $userTypes: Boolean!
+  $search: String, $groups: Boolean!, $roles: Boolean!, $organizations: Boolean!, $objects: Boolean!, $userTypes: Boolean!
 ) {
-  users(filter: { search: $search }, first: 5) @include(if: $users) { totalCount nodes { id code name } }
   userGroups(search: $search, first: 5) @include(if: $groups) { totalCount nodes { id name organization { name } } }
   roles(search: $search, first: 5) @include(if: $roles) { totalCount nodes { id code organization { name } } }
   organizations(search: $search, first: 5) @include(if: $organizations) { totalCount nodes { id name } }
@@ -27,15 +27,17 @@ const result = (value, label, ...details) => ({ value, label, detail: details.fi
 
 /** @param {string} text */
 async function findRecords(text) {
-  /** @type {Partial<Api.Query>} */
+  const [users, others] = await Promise.all([
+    may("read", "users") ? searchUsers(text, 5) : undefined,
+    query(search, { ...readableGuards(), search: text }),
+  ]);
   const {
-    users,
     userGroups,
     roles,
     organizations,
     aclObjectTypes = [],
     userTypes = [],
-  } = await query(search, { ...readableGuards(), search: text });
+  } = /** @type {Partial<Api.Query>} */ (others);
   const choices = [
     users?.nodes.map(({ id, code, name }) => result(href(`/users/${id}`), name, code, t("User"))),
     userGroups?.nodes.map(({ id, name, organization }) =>

@@ -77,7 +77,7 @@ function stepsFor({ type, object, entry, user }, close) {
   }
   return [
     {
-      text: t("Name a page of your application"),
+      text: t("Add a page of your application"),
       result: object?.code,
       action: may("create", "objects") && { label: t("New object"), run: () => createObject("Page", { stay: true }) },
     },

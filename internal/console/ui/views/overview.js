@@ -23,7 +23,7 @@ import {
 } from "../parts/labels.js";
 import { card, lines, page, tabs } from "../parts/page.js";
 import { pagedList } from "../parts/paged-list.js";
-import { userList, userPageFields } from "../parts/user-list.js";
+import { userList } from "../parts/user-list.js";
 
 const soonDays = 30;
 
@@ -48,12 +48,13 @@ const readExpiries = gql`query Expiries($search: String, $first: Int, $after: St
   }
 }`;
 
-const readPrivileged = gql`query PrivilegedUsers($profiles: Boolean = true, $search: String, $orderBy: Order, $first: Int, $after: String) {
+const readPrivileged = gql`query PrivilegedUsers($search: String, $orderBy: Order, $first: Int, $after: String) {
   privilegedUsers(search: $search, orderBy: $orderBy, first: $first, after: $after) {
-    ...UserPageFields
-    nodes { power { pages globalRoles bypassAcl } }
+    totalCount
+    pageInfo { hasNextPage endCursor }
+    nodes { id code name organization { id name } power { pages globalRoles bypassAcl } }
   }
-} ${userPageFields}`;
+}`;
 
 /** @param {Api.Expiry} expiry */
 const whatEnds = ({ role, group }) => (role ? roleChip(role) : group ? groupChip(group) : badge(t("The account")));
@@ -137,6 +138,7 @@ async function expiriesTab() {
 
 async function powerTab() {
   return userList({
+    showsStatus: false,
     load: async (paging) => (await query(readPrivileged, paging)).privilegedUsers,
     columns: [{ title: t("Administrative power"), cell: powerOf }],
     empty: emptyState("user", t("Nobody.")),

@@ -45,7 +45,7 @@ export async function usersView() {
       title: t("Users"),
       lead: t("The people and programs that have an account."),
       actions: [
-        mayGiveRoles() && button({ label: t("Give a role to a list"), icon: "role", run: () => giveAccess("role") }),
+        mayGiveRoles() && button({ label: t("Give a role to several"), icon: "role", run: () => giveAccess("role") }),
         may("create", "users") &&
           button({ label: t("New user"), icon: "plus", kind: "primary", run: () => createUser() }),
       ],
