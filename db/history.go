@@ -162,10 +162,12 @@ func (r Reader) Revisions(
 	q.where("c.revision = r.revision")
 	q.visibleChanges(scope)
 	visible := " FROM changes c" + q.whereClause()
+	// In the join's condition, PostgreSQL would work out the position twice.
+	page := "SELECT r.*, (SELECT c.position" + visible + mainChangeFirst + " LIMIT 1) AS main_position" +
+		from + " ORDER BY r.revision" + order + " LIMIT " + strconv.Itoa(limit)
 	statement := "SELECT " + q.entryColumns(scope) + ", r.reverts, (SELECT COUNT(*)" + visible + ") AS change_count" +
-		" FROM (SELECT r.*" + from + " ORDER BY r.revision" + order + " LIMIT " + strconv.Itoa(limit) + ") r" +
-		" CROSS JOIN changes c WHERE c.revision = r.revision" +
-		" AND c.position = (SELECT c.position" + visible + mainChangeFirst + " LIMIT 1) ORDER BY r.revision" + order
+		" FROM (" + page + ") r CROSS JOIN changes c WHERE c.revision = r.revision AND c.position = r.main_position" +
+		" ORDER BY r.revision" + order
 	return selectAll[RevisionEntry](ctx, r, statement, q.args...)
 }
 

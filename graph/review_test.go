@@ -137,9 +137,14 @@ func TestAnExplanationNamesTheRestriction(t *testing.T) {
 		s.LoadNorth()
 		const explain = `explain(user: "tess", permission: "read", object: "vault") { restriction }`
 		for _, step := range [][2]string{
-			{`name: "T"`, `null`}, {`overridesOnly: true`, `"OVERRIDES_ONLY"`}, {`validTo: "2029-01-01T00:00:00Z"`, `"NO_LONGER_VALID"`},
-			{`validTo: null, validFrom: "2031-01-01T00:00:00Z"`, `"NOT_YET_VALID"`}, {`archived: true`, `"ARCHIVED"`},
-			{`validated: false`, `"NOT_VALIDATED"`}, {`active: false`, `"INACTIVE"`}, {`accountLocked: true`, `"LOCKED"`},
+			{`name: "T"`, `null`},
+			{`overridesOnly: true`, `"OVERRIDES_ONLY"`},
+			{`validTo: "2029-01-01T00:00:00Z"`, `"NO_LONGER_VALID"`},
+			{`validTo: null, validFrom: "2031-01-01T00:00:00Z"`, `"NOT_YET_VALID"`},
+			{`archived: true`, `"ARCHIVED"`},
+			{`validated: false`, `"NOT_VALIDATED"`},
+			{`active: false`, `"INACTIVE"`},
+			{`accountLocked: true`, `"LOCKED"`},
 		} {
 			s.Does("admin", `updateUser(id: "tess", input: {`+step[0]+`})`)
 			s.Ask("admin", `{ `+explain+` asOf(revision: "`+s.Revision()+`") { `+explain+` } }`).Expect("explain.restriction", step[1]).Expect("asOf.explain.restriction", step[1])

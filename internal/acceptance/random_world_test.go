@@ -181,7 +181,7 @@ func (w *worldRun) storesNothing(what string, steps func()) {
 const (
 	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } }
 		powerGains(first: 1000) { totalCount nodes { user pages globalRoles bypassAcl } } }`
-	impactField  = ` impact ` + impactFields
+	impactField = ` impact ` + impactFields
 )
 
 // tryMutation runs a mutation dry with ids, and then for real with some keys in their place.

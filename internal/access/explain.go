@@ -33,7 +33,8 @@ func (m *Model) Explain(scope Scope, user string, question Question, now Instant
 	}
 	reason := subject.Decide(question, now)
 	explanation := Explanation{
-		Allowed: reason.Allowed(), Reason: reason, Restriction: subject.restriction(reason, question, now)}
+		Allowed: reason.Allowed(), Reason: reason, Restriction: subject.restriction(reason, question, now),
+	}
 	if reason == RoleGrant {
 		explanation.Paths = subject.grantPaths(question, now)
 	}

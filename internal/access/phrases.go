@@ -100,7 +100,8 @@ var sentences = NewPerKind("phrase for the history", slices.Concat(LinkKinds, ev
 		{phrase: HandedToProvisioning, text: "Handed user %[1]s over to provisioning"},
 	},
 	KindFormattedName: {
-		{phrase: NameFormatted, text: "Took the name of user %[1]s from the provider's formatted name"}},
+		{phrase: NameFormatted, text: "Took the name of user %[1]s from the provider's formatted name"},
+	},
 	KindErasure:    {{phrase: UserErased, text: "Erased the personal data of user %[1]s"}},
 	KindSigningKey: {{phrase: SigningKeyMade, text: "Made a new key for signing access tokens"}},
 	KindClasses:    {{phrase: ClassesPublished, text: "Published %[2]d classes of %[1]s, which had %[3]d"}},

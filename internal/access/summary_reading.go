@@ -58,7 +58,8 @@ func (m *Model) readLink(change Change, summary string) (readings []Reading) {
 	// The clause could always be read as the end of the user's code. That counts only where the present suggests it.
 	link := change.Record().(*Link)
 	user, _ := m.keysOfEnds(link)
-	mayBeBare := found == nil || strings.Contains(user, clause) || m.Has(KindRole, link.To) && m.RoleGroup(link.To) == nil
+	mayBeBare := found == nil || strings.Contains(user, clause) ||
+		m.Has(KindRole, link.To) && m.RoleGroup(link.To) == nil
 	if bare, fits := strings.CutSuffix(summary, details); fits && mayBeBare {
 		found = append(found, readNames(s.text, bare)...)
 	}

@@ -66,7 +66,7 @@ func TestOffboardingTakesAllThatWasGivenInPerson(t *testing.T) {
 func TestOffboardingNeedsTheRightsOfDoingItByHand(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		s.LoadNorth()
-		s.Load("role,shared\nkeys,true\n", "role,object,read\nkeys,vault,x\n", "group,role\neveryone,keys\n", "group,user\nfinance,robot\n",
+		s.Load("role,shared\nkeys,true\n", "role,object,read\nkeys,vault,x\n", "group,role\nowner,keys\n", "group,user\nfinance,robot\n",
 			"user,object,write\nnils,vault,x\nnils,orders,x\n")
 		s.MayNot("nora", `offboardUser(id: "nora")`, "yourself")
 		s.Cannot("admin", access.BadUserInput, `offboardUser(id: "guest")`, "built in")
@@ -79,7 +79,7 @@ func TestOffboardingNeedsTheRightsOfDoingItByHand(t *testing.T) {
 		undoLast(s, "admin")
 		delete(s.Clients, "nora")
 
-		// Clearing the one on vault would give read, which nora cannot.
+		// Clearing the one on vault would give read to an owner, which nora cannot.
 		s.Does("nora", `offboardUser(id: "nils") `+givenInPerson).Expect("it.user.overrides", `[{"object": {"code": "vault"}, "read": false, "write": false}]`)
 		apitest.WritesNothing(t, s.Client("admin"), func() { s.Does("hanna", `offboardUser(id: "nils")`) })
 	})

@@ -177,7 +177,8 @@ func sizeOf(result any) (items, text int64) {
 func (op *Operation) RunScan(scan func()) {
 	if op.scans.Add(1) > maxScans {
 		op.abort(access.Errorf(access.LimitExceeded,
-			"The request computes more than %d lists, such as the users of roles or groups. Ask for smaller pages.", maxScans))
+			"The request computes more than %d lists, such as the users of roles or groups. Ask for smaller pages.",
+			maxScans))
 	}
 	op.scanning.Lock()
 	defer op.scanning.Unlock()

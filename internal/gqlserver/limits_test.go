@@ -111,7 +111,7 @@ func TestOperationsStoppedAsTheyRun(t *testing.T) {
 		"long aliases":  {eachUser(numbered(strings.Repeat("a", 250)+"#: id", 500)), "64 MiB"},
 		"long argument": {"query($long: String) " + eachUser("permissions(objectType: $long) { read }"), "64 MiB"},
 		"introspection": {"{" + numbered("a#: __schema { ...f }", 100) + "} fragment f on __Schema { types { fields { name description type { name } } } }", "about the schema"},
-		"scans":         {"{ roles { nodes {" + numbered("a#: users { totalCount }", 600) + "} } }", "2000 roles or groups"},
+		"scans":         {"{ roles { nodes {" + numbered("a#: users { totalCount }", 600) + "} } }", "2000 lists"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			reply := admin.Try(c.query, long)
