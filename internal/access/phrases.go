@@ -16,6 +16,8 @@ const (
 )
 
 // The phrases about events. Those about links follow from the link, so only the table names them.
+//
+//nolint:gosec // G101 takes the name of a phrase about tokens for a token.
 const (
 	PasswordSet          Phrase = "PASSWORD_SET"
 	PasswordRemoved      Phrase = "PASSWORD_REMOVED"
