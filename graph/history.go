@@ -27,12 +27,13 @@ func historyFilter(ctx context.Context, input *model.ChangeFilter) (directory.Hi
 }
 
 func (query) History(
-	ctx context.Context, input *model.ChangeFilter, first *int, after *string,
+	ctx context.Context, input *model.ChangeFilter, oldestFirst *bool, first *int, after *string,
 ) (*model.ChangeConnection, error) {
 	filter, err := historyFilter(ctx, input)
 	if err != nil {
 		return nil, err
 	}
+	filter.OldestFirst = orZero(oldestFirst)
 	return connectHistory(ctx, filter, first, after)
 }
 

@@ -43,9 +43,9 @@ func (query) MatchUsers(ctx context.Context, texts []string) ([]*model.UserMatch
 }
 
 func (query) Expiries(
-	ctx context.Context, before *access.Instant, first *int, after *string,
+	ctx context.Context, before *access.Instant, search *string, first *int, after *string,
 ) (*model.ExpiryConnection, error) {
-	expiries, err := viewOf(ctx).Expiries(orZero(before))
+	expiries, err := viewOf(ctx).Expiries(orZero(before), orZero(search))
 	if err != nil {
 		return nil, err
 	}

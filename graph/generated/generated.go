@@ -201,7 +201,7 @@ type QueryResolver interface {
 	ACLObject(ctx context.Context, id *access.Ref, objectType *string, code *string, organizationID *access.Ref) (*access.Object, error)
 	Users(ctx context.Context, filter *model.UserFilter, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 	MatchUsers(ctx context.Context, texts []string) ([]*model.UserMatch, error)
-	Expiries(ctx context.Context, before *access.Instant, first *int, after *string) (*model.Connection[model.Expiry], error)
+	Expiries(ctx context.Context, before *access.Instant, search *string, first *int, after *string) (*model.Connection[model.Expiry], error)
 	Roles(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Role], error)
 	UserGroups(ctx context.Context, search *string, organizationID *access.Ref, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Group], error)
 	GivableRoles(ctx context.Context, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[access.Role], error)
@@ -218,7 +218,7 @@ type QueryResolver interface {
 	PrivilegedUsers(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 	WaysToGrant(ctx context.Context, user string, permission string, object string, objectType *string, first *int) ([]*directory.WayToGrant, error)
 	AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error)
-	History(ctx context.Context, filter *model.ChangeFilter, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
+	History(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 	Revisions(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[model.ChangeSet], error)
 	AsOf(ctx context.Context, time *access.Instant, revision *access.Revision) (*history.Past, error)
 	AccessChanges(ctx context.Context, from access.Instant, to *access.Instant, user *string, object *string, objectType *string) (*access.Impact, error)
@@ -501,7 +501,7 @@ type Query {
   The direct roles, memberships and accounts in scope that will end, soonest first; with ` + "`" + `before` + "`" + `, only those that end before that instant.
   Needs read on ` + "`" + `sUserPage` + "`" + `.
   """
-  expiries(before: DateTime, first: Int = 50, after: String): ExpiryConnection!
+  expiries(before: DateTime, search: String, first: Int = 50, after: String): ExpiryConnection!
   "The shared roles and those owned in scope. Needs read on ` + "`" + `sRolePage` + "`" + `."
   roles(search: String, organizationId: ID, orderBy: Order = KEY, first: Int = 50, after: String): RoleConnection!
   "The shared groups and those owned in scope. Needs read on ` + "`" + `sUserGroupPage` + "`" + `."
@@ -570,8 +570,8 @@ type Query {
   """
   authorizationByClass(objectType: String = "Page", className: String!, roles: [String!]!): Authorization
 
-  "Who changed what, newest first. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
-  history(filter: ChangeFilter, first: Int = 50, after: String): ChangeConnection!
+  "Who changed what, newest first unless ` + "`" + `oldestFirst` + "`" + `. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
+  history(filter: ChangeFilter, oldestFirst: Boolean = false, first: Int = 50, after: String): ChangeConnection!
   "The history with one line for each revision that holds a matching change, newest first unless ` + "`" + `oldestFirst` + "`" + `. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   revisions(filter: ChangeFilter, oldestFirst: Boolean = false, first: Int = 50, after: String): ChangeSetConnection!
   """
@@ -5671,22 +5671,30 @@ func (ec *executionContext) field_Query_expiries_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["before"] = arg0
-	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
-		func(ctx context.Context, v any) (*int, error) {
-			return ec.unmarshalOInt2ᚖint(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["first"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "search",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg2
+	args["search"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
 	return args, nil
 }
 
@@ -5823,22 +5831,30 @@ func (ec *executionContext) field_Query_history_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["filter"] = arg0
-	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "oldestFirst",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["oldestFirst"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg2
+	args["after"] = arg3
 	return args, nil
 }
 
@@ -16561,7 +16577,7 @@ func (ec *executionContext) _Query_expiries(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Expiries(ctx, fc.Args["before"].(*access.Instant), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Expiries(ctx, fc.Args["before"].(*access.Instant), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.Expiry]) graphql.Marshaler {
@@ -17264,7 +17280,7 @@ func (ec *executionContext) _Query_history(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().History(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().History(ctx, fc.Args["filter"].(*model.ChangeFilter), fc.Args["oldestFirst"].(*bool), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[db.HistoryEntry]) graphql.Marshaler {

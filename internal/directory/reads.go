@@ -110,8 +110,12 @@ func (v *View) TemporaryAccess(user *access.User) (links []*access.Link, err err
 }
 
 // Expiries lists, in no order, the direct roles, memberships and accounts that will end before an instant, or ever.
-func (v *View) Expiries(before access.Instant) (iter.Seq[access.Expiry], error) {
-	return v.Model().Expiries(v.Scope(), v.now, before.OrForever()), v.Need(access.UserPage, access.Read)
+func (v *View) Expiries(before access.Instant, search string) (iter.Seq[access.Expiry], error) {
+	words := access.SearchWords(search)
+	matching := access.Filter(v.Model().Expiries(v.Scope(), v.now, before.OrForever()), func(e access.Expiry) bool {
+		return len(words) == 0 || access.Matches(e.User.User(), words)
+	})
+	return matching, cmp.Or(v.Need(access.UserPage, access.Read), v.MaySearchUsers(search, access.ByKey))
 }
 
 // IsGlobalSupervisor reports whether a user passes every guard. The guest never does, whatever roles it holds.
