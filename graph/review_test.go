@@ -93,6 +93,8 @@ func TestExpiriesComeSoonestFirst(t *testing.T) {
 		}
 		s.Ask("admin", `{ expiries(before: "2030-03-01T00:00:00Z") { nodes { user { code } expiresAt } } }`).
 			Expect("expiries.nodes.user.code", `["sam", "tess"]`).Expect("expiries.nodes.0.expiresAt", `"2030-02-01T00:00:00Z"`)
+		s.Ask("admin", `{ expiries(before: "2030-03-01T00:00:00Z", search: "TES") { totalCount nodes { user { code } } } }`).
+			Expect("expiries", `{"totalCount": 1, "nodes": [{"user": {"code": "tess"}}]}`)
 	})
 }
 

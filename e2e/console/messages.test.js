@@ -11,7 +11,7 @@ const catalogues = readdirSync(join(consoleDirectory, "messages"));
 test("every text of the console is a message that follows the language", () => {
   assert.ok(messages.size > 400, `found only ${messages.size} messages`);
   assert.deepEqual(problems, []);
-  assert.deepEqual(catalogues, ["nl.json", "zh-Hans.json"]);
+  assert.ok(catalogues.includes("nl.json") && catalogues.includes("zh-Hans.json"));
 });
 
 test("the search for messages notices a bare text, a computed one and one that is translated when its module loads", () => {

@@ -247,9 +247,10 @@ export function paste(input, text) {
   }, text);
 }
 
-/** @type {(page: Page) => Promise<void>} Undoes the last save from its confirmation. */
-export async function undo(page) {
+/** @type {(page: Page, what: string) => Promise<void>} Undoes the last save from its confirmation. */
+export async function undo(page, what) {
   await press(page.locator(".toasts"), "Undo");
+  await see(dialog(page, "Undo this change?"), what);
   await confirm(dialog(page, "Undo this change?"), "Undo");
   await seeToast(page, "The change was undone.");
 }

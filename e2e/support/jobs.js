@@ -124,7 +124,7 @@ export function testJobs(app, size) {
       assert.ok(await app.can(`yann.${own}`, "write", "ledger"));
       assert.ok(!(await app.can(`yann.${own}`, "release", "payments")), "the colleague's override came along");
       await see(region(page, "Temporary access"), "auditor");
-      await undo(page);
+      await undo(page, `Created user yann.${own}`);
       await seeHeading(page, "Users");
       assert.equal((await app.graphql(`{ user(code: "yann.${own}") { id } }`)).user, null);
     });
@@ -144,7 +144,7 @@ export function testJobs(app, size) {
       assert.deepEqual([await crewWhoCan("read", "ledger"), await revision()], [30, before + 1]);
       await see(page.locator("tbody"), "auditor");
       await page.locator(".selection-bar").waitFor({ state: "hidden" });
-      await undo(page);
+      await undo(page, "and 29 more changes");
       assert.equal(await crewWhoCan("read", "ledger"), 0);
       await page.locator("tbody").getByText("auditor").first().waitFor({ state: "detached" });
       assert.equal(await page.getByRole("searchbox").inputValue(), `${own}crew`);

@@ -499,7 +499,7 @@ type Query {
   matchUsers(texts: [String!]!): [UserMatch!]!
   """
   The direct roles, memberships and accounts in scope that will end, soonest first; with ` + "`" + `before` + "`" + `, only those that end before that instant.
-  Needs read on ` + "`" + `sUserPage` + "`" + `.
+  ` + "`" + `search` + "`" + ` is for the user. Needs read on ` + "`" + `sUserPage` + "`" + `.
   """
   expiries(before: DateTime, search: String, first: Int = 50, after: String): ExpiryConnection!
   "The shared roles and those owned in scope. Needs read on ` + "`" + `sRolePage` + "`" + `."

@@ -100,6 +100,8 @@ func TestRevisionsHaveAMainChangeAndRunEitherWay(t *testing.T) {
 		}
 		cursor := s.Ask("admin", fmt.Sprintf(list, "oldestFirst: true, first: 2")).Expect("it.nodes.mainChange.phrase", `["CREATED", "ROLE_GIVEN"]`).String("it.pageInfo.endCursor")
 		s.Ask("admin", fmt.Sprintf(list, `oldestFirst: true, after: "`+cursor+`"`)).Expect("it.nodes.mainChange.phrase", `["CHANGED", "SESSIONS_ENDED"]`)
+		s.Ask("admin", `{ history(filter: {entityId: "tess"}, oldestFirst: true, first: 1) { nodes { phrase } } }`).
+			Expect("history.nodes.phrase", `["CREATED"]`)
 	})
 }
 

@@ -144,7 +144,8 @@ export async function viewFor({ segments: [path, id, tab], params }) {
   const isStart = location.hash === homeAddress() || path === "overview";
   const [view, guide] = await Promise.all([
     section.view(params),
-    isStart && import("./views/guide.js").then(({ guideCard }) => guideCard()),
+    // The page is worth showing without its guide.
+    isStart && import("./views/guide.js").then(({ guideCard }) => guideCard()).catch(() => null),
   ]);
   if (guide) view.querySelector(".page-head")?.after(guide);
   return view;

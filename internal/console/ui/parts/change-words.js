@@ -1,7 +1,8 @@
-// A change of the history in one sentence, made from its data so that it can be translated.
+// A change or a revision of the history in one sentence, made from its data so that it can be translated.
 
-import { gql } from "../core/api.js";
-import { formatList, t } from "../core/messages.js";
+import { gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { formatList, plural, t } from "../core/messages.js";
 import { capitalize } from "../core/text.js";
 import { grantedNames } from "./labels.js";
 import { permissionName, until } from "./words.js";
@@ -9,6 +10,24 @@ import { permissionName, until } from "./words.js";
 export const changeFields = gql`fragment ChangeFields on Change {
   revision at actor operation entityType entityId summary phrase names before after
 }`;
+
+export const revisionFields = gql`fragment RevisionFields on ChangeSet {
+  revision changeCount reverts mainChange { ...ChangeFields }
+}`;
+
+/**
+ * Gives nothing for a revision that lies outside the user's scope.
+ * @param {string} revision
+ */
+export async function loadRevision(revision) {
+  const { revisions } = await query(
+    gql`query Revision($revision: Revision) {
+      revisions(filter: { revision: $revision }) { nodes { ...RevisionFields } }
+    } ${revisionFields} ${changeFields}`,
+    { revision },
+  );
+  return revisions.nodes.at(0);
+}
 
 /** @param {string} field As in the history's JSON. */
 export function fieldLabel(field) {
@@ -158,4 +177,11 @@ export function changeText(change) {
   if (!phrase) return summary;
   const end = after?.expiresAt ? until(after.expiresAt) : after && before?.expiresAt && t("No end");
   return withDetail(sentences[phrase](names, change), end);
+}
+
+/** @param {Api.ChangeSet} set With `revisionFields`. */
+export function revisionText({ mainChange, changeCount }) {
+  const more =
+    changeCount > 1 && h("small", {}, plural(changeCount - 1, "and {count} more change", "and {count} more changes"));
+  return [changeText(mainChange), " ", more];
 }

@@ -5,6 +5,7 @@ import { gql, hasCode, mutate } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/messages.js";
 import { updatePage } from "../core/updates.js";
+import { loadRevision, revisionText } from "./change-words.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { toast } from "./feedback.js";
@@ -79,7 +80,7 @@ export async function reviewChange(change, { intro, ...dialog }) {
 export function confirmSaved({ revision }, message) {
   if (!revision) return toast(t("There was nothing to change."), "info");
   const undo = may("read", "history")
-    ? button({ label: t("Undo"), kind: "quiet", run: () => undoRevision(revision, message) })
+    ? button({ label: t("Undo"), kind: "quiet", run: () => undoRevision(revision) })
     : undefined;
   return toast(message, "good", undo);
 }
@@ -100,13 +101,13 @@ export async function showSaved(saved, message) {
 
 /**
  * @param {string} revision
- * @param {string} what
  * @returns {Promise<boolean>}
  */
-export async function undoRevision(revision, what) {
+export async function undoRevision(revision) {
+  const set = await loadRevision(revision);
   const document = gql`mutation Undo($revision: Revision!) { revert(revision: $revision) }`;
   const intro = [
-    h("p", {}, h("strong", {}, what)),
+    set && h("p", {}, revisionText(set)),
     h("p.muted", {}, t("Passwords, sessions and tokens do not come back.")),
   ];
   const question = { title: t("Undo this change?"), confirmLabel: t("Undo"), intro };

@@ -7,17 +7,13 @@ import { formatDay, formatTime } from "../core/format.js";
 import { plural, t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { changeDetail } from "./change-detail.js";
-import { changeFields, changeText, isEvent } from "./change-words.js";
+import { changeFields, changeText, isEvent, revisionFields, revisionText } from "./change-words.js";
 import { undoRevision } from "./changes.js";
 import { button } from "./controls.js";
 import { asyncPart, emptyState } from "./feedback.js";
 import { icon } from "./icons.js";
 import { avatar, badge } from "./labels.js";
 import { pagedList } from "./paged-list.js";
-
-export const revisionFields = gql`fragment RevisionFields on ChangeSet {
-  revision changeCount reverts mainChange { ...ChangeFields }
-}`;
 
 const readRevisions = gql`query Revisions($filter: ChangeFilter, $oldestFirst: Boolean, $first: Int, $after: String) {
   revisions(filter: $filter, oldestFirst: $oldestFirst, first: $first, after: $after) {
@@ -100,7 +96,7 @@ async function changesOf({ revision, changeCount }) {
 export function undoButton({ revision, mainChange }) {
   const isSetUp = !mainChange.before && mainChange.after?.builtIn;
   if (isEvent(mainChange) || isSetUp || !rights.some((right) => !right.startsWith("read "))) return null;
-  const run = () => undoRevision(revision, changeText(mainChange));
+  const run = () => undoRevision(revision);
   const element = button({ label: t("Undo"), icon: "undo", kind: "quiet", run });
   element.ariaLabel = t("Undo revision {revision}", { revision });
   return element;
@@ -109,11 +105,9 @@ export function undoButton({ revision, mainChange }) {
 /** @param {Api.ChangeSet} set With `revisionFields`. */
 function revisionRow(set) {
   const { mainChange, changeCount, reverts } = set;
-  const more =
-    changeCount > 1 && h("small", {}, plural(changeCount - 1, "and {count} more change", "and {count} more changes"));
   const kind = reverts.length > 0 ? badge(t("Undone"), "warn") : kindBadge(mainChange);
-  const row = historyRow(mainChange, kind, [changeText(mainChange), " ", more], () =>
-    more ? changesOf(set) : detailOf(mainChange),
+  const row = historyRow(mainChange, kind, revisionText(set), () =>
+    changeCount > 1 ? changesOf(set) : detailOf(mainChange),
   );
   return h("div.revision", {}, row, undoButton(set));
 }

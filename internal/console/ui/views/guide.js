@@ -11,8 +11,6 @@ import { icon } from "../parts/icons.js";
 import { grantedNames, identity } from "../parts/labels.js";
 import { card } from "../parts/page.js";
 import { createRecord } from "../parts/records.js";
-import { createObject } from "./object.js";
-import { createUser } from "./user-form.js";
 
 const readObjects = gql`query GuideObjects {
   aclObjectTypes {
@@ -79,7 +77,10 @@ function stepsFor({ type, object, entry, user }, close) {
     {
       text: t("Add a page of your application"),
       result: object?.code,
-      action: may("create", "objects") && { label: t("New object"), run: () => createObject("Page", { stay: true }) },
+      action: may("create", "objects") && {
+        label: t("New object"),
+        run: async () => (await import("./object.js")).createObject("Page", { stay: true }),
+      },
     },
     {
       text: t("Make a role that may use it"),
@@ -92,7 +93,7 @@ function stepsFor({ type, object, entry, user }, close) {
       result: user,
       action: may("create", "users") && {
         label: t("New user"),
-        run: () => createUser({ role: entry?.role, stay: true }),
+        run: async () => (await import("./user-form.js")).createUser({ role: entry?.role, stay: true }),
       },
     },
     { text: t("See why they have access"), action: { label: t("Explain it"), run: explain } },

@@ -1,24 +1,12 @@
-import { gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { endOfDay, startOfDay } from "../core/format.js";
 import { t } from "../core/messages.js";
 import { currentRoute, href, navigate } from "../core/router.js";
-import { changeFields } from "../parts/change-words.js";
+import { loadRevision } from "../parts/change-words.js";
 import { searchBox } from "../parts/controls.js";
 import { historyList, undoButton } from "../parts/history-list.js";
 import { icon } from "../parts/icons.js";
 import { page } from "../parts/page.js";
-
-/** @param {string} revision */
-async function undoButtonFor(revision) {
-  const { revisions } = await query(
-    gql`query Revision($revision: Revision) {
-      revisions(filter: { revision: $revision }) { nodes { revision mainChange { ...ChangeFields } } }
-    } ${changeFields}`,
-    { revision },
-  );
-  return revisions.nodes.map(undoButton);
-}
 
 /** @param {import("../core/router.js").Params} changes */
 function addressWith(changes) {
@@ -56,11 +44,12 @@ export async function historyView(params) {
     from: first.value ? startOfDay(first.value) : null,
     to: last.value ? endOfDay(last.value) : null,
   };
+  const set = revision && (await loadRevision(revision));
   return page(
     {
       title: t("History"),
       lead: t("Who changed what, with the state before and after."),
-      actions: revision && (await undoButtonFor(revision)),
+      actions: set && undoButton(set),
     },
     historyList({ actor, revision, entityId, ...period }, filters),
   );

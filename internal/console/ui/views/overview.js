@@ -7,9 +7,9 @@ import { endOfDay, formatDateTime, today } from "../core/format.js";
 import { formatNumber, plural, t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { watch } from "../core/updates.js";
-import { changeFields } from "../parts/change-words.js";
+import { changeFields, revisionFields } from "../parts/change-words.js";
 import { emptyState } from "../parts/feedback.js";
-import { historyRows, revisionFields } from "../parts/history-list.js";
+import { historyRows } from "../parts/history-list.js";
 import {
   badge,
   chips,
