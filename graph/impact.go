@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -35,7 +36,7 @@ func (impactFields) PowerGains(
 	ctx context.Context, impact *access.Impact, first *int, after *string,
 ) (*model.PowerGainConnection, error) {
 	return modelList[access.PowerGain, model.PowerGain]{
-		items: impact.PowerGains(),
+		items: func(yield func(access.PowerGain) bool) { slices.Values(impact.PowerGains())(yield) },
 		place: func(gain access.PowerGain) (directory.Cursor, bool) {
 			return directory.Cursor{Key: gain.User.SortKey(), ID: gain.User.ID()}, true
 		},

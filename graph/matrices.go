@@ -100,7 +100,7 @@ func (roleFields) ACLMatrix(
 func (query) GivableRoles(
 	ctx context.Context, organization *access.Ref, search *string, first *int, after *string,
 ) (*model.RoleConnection, error) {
-	roles, err := viewOf(ctx).GivableRoles(organizationOrOwn(ctx, organization), orZero(search))
+	roles, err := viewOf(ctx).GivableRoles(ctx, organizationOrOwn(ctx, organization), orZero(search))
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func (query) GivableRoles(
 func (query) GivableGroups(
 	ctx context.Context, organization *access.Ref, search *string, first *int, after *string,
 ) (*model.UserGroupConnection, error) {
-	groups, err := viewOf(ctx).GivableGroups(organizationOrOwn(ctx, organization), orZero(search))
+	groups, err := viewOf(ctx).GivableGroups(ctx, organizationOrOwn(ctx, organization), orZero(search))
 	if err != nil {
 		return nil, err
 	}

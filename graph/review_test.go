@@ -38,6 +38,9 @@ func TestAnImpactTellsWhoGainsPower(t *testing.T) {
 		preview(`updateUser(id: "nils", input: {userTypeId: "ADMIN"})`, "").Expect("impact.powerGains.nodes.bypassAcl", `[true]`)
 		preview(`assignRole(userId: "nils", roleId: "sales")`, "").Expect("impact.usersAffected", "1").Expect("impact.powerGains.totalCount", "0")
 
+		joiner := `createUser(input: {code: "joiner", name: "J", validFrom: "2099-01-01T00:00:00Z", roleIds: ["global_checker"]})`
+		preview(joiner, "").Expect("impact.usersAffected", "0").Expect("impact.powerGains.nodes.user", `["joiner"]`)
+
 		const toAll = `saveUserGroupRoles(groupId: <group north>, roleIds: ["global_checker"])`
 		cursor := preview(toAll, "(first: 2)").Expect("impact.powerGains.totalCount", "5").
 			Expect("impact.powerGains.nodes.pages", `[["sAccessCheckPage"], []]`).String("impact.powerGains.pageInfo.endCursor")

@@ -678,7 +678,8 @@ type Mutation {
   offboardUser(id: ID!): UserPayload
   """
   Adds one user's direct roles and memberships, with their expiries, and their overrides and ` + "`" + `overridesOnly` + "`" + ` to another. No expiry is
-  brought forward, and two overrides on one object are united. Needs write on ` + "`" + `sUserPage` + "`" + `, and the right to read and give each of these by hand.
+  brought forward, and two overrides on one object are united. A copied override or ` + "`" + `overridesOnly` + "`" + ` can take access away.
+  Needs write on ` + "`" + `sUserPage` + "`" + `, and the right to read and give each of these by hand.
   """
   copyAccess(fromUserId: ID!, toUserId: ID!): UserPayload
   """
@@ -736,9 +737,9 @@ type Mutation {
   assignRole(userId: ID!, roleId: ID!, expiresAt: DateTime, dryRun: Boolean = false): UserPayload
   "Takes a direct role from a user, who may still inherit it from a group. Safe to repeat. Needs write on ` + "`" + `sUserPage` + "`" + `."
   unassignRole(userId: ID!, roleId: ID!, dryRun: Boolean = false): UserPayload
-  "` + "`" + `assignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `."
+  "` + "`" + `assignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `, and read on ` + "`" + `sRolePage` + "`" + `."
   addRoleHolders(roleId: ID!, userIds: [ID!]!, expiresAt: DateTime): RolePayload
-  "` + "`" + `unassignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `."
+  "` + "`" + `unassignRole` + "`" + ` for each of the users, or for none if one is refused. Needs write on ` + "`" + `sUserPage` + "`" + `, and read on ` + "`" + `sRolePage` + "`" + `."
   removeRoleHolders(roleId: ID!, userIds: [ID!]!): RolePayload
   "Puts users into a manual group, until ` + "`" + `expiresAt` + "`" + ` if that is set. Safe to repeat. Needs write on ` + "`" + `sUserGroupPage` + "`" + `."
   addGroupMembers(groupId: ID!, userIds: [ID!]!, expiresAt: DateTime, dryRun: Boolean = false): UserGroupPayload
@@ -1316,6 +1317,7 @@ type Impact {
   """
   The users who gain a flag, ` + "`" + `read` + "`" + ` included, on one of the pages that guard this API, or a ` + "`" + `global_` + "`" + ` role, or ` + "`" + `bypassAcl` + "`" + `. Ordered by code.
   A role is not a permission, so there can be some while ` + "`" + `usersAffected` + "`" + ` is 0. In ` + "`" + `accessChanges` + "`" + `, only ` + "`" + `user` + "`" + ` narrows it.
+  An account that has yet to start counts as started. A wider scope and further ` + "`" + `grantableRoles` + "`" + ` do not count.
   """
   powerGains(first: Int = 50, after: String): PowerGainConnection!
   "All of ` + "`" + `changes` + "`" + ` as a file for a spreadsheet. At most 100,000 rows and 16 MiB, and once in a request."

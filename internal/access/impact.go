@@ -23,8 +23,9 @@ const separator = "\x01"
 // Impact is a difference in effective permissions, for the users of a scope. Nothing is computed until it is asked for.
 type Impact struct {
 	// periods follow one another, with other writers' changes in between.
-	periods []period
-	totals  func() impactTotals
+	periods    []period
+	totals     func() impactTotals
+	powerGains func() []PowerGain
 }
 
 type impactTotals struct {
@@ -36,7 +37,7 @@ type changeCounts struct{ objects, gained, lost int }
 
 func impactOf(periods ...period) *Impact {
 	impact := &Impact{periods: periods}
-	impact.totals = sync.OnceValue(impact.count)
+	impact.totals, impact.powerGains = sync.OnceValue(impact.count), sync.OnceValue(impact.findPowerGains)
 	return impact
 }
 

@@ -147,26 +147,40 @@ func (r *apiReader) usable(s Subject, now Instant, more ...slot) APIRights {
 	return r.held(s, now, more...)
 }
 
+// fromStart is usable at the account's start, if that is still to come.
+func (r *apiReader) fromStart(s Subject, now Instant) APIRights {
+	if s.slot == 0 {
+		return 0
+	}
+	return r.usable(s, max(now, s.AccountStatus().ValidFrom))
+}
+
 // PowerGains lists, in no order, the users who gain any APIRights, reading included, each with what they gain.
-func (i *Impact) PowerGains() iter.Seq[PowerGain] {
-	return func(yield func(PowerGain) bool) {
-		readers := make([][2]*apiReader, len(i.periods))
+// What a new joiner will have from their first day counts too, since no later change will show it.
+func (i *Impact) PowerGains() []PowerGain { return i.powerGains() }
+
+func (i *Impact) findPowerGains() (gains []PowerGain) {
+	readers := make([][2]*apiReader, len(i.periods))
+	for n, p := range i.periods {
+		readers[n] = [2]*apiReader{p.before.Model.newAPIReader(), p.after.Model.newAPIReader()}
+	}
+	netGain := func(user Subject, rightsOf func(*apiReader, Subject, Instant) APIRights) (gained APIRights) {
+		var lost APIRights
 		for n, p := range i.periods {
-			readers[n] = [2]*apiReader{p.before.Model.newAPIReader(), p.after.Model.newAPIReader()}
+			before, after := p.subjects(user)
+			had, has := rightsOf(readers[n][0], before, p.before.Now), rightsOf(readers[n][1], after, p.after.Now)
+			more, less := has.Without(had), had.Without(has)
+			gained, lost = gained.Without(less)|more.Without(lost), lost.Without(more)|less.Without(gained)
 		}
-		for user := range i.candidates() {
-			var gained, lost APIRights
-			for n, p := range i.periods {
-				before, after := p.subjects(user)
-				had, has := readers[n][0].usable(before, p.before.Now), readers[n][1].usable(after, p.after.Now)
-				more, less := has.Without(had), had.Without(has)
-				gained, lost = gained.Without(less)|more.Without(lost), lost.Without(more)|less.Without(gained)
-			}
-			if gained != 0 && !yield(PowerGain{i.latest(user), gained}) {
-				return
-			}
+		return gained
+	}
+	today := func(r *apiReader, s Subject, now Instant) APIRights { return r.usable(s, now) }
+	for user := range i.candidates() {
+		if gained := netGain(user, today) | netGain(user, (*apiReader).fromStart); gained != 0 {
+			gains = append(gains, PowerGain{i.latest(user), gained})
 		}
 	}
+	return gains
 }
 
 // PowerGain is what one user gains over the API.

@@ -139,6 +139,8 @@ func checkAdministrators(view *View, after *access.Model, changes []access.Chang
 	if role == nil {
 		return nil
 	}
+	// One change can take the role from thousands of an organization's users.
+	leftWithout := map[access.ID]bool{}
 	for _, change := range changes {
 		if change.Before == nil {
 			continue
@@ -146,7 +148,7 @@ func checkAdministrators(view *View, after *access.Model, changes []access.Chang
 		user, target := change.Before.Ends()
 		if kind := change.Before.Kind(); kind == access.KindUserRole && target == role.ID ||
 			isMove(change) && before.Link(access.KindUserRole, user, role.ID) != nil {
-			if err := checkStillAdministered(view, after, before.User(user)); err != nil {
+			if err := checkStillAdministered(view, after, before.User(user), leftWithout); err != nil {
 				return err
 			}
 		}
@@ -167,21 +169,25 @@ func hasLastingSupervisor(m *access.Model, now access.Instant) bool {
 }
 
 // checkStillAdministered also refuses an expiry on the last administrator's role, which would remove them later.
-func checkStillAdministered(view *View, after *access.Model, former *access.User) error {
+func checkStillAdministered(
+	view *View, after *access.Model, former *access.User, leftWithout map[access.ID]bool,
+) error {
 	if former == nil {
 		return nil
 	}
 	before, config, organization := view.Model(), &view.directory.config, former.OrganizationID
-	othersRemain := access.Any(access.Filter(after.UsersOf(organization), func(s access.Subject) bool {
-		return s.ID() != former.ID
-	}))
-	for _, at := range []access.Instant{view.now, access.Forever} {
-		if othersRemain && len(config.Administrators(after, organization, at)) == 0 &&
-			len(config.Administrators(before, organization, at)) > 0 {
-			return access.Errorf(access.LastAdmin,
-				"%s is the last administrator of %s. Give the role %s to someone else first.",
-				former.Code, before.Organization(organization).Name, config.OrgAdminRole)
-		}
+	if _, known := leftWithout[organization]; !known {
+		leftWithout[organization] = slices.ContainsFunc([]access.Instant{view.now, access.Forever},
+			func(at access.Instant) bool {
+				return len(config.Administrators(after, organization, at)) == 0 &&
+					len(config.Administrators(before, organization, at)) > 0
+			})
+	}
+	isOther := func(s access.Subject) bool { return s.ID() != former.ID }
+	if leftWithout[organization] && access.Any(access.Filter(after.UsersOf(organization), isOther)) {
+		return access.Errorf(access.LastAdmin,
+			"%s is the last administrator of %s. Give the role %s to someone else first.",
+			former.Code, before.Organization(organization).Name, config.OrgAdminRole)
 	}
 	return nil
 }

@@ -1,6 +1,8 @@
 package directory
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -14,11 +16,17 @@ type Authority struct {
 	model *access.Model
 
 	held, grantable map[access.ID]bool
-	roleChecks      map[access.ID]error
+	roleChecks      map[access.ID]roleCheck
+}
+
+// roleCheck says why the caller cannot give a role. An indirect refusal is that of a role which its holders may give.
+type roleCheck struct {
+	refusal  error
+	indirect bool
 }
 
 func newAuthority(view *View, model *access.Model) *Authority {
-	return &Authority{view: view, model: model, roleChecks: map[access.ID]error{}}
+	return &Authority{view: view, model: model, roleChecks: map[access.ID]roleCheck{}}
 }
 
 // Authority answers, for matrices, which boxes the caller may change.
@@ -88,47 +96,68 @@ func (a *Authority) mayGiveRole(role *access.Role) error {
 	if a.view.global {
 		return nil
 	}
-	err, known := a.roleChecks[role.ID]
-	if !known {
-		err = a.checkRole(role, map[access.ID]bool{})
-		a.roleChecks[role.ID] = err
+	if _, known := a.roleChecks[role.ID]; !known {
+		a.checkRolesFrom(role.ID)
 	}
-	return err
+	check := a.roleChecks[role.ID]
+	if check.indirect {
+		return forbidden("The role %s lets its holders give more than you can. %s", role.Code, check.refusal)
+	}
+	return check.refusal
 }
 
-func (a *Authority) checkRole(role *access.Role, visited map[access.ID]bool) error {
-	a.loadOwnRoles()
-	if visited[role.ID] || a.grantable[role.ID] {
-		return nil
+// checkRolesFrom checks a role and all that giving it depends on. Each is checked once, however long the chains of
+// grantable roles are, and a cycle of them refuses nothing by itself.
+func (a *Authority) checkRolesFrom(first access.ID) {
+	dependents := map[access.ID][]access.ID{}
+	for queue := []access.ID{first}; len(queue) > 0; queue = queue[1:] {
+		if _, known := a.roleChecks[queue[0]]; known {
+			continue
+		}
+		dependsOn, err := a.checkRole(a.model.Role(queue[0]))
+		a.roleChecks[queue[0]] = roleCheck{refusal: err}
+		for _, link := range dependsOn {
+			dependents[link.To], queue = append(dependents[link.To], link.From), append(queue, link.To)
+		}
 	}
-	visited[role.ID] = true
+	for queue := slices.SortedFunc(maps.Keys(dependents), access.ID.Compare); len(queue) > 0; queue = queue[1:] {
+		refusal := a.roleChecks[queue[0]].refusal
+		for _, dependent := range dependents[queue[0]] {
+			if refusal != nil && a.roleChecks[dependent].refusal == nil {
+				a.roleChecks[dependent], queue = roleCheck{refusal, true}, append(queue, dependent)
+			}
+		}
+	}
+}
+
+// checkRole looks at the role itself, and returns the links to the roles that the caller must be able to give too.
+func (a *Authority) checkRole(role *access.Role) ([]*access.Link, error) {
+	a.loadOwnRoles()
+	if a.grantable[role.ID] {
+		return nil, nil
+	}
 	reason := "you neither hold it without expiry nor have it among the grantableRoles of such a role"
 	if a.held[role.ID] {
 		object := a.overridden(role)
 		if object == nil {
-			return nil
+			return nil, nil
 		}
 		reason = "an override takes some of its permissions on " + object.Code + " from you"
 	}
 	if role.OrganizationID.IsZero() || !a.covers(role.OrganizationID) {
-		return forbidden("You cannot give or take the role %s: %s.", role.Code, reason)
+		return nil, forbidden("You cannot give or take the role %s: %s.", role.Code, reason)
 	}
 	rolePage := a.view.Model().ObjectByCode(access.PageType, access.RolePage)
 	if !a.view.subject.Rights(rolePage.ID, access.Forever).Has(access.Administer) {
-		return forbidden("You cannot give or take the role %s: %s, and you lack administer on %s.",
+		return nil, forbidden("You cannot give or take the role %s: %s, and you lack administer on %s.",
 			role.Code, reason, access.RolePage)
 	}
 	for object, rights := range a.model.Grants(access.KindEntry, role.ID) {
 		if err := a.mayGivePermissions(object, rights); err != nil {
-			return forbidden("The role %s grants more than you can give. %s", role.Code, err)
+			return nil, forbidden("The role %s grants more than you can give. %s", role.Code, err)
 		}
 	}
-	for _, link := range a.model.LinksFrom(access.KindGrantableRole, role.ID) {
-		if err := a.checkRole(a.model.Role(link.To), visited); err != nil {
-			return forbidden("The role %s lets its holders give more than you can. %s", role.Code, err)
-		}
-	}
-	return nil
+	return a.model.LinksFrom(access.KindGrantableRole, role.ID), nil
 }
 
 func (a *Authority) mayGiveRoles(roles []*access.Role) error {

@@ -1,6 +1,8 @@
 package directory_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -73,7 +75,7 @@ func TestOffboardingNeedsTheRightsOfDoingItByHand(t *testing.T) {
 		s.Cannot("admin", access.LastAdmin, `offboardUser(id: "nora")`)
 		s.MayNot("hanna", `offboardUser(id: "tess")`, "role treasury")
 		s.MayNot("hanna", `offboardUser(id: "robot")`, "group finance")
-		s.MayNot("hanna", `offboardUser(id: "nils")`, "override on orders", "write on sAclEntryPage")
+		s.MayNot("hanna", `offboardUser(id: "nils")`, "They have overrides", "read on sAclEntryPage")
 		s.Does("admin", `updateUser(id: "nora", input: {accountLocked: true})`)
 		s.MayNot("hanna", `offboardUser(id: "nora")`, "You cannot change nora")
 		undoLast(s, "admin")
@@ -129,4 +131,30 @@ func TestACopiedRoleHasTheEntriesAndNoHolders(t *testing.T) {
 		s.Does("admin", `copyRole(id: <role sales>, input: {code: "sales"}) `+shown).Expect("it.organization.code", `"default"`).Expect("it.aclEntries.nodes.actions", `[["approve"]]`)
 		s.Does("nora", `copyRole(id: "beheerder", input: {code: "copy"}) `+shown).Expect("it.organization.code", `"north"`).Expect("it.grantableRoles.code", `["beheerder", "inkoper"]`)
 	})
+}
+
+func TestARefusalReachesEveryRoleOfACycleAndNamesOnlyItsCause(t *testing.T) {
+	t.Parallel()
+	s := apitest.NewSite(t, apitest.Start(t, apitest.Migrated.SQLite(t)))
+	s.LoadNorth()
+	rows := []string{"role,organization,grantable_roles", "lesser,north,", "loop_a,north,loop_b", "loop_b,north,loop_a", "link50,north,link0|inkoper"}
+	for i := range 50 {
+		rows = append(rows, fmt.Sprintf("link%d,north,loop_a|link%d", i, i+1))
+	}
+	s.Load(strings.Join(rows, "\n"), "role,organization,object,read,write,administer\nlesser,north,sRolePage,x,,x\nlesser,north,sUserPage,x,x,\n",
+		"user,role\nnils,lesser\n")
+	s.Ask("nils", `{ links: givableRoles(search: "link") { totalCount } loops: givableRoles(search: "loop") { totalCount } }`).
+		Expect("links.totalCount", "0").Expect("loops.totalCount", "2")
+	s.MayNot("nils", `assignRole(userId: "robot", roleId: "link7")`,
+		"The role link7 lets its holders give more than you can. You cannot give or take the role inkoper")
+}
+
+func TestCompositeChangesShowAndDoNoMoreThanThePagesAllow(t *testing.T) {
+	t.Parallel()
+	s := apitest.NewSite(t, apitest.Start(t, apitest.Migrated.SQLite(t)))
+	s.LoadNorth()
+	s.Load("role,organization,object,read,write,create\nwriter,north,sUserPage,x,x,\ncopier,north,sRolePage,x,,x\ncopier,north,sAclEntryPage,x,x,\n",
+		"role,organization,grantable_roles\nwriter,north,\ncopier,north,\nlister,north,copier\n", "user,role\nnils,writer\nrobot,copier\n")
+	s.MayNot("nils", `removeRoleHolders(roleId: "treasury", userIds: [])`, "sRolePage")
+	s.MayNot("robot", `copyRole(id: "lister", input: {code: "mine"})`, "write", "sRolePage")
 }

@@ -70,6 +70,9 @@ func (tx *Tx) copyRole(from, to access.ID) error {
 		}
 	}
 	for _, link := range tx.Model().LinksFrom(access.KindGrantableRole, from) {
+		if err := tx.view.Need(access.RolePage, access.Write); err != nil {
+			return err
+		}
 		if err := tx.Link(GrantableRoles, to, 0, link.To); err != nil {
 			return err
 		}

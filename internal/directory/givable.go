@@ -11,21 +11,27 @@ import (
 )
 
 // GivableRoles lists, in no order, the roles that the caller may give to a user of an organization.
-func (v *View) GivableRoles(organization access.ID, search string) (iter.Seq[*access.Role], error) {
-	return editableBoxes[*access.Role](v, UserRoles, organization, search)
+func (v *View) GivableRoles(
+	ctx context.Context, organization access.ID, search string,
+) (iter.Seq[*access.Role], error) {
+	return editableBoxes[*access.Role](ctx, v, UserRoles, organization, search)
 }
 
 // GivableGroups lists, in no order, the groups that the caller may put a user of an organization into.
-func (v *View) GivableGroups(organization access.ID, search string) (iter.Seq[*access.Group], error) {
-	return editableBoxes[*access.Group](v, UserGroups, organization, search)
+func (v *View) GivableGroups(
+	ctx context.Context, organization access.ID, search string,
+) (iter.Seq[*access.Group], error) {
+	return editableBoxes[*access.Group](ctx, v, UserGroups, organization, search)
 }
 
-func editableBoxes[E access.Entity](v *View, x Matrix, organization access.ID, search string) (iter.Seq[E], error) {
+func editableBoxes[E access.Entity](
+	ctx context.Context, v *View, x Matrix, organization access.ID, search string,
+) (iter.Seq[E], error) {
 	_, kind := x.kinds()
 	authority, words := v.Authority(), access.SearchWords(search)
 	user, exists := &access.User{OrganizationID: organization}, v.Model().Has(access.KindOrganization, organization)
 	return access.Filter(access.All[E](v.Model()), func(box E) bool {
-		return exists && authority.Editable(x, user, box) && access.Matches(box, words)
+		return exists && access.Matches(box, words) && ctx.Err() == nil && authority.Editable(x, user, box)
 	}), cmp.Or(v.Need(PageOf(kind), access.Read), CheckSearch(search))
 }
 

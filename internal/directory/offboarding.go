@@ -42,6 +42,9 @@ func (tx *Tx) offboard(user *access.User) error {
 	// These go last, when few roles are left for them to withhold anything from.
 	for _, override := range m.LinksFrom(access.KindOverride, user.ID) {
 		if err := tx.withdrawOverride(override); err != nil {
+			if hidden := OverridesOfUser.guard(tx.view, user.ID); hidden != nil {
+				return access.Prefixed(hidden, "They have overrides.")
+			}
 			return access.Prefixed(err, "Their override on %s cannot be removed.", m.Object(override.To).Code)
 		}
 	}

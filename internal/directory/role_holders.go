@@ -20,7 +20,9 @@ func (tx *Tx) RemoveRoleHolders(roleID access.ID, users []access.ID) error {
 
 func (tx *Tx) eachHolder(roleID access.ID, users []access.ID, change func(user access.ID) error) error {
 	_, err := find[*access.Role](tx, "roleId", roleID)
-	if err := cmp.Or(tx.view.Need(UserRole.page, access.Write), err); err != nil {
+	// The result shows the role, also when no link changes.
+	err = cmp.Or(tx.view.Need(UserRole.page, access.Write), tx.view.Need(access.RolePage, access.Read), err)
+	if err != nil {
 		return err
 	}
 	for _, id := range users {

@@ -53,6 +53,7 @@ function fields({ id, name, type, parent, builtIn }) {
     {
       name: "parentId",
       label: t("Subsidiary of"),
+      hint: t("Its administrators then also see and manage this organization."),
       ...pickOne(organizationChoices, parent && organizationChoice(parent)),
     },
   ];
