@@ -115,16 +115,10 @@ for (const { name, program, site, base = "/access" } of setUps) {
 
     it("an event stream delivers a change at once", async (test) => {
       const { revision } = await admin.graphql("{ revision }");
-      const { body } = await fetch(`${url}/graphql`, {
-        method: "POST",
-        headers: {
-          "Content-Type": "application/json",
-          Accept: "text/event-stream",
-          Authorization: `Bearer ${admin.accessToken}`,
-        },
-        body: JSON.stringify({
-          query: `subscription { changes(after: "${revision}") { changes { nodes { summary } } } }`,
-        }),
+      const query = `subscription { changes(after: "${revision}") { changes { nodes { summary } } } }`;
+      // By GET, as the manual advises behind Caddy.
+      const { body } = await fetch(`${url}/graphql?${new URLSearchParams({ query })}`, {
+        headers: { Accept: "text/event-stream", Authorization: `Bearer ${admin.accessToken}` },
         signal: test.signal,
       });
       await createUser("streamed");
