@@ -78,6 +78,26 @@ models:
     model: github.com/rolegraph/rolegraph/internal/access.Object
     fields:
       actions: {resolver: true}
+  Resource:
+    model: github.com/rolegraph/rolegraph/internal/access.Resource
+    fields:
+      key: {fieldName: ResourceKey}
+  Share:
+    model: github.com/rolegraph/rolegraph/db.Share
+  Sharee:
+    model: github.com/rolegraph/rolegraph/db.Sharee
+  ResourceRef:
+    model: github.com/rolegraph/rolegraph/internal/directory.ResourceRef
+  ResourceConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.ResourceConnection
+  ResourceEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.ResourceEdge
+  ShareConnection:
+    model: github.com/rolegraph/rolegraph/graph/model.ShareConnection
+  ShareEdge:
+    model: github.com/rolegraph/rolegraph/graph/model.ShareEdge
+  PastResource:
+    model: github.com/rolegraph/rolegraph/internal/history.Resource
   AclAction:
     model: github.com/rolegraph/rolegraph/internal/access.Action
   Label:

@@ -14,6 +14,9 @@ const renewalBatch = 10_000
 // renewDerived computes the derived columns of the rows that a migration has marked, which SQL cannot do.
 func (s *Store) renewDerived(ctx context.Context) error {
 	for _, kind := range access.EntityKinds {
+		if tables.Of(kind).derived == nil {
+			continue
+		}
 		err := s.renew(ctx, tables.Of(kind).name, "name_order = ''", func(tx *Tx) error {
 			return tx.renewEntities(ctx, kind)
 		})

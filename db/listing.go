@@ -1,6 +1,7 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 
@@ -16,6 +17,10 @@ type Listing[T any] struct {
 	// join adds the conditions that tie a row to one of the parents. It returns the table that leads from them
 	// to the rows, if any, and the parent's column. It is nil for a list that has no parent.
 	join func(q *query, parents []access.ID, now access.Instant) (lead, parent string)
+	// rows, if set, takes the place of the entity's table and of join. It selects the parents' rows, each with a parent
+	// and with the columns that order and scope a list. item then selects the record from those.
+	rows func(q *query, parents []access.ID, now access.Instant) string
+	item string
 }
 
 // Filter narrows a Listing. Zero fields do not.
@@ -68,7 +73,7 @@ func (l Listing[T]) Rows(ctx context.Context, r Reader, request Request) ([]Row[
 func (l Listing[T]) rowsStatement(q *query, request Request) string {
 	from, parent := l.from(q, request)
 	key, order := q.orderBy(request.Order, request.After)
-	item := tables.Of(l.entity).selection("o", "item.")
+	item := cmp.Or(l.item, tables.Of(l.entity).selection("o", "item."))
 	if l.link != "" {
 		item = tables.Of(l.link).selection("l", "item.") + ", '" + string(l.link) + `' AS "item.link_kind"`
 	}
@@ -125,7 +130,7 @@ func (l Listing[T]) Counts(ctx context.Context, r Reader, request Request) (map[
 func (l Listing[T]) countsStatement(q *query, request Request) string {
 	from, parent := l.from(q, request)
 	statement := "SELECT " + parent + " AS parent, COUNT(*) AS count" + from + q.whereClause()
-	if l.join != nil {
+	if l.join != nil || l.rows != nil {
 		statement += " GROUP BY " + parent
 	}
 	return statement
@@ -135,8 +140,11 @@ func (l Listing[T]) countsStatement(q *query, request Request) string {
 // CROSS JOIN fixes its order of tables, and a plus sign keeps it off a column's index. PostgreSQL plans as it sees fit.
 func (l Listing[T]) from(q *query, request Request) (from, parent string) {
 	table, lead := tables.Of(l.entity), ""
-	owner := "o." + table.owner
+	source, owner := table.name, "o."+table.owner
 	parent = "NULL"
+	if l.rows != nil {
+		source, parent = "("+l.rows(q, request.Parents, request.Now)+")", "o.parent"
+	}
 	if l.join != nil {
 		lead, parent = l.join(q, request.Parents, request.Now)
 		if lead != "" {
@@ -153,7 +161,7 @@ func (l Listing[T]) from(q *query, request Request) (from, parent string) {
 	for _, population := range request.Within {
 		q.where(q.isIn(population, request.Now))
 	}
-	return " FROM " + lead + table.name + " o", parent
+	return " FROM " + lead + source + " o", parent
 }
 
 func (f Filter) apply(q *query, now access.Instant) {

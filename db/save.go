@@ -3,6 +3,7 @@ package db
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/lib/pq"
 
@@ -111,19 +112,31 @@ func (t *Tx) saveRecords(ctx context.Context, changes []access.Change, draft *ac
 }
 
 func (t *Tx) deleteRecords(ctx context.Context, table *table, records []access.Record) error {
-	firsts, seconds := make([]access.ID, len(records)), make([]access.ID, len(records))
-	for i, record := range records {
-		firsts[i], seconds[i] = record.Ends()
+	key := table.primaryKey
+	columns := make([][]access.ID, len(key))
+	for _, record := range records {
+		k := access.KeyOf(record)
+		for i, id := range []access.ID{k.First, k.Second, k.Role}[:len(key)] {
+			columns[i] = append(columns[i], id)
+		}
 	}
-	prefix, key := "DELETE FROM "+table.name+" WHERE ", table.primaryKey
+	prefix := "DELETE FROM " + table.name + " WHERE "
 	switch q := t.query(); {
 	case len(key) == 1:
-		statement := prefix + key[0] + q.oneOf(firsts)
+		statement := prefix + key[0] + q.oneOf(columns[0])
 		return t.run(ctx, statement, q.args...)
 	case t.engine == Postgres:
-		return t.run(ctx, prefix+"("+key[0]+", "+key[1]+") IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))",
-			pq.Array(idTexts(firsts)), pq.Array(idTexts(seconds)))
+		arrays := make([]string, len(key))
+		for i, ids := range columns {
+			arrays[i] = q.arg(pq.Array(idTexts(ids))) + "::uuid[]"
+		}
+		return t.run(ctx, prefix+"("+strings.Join(key, ", ")+") IN (SELECT * FROM unnest("+strings.Join(arrays, ", ")+"))",
+			q.args...)
 	}
-	return t.forEach(ctx, prefix+key[0]+" = ? AND "+key[1]+" = ?",
-		rowSource{len(records), func(i int) []any { return []any{firsts[i], seconds[i]} }}, false)
+	return t.forEach(ctx, prefix+strings.Join(key, " = ? AND ")+" = ?", rowSource{len(records), func(i int) (row []any) {
+		for _, ids := range columns {
+			row = append(row, ids[i])
+		}
+		return row
+	}}, false)
 }

@@ -34,6 +34,7 @@ var tables = access.NewPerKind("table", access.StoredKinds, map[access.Kind]*tab
 	access.KindGroup:        entityTable(access.KindGroup, "user_groups"),
 	access.KindObjectType:   entityTable(access.KindObjectType, "object_types"),
 	access.KindObject:       entityTable(access.KindObject, "objects"),
+	access.KindResource:     resourcesTable(),
 
 	access.KindUserRole:      linkTable(access.KindUserRole, "user_roles"),
 	access.KindMembership:    linkTable(access.KindMembership, "group_members"),
@@ -42,6 +43,8 @@ var tables = access.NewPerKind("table", access.StoredKinds, map[access.Kind]*tab
 	access.KindGrantableRole: linkTable(access.KindGrantableRole, "grantable_roles"),
 	access.KindEntry:         linkTable(access.KindEntry, "acl_entries"),
 	access.KindOverride:      linkTable(access.KindOverride, "user_overrides"),
+	access.KindUserShare:     linkTable(access.KindUserShare, "user_shares"),
+	access.KindGroupShare:    linkTable(access.KindGroupShare, "group_shares"),
 })
 
 // newRecord is for kinds that are written in the code, where an unknown one is a mistake.
@@ -86,12 +89,19 @@ func usersTable() *table {
 	return t
 }
 
+// resourcesTable derives nothing: a resource's key is exact, and no stored list searches resources.
+func resourcesTable() *table {
+	t := entityTable(access.KindResource, "acl_resources")
+	t.derived, t.derive = nil, func(access.Record) []any { return nil }
+	return t
+}
+
 // emailKey is cut to what an index takes, since an address of an earlier release can grow much longer in this form.
 func emailKey(address string) string {
 	return access.Shorten(access.Canonical(address), 2*access.MaxKeyLength)
 }
 
-// linkTable has the link's two ends, in that order, as its primary key.
+// linkTable has the link's two ends, in that order, and a share's role as its primary key.
 func linkTable(kind access.Kind, name string) *table {
 	shape := kind.Shape()
 	from, to := columnOf(shape.FromField), columnOf(shape.ToField)
@@ -102,6 +112,10 @@ func linkTable(kind access.Kind, name string) *table {
 	}
 	add(from, "from")
 	add(to, "to")
+	if shape.HasRole {
+		add("role_id", "role_id")
+		t.primaryKey = append(t.primaryKey, "role_id")
+	}
 	if shape.Expires {
 		add("expires_at", "expires_at")
 	}

@@ -10,16 +10,17 @@ import (
 	"github.com/rolegraph/rolegraph/internal/gqlexec"
 )
 
-func question(permission, object string, objectType, owner *string) access.Question {
+func question(permission, object string, objectType, owner, resource *string) access.Question {
 	return access.Question{
-		Permission: permission, Object: object, ObjectType: typeName(objectType), Owner: orZero(owner),
+		Permission: permission, Object: object, ObjectType: typeName(objectType), Owner: orZero(owner), Resource: resource,
 	}
 }
 
 func (query) Can(
-	ctx context.Context, user *string, permission, object string, objectType, owner *string,
+	ctx context.Context, user *string, permission, object string, objectType, owner, resource *string,
 ) (bool, error) {
-	return viewOf(ctx).Can(directory.Check{User: user, Question: question(permission, object, objectType, owner)})
+	asked := question(permission, object, objectType, owner, resource)
+	return viewOf(ctx).Can(directory.Check{User: user, Question: asked})
 }
 
 func (query) CanAll(ctx context.Context, checks []*directory.Check) ([]bool, error) {
@@ -31,16 +32,17 @@ func (query) CanAll(ctx context.Context, checks []*directory.Check) ([]bool, err
 }
 
 func (query) Explain(
-	ctx context.Context, user *string, permission, object string, objectType, owner *string,
+	ctx context.Context, user *string, permission, object string, objectType, owner, resource *string,
 ) (*access.Explanation, error) {
-	return viewOf(ctx).Explain(directory.Check{User: user, Question: question(permission, object, objectType, owner)})
+	asked := question(permission, object, objectType, owner, resource)
+	return viewOf(ctx).Explain(directory.Check{User: user, Question: asked})
 }
 
 func (query) WhoCan(
-	ctx context.Context, permission, object string, objectType, search *string, orderBy *access.Order,
-	first *int, after *string,
+	ctx context.Context, permission, object string, objectType, resource *string, organization *access.Ref,
+	search *string, orderBy *access.Order, first *int, after *string,
 ) (*model.UserConnection, error) {
-	users, err := viewOf(ctx).WhoCan(question(permission, object, objectType, nil))
+	users, err := viewOf(ctx).WhoCan(question(permission, object, objectType, nil, resource), orZero(organization))
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +70,7 @@ func (query) WaysToGrant(
 	}
 	var ways []directory.WayToGrant
 	gqlexec.OperationOf(ctx).RunScan(func() {
-		ways, err = viewOf(ctx).WaysToGrant(ctx, user, question(permission, object, objectType, nil))
+		ways, err = viewOf(ctx).WaysToGrant(ctx, user, question(permission, object, objectType, nil, nil))
 	})
 	return pointers(ways[:min(len(ways), request.size)]), cmp.Or(err, ctx.Err())
 }

@@ -88,7 +88,7 @@ func (query) Node(ctx context.Context, ref access.Ref) (model.Node, error) {
 	// A key is looked for only where the caller may read, or the refusal would tell that it exists.
 	view := viewOf(ctx)
 	keys := view.Keys()
-	id := keys.AnyID(ref, slices.DeleteFunc(slices.Clone(access.EntityKinds), func(kind access.Kind) bool {
+	id := keys.AnyID(ref, slices.DeleteFunc(slices.Clone(directory.PagedKinds), func(kind access.Kind) bool {
 		return view.Need(directory.PageOf(kind), access.Read) != nil
 	}))
 	if err := keys.Err(); err != nil {
@@ -98,6 +98,9 @@ func (query) Node(ctx context.Context, ref access.Ref) (model.Node, error) {
 	if kind := view.KindOf(id); kind != "" {
 		return nodeLoaders.Of(kind)(ctx, id)
 	}
+	if resource := view.ResourceByID(id); resource != nil {
+		return resource, nil
+	}
 	if directory.EntryByID.Of(id).Allowed(view) == nil {
 		return nodeIn(directory.EntryByID)(ctx, id)
 	}
@@ -106,7 +109,7 @@ func (query) Node(ctx context.Context, ref access.Ref) (model.Node, error) {
 
 type nodeLoader func(context.Context, access.ID) (model.Node, error)
 
-var nodeLoaders = access.NewPerKind("loader for node", access.EntityKinds, map[access.Kind]nodeLoader{
+var nodeLoaders = access.NewPerKind("loader for node", directory.PagedKinds, map[access.Kind]nodeLoader{
 	access.KindOrganization: nodeIn(directory.OrganizationByID),
 	access.KindUserType:     nodeIn(directory.UserTypeByID),
 	access.KindUser:         nodeIn(directory.UserByID),

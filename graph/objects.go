@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -38,6 +39,10 @@ func (objectFields) Organization(ctx context.Context, object *access.Object) (*a
 
 func (objectFields) Parent(ctx context.Context, object *access.Object) (*access.Object, error) {
 	return loadOne(ctx, object, directory.ReferredObject, func(o *access.Object) access.ID { return o.ParentID })
+}
+
+func (objectFields) CreatorRole(ctx context.Context, object *access.Object) (*access.Role, error) {
+	return loadOne(ctx, object, directory.ReferredRole, func(o *access.Object) access.ID { return o.CreatorRoleID })
 }
 
 func (objectFields) Children(ctx context.Context, object *access.Object) ([]*access.Object, error) {
@@ -97,8 +102,9 @@ func (m mutation) CreateACLObject(ctx context.Context, input model.CreateACLObje
 			ObjectTypeID: objectType.ID, Code: input.Code, Description: given(input.Description),
 			ClassName: access.Optional(given(input.ClassName)), ObjectKey: access.Optional(given(input.ObjectKey)),
 			OrganizationID: tx.Keys().ID(access.KindOrganization, given(input.OrganizationID)),
-			Actions:        values(input.Actions.Value()),
+			Actions:        values(input.Actions.Value()), HasResources: given(input.HasResources),
 		}
+		object.CreatorRoleID = tx.Keys().ID(access.KindRole, given(input.CreatorRoleID), object.OrganizationID)
 		object.ParentID = tx.Keys().ParentObject(&object, given(input.ParentID))
 		return tx.CreateObject(object)
 	})
@@ -108,14 +114,20 @@ func (m mutation) UpdateACLObject(
 	ctx context.Context, ref access.Ref, input model.UpdateACLObjectInput, expectedVersion *int,
 ) (*access.Object, error) {
 	return update[*access.Object](ctx, m, ref, expectedVersion, func(tx *directory.Tx, id access.ID) error {
-		return tx.UpdateObject(id, func(object *access.Object) {
+		var n nulls
+		err := tx.UpdateObject(id, func(object *access.Object) {
 			patch(&object.Description, input.Description)
 			patchText(&object.ClassName, input.ClassName)
 			patchText(&object.ObjectKey, input.ObjectKey)
 			if input.ParentID.IsSet() {
 				object.ParentID = tx.Keys().ParentObject(object, given(input.ParentID))
 			}
+			replace(&n, "hasResources", &object.HasResources, input.HasResources)
+			if input.CreatorRoleID.IsSet() {
+				object.CreatorRoleID = tx.Keys().ID(access.KindRole, given(input.CreatorRoleID), object.OrganizationID)
+			}
 		})
+		return cmp.Or(n.err, err)
 	})
 }
 

@@ -34,18 +34,18 @@ func (q query) AccessChanges(
 }
 
 func (pastFields) Can(
-	_ context.Context, past *history.Past, user, permission, object string, objectType, owner *string,
+	_ context.Context, past *history.Past, user, permission, object string, objectType, owner, resource *string,
 ) (bool, error) {
-	return past.Can(user, question(permission, object, objectType, owner)), nil
+	return past.Can(user, question(permission, object, objectType, owner, resource)), nil
 }
 
 func (pastFields) Explain(
-	_ context.Context, past *history.Past, user, permission, object string, objectType, owner *string,
+	_ context.Context, past *history.Past, user, permission, object string, objectType, owner, resource *string,
 ) (*model.PastExplanation, error) {
-	return pastExplanation(past.Explain(user, question(permission, object, objectType, owner))), nil
+	return pastExplanation(past, past.Explain(user, question(permission, object, objectType, owner, resource))), nil
 }
 
-func pastExplanation(explanation access.Explanation) *model.PastExplanation {
+func pastExplanation(past *history.Past, explanation access.Explanation) *model.PastExplanation {
 	plain := &model.PastExplanation{
 		Allowed: explanation.Allowed, Reason: explanation.Reason, Message: explanation.Message,
 		Restriction: explanation.Restriction,
@@ -55,26 +55,27 @@ func pastExplanation(explanation access.Explanation) *model.PastExplanation {
 		for i, group := range path.Groups {
 			groups[i] = group.Name
 		}
-		plain.Paths = append(plain.Paths,
-			&model.PastPath{Groups: groups, Role: path.Role.Code, ExpiresAt: nullIfZero(path.ExpiresAt)})
+		plain.Paths = append(plain.Paths, &model.PastPath{
+			Groups: groups, Role: path.Role.Code, ExpiresAt: nullIfZero(path.ExpiresAt), SharedOn: past.Resource(path.SharedOn),
+		})
 	}
 	return plain
 }
 
 func (pastFields) WhoCan(
-	ctx context.Context, past *history.Past, permission, object string, objectType *string, organization *access.Ref,
-	search *string, first *int, after *string,
+	ctx context.Context, past *history.Past, permission, object string, objectType, resource *string,
+	organization *access.Ref, search *string, first *int, after *string,
 ) (*model.PastUserConnection, error) {
 	if err := directory.CheckSearch(orZero(search)); err != nil {
 		return nil, err
 	}
-	asked := question(permission, object, objectType, nil)
+	asked := question(permission, object, objectType, nil, resource)
 	return modelList[access.Subject, model.PastUser]{
 		items: past.WhoCan(asked, orZero(organization)),
 		place: placeUsers(orZero(search), access.ByKey, access.Subject.CodeOnly),
 		node: func(user access.Subject) *model.PastUser {
 			explanation := past.Explain(user.ID().String(), asked)
-			return &model.PastUser{ID: user.ID(), Code: user.Code(), Explanation: pastExplanation(explanation)}
+			return &model.PastUser{ID: user.ID(), Code: user.Code(), Explanation: pastExplanation(past, explanation)}
 		},
 	}.connect(ctx, first, after)
 }

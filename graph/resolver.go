@@ -54,8 +54,10 @@ type (
 	orgFields       struct{}
 	overrideFields  struct{}
 	pastFields      struct{}
+	resourceFields  struct{}
 	roleFields      struct{}
 	serverFields    struct{ *root }
+	shareFields     struct{}
 	temporaryFields struct{}
 	typeFields      struct{}
 	userFields      struct{}
@@ -75,8 +77,10 @@ func (*root) ChangeSet() generated.ChangeSetResolver             { return change
 func (*root) Impact() generated.ImpactResolver                   { return impactFields{} }
 func (*root) Organization() generated.OrganizationResolver       { return orgFields{} }
 func (*root) Past() generated.PastResolver                       { return pastFields{} }
+func (*root) Resource() generated.ResourceResolver               { return resourceFields{} }
 func (*root) Role() generated.RoleResolver                       { return roleFields{} }
 func (r *root) ServerInfo() generated.ServerInfoResolver         { return serverFields{r} }
+func (*root) Share() generated.ShareResolver                     { return shareFields{} }
 func (*root) TemporaryAccess() generated.TemporaryAccessResolver { return temporaryFields{} }
 func (*root) User() generated.UserResolver                       { return userFields{} }
 func (*root) UserGroup() generated.UserGroupResolver             { return groupFields{} }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/99designs/gqlgen/graphql"
+
 	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/directory"
@@ -56,6 +58,9 @@ func (m mutation) CopyRole(ctx context.Context, ref access.Ref, input model.Crea
 	return create(ctx, m, func(tx *directory.Tx) (*access.Role, error) {
 		// Before the copy exists, which may get the same code in another organization.
 		original := tx.Keys().ID(access.KindRole, ref)
+		if copied := tx.Model().Role(original); copied != nil && input.OwnRecordsOnly.Value() == nil {
+			input.OwnRecordsOnly = graphql.OmittableOf(new(copied.OwnRecordsOnly))
+		}
 		role, err := createRole(tx, input)
 		if err != nil {
 			return nil, err
@@ -71,6 +76,7 @@ func createRole(tx *directory.Tx, input model.CreateRoleInput) (*access.Role, er
 	}
 	role, err := tx.CreateRole(access.Role{
 		Code: input.Code, Description: given(input.Description), OrganizationID: owner,
+		OwnRecordsOnly: given(input.OwnRecordsOnly),
 	})
 	if err != nil {
 		return nil, err
@@ -88,6 +94,7 @@ func (m mutation) UpdateRole(
 		err := tx.UpdateRole(id, func(role *access.Role) {
 			replace(&n, "code", &role.Code, input.Code)
 			patch(&role.Description, input.Description)
+			replace(&n, "ownRecordsOnly", &role.OwnRecordsOnly, input.OwnRecordsOnly)
 			shared := role.OrganizationID.IsZero()
 			replace(&n, "shared", &shared, input.Shared)
 			if shared {

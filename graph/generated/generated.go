@@ -45,8 +45,10 @@ type ResolverRoot interface {
 	Organization() OrganizationResolver
 	Past() PastResolver
 	Query() QueryResolver
+	Resource() ResourceResolver
 	Role() RoleResolver
 	ServerInfo() ServerInfoResolver
+	Share() ShareResolver
 	Subscription() SubscriptionResolver
 	TemporaryAccess() TemporaryAccessResolver
 	User() UserResolver
@@ -85,6 +87,8 @@ type AclObjectResolver interface {
 	Children(ctx context.Context, obj *access.Object) ([]*access.Object, error)
 	Path(ctx context.Context, obj *access.Object) ([]string, error)
 	Actions(ctx context.Context, obj *access.Object) ([]*access.Action, error)
+
+	CreatorRole(ctx context.Context, obj *access.Object) (*access.Role, error)
 	Entries(ctx context.Context, obj *access.Object, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.Link], error)
 }
 type AclObjectTypeResolver interface {
@@ -159,6 +163,10 @@ type MutationResolver interface {
 	RemoveGroupMembers(ctx context.Context, groupID access.Ref, userIds []access.Ref, dryRun *bool) (*model.UserGroupPayload, error)
 	SetUserOverride(ctx context.Context, userID access.Ref, row model.ACLRowInput, dryRun *bool) (*model.UserPayload, error)
 	ClearUserOverride(ctx context.Context, userID access.Ref, objectID access.Ref, dryRun *bool) (*model.UserPayload, error)
+	PutResources(ctx context.Context, resources []*model.ResourceInput) ([]*access.Resource, error)
+	DeleteResource(ctx context.Context, ref directory.ResourceRef) (*int, error)
+	Share(ctx context.Context, ref directory.ResourceRef, roleID access.Ref, userIds []access.Ref, groupIds []access.Ref, expiresAt *access.Instant) (*access.Resource, error)
+	Unshare(ctx context.Context, ref directory.ResourceRef, roleID *access.Ref, userIds []access.Ref, groupIds []access.Ref) (*access.Resource, error)
 	CreateACLObjectType(ctx context.Context, input model.CreateACLObjectTypeInput) (*access.ObjectType, error)
 	UpdateACLObjectType(ctx context.Context, id access.Ref, input model.UpdateACLObjectTypeInput, expectedVersion *int) (*access.ObjectType, error)
 	DeleteACLObjectType(ctx context.Context, id access.Ref, dryRun *bool) (*model.DeletePayload, error)
@@ -182,9 +190,9 @@ type OrganizationResolver interface {
 	Users(ctx context.Context, obj *access.Organization, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 }
 type PastResolver interface {
-	Can(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (bool, error)
-	Explain(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string) (*model.PastExplanation, error)
-	WhoCan(ctx context.Context, obj *history.Past, permission string, object string, objectType *string, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[model.PastUser], error)
+	Can(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string, resource *string) (bool, error)
+	Explain(ctx context.Context, obj *history.Past, user string, permission string, object string, objectType *string, owner *string, resource *string) (*model.PastExplanation, error)
+	WhoCan(ctx context.Context, obj *history.Past, permission string, object string, objectType *string, resource *string, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[model.PastUser], error)
 }
 type QueryResolver interface {
 	Me(ctx context.Context) (*access.User, error)
@@ -211,13 +219,17 @@ type QueryResolver interface {
 	ACLObjectTypes(ctx context.Context) ([]*access.ObjectType, error)
 	Locales(ctx context.Context) ([]string, error)
 	Access(ctx context.Context, user string) (*directory.Access, error)
-	Can(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string) (bool, error)
+	Can(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string, resource *string) (bool, error)
 	CanAll(ctx context.Context, checks []*directory.Check) ([]bool, error)
-	Explain(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string) (*access.Explanation, error)
-	WhoCan(ctx context.Context, permission string, object string, objectType *string, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
+	Explain(ctx context.Context, user *string, permission string, object string, objectType *string, owner *string, resource *string) (*access.Explanation, error)
+	WhoCan(ctx context.Context, permission string, object string, objectType *string, resource *string, organizationID *access.Ref, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 	PrivilegedUsers(ctx context.Context, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
 	WaysToGrant(ctx context.Context, user string, permission string, object string, objectType *string, first *int) ([]*directory.WayToGrant, error)
 	AuthorizationByClass(ctx context.Context, objectType *string, className string, roles []string) (*access.Authorization, error)
+	Resource(ctx context.Context, ref directory.ResourceRef) (*access.Resource, error)
+	Resources(ctx context.Context, object string, objectType *string, permission *string, user *string, within *directory.ResourceRef, first *int, after *string) (*model.Connection[access.Resource], error)
+	ResourceFilter(ctx context.Context, object string, objectType *string, permission *string, user *string) (*model.ResourceFilter, error)
+	BrowseResources(ctx context.Context, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[access.Resource], error)
 	History(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 	Revisions(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[model.ChangeSet], error)
 	AsOf(ctx context.Context, time *access.Instant, revision *access.Revision) (*history.Past, error)
@@ -226,10 +238,22 @@ type QueryResolver interface {
 	ExportWorkbook(ctx context.Context) (*model.Workbook, error)
 	ImportTables(ctx context.Context) ([]*model.ImportTable, error)
 }
+type ResourceResolver interface {
+	Object(ctx context.Context, obj *access.Resource) (string, error)
+	ObjectType(ctx context.Context, obj *access.Resource) (string, error)
+
+	Parent(ctx context.Context, obj *access.Resource) (*access.Resource, error)
+	Children(ctx context.Context, obj *access.Resource, first *int, after *string) (*model.Connection[access.Resource], error)
+	Allowed(ctx context.Context, obj *access.Resource, user *string) ([]string, error)
+	Shares(ctx context.Context, obj *access.Resource, inherited *bool, first *int, after *string) (*model.Connection[db.Share], error)
+	ShareableRoles(ctx context.Context, obj *access.Resource) ([]*access.Role, error)
+	Candidates(ctx context.Context, obj *access.Resource, search string) ([]*db.Sharee, error)
+}
 type RoleResolver interface {
 	Organization(ctx context.Context, obj *access.Role) (*access.Organization, error)
 
 	WithGroup(ctx context.Context, obj *access.Role) (bool, error)
+
 	GrantableRoles(ctx context.Context, obj *access.Role) ([]*access.Role, error)
 	Groups(ctx context.Context, obj *access.Role) ([]*access.Group, error)
 	Users(ctx context.Context, obj *access.Role, directOnly *bool, search *string, orderBy *access.Order, first *int, after *string) (*model.Connection[access.User], error)
@@ -238,6 +262,10 @@ type RoleResolver interface {
 }
 type ServerInfoResolver interface {
 	DefaultAdminPassword(ctx context.Context, obj *model.ServerInfo) (bool, error)
+}
+type ShareResolver interface {
+	Resource(ctx context.Context, obj *db.Share) (*access.Resource, error)
+	Role(ctx context.Context, obj *db.Share) (*access.Role, error)
 }
 type SubscriptionResolver interface {
 	Changes(ctx context.Context, after *access.Revision) (<-chan *model.ChangeSet, error)
@@ -326,6 +354,8 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("FileInput", ec.unmarshalInputFileInput),
 			graphql.NewInputUnmarshaler("LabelInput", ec.unmarshalInputLabelInput),
 			graphql.NewInputUnmarshaler("PreferencesInput", ec.unmarshalInputPreferencesInput),
+			graphql.NewInputUnmarshaler("ResourceInput", ec.unmarshalInputResourceInput),
+			graphql.NewInputUnmarshaler("ResourceRef", ec.unmarshalInputResourceRef),
 			graphql.NewInputUnmarshaler("UpdateAclObjectInput", ec.unmarshalInputUpdateAclObjectInput),
 			graphql.NewInputUnmarshaler("UpdateAclObjectTypeInput", ec.unmarshalInputUpdateAclObjectTypeInput),
 			graphql.NewInputUnmarshaler("UpdateOrganizationInput", ec.unmarshalInputUpdateOrganizationInput),
@@ -539,18 +569,24 @@ type Query {
     "The object's code."
     object: String!
     objectType: String = "Page"
-    "Id or code of the user who owns the record at hand. When that is the checked user, the roles of the group ` + "`" + `owner` + "`" + ` count too."
+    "Id or code of the user who owns the record at hand. When that is the checked user, the roles of the group ` + "`" + `owner` + "`" + ` and those with ` + "`" + `ownRecordsOnly` + "`" + ` count too."
     owner: String
+    "The key of one of the object's resources, in the checked user's organization. Shares on it and above it then count too. An unknown one gives false."
+    resource: String
   ): Boolean!
   "Up to 10,000 checks, all decided at one revision and answered in the order given. Guarded like ` + "`" + `can` + "`" + `."
   canAll(checks: [CheckInput!]!): [Boolean!]!
   "The answer of ` + "`" + `can` + "`" + ` with its grounds. Needs a signed-in caller, and read on ` + "`" + `sAccessCheckPage` + "`" + ` to ask about others."
-  explain(user: String, permission: String!, object: String!, objectType: String = "Page", owner: String): Explanation!
+  explain(user: String, permission: String!, object: String!, objectType: String = "Page", owner: String, resource: String): Explanation!
   "Every user in scope for whom ` + "`" + `can` + "`" + ` is true. Needs read on ` + "`" + `sAccessCheckPage` + "`" + `, and for ` + "`" + `search` + "`" + ` or the order ` + "`" + `NAME` + "`" + ` on ` + "`" + `sUserPage` + "`" + ` too."
   whoCan(
     permission: String!
     object: String!
     objectType: String = "Page"
+    "A resource's key. Each organization has keys of its own, so name one with ` + "`" + `organizationId` + "`" + `."
+    resource: String
+    "Only this organization's own users."
+    organizationId: ID
     search: String
     orderBy: Order = KEY
     first: Int = 50
@@ -569,6 +605,28 @@ type Query {
   Needs read on ` + "`" + `sAccessCheckPage` + "`" + `.
   """
   authorizationByClass(objectType: String = "Page", className: String!, roles: [String!]!): Authorization
+
+  "One resource; null when it is missing, or the caller has no permission on it. Needs a signed-in caller."
+  resource(ref: ResourceRef!): Resource
+  "Every resource of an object for which ` + "`" + `can` + "`" + ` is true, ordered by the bytes of the key. Needs a signed-in caller, and is guarded like ` + "`" + `can` + "`" + `."
+  resources(
+    object: String!
+    objectType: String = "Page"
+    permission: String = "read"
+    "A user's id or code. The caller when left out."
+    user: String
+    "Only those below this resource, at any depth. It is looked up in the user's organization."
+    within: ResourceRef
+    first: Int = 50
+    after: String
+  ): ResourceConnection!
+  "What ` + "`" + `resources` + "`" + ` lists, in a form for the application's own SQL. Guarded like ` + "`" + `resources` + "`" + `."
+  resourceFilter(object: String!, objectType: String = "Page", permission: String = "read", user: String): ResourceFilter!
+  """
+  Where the caller's view of the tree begins: the resources of any object that ` + "`" + `resource` + "`" + ` would return, and whose parent it would not.
+  With ` + "`" + `search` + "`" + `, all that it would return whose key or name matches. Ordered by key. Needs a signed-in caller.
+  """
+  browseResources(organizationId: ID, search: String, first: Int = 50, after: String): ResourceConnection!
 
   "Who changed what, newest first unless ` + "`" + `oldestFirst` + "`" + `. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   history(filter: ChangeFilter, oldestFirst: Boolean = false, first: Int = 50, after: String): ChangeConnection!
@@ -671,7 +729,7 @@ type Mutation {
   """
   eraseUser(id: ID!): Boolean
   """
-  Locks an account, ends its sessions and tokens, removes its direct roles, memberships and overrides, and replaces a type with ` + "`" + `bypassAcl` + "`" + `
+  Locks an account, ends its sessions and tokens, removes its direct roles, memberships, overrides and shares, and replaces a type with ` + "`" + `bypassAcl` + "`" + `
   by ` + "`" + `001` + "`" + `. An override that withholds what the caller cannot give stays, and grants nothing. Safe to repeat. Not for oneself or a
   built-in user. Needs write on ` + "`" + `sUserPage` + "`" + `, and the right to remove each of these by hand.
   """
@@ -702,7 +760,7 @@ type Mutation {
   copyRole(id: ID!, input: CreateRoleInput!): Role
   "Changes a role. Needs write on ` + "`" + `sRolePage` + "`" + `."
   updateRole(id: ID!, input: UpdateRoleInput!, expectedVersion: Int): Role
-  "Removes a role with its entries, taking it from all who hold it. Needs delete on ` + "`" + `sRolePage` + "`" + `."
+  "Removes a role with its entries and shares, taking it from all who hold it. Needs delete on ` + "`" + `sRolePage` + "`" + `."
   deleteRole(id: ID!, dryRun: Boolean = false): DeletePayload
   "Adds a manual group. Needs create on ` + "`" + `sUserGroupPage` + "`" + `."
   createUserGroup(input: CreateUserGroupInput!): UserGroup
@@ -714,7 +772,7 @@ type Mutation {
   createOrganization(input: CreateOrganizationInput!): Organization
   "Changes or moves an organization. Needs write on ` + "`" + `sOrganizationPage` + "`" + `."
   updateOrganization(id: ID!, input: UpdateOrganizationInput!, expectedVersion: Int): Organization
-  "Removes an organization that has no users or subsidiaries, with the roles, groups and objects that it owns. Needs delete on ` + "`" + `sOrganizationPage` + "`" + `."
+  "Removes an organization that has no users or subsidiaries, with the roles, groups, objects and resources that it owns. Needs delete on ` + "`" + `sOrganizationPage` + "`" + `."
   deleteOrganization(id: ID!, dryRun: Boolean = false): DeletePayload
 
   "Matrix save of the groups that a user is in. Needs write on ` + "`" + `sUserPage` + "`" + `."
@@ -753,6 +811,26 @@ type Mutation {
   "Lets the user's roles decide on the object again. Needs write on ` + "`" + `sAclEntryPage` + "`" + `."
   clearUserOverride(userId: ID!, objectId: ID!, dryRun: Boolean = false): UserPayload
 
+  """
+  Creates, renames or moves up to 10,000 resources, given in any order, and returns them in that order. Safe to repeat.
+  Creating needs ` + "`" + `create` + "`" + ` on the object, by a role or by a share on the parent or above, and gives the caller the object's ` + "`" + `creatorRole` + "`" + `.
+  Renaming needs ` + "`" + `write` + "`" + ` on the resource. Moving needs ` + "`" + `administer` + "`" + ` on it, and the right to create at the new place.
+  Holders of ` + "`" + `global_resource_manager` + "`" + ` need none of these, here or in the next three fields.
+  """
+  putResources(resources: [ResourceInput!]!): [Resource!]
+  "Removes a resource with all below it and their shares, and returns how many resources that were. Needs ` + "`" + `delete` + "`" + ` on it."
+  deleteResource(ref: ResourceRef!): Int
+  """
+  Gives a role on a resource, and on all below it, to users and groups of its organization, until ` + "`" + `expiresAt` + "`" + ` if that is set. Safe to repeat.
+  Needs ` + "`" + `administer` + "`" + ` on the resource, and there either all that the role gives or the role as grantable, for as long as the share lasts.
+  """
+  share(ref: ResourceRef!, roleId: ID!, userIds: [ID!], groupIds: [ID!], expiresAt: DateTime): Resource
+  """
+  Removes the shares that these users and groups have on the resource itself: of one role, or else of all. Safe to repeat.
+  Guarded like ` + "`" + `share` + "`" + `, except that anyone may remove their own.
+  """
+  unshare(ref: ResourceRef!, roleId: ID, userIds: [ID!], groupIds: [ID!]): Resource
+
   "Adds an object type. For global supervisors."
   createAclObjectType(input: CreateAclObjectTypeInput!): AclObjectType
   "Changes an object type. For global supervisors."
@@ -763,7 +841,7 @@ type Mutation {
   createAclObject(input: CreateAclObjectInput!): AclObject
   "Changes an object. Needs write on ` + "`" + `sAclObjectTypePage` + "`" + `."
   updateAclObject(id: ID!, input: UpdateAclObjectInput!, expectedVersion: Int): AclObject
-  "Removes an object with the entries and overrides on it. Its children move up to its parent. Needs delete on ` + "`" + `sAclObjectTypePage` + "`" + `."
+  "Removes an object that has no resources, with the entries and overrides on it. Its children move up to its parent. Needs delete on ` + "`" + `sAclObjectTypePage` + "`" + `."
   deleteAclObject(id: ID!, dryRun: Boolean = false): DeletePayload
   "Replaces an object's ordered list of actions. An action that is left out loses its grants. Needs write on ` + "`" + `sAclObjectTypePage` + "`" + `."
   saveAclActions(objectId: ID!, actions: [AclActionInput!]!, expectedVersion: Int): AclObject
@@ -817,7 +895,7 @@ type Mutation {
 type Subscription {
   "Each committed change set in scope, in order. Pass the last revision seen as ` + "`" + `after` + "`" + ` to resume without a gap. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   changes(after: Revision): ChangeSet!
-  "The caller's account, each time their roles or permissions change or run out. Needs a signed-in caller."
+  "The caller's account, each time their roles, their permissions or what is shared with them change or run out. Needs a signed-in caller."
   myAccessChanged: User!
 }
 
@@ -955,6 +1033,8 @@ type Role implements Node {
   builtIn: Boolean!
   "Whether the role has an automatic group of the same name, holding exactly its direct holders."
   withGroup: Boolean!
+  "When true, the role's entries count only in a check whose ` + "`" + `owner` + "`" + ` is the checked user."
+  ownRecordsOnly: Boolean!
   "Roles that holders of this one may give to others without holding them. Needs read on ` + "`" + `sRolePage` + "`" + `."
   grantableRoles: [Role!]
   "The groups that give this role to their members. Needs read on ` + "`" + `sUserGroupPage` + "`" + `."
@@ -1087,8 +1167,66 @@ type AclObject implements Node {
   path: [String!]!
   "The permissions that this object has beyond the five flags, in display order."
   actions: [AclAction!]!
+  "Whether single things of this kind can be registered with ` + "`" + `putResources` + "`" + `, and shared."
+  hasResources: Boolean!
+  "The role that whoever creates one of its resources gets on it."
+  creatorRole: Role
   "What each role may do with this object. ` + "`" + `search` + "`" + ` and ` + "`" + `orderBy` + "`" + ` go by the role. Needs read on ` + "`" + `sAclEntryPage` + "`" + `."
   entries(search: String, orderBy: Order = KEY, first: Int = 50, after: String): AclEntryConnection
+}
+
+"""
+One thing of an object's kind, such as document ` + "`" + `42` + "`" + `. A caller who has no permission on it can still meet it in an answer about access,
+or as the place of a share. It then shows no ` + "`" + `name` + "`" + `, unless they may check the access of others.
+"""
+type Resource implements Node {
+  id: ID!
+  "The object's code."
+  object: String!
+  "The name of the object's type."
+  objectType: String!
+  "The application's own id. It is case-sensitive, and unique within the object and the organization."
+  key: String!
+  organizationId: ID!
+  name: String
+  "Null at the top, and for a parent whose ` + "`" + `name` + "`" + ` would not show."
+  parent: Resource
+  "The resources directly below this one on which the caller has a permission, ordered by key."
+  children(first: Int = 50, after: String): ResourceConnection
+  "The flags and actions for which ` + "`" + `can` + "`" + ` is true here, for a user or else the caller. Guarded like ` + "`" + `can` + "`" + `."
+  allowed(user: String): [String!]!
+  "The shares on it and, with ` + "`" + `inherited` + "`" + `, on those above it, nearest first. Needs ` + "`" + `administer` + "`" + ` on the resource."
+  shares(inherited: Boolean = true, first: Int = 50, after: String): ShareConnection
+  "The roles that give something here and that the caller may share now, ordered by code. Empty without ` + "`" + `administer` + "`" + ` on the resource."
+  shareableRoles: [Role!]
+  "Up to 20 people and groups to share it with, found by words of a code or name, or by a whole email. Needs ` + "`" + `administer` + "`" + ` on the resource."
+  candidates(search: String!): [Sharee!]
+}
+
+"A role that a user or a group has on one resource and on all below it."
+type Share {
+  resource: Resource!
+  role: Role!
+  with: Sharee!
+  "When it stops counting; null when it does not."
+  expiresAt: DateTime
+}
+
+"A user or a group, as much as someone who shares may know of them."
+type Sharee {
+  id: ID!
+  isGroup: Boolean!
+  "A user's code, or a group's name."
+  code: String!
+  name: String!
+}
+
+"The resources on which a user has a permission."
+type ResourceFilter {
+  "True when that is every one in the user's organization. ` + "`" + `roots` + "`" + ` is then empty."
+  all: Boolean!
+  "Otherwise it is these and all below them. They can be of any object, so compare ` + "`" + `object` + "`" + ` as well as ` + "`" + `key` + "`" + `. None lies below another."
+  roots: [Resource!]!
 }
 
 "A permission of one object beyond the five flags, such as a button."
@@ -1246,6 +1384,10 @@ enum Reason {
   UNKNOWN_OBJECT
   "Denied: the permission is neither a flag nor an action of the object."
   UNKNOWN_PERMISSION
+  "Allowed: no effective role grants it, but a share on the resource or above it does."
+  SHARE_GRANT
+  "Denied: the user's organization has no such resource, or the caller may not know of it."
+  UNKNOWN_RESOURCE
 }
 
 "What holds an account back. Of several, the first in this list is given."
@@ -1275,7 +1417,7 @@ type Explanation {
   message: String!
   "What holds the account back, where ` + "`" + `reason` + "`" + ` does not say; otherwise null."
   restriction: Restriction
-  "For each role that grants the permission, one shortest way in which the user holds it."
+  "For each role that grants the permission, one shortest way in which the user holds it; then the same for each resource with a share that does, nearest first."
   paths: [GrantPath!]!
 }
 
@@ -1286,6 +1428,8 @@ type GrantPath {
   role: Role!
   "When this way ends; null when it does not."
   expiresAt: DateTime
+  "For a share, the resource that it is on; ` + "`" + `groups` + "`" + ` then ends with the group that it is for."
+  sharedOn: Resource
 }
 
 "A role to assign, or a group to join, that would give a user a permission. Exactly one of ` + "`" + `role` + "`" + ` and ` + "`" + `group` + "`" + ` is set."
@@ -1303,7 +1447,7 @@ type WayToGrant {
 
 """
 How a change alters effective permissions. A permission that a user keeps by another route is not counted. The counts are
-exact, however little of ` + "`" + `changes` + "`" + ` is read.
+exact, however little of ` + "`" + `changes` + "`" + ` is read. What shares give is counted once, at the resource where the difference begins.
 """
 type Impact {
   "How many users gain or lose anything."
@@ -1312,7 +1456,7 @@ type Impact {
   gained: Int!
   "Permissions lost, counted like ` + "`" + `gained` + "`" + `."
   lost: Int!
-  "The differences, one for each user and object."
+  "The differences, one for each user, object and resource."
   changes(first: Int = 50, after: String): AccessChangeConnection!
   """
   The users who gain a flag, ` + "`" + `read` + "`" + ` included, on one of the pages that guard this API, or a ` + "`" + `global_` + "`" + ` role, or ` + "`" + `bypassAcl` + "`" + `. Ordered by code.
@@ -1332,6 +1476,10 @@ type AccessChange {
   objectType: String!
   "The object's code."
   object: String!
+  "The key of the resource from which down this holds; null when it holds for the object as a whole."
+  resource: String
+  "The code of that resource's own object. It differs from ` + "`" + `object` + "`" + ` where a share on a project opens its documents."
+  resourceObject: String
   "Flag names and action keys."
   gained: [String!]!
   "Flag names and action keys."
@@ -1488,6 +1636,14 @@ enum Phrase {
   OVERRIDE_SET
   "An override was removed: user, object."
   OVERRIDE_CLEARED
+  "A user got a share, or its expiry changed: user, resource (as its object and key), role."
+  SHARED_WITH_USER
+  "A user lost a share: user, resource, role."
+  UNSHARED_WITH_USER
+  "A group got a share, or its expiry changed: group, resource, role."
+  SHARED_WITH_GROUP
+  "A group lost a share: group, resource, role."
+  UNSHARED_WITH_GROUP
   "A password was set: user."
   PASSWORD_SET
   "A password was removed: user."
@@ -1557,14 +1713,15 @@ type Past {
   "The instant that expiries and account dates are compared with."
   time: DateTime!
   "What ` + "`" + `Query.can` + "`" + ` answered. The user is named by id, or by their code of that time."
-  can(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): Boolean!
+  can(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String, resource: String): Boolean!
   "What ` + "`" + `Query.explain` + "`" + ` answered."
-  explain(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String): PastExplanation!
+  explain(user: String!, permission: String!, object: String!, objectType: String = "Page", owner: String, resource: String): PastExplanation!
   "What ` + "`" + `Query.whoCan` + "`" + ` answered; with ` + "`" + `organizationId` + "`" + `, only for that organization's own users. ` + "`" + `search` + "`" + ` looks only at the codes of that time."
   whoCan(
     permission: String!
     object: String!
     objectType: String = "Page"
+    resource: String
     organizationId: ID
     search: String
     first: Int = 50
@@ -1591,6 +1748,15 @@ type PastPath {
   role: String!
   "When this way was to end; null when it was not."
   expiresAt: DateTime
+  "For a share, the resource that it was on."
+  sharedOn: PastResource
+}
+
+"A resource of the past."
+type PastResource {
+  object: String!
+  objectType: String!
+  key: String!
 }
 
 "A user who had a permission."
@@ -1788,6 +1954,36 @@ type AclObjectEdge {
   cursor: String!
 }
 
+"One page of resources."
+type ResourceConnection {
+  nodes: [Resource!]!
+  edges: [ResourceEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"A resource and its place in the list."
+type ResourceEdge {
+  node: Resource!
+  cursor: String!
+}
+
+"One page of shares."
+type ShareConnection {
+  nodes: [Share!]!
+  edges: [ShareEdge!]!
+  pageInfo: PageInfo!
+  "The length of the whole list."
+  totalCount: Int!
+}
+
+"A share and its place in the list."
+type ShareEdge {
+  node: Share!
+  cursor: String!
+}
+
 "One page of ACL entries."
 type AclEntryConnection {
   nodes: [AclEntry!]!
@@ -1951,6 +2147,32 @@ input CheckInput {
   objectType: String = "Page"
   "Id or code of the user who owns the record at hand."
   owner: String
+  "The key of one of the object's resources."
+  resource: String
+}
+
+"Names a resource."
+input ResourceRef {
+  "The object's code."
+  object: String!
+  objectType: String = "Page"
+  key: String!
+  "The caller's organization when left out; for a parent, that of its child."
+  organizationId: ID
+}
+
+"A resource as it is to be. On one that exists, a field that is left out stays as it is, and null clears it."
+input ResourceInput {
+  "The code of an object with ` + "`" + `hasResources` + "`" + `."
+  object: String!
+  objectType: String = "Page"
+  "The application's own id: at most 255 characters on one line, without outer spaces."
+  key: String!
+  "The caller's organization when left out."
+  organizationId: ID
+  name: String
+  "A resource of the same organization, of any object. A tree is at most 32 deep."
+  parent: ResourceRef
 }
 
 "How a list is sorted. Records that it does not tell apart go from old to new."
@@ -2152,6 +2374,8 @@ input CreateRoleInput {
   shared: Boolean
   "Keep an automatic group of the role's direct holders."
   withGroup: Boolean
+  "False when left out, and in ` + "`" + `copyRole` + "`" + ` as in the original."
+  ownRecordsOnly: Boolean
 }
 
 "Changes to a role. A field that is left out stays as it is, and null clears it."
@@ -2162,6 +2386,8 @@ input UpdateRoleInput {
   shared: Boolean
   "Keep an automatic group of the role's direct holders."
   withGroup: Boolean
+  "Changing it needs the right to give all of the role's entries."
+  ownRecordsOnly: Boolean
 }
 
 "A new manual group."
@@ -2222,6 +2448,9 @@ input CreateAclObjectInput {
   "The owner. Left out, the object is shared, which takes a global supervisor."
   organizationId: ID
   actions: [AclActionInput!]
+  hasResources: Boolean
+  "Needs ` + "`" + `hasResources` + "`" + `, and the right to give that role."
+  creatorRoleId: ID
 }
 
 "Changes to an object. A field that is left out stays as it is, and null clears it."
@@ -2231,6 +2460,10 @@ input UpdateAclObjectInput {
   className: String
   objectKey: String
   parentId: ID
+  "It can be switched off only while there are none. That clears the creator's role."
+  hasResources: Boolean
+  "Needs ` + "`" + `hasResources` + "`" + `, and the right to give that role."
+  creatorRoleId: ID
 }
 `, BuiltIn: false},
 }
@@ -2266,6 +2499,10 @@ func (ec *executionContext) childFields_AccessChange(ctx context.Context, field 
 		return ec.fieldContext_AccessChange_objectType(ctx, field)
 	case "object":
 		return ec.fieldContext_AccessChange_object(ctx, field)
+	case "resource":
+		return ec.fieldContext_AccessChange_resource(ctx, field)
+	case "resourceObject":
+		return ec.fieldContext_AccessChange_resourceObject(ctx, field)
 	case "gained":
 		return ec.fieldContext_AccessChange_gained(ctx, field)
 	case "lost":
@@ -2388,6 +2625,10 @@ func (ec *executionContext) childFields_AclObject(ctx context.Context, field gra
 		return ec.fieldContext_AclObject_path(ctx, field)
 	case "actions":
 		return ec.fieldContext_AclObject_actions(ctx, field)
+	case "hasResources":
+		return ec.fieldContext_AclObject_hasResources(ctx, field)
+	case "creatorRole":
+		return ec.fieldContext_AclObject_creatorRole(ctx, field)
 	case "entries":
 		return ec.fieldContext_AclObject_entries(ctx, field)
 	}
@@ -2688,6 +2929,8 @@ func (ec *executionContext) childFields_GrantPath(ctx context.Context, field gra
 		return ec.fieldContext_GrantPath_role(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_GrantPath_expiresAt(ctx, field)
+	case "sharedOn":
+		return ec.fieldContext_GrantPath_sharedOn(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantPath", field.Name)
 }
@@ -2976,6 +3219,8 @@ func (ec *executionContext) childFields_PastPath(ctx context.Context, field grap
 		return ec.fieldContext_PastPath_role(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_PastPath_expiresAt(ctx, field)
+	case "sharedOn":
+		return ec.fieldContext_PastPath_sharedOn(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PastPath", field.Name)
 }
@@ -2990,6 +3235,18 @@ func (ec *executionContext) childFields_PastPermissions(ctx context.Context, fie
 		return ec.fieldContext_PastPermissions_allowed(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PastPermissions", field.Name)
+}
+
+func (ec *executionContext) childFields_PastResource(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "object":
+		return ec.fieldContext_PastResource_object(ctx, field)
+	case "objectType":
+		return ec.fieldContext_PastResource_objectType(ctx, field)
+	case "key":
+		return ec.fieldContext_PastResource_key(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PastResource", field.Name)
 }
 
 func (ec *executionContext) childFields_PastUser(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3078,6 +3335,70 @@ func (ec *executionContext) childFields_PowerGainEdge(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type PowerGainEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_Resource(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Resource_id(ctx, field)
+	case "object":
+		return ec.fieldContext_Resource_object(ctx, field)
+	case "objectType":
+		return ec.fieldContext_Resource_objectType(ctx, field)
+	case "key":
+		return ec.fieldContext_Resource_key(ctx, field)
+	case "organizationId":
+		return ec.fieldContext_Resource_organizationId(ctx, field)
+	case "name":
+		return ec.fieldContext_Resource_name(ctx, field)
+	case "parent":
+		return ec.fieldContext_Resource_parent(ctx, field)
+	case "children":
+		return ec.fieldContext_Resource_children(ctx, field)
+	case "allowed":
+		return ec.fieldContext_Resource_allowed(ctx, field)
+	case "shares":
+		return ec.fieldContext_Resource_shares(ctx, field)
+	case "shareableRoles":
+		return ec.fieldContext_Resource_shareableRoles(ctx, field)
+	case "candidates":
+		return ec.fieldContext_Resource_candidates(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Resource", field.Name)
+}
+
+func (ec *executionContext) childFields_ResourceConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ResourceConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ResourceConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ResourceConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ResourceConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResourceConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ResourceEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ResourceEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ResourceEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResourceEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ResourceFilter(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "all":
+		return ec.fieldContext_ResourceFilter_all(ctx, field)
+	case "roots":
+		return ec.fieldContext_ResourceFilter_roots(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResourceFilter", field.Name)
+}
+
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -3094,6 +3415,8 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_builtIn(ctx, field)
 	case "withGroup":
 		return ec.fieldContext_Role_withGroup(ctx, field)
+	case "ownRecordsOnly":
+		return ec.fieldContext_Role_ownRecordsOnly(ctx, field)
 	case "grantableRoles":
 		return ec.fieldContext_Role_grantableRoles(ctx, field)
 	case "groups":
@@ -3202,6 +3525,58 @@ func (ec *executionContext) childFields_Session(ctx context.Context, field graph
 		return ec.fieldContext_Session_user(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Session", field.Name)
+}
+
+func (ec *executionContext) childFields_Share(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "resource":
+		return ec.fieldContext_Share_resource(ctx, field)
+	case "role":
+		return ec.fieldContext_Share_role(ctx, field)
+	case "with":
+		return ec.fieldContext_Share_with(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Share_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Share", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ShareConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ShareConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ShareConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ShareConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ShareEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ShareEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Sharee(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Sharee_id(ctx, field)
+	case "isGroup":
+		return ec.fieldContext_Sharee_isGroup(ctx, field)
+	case "code":
+		return ec.fieldContext_Sharee_code(ctx, field)
+	case "name":
+		return ec.fieldContext_Sharee_name(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Sharee", field.Name)
 }
 
 func (ec *executionContext) childFields_TemporaryAccess(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4252,6 +4627,20 @@ func (ec *executionContext) field_Mutation_deleteOrganization_args(ctx context.C
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_deleteResource_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (directory.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_deleteRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4483,6 +4872,20 @@ func (ec *executionContext) field_Mutation_publishClasses_args(ctx context.Conte
 		return nil, err
 	}
 	args["classNames"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_putResources_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "resources",
+		func(ctx context.Context, v any) ([]*model.ResourceInput, error) {
+			return ec.unmarshalNResourceInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resources"] = arg0
 	return args, nil
 }
 
@@ -4936,6 +5339,52 @@ func (ec *executionContext) field_Mutation_setUserOverride_args(ctx context.Cont
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_share_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (directory.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
+		func(ctx context.Context, v any) (access.Ref, error) {
+			return ec.unmarshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["roleId"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["userIds"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "groupIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["groupIds"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "expiresAt",
+		func(ctx context.Context, v any) (*access.Instant, error) {
+			return ec.unmarshalODateTime2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["expiresAt"] = arg4
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_unassignRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4977,6 +5426,44 @@ func (ec *executionContext) field_Mutation_unbindIdentity_args(ctx context.Conte
 		return nil, err
 	}
 	args["userId"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_unshare_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (directory.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["roleId"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "userIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["userIds"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "groupIds",
+		func(ctx context.Context, v any) ([]access.Ref, error) {
+			return ec.unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["groupIds"] = arg3
 	return args, nil
 }
 
@@ -5305,6 +5792,14 @@ func (ec *executionContext) field_Past_can_args(ctx context.Context, rawArgs map
 		return nil, err
 	}
 	args["owner"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg5
 	return args, nil
 }
 
@@ -5351,6 +5846,14 @@ func (ec *executionContext) field_Past_explain_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["owner"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg5
 	return args, nil
 }
 
@@ -5381,38 +5884,46 @@ func (ec *executionContext) field_Past_whoCan_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["objectType"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
 		func(ctx context.Context, v any) (*access.Ref, error) {
 			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["organizationId"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+	args["organizationId"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "search",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["search"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	args["search"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg6
+	args["after"] = arg7
 	return args, nil
 }
 
@@ -5602,6 +6113,44 @@ func (ec *executionContext) field_Query_authorizationByClass_args(ctx context.Co
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_browseResources_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_canAll_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5659,6 +6208,14 @@ func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs ma
 		return nil, err
 	}
 	args["owner"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg5
 	return args, nil
 }
 
@@ -5743,6 +6300,14 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["owner"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg5
 	return args, nil
 }
 
@@ -5983,6 +6548,120 @@ func (ec *executionContext) field_Query_privilegedUsers_args(ctx context.Context
 		return nil, err
 	}
 	args["after"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_resourceFilter_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_resource_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (directory.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_resources_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "object",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["object"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "objectType",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["objectType"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "within",
+		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["within"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg6
 	return args, nil
 }
 
@@ -6323,38 +7002,134 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["objectType"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["search"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+	args["resource"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*access.Order, error) {
 			return ec.unmarshalOOrder2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["orderBy"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	args["orderBy"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg6
+	args["after"] = arg8
+	return args, nil
+}
+
+func (ec *executionContext) field_Resource_allowed_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "user",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["user"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Resource_candidates_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Resource_children_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Resource_shares_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inherited",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["inherited"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
 	return args, nil
 }
 
@@ -6961,6 +7736,52 @@ func (ec *executionContext) _AccessChange_object(ctx context.Context, field grap
 	)
 }
 func (ec *executionContext) fieldContext_AccessChange_object(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AccessChange", field, false, false, "String")
+}
+
+func (ec *executionContext) _AccessChange_resource(ctx context.Context, field graphql.CollectedField, obj *access.AccessChange) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccessChange_resource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Resource, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Optional) graphql.Marshaler {
+			return ec.marshalOString2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOptional(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AccessChange_resource(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AccessChange", field, false, false, "String")
+}
+
+func (ec *executionContext) _AccessChange_resourceObject(ctx context.Context, field graphql.CollectedField, obj *access.AccessChange) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccessChange_resourceObject(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ResourceObject, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Optional) graphql.Marshaler {
+			return ec.marshalOString2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOptional(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AccessChange_resourceObject(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AccessChange", field, false, false, "String")
 }
 
@@ -8044,6 +8865,61 @@ func (ec *executionContext) fieldContext_AclObject_actions(_ context.Context, fi
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_AclAction(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _AclObject_hasResources(ctx context.Context, field graphql.CollectedField, obj *access.Object) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AclObject_hasResources(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.HasResources, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AclObject_hasResources(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AclObject", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _AclObject_creatorRole(ctx context.Context, field graphql.CollectedField, obj *access.Object) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AclObject_creatorRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.AclObject().CreatorRole(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AclObject_creatorRole(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AclObject",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
 		},
 	}
 	return fc, nil
@@ -10381,6 +11257,38 @@ func (ec *executionContext) _GrantPath_expiresAt(ctx context.Context, field grap
 }
 func (ec *executionContext) fieldContext_GrantPath_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("GrantPath", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _GrantPath_sharedOn(ctx context.Context, field graphql.CollectedField, obj *access.GrantPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GrantPath_sharedOn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SharedOn, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_GrantPath_sharedOn(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GrantPath",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _GroupChoice_group(ctx context.Context, field graphql.CollectedField, obj *model.GroupChoice) (ret graphql.Marshaler) {
@@ -13647,6 +14555,182 @@ func (ec *executionContext) fieldContext_Mutation_clearUserOverride(ctx context.
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_putResources(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_putResources(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().PutResources(ctx, fc.Args["resources"].([]*model.ResourceInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResourceᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_putResources(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_putResources_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_deleteResource(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteResource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteResource(ctx, fc.Args["ref"].(directory.ResourceRef))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *int) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteResource(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Int does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteResource_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_share(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_share(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().Share(ctx, fc.Args["ref"].(directory.ResourceRef), fc.Args["roleId"].(access.Ref), fc.Args["userIds"].([]access.Ref), fc.Args["groupIds"].([]access.Ref), fc.Args["expiresAt"].(*access.Instant))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_share(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_share_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_unshare(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_unshare(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().Unshare(ctx, fc.Args["ref"].(directory.ResourceRef), fc.Args["roleId"].(*access.Ref), fc.Args["userIds"].([]access.Ref), fc.Args["groupIds"].([]access.Ref))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_unshare(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_unshare_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_createAclObjectType(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -14917,7 +16001,7 @@ func (ec *executionContext) _Past_can(ctx context.Context, field graphql.Collect
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Past().Can(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+			return ec.Resolvers.Past().Can(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string), fc.Args["resource"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -14961,7 +16045,7 @@ func (ec *executionContext) _Past_explain(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Past().Explain(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+			return ec.Resolvers.Past().Explain(ctx, obj, fc.Args["user"].(string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string), fc.Args["resource"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.PastExplanation) graphql.Marshaler {
@@ -15005,7 +16089,7 @@ func (ec *executionContext) _Past_whoCan(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Past().WhoCan(ctx, obj, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Past().WhoCan(ctx, obj, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["resource"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[model.PastUser]) graphql.Marshaler {
@@ -15354,6 +16438,38 @@ func (ec *executionContext) fieldContext_PastPath_expiresAt(_ context.Context, f
 	return graphql.NewScalarFieldContext("PastPath", field, false, false, "DateTime")
 }
 
+func (ec *executionContext) _PastPath_sharedOn(ctx context.Context, field graphql.CollectedField, obj *model.PastPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastPath_sharedOn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SharedOn, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *history.Resource) graphql.Marshaler {
+			return ec.marshalOPastResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_PastPath_sharedOn(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PastPath",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PastResource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _PastPermissions_objectType(ctx context.Context, field graphql.CollectedField, obj *history.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -15421,6 +16537,75 @@ func (ec *executionContext) _PastPermissions_allowed(ctx context.Context, field 
 }
 func (ec *executionContext) fieldContext_PastPermissions_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PastPermissions", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastResource_object(ctx context.Context, field graphql.CollectedField, obj *history.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastResource_object(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Object, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastResource_object(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastResource", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastResource_objectType(ctx context.Context, field graphql.CollectedField, obj *history.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastResource_objectType(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ObjectType, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastResource_objectType(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastResource", field, false, false, "String")
+}
+
+func (ec *executionContext) _PastResource_key(ctx context.Context, field graphql.CollectedField, obj *history.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PastResource_key(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Key, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PastResource_key(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PastResource", field, false, false, "String")
 }
 
 func (ec *executionContext) _PastUser_id(ctx context.Context, field graphql.CollectedField, obj *model.PastUser) (ret graphql.Marshaler) {
@@ -16974,7 +18159,7 @@ func (ec *executionContext) _Query_can(ctx context.Context, field graphql.Collec
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Can(ctx, fc.Args["user"].(*string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+			return ec.Resolvers.Query().Can(ctx, fc.Args["user"].(*string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string), fc.Args["resource"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -17062,7 +18247,7 @@ func (ec *executionContext) _Query_explain(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Explain(ctx, fc.Args["user"].(*string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string))
+			return ec.Resolvers.Query().Explain(ctx, fc.Args["user"].(*string), fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["owner"].(*string), fc.Args["resource"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Explanation) graphql.Marshaler {
@@ -17106,7 +18291,7 @@ func (ec *executionContext) _Query_whoCan(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["search"].(*string), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["resource"].(*string), fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["orderBy"].(*access.Order), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.User]) graphql.Marshaler {
@@ -17266,6 +18451,182 @@ func (ec *executionContext) fieldContext_Query_authorizationByClass(ctx context.
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_authorizationByClass_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_resource(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_resource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Resource(ctx, fc.Args["ref"].(directory.ResourceRef))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_resource(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_resource_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_resources(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_resources(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Resources(ctx, fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["permission"].(*string), fc.Args["user"].(*string), fc.Args["within"].(*directory.ResourceRef), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Resource]) graphql.Marshaler {
+			return ec.marshalNResourceConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_resources(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_resources_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_resourceFilter(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_resourceFilter(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().ResourceFilter(ctx, fc.Args["object"].(string), fc.Args["objectType"].(*string), fc.Args["permission"].(*string), fc.Args["user"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ResourceFilter) graphql.Marshaler {
+			return ec.marshalNResourceFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceFilter(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_resourceFilter(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceFilter(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_resourceFilter_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_browseResources(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_browseResources(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().BrowseResources(ctx, fc.Args["organizationId"].(*access.Ref), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Resource]) graphql.Marshaler {
+			return ec.marshalNResourceConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_browseResources(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_browseResources_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -17620,6 +18981,613 @@ func (ec *executionContext) fieldContext_Query___schema(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _Resource_id(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.ID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Resource_object(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_object(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Resource().Object(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_object(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, true, true, "String")
+}
+
+func (ec *executionContext) _Resource_objectType(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_objectType(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Resource().ObjectType(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_objectType(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, true, true, "String")
+}
+
+func (ec *executionContext) _Resource_key(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_key(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ResourceKey, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_key(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, false, false, "String")
+}
+
+func (ec *executionContext) _Resource_organizationId(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_organizationId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OrganizationID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.ID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_organizationId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Resource_name(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Optional) graphql.Marshaler {
+			return ec.marshalOString2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOptional(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Resource", field, false, false, "String")
+}
+
+func (ec *executionContext) _Resource_parent(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_parent(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Resource().Parent(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_parent(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_children(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_children(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Resource().Children(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[access.Resource]) graphql.Marshaler {
+			return ec.marshalOResourceConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_children(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Resource_children_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_allowed(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_allowed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Resource().Allowed(ctx, obj, fc.Args["user"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_allowed(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Resource_allowed_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_shares(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_shares(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Resource().Shares(ctx, obj, fc.Args["inherited"].(*bool), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Connection[db.Share]) graphql.Marshaler {
+			return ec.marshalOShareConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_shares(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ShareConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Resource_shares_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_shareableRoles(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_shareableRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Resource().ShareableRoles(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRoleᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_shareableRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_candidates(ctx context.Context, field graphql.CollectedField, obj *access.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_candidates(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Resource().Candidates(ctx, obj, fc.Args["search"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*db.Sharee) graphql.Marshaler {
+			return ec.marshalOSharee2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShareeᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_candidates(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Sharee(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Resource_candidates_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ResourceConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Resource) graphql.Marshaler {
+			return ec.marshalNResource2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResourceᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ResourceConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ResourceConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[access.Resource]) graphql.Marshaler {
+			return ec.marshalNResourceEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ResourceConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ResourceConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ResourceConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ResourceConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ResourceEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalNResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ResourceEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ResourceEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[access.Resource]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _ResourceFilter_all(ctx context.Context, field graphql.CollectedField, obj *model.ResourceFilter) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceFilter_all(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.All, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceFilter_all(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceFilter", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _ResourceFilter_roots(ctx context.Context, field graphql.CollectedField, obj *model.ResourceFilter) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceFilter_roots(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Roots, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Resource) graphql.Marshaler {
+			return ec.marshalNResource2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResourceᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceFilter_roots(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ResourceFilter",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Role_id(ctx context.Context, field graphql.CollectedField, obj *access.Role) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -17788,6 +19756,29 @@ func (ec *executionContext) _Role_withGroup(ctx context.Context, field graphql.C
 }
 func (ec *executionContext) fieldContext_Role_withGroup(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Role", field, true, true, "Boolean")
+}
+
+func (ec *executionContext) _Role_ownRecordsOnly(ctx context.Context, field graphql.CollectedField, obj *access.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_ownRecordsOnly(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OwnRecordsOnly, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Role_ownRecordsOnly(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Role_grantableRoles(ctx context.Context, field graphql.CollectedField, obj *access.Role) (ret graphql.Marshaler) {
@@ -18644,6 +20635,391 @@ func (ec *executionContext) fieldContext_Session_user(_ context.Context, field g
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Share_resource(ctx context.Context, field graphql.CollectedField, obj *db.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_resource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Share().Resource(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+			return ec.marshalNResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Share_resource(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Share",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Resource(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Share_role(ctx context.Context, field graphql.CollectedField, obj *db.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Share().Role(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Role) graphql.Marshaler {
+			return ec.marshalNRole2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRole(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Share_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Share",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Share_with(ctx context.Context, field graphql.CollectedField, obj *db.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_with(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.With, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v db.Sharee) graphql.Marshaler {
+			return ec.marshalNSharee2githubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐSharee(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Share_with(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Share",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Sharee(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Share_expiresAt(ctx context.Context, field graphql.CollectedField, obj *db.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Instant) graphql.Marshaler {
+			return ec.marshalODateTime2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐInstant(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Share_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Share", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _ShareConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.Connection[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*db.Share) graphql.Marshaler {
+			return ec.marshalNShare2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShareᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ShareConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Share(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ShareConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.Connection[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Edge[db.Share]) graphql.Marshaler {
+			return ec.marshalNShareEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ShareConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ShareEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ShareConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.Connection[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ShareConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ShareConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.Connection[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ShareConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ShareEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.Edge[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *db.Share) graphql.Marshaler {
+			return ec.marshalNShare2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShare(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ShareEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Share(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ShareEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.Edge[db.Share]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ShareEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _Sharee_id(ctx context.Context, field graphql.CollectedField, obj *db.Sharee) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Sharee_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.ID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Sharee_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Sharee", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Sharee_isGroup(ctx context.Context, field graphql.CollectedField, obj *db.Sharee) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Sharee_isGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsGroup, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Sharee_isGroup(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Sharee", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Sharee_code(ctx context.Context, field graphql.CollectedField, obj *db.Sharee) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Sharee_code(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Code, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Sharee_code(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Sharee", field, false, false, "String")
+}
+
+func (ec *executionContext) _Sharee_name(ctx context.Context, field graphql.CollectedField, obj *db.Sharee) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Sharee_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Sharee_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Sharee", field, false, false, "String")
 }
 
 func (ec *executionContext) _Subscription_changes(ctx context.Context, field graphql.CollectedField) (ret func(ctx context.Context) graphql.Marshaler) {
@@ -22761,7 +25137,7 @@ func (ec *executionContext) unmarshalInputCheckInput(ctx context.Context, obj an
 		asMap["objectType"] = "Page"
 	}
 
-	fieldsInOrder := [...]string{"user", "permission", "object", "objectType", "owner"}
+	fieldsInOrder := [...]string{"user", "permission", "object", "objectType", "owner", "resource"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -22803,6 +25179,13 @@ func (ec *executionContext) unmarshalInputCheckInput(ctx context.Context, obj an
 				return it, err
 			}
 			it.Owner = data
+		case "resource":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Resource = data
 		}
 	}
 	return it, nil
@@ -22975,7 +25358,7 @@ func (ec *executionContext) unmarshalInputCreateAclObjectInput(ctx context.Conte
 		asMap["objectType"] = "Page"
 	}
 
-	fieldsInOrder := [...]string{"objectType", "code", "description", "className", "objectKey", "parentId", "organizationId", "actions"}
+	fieldsInOrder := [...]string{"objectType", "code", "description", "className", "objectKey", "parentId", "organizationId", "actions", "hasResources", "creatorRoleId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -23038,6 +25421,20 @@ func (ec *executionContext) unmarshalInputCreateAclObjectInput(ctx context.Conte
 				return it, err
 			}
 			it.Actions = graphql.OmittableOf(data)
+		case "hasResources":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("hasResources"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.HasResources = graphql.OmittableOf(data)
+		case "creatorRoleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("creatorRoleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.CreatorRoleID = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -23178,7 +25575,7 @@ func (ec *executionContext) unmarshalInputCreateRoleInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"code", "description", "organizationId", "shared", "withGroup"}
+	fieldsInOrder := [...]string{"code", "description", "organizationId", "shared", "withGroup", "ownRecordsOnly"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -23220,6 +25617,13 @@ func (ec *executionContext) unmarshalInputCreateRoleInput(ctx context.Context, o
 				return it, err
 			}
 			it.WithGroup = graphql.OmittableOf(data)
+		case "ownRecordsOnly":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ownRecordsOnly"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OwnRecordsOnly = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -23720,6 +26124,154 @@ func UnmarshalPreferencesInput(ctx context.Context, raw any) (model.PreferencesI
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputResourceInput(ctx context.Context, obj any) (model.ResourceInput, error) {
+	var it model.ResourceInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	if _, present := asMap["objectType"]; !present {
+		asMap["objectType"] = "Page"
+	}
+
+	fieldsInOrder := [...]string{"object", "objectType", "key", "organizationId", "name", "parent"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "object":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("object"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Object = data
+		case "objectType":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("objectType"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ObjectType = graphql.OmittableOf(data)
+		case "key":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("key"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Key = data
+		case "organizationId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrganizationID = graphql.OmittableOf(data)
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = graphql.OmittableOf(data)
+		case "parent":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Parent = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalResourceInput unmarshals raw into the ResourceInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalResourceInput(ctx context.Context, raw any) (model.ResourceInput, error) {
+	var out model.ResourceInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ResourceInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj any) (directory.ResourceRef, error) {
+	var it directory.ResourceRef
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	if _, present := asMap["objectType"]; !present {
+		asMap["objectType"] = "Page"
+	}
+
+	fieldsInOrder := [...]string{"object", "objectType", "key", "organizationId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "object":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("object"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Object = data
+		case "objectType":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("objectType"))
+			data, err := ec.unmarshalOString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ObjectType = data
+		case "key":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("key"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Key = data
+		case "organizationId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("organizationId"))
+			data, err := ec.unmarshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrganizationID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalResourceRef unmarshals raw into the ResourceRef input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalResourceRef(ctx context.Context, raw any) (directory.ResourceRef, error) {
+	var out directory.ResourceRef
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ResourceRef", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputUpdateAclObjectInput(ctx context.Context, obj any) (model.UpdateACLObjectInput, error) {
 	var it model.UpdateACLObjectInput
 	if obj == nil {
@@ -23731,7 +26283,7 @@ func (ec *executionContext) unmarshalInputUpdateAclObjectInput(ctx context.Conte
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"description", "className", "objectKey", "parentId"}
+	fieldsInOrder := [...]string{"description", "className", "objectKey", "parentId", "hasResources", "creatorRoleId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -23766,6 +26318,20 @@ func (ec *executionContext) unmarshalInputUpdateAclObjectInput(ctx context.Conte
 				return it, err
 			}
 			it.ParentID = graphql.OmittableOf(data)
+		case "hasResources":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("hasResources"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.HasResources = graphql.OmittableOf(data)
+		case "creatorRoleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("creatorRoleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.CreatorRoleID = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -23892,7 +26458,7 @@ func (ec *executionContext) unmarshalInputUpdateRoleInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"code", "description", "shared", "withGroup"}
+	fieldsInOrder := [...]string{"code", "description", "shared", "withGroup", "ownRecordsOnly"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -23927,6 +26493,13 @@ func (ec *executionContext) unmarshalInputUpdateRoleInput(ctx context.Context, o
 				return it, err
 			}
 			it.WithGroup = graphql.OmittableOf(data)
+		case "ownRecordsOnly":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ownRecordsOnly"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OwnRecordsOnly = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -24379,6 +26952,13 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 			return graphql.Null
 		}
 		return ec._Role(ctx, sel, obj)
+	case access.Resource:
+		return ec._Resource(ctx, sel, &obj)
+	case *access.Resource:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Resource(ctx, sel, obj)
 	case access.Organization:
 		return ec._Organization(ctx, sel, &obj)
 	case *access.Organization:
@@ -24530,6 +27110,16 @@ func (ec *executionContext) _AccessChange(ctx context.Context, sel ast.Selection
 		case "object":
 			out.Values[i] = ec._AccessChange_object(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "resource":
+			out.Values[i] = ec._AccessChange_resource(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "resourceObject":
+			out.Values[i] = ec._AccessChange_resourceObject(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		case "gained":
@@ -24945,6 +27535,17 @@ func (ec *executionContext) _AclObject(ctx context.Context, sel ast.SelectionSet
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._AclObject_actions(ctx, field, obj)
+				})
+		case "hasResources":
+			out.Values[i] = ec._AclObject_hasResources(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "creatorRole":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AclObject_creatorRole(ctx, field, obj)
 				})
 		case "entries":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -26001,6 +28602,11 @@ func (ec *executionContext) _GrantPath(ctx context.Context, sel ast.SelectionSet
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "sharedOn":
+			out.Values[i] = ec._GrantPath_sharedOn(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -26915,6 +29521,34 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "putResources":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_putResources(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "deleteResource":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteResource(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "share":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_share(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "unshare":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_unshare(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "createAclObjectType":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_createAclObjectType(ctx, field)
@@ -27477,6 +30111,11 @@ func (ec *executionContext) _PastPath(ctx context.Context, sel ast.SelectionSet,
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "sharedOn":
+			out.Values[i] = ec._PastPath_sharedOn(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -27517,6 +30156,49 @@ func (ec *executionContext) _PastPermissions(ctx context.Context, sel ast.Select
 			}
 		case "allowed":
 			out.Values[i] = ec._PastPermissions_allowed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pastResourceImplementors = []string{"PastResource"}
+
+func (ec *executionContext) _PastResource(ctx context.Context, sel ast.SelectionSet, obj *history.Resource) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pastResourceImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PastResource")
+		case "object":
+			out.Values[i] = ec._PastResource_object(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "objectType":
+			out.Values[i] = ec._PastResource_objectType(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "key":
+			out.Values[i] = ec._PastResource_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -28056,6 +30738,30 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_authorizationByClass(ctx, field)
 				})
+		case "resource":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_resource(ctx, field)
+				})
+		case "resources":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_resources(ctx, field)
+				})
+		case "resourceFilter":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_resourceFilter(ctx, field)
+				})
+		case "browseResources":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_browseResources(ctx, field)
+				})
 		case "history":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -28129,6 +30835,230 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 	return out
 }
 
+var resourceImplementors = []string{"Resource", "Node"}
+
+func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet, obj *access.Resource) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Resource")
+		case "id":
+			out.Values[i] = ec._Resource_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "object":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_object(ctx, field, obj)
+				})
+		case "objectType":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_objectType(ctx, field, obj)
+				})
+		case "key":
+			out.Values[i] = ec._Resource_key(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "organizationId":
+			out.Values[i] = ec._Resource_organizationId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "name":
+			out.Values[i] = ec._Resource_name(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "parent":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_parent(ctx, field, obj)
+				})
+		case "children":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_children(ctx, field, obj)
+				})
+		case "allowed":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_allowed(ctx, field, obj)
+				})
+		case "shares":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_shares(ctx, field, obj)
+				})
+		case "shareableRoles":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_shareableRoles(ctx, field, obj)
+				})
+		case "candidates":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_candidates(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var resourceConnectionImplementors = []string{"ResourceConnection"}
+
+func (ec *executionContext) _ResourceConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[access.Resource]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ResourceConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ResourceConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ResourceConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ResourceConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ResourceConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var resourceEdgeImplementors = []string{"ResourceEdge"}
+
+func (ec *executionContext) _ResourceEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[access.Resource]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ResourceEdge")
+		case "node":
+			out.Values[i] = ec._ResourceEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._ResourceEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var resourceFilterImplementors = []string{"ResourceFilter"}
+
+func (ec *executionContext) _ResourceFilter(ctx context.Context, sel ast.SelectionSet, obj *model.ResourceFilter) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceFilterImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ResourceFilter")
+		case "all":
+			out.Values[i] = ec._ResourceFilter_all(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "roots":
+			out.Values[i] = ec._ResourceFilter_roots(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var roleImplementors = []string{"Role", "Node"}
 
 func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj *access.Role) graphql.Marshaler {
@@ -28177,6 +31107,11 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Role_withGroup(ctx, field, obj)
 				})
+		case "ownRecordsOnly":
+			out.Values[i] = ec._Role_ownRecordsOnly(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "grantableRoles":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -28557,6 +31492,194 @@ func (ec *executionContext) _Session(ctx context.Context, sel ast.SelectionSet, 
 			}
 		case "user":
 			out.Values[i] = ec._Session_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var shareImplementors = []string{"Share"}
+
+func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, obj *db.Share) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, shareImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Share")
+		case "resource":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Share_resource(ctx, field, obj)
+				})
+		case "role":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Share_role(ctx, field, obj)
+				})
+		case "with":
+			out.Values[i] = ec._Share_with(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "expiresAt":
+			out.Values[i] = ec._Share_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var shareConnectionImplementors = []string{"ShareConnection"}
+
+func (ec *executionContext) _ShareConnection(ctx context.Context, sel ast.SelectionSet, obj *model.Connection[db.Share]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, shareConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ShareConnection")
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ShareConnection_nodes(ctx, field, obj)
+				})
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ShareConnection_edges(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ShareConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ShareConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var shareEdgeImplementors = []string{"ShareEdge"}
+
+func (ec *executionContext) _ShareEdge(ctx context.Context, sel ast.SelectionSet, obj *model.Edge[db.Share]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, shareEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ShareEdge")
+		case "node":
+			out.Values[i] = ec._ShareEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._ShareEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var shareeImplementors = []string{"Sharee"}
+
+func (ec *executionContext) _Sharee(ctx context.Context, sel ast.SelectionSet, obj *db.Sharee) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, shareeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Sharee")
+		case "id":
+			out.Values[i] = ec._Sharee_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "isGroup":
+			out.Values[i] = ec._Sharee_isGroup(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "code":
+			out.Values[i] = ec._Sharee_code(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "name":
+			out.Values[i] = ec._Sharee_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -31134,6 +34257,94 @@ func (ec *executionContext) marshalNReason2githubᚗcomᚋrolegraphᚋrolegraph�
 	return res
 }
 
+func (ec *executionContext) marshalNResource2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResourceᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Resource) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx context.Context, sel ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Resource!")
+		return graphql.Null
+	}
+	return ec._Resource(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNResourceConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[access.Resource]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ResourceConnection!")
+		return graphql.Null
+	}
+	return ec._ResourceConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNResourceEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[access.Resource]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNResourceEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNResourceEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[access.Resource]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ResourceEdge!")
+		return graphql.Null
+	}
+	return ec._ResourceEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNResourceFilter2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceFilter(ctx context.Context, sel ast.SelectionSet, v *model.ResourceFilter) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ResourceFilter!")
+		return graphql.Null
+	}
+	return ec._ResourceFilter(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNResourceInput2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceInputᚄ(ctx context.Context, v any) ([]*model.ResourceInput, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ResourceInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNResourceInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalNResourceInput2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐResourceInput(ctx context.Context, v any) (*model.ResourceInput, error) {
+	res, err := ec.unmarshalInputResourceInput(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx context.Context, v any) (directory.ResourceRef, error) {
+	res, err := ec.unmarshalInputResourceRef(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNRevision2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRevision(ctx context.Context, v any) (access.Revision, error) {
 	res, err := model.UnmarshalRevision(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -31287,6 +34498,66 @@ func (ec *executionContext) marshalNServerInfo2ᚖgithubᚗcomᚋrolegraphᚋrol
 		return graphql.Null
 	}
 	return ec._ServerInfo(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShareᚄ(ctx context.Context, sel ast.SelectionSet, v []*db.Share) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNShare2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShare(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShare(ctx context.Context, sel ast.SelectionSet, v *db.Share) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Share!")
+		return graphql.Null
+	}
+	return ec._Share(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNShareEdge2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Edge[db.Share]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNShareEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNShareEdge2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐEdge(ctx context.Context, sel ast.SelectionSet, v *model.Edge[db.Share]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ShareEdge!")
+		return graphql.Null
+	}
+	return ec._ShareEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNSharee2githubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐSharee(ctx context.Context, sel ast.SelectionSet, v db.Sharee) graphql.Marshaler {
+	return ec._Sharee(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNSharee2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐSharee(ctx context.Context, sel ast.SelectionSet, v *db.Sharee) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Sharee!")
+		return graphql.Null
+	}
+	return ec._Sharee(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNString2string(ctx context.Context, v any) (string, error) {
@@ -31981,6 +35252,18 @@ func (ec *executionContext) marshalOGroupChoiceConnection2ᚖgithubᚗcomᚋrole
 	return ec._GroupChoiceConnection(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, v any) (access.Ref, error) {
+	res, err := model.UnmarshalRef(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOID2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx context.Context, sel ast.SelectionSet, v access.Ref) graphql.Marshaler {
+	_ = sel
+	_ = ctx
+	res := model.MarshalRef(v)
+	return res
+}
+
 func (ec *executionContext) unmarshalOID2ᚕgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRefᚄ(ctx context.Context, v any) ([]access.Ref, error) {
 	if v == nil {
 		return nil, nil
@@ -32203,6 +35486,13 @@ func (ec *executionContext) marshalOPastAccess2ᚖgithubᚗcomᚋrolegraphᚋrol
 	return ec._PastAccess(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalOPastResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋhistoryᚐResource(ctx context.Context, sel ast.SelectionSet, v *history.Resource) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._PastResource(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalOPhrase2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐPhrase(ctx context.Context, v any) (*access.Phrase, error) {
 	if v == nil {
 		return nil, nil
@@ -32227,6 +35517,47 @@ func (ec *executionContext) marshalOPower2ᚖgithubᚗcomᚋrolegraphᚋrolegrap
 		return graphql.Null
 	}
 	return ec._Power(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOResource2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResourceᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Resource) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalOResource2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐResource(ctx context.Context, sel ast.SelectionSet, v *access.Resource) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Resource(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOResourceConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[access.Resource]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ResourceConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalOResourceRef2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx context.Context, v any) (*directory.ResourceRef, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputResourceRef(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) unmarshalORestriction2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRestriction(ctx context.Context, v any) (*access.Restriction, error) {
@@ -32311,6 +35642,32 @@ func (ec *executionContext) marshalOSession2ᚖgithubᚗcomᚋrolegraphᚋrolegr
 		return graphql.Null
 	}
 	return ec._Session(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOShareConnection2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋgraphᚋmodelᚐConnection(ctx context.Context, sel ast.SelectionSet, v *model.Connection[db.Share]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ShareConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOSharee2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐShareeᚄ(ctx context.Context, sel ast.SelectionSet, v []*db.Sharee) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNSharee2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋdbᚐSharee(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalOString2githubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐOptional(ctx context.Context, v any) (access.Optional, error) {

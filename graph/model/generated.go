@@ -10,6 +10,8 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
+	"github.com/rolegraph/rolegraph/internal/history"
 )
 
 // The objects that an import created, or that a validation found invalid.
@@ -82,6 +84,9 @@ type CreateACLObjectInput struct {
 	// The owner. Left out, the object is shared, which takes a global supervisor.
 	OrganizationID graphql.Omittable[*access.Ref]      `json:"organizationId,omitempty"`
 	Actions        graphql.Omittable[[]*access.Action] `json:"actions,omitempty"`
+	HasResources   graphql.Omittable[*bool]            `json:"hasResources,omitempty"`
+	// Needs `hasResources`, and the right to give that role.
+	CreatorRoleID graphql.Omittable[*access.Ref] `json:"creatorRoleId,omitempty"`
 }
 
 // A new object type.
@@ -111,6 +116,8 @@ type CreateRoleInput struct {
 	Shared graphql.Omittable[*bool] `json:"shared,omitempty"`
 	// Keep an automatic group of the role's direct holders.
 	WithGroup graphql.Omittable[*bool] `json:"withGroup,omitempty"`
+	// False when left out, and in `copyRole` as in the original.
+	OwnRecordsOnly graphql.Omittable[*bool] `json:"ownRecordsOnly,omitempty"`
 }
 
 // A new manual group.
@@ -262,6 +269,8 @@ type PastPath struct {
 	Role string `json:"role"`
 	// When this way was to end; null when it was not.
 	ExpiresAt *access.Instant `json:"expiresAt,omitempty"`
+	// For a share, the resource that it was on.
+	SharedOn *history.Resource `json:"sharedOn,omitempty"`
 }
 
 // A user who had a permission.
@@ -282,6 +291,28 @@ type PreferencesInput struct {
 	DesktopMenuBar   graphql.Omittable[*bool]   `json:"desktopMenuBar,omitempty"`
 }
 
+// The resources on which a user has a permission.
+type ResourceFilter struct {
+	// True when that is every one in the user's organization. `roots` is then empty.
+	All bool `json:"all"`
+	// Otherwise it is these and all below them. They can be of any object, so compare `object` as well as `key`. None lies below another.
+	Roots []*access.Resource `json:"roots"`
+}
+
+// A resource as it is to be. On one that exists, a field that is left out stays as it is, and null clears it.
+type ResourceInput struct {
+	// The code of an object with `hasResources`.
+	Object     string                     `json:"object"`
+	ObjectType graphql.Omittable[*string] `json:"objectType,omitempty"`
+	// The application's own id: at most 255 characters on one line, without outer spaces.
+	Key string `json:"key"`
+	// The caller's organization when left out.
+	OrganizationID graphql.Omittable[*access.Ref] `json:"organizationId,omitempty"`
+	Name           graphql.Omittable[*string]     `json:"name,omitempty"`
+	// A resource of the same organization, of any object. A tree is at most 32 deep.
+	Parent graphql.Omittable[*directory.ResourceRef] `json:"parent,omitempty"`
+}
+
 // The result of changing a role's entries or holders.
 type RolePayload struct {
 	// The role after the change; with the argument `dryRun`, as it stands.
@@ -296,6 +327,10 @@ type UpdateACLObjectInput struct {
 	ClassName   graphql.Omittable[*string]     `json:"className,omitempty"`
 	ObjectKey   graphql.Omittable[*string]     `json:"objectKey,omitempty"`
 	ParentID    graphql.Omittable[*access.Ref] `json:"parentId,omitempty"`
+	// It can be switched off only while there are none. That clears the creator's role.
+	HasResources graphql.Omittable[*bool] `json:"hasResources,omitempty"`
+	// Needs `hasResources`, and the right to give that role.
+	CreatorRoleID graphql.Omittable[*access.Ref] `json:"creatorRoleId,omitempty"`
 }
 
 // Changes to an object type. A field that is left out stays as it is, and null clears it.
@@ -318,6 +353,8 @@ type UpdateRoleInput struct {
 	Shared graphql.Omittable[*bool] `json:"shared,omitempty"`
 	// Keep an automatic group of the role's direct holders.
 	WithGroup graphql.Omittable[*bool] `json:"withGroup,omitempty"`
+	// Changing it needs the right to give all of the role's entries.
+	OwnRecordsOnly graphql.Omittable[*bool] `json:"ownRecordsOnly,omitempty"`
 }
 
 // Changes to a group. A field that is left out stays as it is, and null clears it.

@@ -15,10 +15,11 @@ const (
 	EveryoneGroup  = "everyone"
 	OwnerGroup     = "owner"
 
-	OperatorRole          = "sys_ope"
-	AccountManagementRole = "account_management"
-	GlobalSupervisorRole  = "global_supervisor"
-	GlobalCheckerRole     = "global_checker"
+	OperatorRole              = "sys_ope"
+	AccountManagementRole     = "account_management"
+	GlobalSupervisorRole      = "global_supervisor"
+	GlobalCheckerRole         = "global_checker"
+	GlobalResourceManagerRole = "global_resource_manager"
 )
 
 // The objects of type Page that guard the API.

@@ -45,12 +45,18 @@ func (c Change) Record() Record {
 type RecordKey struct {
 	Kind          Kind
 	First, Second ID
+	// Role is set for a share.
+	Role ID
 }
 
 // KeyOf identifies a record.
 func KeyOf(record Record) RecordKey {
 	first, second := record.Ends()
-	return RecordKey{record.Kind(), first, second}
+	key := RecordKey{Kind: record.Kind(), First: first, Second: second}
+	if link, isLink := record.(*Link); isLink {
+		key.Role = link.RoleID
+	}
+	return key
 }
 
 // ChangedFields lists, sorted, the JSON names of the fields that a change gives, alters or takes away.

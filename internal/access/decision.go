@@ -9,9 +9,10 @@ import (
 // Reason is the ground of a decision.
 type Reason string
 
-// The reasons. The first three allow.
+// The reasons. The first four allow.
 const (
 	RoleGrant         Reason = "ROLE_GRANT"
+	ShareGrant        Reason = "SHARE_GRANT"
 	OverrideGrant     Reason = "OVERRIDE_GRANT"
 	AdminBypass       Reason = "ADMIN_BYPASS"
 	NoGrant           Reason = "NO_GRANT"
@@ -20,16 +21,27 @@ const (
 	UnknownUser       Reason = "UNKNOWN_USER"
 	UnknownObject     Reason = "UNKNOWN_OBJECT"
 	UnknownPermission Reason = "UNKNOWN_PERMISSION"
+	UnknownResource   Reason = "UNKNOWN_RESOURCE"
 )
 
 // Allowed reports whether the reason is one for yes.
-func (r Reason) Allowed() bool { return r == RoleGrant || r == OverrideGrant || r == AdminBypass }
+func (r Reason) Allowed() bool {
+	return r == RoleGrant || r == ShareGrant || r == OverrideGrant || r == AdminBypass
+}
 
 // Question asks for one permission on one object.
 type Question struct {
 	Permission, Object, ObjectType string
 	// Owner is the id or code of the user who owns the thing in question, if anyone does.
 	Owner string
+	// Resource is the key of one of the object's resources. An empty one is unknown, not absent.
+	Resource *string
+}
+
+// target is what a question means for one user. Its resource is zero when the question has none.
+type target struct {
+	object, resource slot
+	bit              int
 }
 
 // Decide answers a question about a user of the scope, named by id or code.
@@ -43,11 +55,11 @@ func (m *Model) Decide(scope Scope, user string, question Question, now Instant)
 
 // Decide answers a question about the user. It allocates nothing for ASCII keys.
 func (s Subject) Decide(question Question, now Instant) Reason {
-	object, bit, unknown := s.resolve(question)
+	t, unknown := s.resolve(question)
 	if unknown != "" {
 		return unknown
 	}
-	return s.decide(object, bit, s.isOwner(question), now)
+	return s.decide(t, s.isOwner(question), now)
 }
 
 // apiPage finds one of the pages that guard the API. An organization's own object of that code has no say there.
@@ -58,19 +70,28 @@ func (m *Model) apiPage(code string) slot {
 // HasFlag asks about one of the pages that guard the API.
 func (s Subject) HasFlag(page string, flag Flag, now Instant) bool {
 	object := s.m.apiPage(page)
-	return object != 0 && s.decide(object, int(flag), false, now).Allowed()
+	return object != 0 && s.decide(target{object: object, bit: int(flag)}, false, now).Allowed()
 }
 
-// resolve finds the object and the permission that a question means for this user, or says which of them is unknown.
-func (s Subject) resolve(question Question) (object slot, bit int, unknown Reason) {
+// resolve finds what a question means for this user, or says which part of it is unknown.
+func (s Subject) resolve(question Question) (_ target, unknown Reason) {
 	unknown = UnknownObject
 	for object := range s.objectsNamed(s.m.objectTypes.findKey(namespace{}, question.ObjectType), question.Object) {
-		if bit, known := s.m.objects.get(object).catalogue.bit(question.Permission); known {
-			return object, bit, ""
+		bit, known := s.m.objects.get(object).catalogue.bit(question.Permission)
+		if !known {
+			unknown = UnknownPermission
+			continue
 		}
-		unknown = UnknownPermission
+		t := target{object: object, bit: bit}
+		if question.Resource != nil {
+			t.resource = s.m.resources.findExact(s.account().organization, object, *question.Resource)
+			if t.resource == 0 {
+				return target{}, UnknownResource
+			}
+		}
+		return t, ""
 	}
-	return 0, 0, unknown
+	return target{}, unknown
 }
 
 // objectsNamed yields the object that a code means in the user's organization,
@@ -114,23 +135,34 @@ func (s Subject) isHidden(object slot) bool {
 		s.m.objects.findKey(namespace{s.account().organization, stored.space.objectType}, stored.key) != object
 }
 
-func (s Subject) decide(object slot, bit int, asOwner bool, now Instant) Reason {
+func (s Subject) decide(t target, asOwner bool, now Instant) Reason {
 	if !s.Enabled(now) {
 		return AccountDisabled
 	}
-	if rights, reason := s.fixedRights(object); reason != RoleGrant {
-		if rights.has(bit) {
+	if rights, reason := s.fixedRights(t.object); reason != RoleGrant {
+		if rights.has(t.bit) {
 			return reason
 		}
 		return OverrideDenial
 	}
-	if s.anyRole(now, asOwner, func(role slot) bool {
-		rights, _ := s.m.entries.get(role, object)
-		return rights.has(bit)
-	}) {
+	if s.anyRole(now, asOwner, func(role slot) bool { return s.m.granted(role, t.object, asOwner).has(t.bit) }) {
 		return RoleGrant
 	}
+	if t.resource != 0 {
+		if a := s.OnResources(now, asOwner); a.anyShare(t.resource, a.granting(t.object, t.bit)) {
+			return ShareGrant
+		}
+	}
 	return NoGrant
+}
+
+// granted returns what a role gives on an object, to the owner of the record in question or to anyone else.
+func (m *Model) granted(role, object slot, asOwner bool) Rights {
+	rights, found := m.entries.get(role, object)
+	if found && !asOwner && m.roles.get(role).OwnRecordsOnly {
+		return Rights{}
+	}
+	return rights
 }
 
 // fixedRights returns the rights that the user's type or overrides fix on an object,
@@ -169,8 +201,7 @@ func (s Subject) RoleRights(object ID, now Instant) Rights {
 
 func (s Subject) roleRights(object slot, asOwner bool, now Instant) (rights Rights) {
 	s.anyRole(now, asOwner, func(role slot) bool {
-		granted, _ := s.m.entries.get(role, object)
-		rights = rights.Union(granted)
+		rights = rights.Union(s.m.granted(role, object, asOwner))
 		return false
 	})
 	return rights
@@ -194,7 +225,9 @@ func (s Subject) rightsWith(roles []slot) []edge[Rights] {
 	} else {
 		lists := [][]edge[Rights]{s.m.overrides.from(s.slot)}
 		for _, role := range roles {
-			lists = append(lists, s.m.entries.from(role))
+			if !s.m.roles.get(role).OwnRecordsOnly {
+				lists = append(lists, s.m.entries.from(role))
+			}
 		}
 		all = mergeAll(lists)
 	}
@@ -295,39 +328,4 @@ func (s Subject) rightsByCode(objectType slot, codes []string, now Instant) (gra
 		}
 	}
 	return granted
-}
-
-// WhoCan lists the users of a scope for whom the answer is yes.
-// It asks about each as Decide does, so it cannot disagree with it.
-func (m *Model) WhoCan(scope Scope, question Question, now Instant) iter.Seq[Subject] {
-	type resolved struct {
-		object  slot
-		bit     int
-		unknown Reason
-	}
-	return func(yield func(Subject) bool) {
-		// The question means the same for all users of an organization, and in all organizations that own no objects.
-		byOwner := map[slot]resolved{}
-		var organization slot
-		var current resolved
-		Filter(m.SubjectsIn(scope), func(s Subject) bool {
-			if s.IsSupervisor() {
-				return s.Decide(question, now).Allowed()
-			}
-			if s.account().organization != organization {
-				organization = s.account().organization
-				owner := organization
-				if !m.ownsObjects(owner) {
-					owner = 0
-				}
-				var known bool
-				current, known = byOwner[owner]
-				if !known {
-					current.object, current.bit, current.unknown = s.resolve(question)
-					byOwner[owner] = current
-				}
-			}
-			return current.unknown == "" && s.decide(current.object, current.bit, false, now).Allowed()
-		})(yield)
-	}
 }

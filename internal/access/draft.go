@@ -112,7 +112,7 @@ func onlyPreferencesDiffer(before, after Entity) bool {
 // once in a revision, and not in the one that creates the entity.
 func (d *Draft) bumpVersion(kind Kind, id ID) bool {
 	key := RecordKey{Kind: kind, First: id}
-	if d.bumped[key] != 0 || d.base.tableOf(kind).find(id) == 0 {
+	if d.bumped[key] != 0 || kind.entityShape().unversioned || d.base.tableOf(kind).find(id) == 0 {
 		return false
 	}
 	d.bumped[key] = d.id
@@ -122,13 +122,17 @@ func (d *Draft) bumpVersion(kind Kind, id ID) bool {
 func (d *Draft) setLink(link *Link, present bool) error {
 	m, shape := d.next, link.LinkKind.Shape()
 	from, to := m.tableOf(shape.From).find(link.From), m.tableOf(shape.To).find(link.To)
-	if from == 0 || to == 0 {
+	role := m.roles.find(link.RoleID)
+	if from == 0 || to == 0 || shape.HasRole && role == 0 {
 		return fmt.Errorf("the %s link from %s to %s has a missing end", link.LinkKind, link.From, link.To)
 	}
-	if shape.Grants {
+	switch {
+	case shape.HasRole:
+		m.resources.setShare(d.id, to, share{shape.holder(from), role, link.ExpiresAt}, present)
+	case shape.Grants:
 		rights, _ := m.objects.get(to).catalogue.rights(link.Grant)
 		shape.rights(m).set(d.id, from, to, rights, present)
-	} else {
+	default:
 		shape.plain(m).set(d.id, from, to, link.ExpiresAt, present)
 	}
 

@@ -1,9 +1,7 @@
 package access
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -17,14 +15,6 @@ type Explanation struct {
 	Paths       []GrantPath
 }
 
-// GrantPath is one way in which a user holds a role.
-type GrantPath struct {
-	// Groups runs from the user's own group outward, and is empty for a direct role.
-	Groups    []*Group
-	Role      *Role
-	ExpiresAt Instant
-}
-
 // Explain answers as Decide does, and says why.
 func (m *Model) Explain(scope Scope, user string, question Question, now Instant) Explanation {
 	subject, found := m.FindSubject(scope, user)
@@ -35,7 +25,7 @@ func (m *Model) Explain(scope Scope, user string, question Question, now Instant
 	explanation := Explanation{
 		Allowed: reason.Allowed(), Reason: reason, Restriction: subject.restriction(reason, question, now),
 	}
-	if reason == RoleGrant {
+	if reason == RoleGrant || reason == ShareGrant {
 		explanation.Paths = subject.grantPaths(question, now)
 	}
 	explanation.Message = subject.message(explanation, question, now)
@@ -47,18 +37,31 @@ func (s Subject) restriction(reason Reason, question Question, now Instant) *Res
 	case AccountDisabled:
 		return new(s.AccountStatus().disabledBy(now))
 	case OverrideDenial:
-		object, _, _ := s.resolve(question)
-		if _, overridden := s.m.overrides.get(s.slot, object); !overridden {
+		t, _ := s.resolve(question)
+		if _, overridden := s.m.overrides.get(s.slot, t.object); !overridden {
 			return new(OverridesOnly)
 		}
 	}
 	return nil
 }
 
+// NoSuchResource explains a question whose resource the user's organization does not have.
+func (s Subject) NoSuchResource(q Question) Explanation {
+	return Explanation{
+		Reason: UnknownResource, Message: fmt.Sprintf("There is no %s %q for %s.", q.Object, *q.Resource, s.Code()),
+	}
+}
+
 func (s Subject) message(e Explanation, q Question, now Instant) string {
-	has := fmt.Sprintf("%s has %s on %s", s.Code(), q.Permission, q.Object)
-	lacks := fmt.Sprintf("%s does not have %s on %s", s.Code(), q.Permission, q.Object)
+	thing := q.Object
+	if q.Resource != nil {
+		thing += " " + *q.Resource
+	}
+	has := fmt.Sprintf("%s has %s on %s", s.Code(), q.Permission, thing)
+	lacks := fmt.Sprintf("%s does not have %s on %s", s.Code(), q.Permission, thing)
 	switch e.Reason {
+	case UnknownResource:
+		return s.NoSuchResource(q).Message
 	case UnknownObject:
 		return fmt.Sprintf("There is no %s object %s for %s.", q.ObjectType, q.Object, s.Code())
 	case UnknownPermission:
@@ -76,71 +79,20 @@ func (s Subject) message(e Explanation, q Question, now Instant) string {
 		}
 		return lacks + ", because a personal override leaves it out."
 	case NoGrant:
+		if q.Resource != nil {
+			return lacks + ", because none of their roles or shares grants it."
+		}
 		return lacks + ", because none of their roles grants it."
 	}
 	codes := make([]string, len(e.Paths))
 	for i, path := range e.Paths {
 		codes[i] = path.Role.Code
+		if path.SharedOn != nil {
+			codes[i] += " (shared on " + s.m.ResourceLabel(path.SharedOn) + ")"
+		}
 	}
 	if len(codes) == 1 {
 		return fmt.Sprintf("%s through the role %s.", has, codes[0])
 	}
 	return fmt.Sprintf("%s through the roles %s.", has, strings.Join(codes, ", "))
-}
-
-// grantPaths gives one shortest path for each granting role; of equally short ones, that which lasts longest.
-func (s Subject) grantPaths(question Question, now Instant) []GrantPath {
-	m := s.m
-	object, bit, _ := s.resolve(question)
-	paths := map[ID]GrantPath{}
-	var roles []slot
-	offer := func(role slot, via GrantPath) {
-		via.Role = m.roles.get(role).Role
-		if rights, _ := m.entries.get(role, object); rights.has(bit) && paths[via.Role.ID].Role == nil {
-			paths[via.Role.ID], roles = via, append(roles, role)
-		}
-	}
-	for role := range m.entries.reverse.members(object) {
-		if s.IsSupervisor() && m.supervisorHolds(role) {
-			offer(role, GrantPath{})
-		}
-	}
-	for _, edge := range m.userRoles.from(s.slot) {
-		if !edge.value.Passed(now) {
-			offer(edge.to, GrantPath{ExpiresAt: edge.value})
-		}
-	}
-
-	type step struct {
-		group slot
-		via   GrantPath
-	}
-	var queue []step
-	s.eachOwnGroup(now, s.isOwner(question), func(group slot, until Instant) {
-		queue = append(queue, step{group, GrantPath{ExpiresAt: until}})
-	})
-	slices.SortFunc(queue, func(a, b step) int {
-		return cmp.Or(cmp.Compare(b.via.ExpiresAt.OrForever(), a.via.ExpiresAt.OrForever()),
-			m.groups.id(a.group).Compare(m.groups.id(b.group)))
-	})
-	for seen := map[slot]bool{}; len(queue) > 0; queue = queue[1:] {
-		group, via := queue[0].group, queue[0].via
-		if seen[group] {
-			continue
-		}
-		seen[group] = true
-		via.Groups = append(slices.Clip(via.Groups), m.groups.get(group).Group)
-		for _, edge := range m.groupRoles.from(group) {
-			offer(edge.to, via)
-		}
-		for _, edge := range m.parents.from(group) {
-			queue = append(queue, step{edge.to, via})
-		}
-	}
-
-	ordered := make([]GrantPath, len(roles))
-	for i, role := range m.rolesByCode(roles) {
-		ordered[i] = paths[role.ID]
-	}
-	return ordered
 }

@@ -12,8 +12,10 @@ import (
 // AccessChange is how one user's permissions on one object differ.
 type AccessChange struct {
 	User, ObjectType, Object string
+	// Resource is the key of the resource from which down this holds, if any, and ResourceObject the code of its object.
+	Resource, ResourceObject Optional
 	Gained, Lost             []string
-	// SortKey orders changes by user, type and object.
+	// SortKey orders changes by user, type, object and resource.
 	SortKey string
 }
 
@@ -36,6 +38,9 @@ type impactTotals struct {
 type changeCounts struct{ objects, gained, lost int }
 
 func impactOf(periods ...period) *Impact {
+	for i, p := range periods {
+		periods[i].trees = sync.OnceValue(p.findTreeChanges)
+	}
 	impact := &Impact{periods: periods}
 	impact.totals, impact.powerGains = sync.OnceValue(impact.count), sync.OnceValue(impact.findPowerGains)
 	return impact
@@ -188,10 +193,11 @@ func (i *Impact) countsOf(user Subject) (counts changeCounts) {
 }
 
 func (i *Impact) changesOf(user Subject) []*AccessChange {
-	byObject, latest := map[ID]*AccessChange{}, i.latest(user)
+	byObject, latest := map[[2]ID]*AccessChange{}, i.latest(user)
 	for _, p := range i.periods {
 		p.eachDifference(user, func(d difference) {
-			object, change := p.describe(latest, d)
+			id, change := p.describe(latest, d)
+			object := [2]ID{id, d.resource}
 			if earlier := byObject[object]; earlier != nil {
 				change.Gained, change.Lost = net(earlier.Gained, earlier.Lost, change.Gained, change.Lost),
 					net(earlier.Lost, earlier.Gained, change.Lost, change.Gained)

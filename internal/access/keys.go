@@ -32,6 +32,17 @@ func CheckKey(field, key string) error {
 	return nil
 }
 
+// CheckResourceKey refuses what CleanKey would mend: another system's id must be stored exactly as it is looked up.
+func CheckResourceKey(field, key string) error {
+	if err := CheckKey(field, key); err != nil {
+		return err
+	}
+	if key != strings.TrimSpace(key) {
+		return Invalid(field, "%s cannot begin or end with a space.", field)
+	}
+	return nil
+}
+
 // CheckText refuses what a database cannot store, and more than limit characters.
 func CheckText(field, text string, limit int) error {
 	if !utf8.ValidString(text) || strings.IndexByte(text, 0) >= 0 {

@@ -14,6 +14,7 @@ const (
 	KindGroup        Kind = "UserGroup"
 	KindObjectType   Kind = "AclObjectType"
 	KindObject       Kind = "AclObject"
+	KindResource     Kind = "Resource"
 )
 
 // The kinds of links, each written as From → To.
@@ -25,6 +26,8 @@ const (
 	KindGrantableRole Kind = "GrantableRole" // role → role that its holders may give
 	KindEntry         Kind = "AclEntry"      // role → object
 	KindOverride      Kind = "UserOverride"  // user → object
+	KindUserShare     Kind = "UserShare"     // user → resource, with a role
+	KindGroupShare    Kind = "GroupShare"    // group → resource, with a role
 )
 
 // The kinds of events: changes to secrets and catalogues that the Model does not hold.
@@ -55,6 +58,9 @@ const (
 	affectsUser
 	affectsGroupMembers
 	affectsRoleHolders
+	// affectsSharee is a share's holder, and affectsSharees are the holders of those on a resource and above it.
+	affectsSharee
+	affectsSharees
 )
 
 // entityShape describes a kind of entity.
@@ -62,10 +68,12 @@ type entityShape struct {
 	kind       Kind
 	noun       string
 	scopedKeys bool
-	affects    affected
-	new        func() Entity
-	table      func(*Model) anyTable
-	get        func(*Model, slot) Entity
+	// unversioned entities stay at version 1.
+	unversioned bool
+	affects     affected
+	new         func() Entity
+	table       func(*Model) anyTable
+	get         func(*Model, slot) Entity
 	// put stores an entity, which it must copy. unindex, if set, takes one out of the indexes beside its table.
 	put     func(d *Draft, entity Entity, version int)
 	unindex func(*Draft, slot)
@@ -89,7 +97,7 @@ var entityShapes = []entityShape{
 		get:   func(m *Model, s slot) Entity { return m.unpack(s) },
 	}),
 	shapeOf((*Draft).putRole, entityShape{
-		noun: "role", scopedKeys: true, affects: affectsNobody,
+		noun: "role", scopedKeys: true, affects: affectsRoleHolders,
 		table: func(m *Model) anyTable { return &m.roles },
 		get:   func(m *Model, s slot) Entity { return m.roles.get(s).Role },
 	}),
@@ -109,6 +117,11 @@ var entityShapes = []entityShape{
 		table: func(m *Model) anyTable { return &m.objects },
 		get:   func(m *Model, s slot) Entity { return m.objects.get(s).Object },
 	}),
+	shapeOf((*Draft).putResource, entityShape{
+		noun: "resource", unversioned: true, affects: affectsSharees, unindex: (*Draft).unindexResource,
+		table: func(m *Model) anyTable { return &m.resources },
+		get:   func(m *Model, s slot) Entity { return m.resourceAt(s) },
+	}),
 }
 
 // shapeOf fills in what follows from the entity's type.
@@ -126,11 +139,13 @@ type LinkShape struct {
 	// FromField and ToField name the ends in the history's JSON, and in snake case in the tables.
 	FromField, ToField string
 	Expires, Grants    bool
+	// HasRole is set for shares, of which two ends can have one for each role.
+	HasRole bool
 
 	affects affected
 	// versionsTarget is set when a change raises the version of the second end instead of the first.
 	versionsTarget bool
-	// The model keeps the links in rights if they grant, and otherwise in plain.
+	// The model keeps the links in rights if they grant, with the resources if they have a role, and otherwise in plain.
 	plain  func(*Model) *relation[Instant]
 	rights func(*Model) *relation[Rights]
 }
@@ -165,5 +180,13 @@ var LinkShapes = []LinkShape{
 	{
 		Kind: KindOverride, From: KindUser, To: KindObject, FromField: "userId", ToField: "objectId", Grants: true,
 		affects: affectsUser, rights: func(m *Model) *relation[Rights] { return &m.overrides },
+	},
+	{
+		Kind: KindUserShare, From: KindUser, To: KindResource, FromField: "userId", ToField: "resourceId",
+		Expires: true, HasRole: true, affects: affectsSharee, versionsTarget: true,
+	},
+	{
+		Kind: KindGroupShare, From: KindGroup, To: KindResource, FromField: "groupId", ToField: "resourceId",
+		Expires: true, HasRole: true, affects: affectsSharee, versionsTarget: true,
 	},
 }

@@ -10,6 +10,7 @@ const (
 	MaxNesting                 = 32
 	MaxPageSize                = 1000
 	MaxChecks                  = 10000
+	MaxResourcesPerPut         = 10000
 )
 
 // maxKeyBytes is enough for any spelling of a key. A longer text names nothing, and is not worth normalizing.

@@ -51,10 +51,11 @@ func (g Grant) InOrderOf(object *Object) Grant {
 	return g
 }
 
-// Link joins two entities. Its shape says whether ExpiresAt and Grant apply.
+// Link joins two entities. Its shape says whether RoleID, ExpiresAt and Grant apply.
 type Link struct {
 	LinkKind  Kind
 	From, To  ID
+	RoleID    ID
 	ExpiresAt Instant
 	Grant
 }
@@ -72,6 +73,9 @@ func (l *Link) ID() ID { return ID(uuid.NewSHA1(uuid.UUID(l.From), l.To[:])) }
 func (l *Link) MarshalJSON() ([]byte, error) {
 	shape := l.LinkKind.Shape()
 	text := fmt.Appendf(nil, `{"%s":"%s","%s":"%s"`, shape.FromField, l.From, shape.ToField, l.To)
+	if shape.HasRole {
+		text = fmt.Appendf(text, `,"roleId":"%s"`, l.RoleID)
+	}
 	if !l.ExpiresAt.IsZero() {
 		text = fmt.Appendf(text, `,"expiresAt":"%s"`, l.ExpiresAt)
 	}
@@ -92,9 +96,11 @@ func (l *Link) UnmarshalJSON(text []byte) error {
 		return err
 	}
 	shape := l.LinkKind.Shape()
-	for name, target := range map[string]any{
-		shape.FromField: &l.From, shape.ToField: &l.To, "expiresAt": &l.ExpiresAt,
-	} {
+	targets := map[string]any{shape.FromField: &l.From, shape.ToField: &l.To, "expiresAt": &l.ExpiresAt}
+	if shape.HasRole {
+		targets["roleId"] = &l.RoleID
+	}
+	for name, target := range targets {
 		if value, present := fields[name]; present {
 			if err := json.Unmarshal(value, target); err != nil {
 				return err

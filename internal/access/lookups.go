@@ -1,6 +1,9 @@
 package access
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // The look-ups by key. Within an organization a key means its own role, group or object, or else the shared one.
 // With no organization it means only a shared one.
@@ -89,4 +92,9 @@ func (m *Model) UserByContact(organization ID, contactDataID Optional) *User {
 		return m.unpack(s)
 	}
 	return m.unpack(m.contacts.findOnly(hash, same(Normalize)))
+}
+
+// ObjectsWithCreatorRole lists the objects that give a role to those who create their resources.
+func (m *Model) ObjectsWithCreatorRole(role ID) []*Object {
+	return slices.Collect(Filter(All[*Object](m), func(object *Object) bool { return object.CreatorRoleID == role }))
 }

@@ -18,6 +18,7 @@ type Model struct {
 	groups        table[groupRow]
 	objectTypes   table[*ObjectType]
 	objects       table[objectRow]
+	resources     resourceTable
 
 	userRoles, memberships, groupRoles, parents, grantable  relation[Instant]
 	entries, overrides                                      relation[Rights]
@@ -80,9 +81,11 @@ func (m *Model) Size() (size int) {
 		size += shape.table(m).count()
 	}
 	for i := range LinkShapes {
-		size += LinkShapes[i].reverse(m).set.Len()
+		if !LinkShapes[i].HasRole {
+			size += LinkShapes[i].reverse(m).set.Len()
+		}
 	}
-	return size
+	return size + m.resources.shareCount
 }
 
 // UserCount counts the accounts, built-in ones included.

@@ -24,7 +24,20 @@ func (m *Model) linkAt(shape *LinkShape, from, to slot) *Link {
 	return new(link)
 }
 
-// Link finds a stored link, expired or not.
+// Stored finds a stored link of any kind, expired or not.
+func (m *Model) Stored(key RecordKey) *Link {
+	if !key.Kind.Shape().HasRole {
+		return m.Link(key.Kind, key.First, key.Second)
+	}
+	for _, share := range m.SharesBetween(key.Kind, key.First, key.Second) {
+		if share.RoleID == key.Role {
+			return share
+		}
+	}
+	return nil
+}
+
+// Link is Stored for the kinds that their ends identify: all but shares.
 func (m *Model) Link(kind Kind, from, to ID) *Link {
 	shape := kind.Shape()
 	return m.linkAt(shape, m.tableOf(shape.From).find(from), m.tableOf(shape.To).find(to))
@@ -37,6 +50,9 @@ func (m *Model) LinksFrom(kind Kind, from ID) []*Link {
 }
 
 func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
+	if shape.HasRole {
+		return m.sharesFrom(shape, from)
+	}
 	if shape.Grants {
 		for _, edge := range shape.rights(m).from(from) {
 			links = append(links, m.linkAt(shape, from, edge.to))
@@ -54,6 +70,9 @@ func (m *Model) linksFrom(shape *LinkShape, from slot) (links []*Link) {
 func (m *Model) LinksTo(kind Kind, to ID) iter.Seq[*Link] {
 	shape := kind.Shape()
 	end := m.tableOf(shape.To).find(to)
+	if shape.HasRole {
+		return m.shareLinks(slices.Values([]slot{end}), shape.describes)
+	}
 	return mapped(shape.reverse(m).members(end), func(from slot) *Link { return m.linkAt(shape, from, end) })
 }
 
@@ -67,6 +86,9 @@ func (s *LinkShape) reverse(m *Model) *pairs {
 // Links lists every stored link of a kind.
 func (m *Model) Links(kind Kind) iter.Seq[*Link] {
 	shape := kind.Shape()
+	if shape.HasRole {
+		return m.shareLinks(m.resources.slots(), shape.describes)
+	}
 	return func(yield func(*Link) bool) {
 		for from := range m.tableOf(shape.From).slots() {
 			for _, link := range m.linksFrom(shape, from) {
@@ -78,7 +100,7 @@ func (m *Model) Links(kind Kind) iter.Seq[*Link] {
 	}
 }
 
-// LinksOf lists every stored link that has the entity at either end.
+// LinksOf lists every stored link that has the entity at either end, and for a role its shares.
 func (m *Model) LinksOf(entity Entity) (links []*Link) {
 	id := entity.Head().ID
 	for _, shape := range LinkShapes {
@@ -93,13 +115,16 @@ func (m *Model) LinksOf(entity Entity) (links []*Link) {
 			}
 		}
 	}
+	if entity.Kind() == KindRole {
+		links = slices.AppendSeq(links, m.SharesWithRole(id))
+	}
 	return links
 }
 
 // ExpiredLinks lists the links that no longer count.
 func (m *Model) ExpiredLinks(now Instant) (links []*Link) {
 	for _, shape := range LinkShapes {
-		if !shape.Expires {
+		if !shape.Expires || shape.HasRole {
 			continue
 		}
 		for from := range m.tableOf(shape.From).slots() {
@@ -110,7 +135,7 @@ func (m *Model) ExpiredLinks(now Instant) (links []*Link) {
 			}
 		}
 	}
-	return links
+	return slices.AppendSeq(links, m.shareLinks(m.resources.slots(), func(s share) bool { return s.until.Passed(now) }))
 }
 
 // Grants lists what a role's entries (KindEntry) or a user's overrides (KindOverride) allow.

@@ -102,7 +102,7 @@ func TestEarlierModelsNeverChange(t *testing.T) {
 				}
 			}
 			for holder := range model.Holders(role, 1) {
-				got[holder.Code()] = holder.HoldsShared("role", 1)
+				got[holder.Code()] = holder.HoldsBuiltIn("role", 1)
 			}
 			if !maps.Equal(got, want) || len(slices.Collect(model.UsersOf(s.organization))) != len(want) {
 				t.Fatalf("revision %d holds %v, want %v", model.Revision(), got, want)

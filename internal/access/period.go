@@ -27,6 +27,7 @@ type period struct {
 	// changes are all that happened in between. Without them anyone's permissions could differ.
 	changes [][]Change
 	filter  ImpactFilter
+	trees   func() *treeChanges
 }
 
 // candidatesIn lists the users of one of the two models whose permissions could differ, some more than once.
@@ -43,25 +44,35 @@ func (p period) candidatesIn(m *Model) iter.Seq[Subject] {
 	}
 	users, roles := []slot{m.supervisor}, map[slot]bool{}
 	var groups []slot
+	shared := sharees{m: m, organizations: map[slot]bool{}}
 	for _, changes := range p.changes {
 		for _, change := range changes {
-			switch first, _ := change.Record().Ends(); affectedBy(change.Record()) {
+			switch first, second := change.Record().Ends(); affectedBy(change.Record()) {
 			case affectsUser:
 				users = append(users, m.users.find(first))
 			case affectsGroupMembers:
 				groups = append(groups, m.groups.find(first))
 			case affectsRoleHolders:
 				roles[m.roles.find(first)] = true
+			case affectsSharee:
+				shape := change.Record().Kind().Shape()
+				shared.add(m.resources.find(second), shape.holder(m.tableOf(shape.From).find(first)))
 			case affectsEveryone:
 				return m.SubjectsIn(p.scope)
 			}
 		}
 	}
+	for _, moved := range p.trees().moved {
+		for _, resource := range moved {
+			shared.addAll(m.resources.upFrom(m.resources.find(resource)), 0)
+		}
+	}
 	for role := range roles {
+		shared.addAll(m.resources.byRole.members(role), role)
 		users = slices.AppendSeq(users, m.userRoles.reverse.members(role))
 		groups = slices.AppendSeq(groups, m.groupRoles.reverse.members(role))
 	}
-	users = slices.AppendSeq(users, m.membersUnder(groups, p.after.Now))
+	users = slices.AppendSeq(append(users, shared.users...), m.membersUnder(append(groups, shared.groups...), p.after.Now))
 	return m.subjectsAt(Filter(slices.Values(users), func(user slot) bool { return user != 0 }))
 }
 
@@ -87,6 +98,7 @@ func (s Subject) appendRightsKey(key []byte, now Instant) []byte {
 		parts = []slot{0, s.slot}
 	default:
 		parts = append([]slot{s.account().organization, s.account().userType}, s.roleSlots(now)...)
+		parts = append(append(parts, 0), s.activeHolders(now)...)
 	}
 	key = binary.AppendUvarint(key, uint64(len(parts)))
 	for _, part := range parts {
@@ -101,6 +113,17 @@ type difference struct {
 	before, after slot
 	// gained has the bits of the later model, and lost those of the earlier.
 	gained, lost Rights
+	// resource is set when this holds only from there down.
+	resource ID
+}
+
+func (p period) difference(before, after slot, had, has Rights) difference {
+	d := difference{before: before, after: after, gained: has, lost: had}
+	if !had.IsEmpty() && !has.IsEmpty() {
+		from, to := p.before.Model.objects.get(before).catalogue, p.after.Model.objects.get(after).catalogue
+		d.gained, d.lost = has.Without(from.translate(had, to)), had.Without(to.translate(has, from))
+	}
+	return d
 }
 
 func (p period) eachDifference(user Subject, visit func(difference)) {
@@ -114,20 +137,19 @@ func (p period) eachDifference(user Subject, visit func(difference)) {
 	}
 	kept := make([]bool, len(has))
 	for _, old := range had {
-		d := difference{before: old.to, after: later.counterpart(old.to, earlier.id(old.to)), lost: old.value}
-		if i, found := search(has, d.after); found {
-			from, to := earlier.get(d.before).catalogue, later.get(d.after).catalogue
-			kept[i] = true
-			d.gained = has[i].value.Without(from.translate(old.value, to))
-			d.lost = old.value.Without(to.translate(has[i].value, from))
+		var still Rights
+		object := later.counterpart(old.to, earlier.id(old.to))
+		if i, found := search(has, object); found {
+			kept[i], still = true, has[i].value
 		}
-		report(d)
+		report(p.difference(old.to, object, old.value, still))
 	}
 	for i, granted := range has {
 		if !kept[i] {
 			report(difference{after: granted.to, gained: granted.value})
 		}
 	}
+	p.eachShareDifference(before, after, report)
 }
 
 // object returns the object as it last was, with its model.
@@ -161,8 +183,17 @@ func (p period) describe(user Subject, d difference) (ID, *AccessChange) {
 	order := []string{
 		user.SortKey(), user.ID().String(), Fold(objectType), Fold(object.Code), Fold(owner), object.ID.String(),
 	}
-	return object.ID, &AccessChange{
-		User: user.Code(), ObjectType: objectType, Object: object.Code, SortKey: strings.Join(order, separator),
+	change := &AccessChange{
+		User: user.Code(), ObjectType: objectType, Object: object.Code,
 		Gained: names(p.after.Model, d.after, d.gained), Lost: names(p.before.Model, d.before, d.lost),
 	}
+	for _, m := range []*Model{p.after.Model, p.before.Model} {
+		if resource := m.Resource(d.resource); resource != nil {
+			change.Resource, change.ResourceObject = Optional(resource.ResourceKey), Optional(m.Object(resource.ObjectID).Code)
+			order = append(order, resource.ResourceKey, resource.ID.String())
+			break
+		}
+	}
+	change.SortKey = strings.Join(order, separator)
+	return object.ID, change
 }

@@ -78,6 +78,14 @@ var sentences = NewPerKind("phrase for the history", slices.Concat(LinkKinds, ev
 		{phrase: "OVERRIDE_SET", text: "Set the override of user %[1]s on %[2]s"},
 		{phrase: "OVERRIDE_CLEARED", text: "Cleared the override of user %[1]s on %[2]s"},
 	},
+	KindUserShare: {
+		{phrase: "SHARED_WITH_USER", text: "Gave user %[1]s the role %[3]s on %[2]s"},
+		{phrase: "UNSHARED_WITH_USER", text: "Took from user %[1]s the role %[3]s on %[2]s"},
+	},
+	KindGroupShare: {
+		{phrase: "SHARED_WITH_GROUP", text: "Gave group %[1]s the role %[3]s on %[2]s"},
+		{phrase: "UNSHARED_WITH_GROUP", text: "Took from group %[1]s the role %[3]s on %[2]s"},
+	},
 
 	KindPassword: {
 		{phrase: PasswordSet, text: "Set the password of user %[1]s"},

@@ -6,7 +6,7 @@ import (
 )
 
 // globalRoles reach beyond the holder's organization, whatever their entries say.
-var globalRoles = []string{GlobalSupervisorRole, GlobalCheckerRole}
+var globalRoles = []string{GlobalSupervisorRole, GlobalCheckerRole, GlobalResourceManagerRole}
 
 // APIRights is all that counts for the guards of the API: a bit for the bypass, one for each of the globalRoles, and
 // one for each flag on each of the APIPages. An action on such a page guards nothing.
@@ -28,7 +28,7 @@ func (r APIRights) Flags() iter.Seq2[string, Flag] {
 	return func(yield func(string, Flag) bool) {
 		for i, page := range APIPages {
 			for flag := Read; flag <= Administer; flag++ {
-				if r&pageBits(i, Rights{}.with(int(flag))) != 0 && !yield(page, flag) {
+				if r&pageBits(i, flag.Rights()) != 0 && !yield(page, flag) {
 					return
 				}
 			}
@@ -60,7 +60,7 @@ func (r APIRights) Named() Power {
 // administrative is the definition of administrative power: all of a user's APIRights but reading.
 func (r APIRights) administrative() APIRights {
 	for page := range APIPages {
-		r = r.Without(pageBits(page, Rights{}.with(int(Read))))
+		r = r.Without(pageBits(page, Read.Rights()))
 	}
 	return r
 }
@@ -97,7 +97,7 @@ func (m *Model) newAPIReader() *apiReader {
 		r.pages = append(r.pages, m.apiPage(page))
 	}
 	for _, code := range globalRoles {
-		r.globalRoles = append(r.globalRoles, m.roles.findKey(namespace{}, code))
+		r.globalRoles = append(r.globalRoles, m.builtInRole(code))
 	}
 	return r
 }
@@ -106,8 +106,7 @@ func (r *apiReader) ofRole(role slot) APIRights {
 	rights, known := r.byRole[role]
 	if !known {
 		for i, page := range r.pages {
-			granted, _ := r.m.entries.get(role, page)
-			rights |= pageBits(i, granted)
+			rights |= pageBits(i, r.m.granted(role, page, false))
 		}
 		if i := slices.Index(r.globalRoles, role); i >= 0 {
 			rights |= globalRoleBit(i)

@@ -113,6 +113,8 @@ type Role struct {
 	Code           string `json:"code"`
 	Description    string `json:"description,omitzero"`
 	OrganizationID ID     `json:"organizationId,omitzero"`
+	// OwnRecordsOnly makes its entries count only in a check whose owner is the checked user.
+	OwnRecordsOnly bool `json:"ownRecordsOnly,omitzero"`
 }
 
 // GroupKind says where a group's members come from. Only a manual group's are stored;
@@ -170,6 +172,19 @@ type Object struct {
 	OrganizationID ID           `json:"organizationId,omitzero"`
 	ParentID       ID           `json:"parentId,omitzero"`
 	Actions        List[Action] `json:"actions,omitempty"`
+	HasResources   bool         `json:"hasResources,omitzero"`
+	// CreatorRoleID is the role that whoever creates one of its resources gets on it.
+	CreatorRoleID ID `json:"creatorRoleId,omitzero"`
+}
+
+// Resource is one thing of an object's kind. Only its name and its parent can change.
+type Resource struct {
+	Header
+	OrganizationID ID       `json:"organizationId"`
+	ObjectID       ID       `json:"objectId"`
+	ResourceKey    string   `json:"key" db:"key"`
+	Name           Optional `json:"name,omitzero"`
+	ParentID       ID       `json:"parentId,omitzero"`
 }
 
 func (*Organization) Kind() Kind { return KindOrganization }
@@ -179,6 +194,7 @@ func (*Role) Kind() Kind         { return KindRole }
 func (*Group) Kind() Kind        { return KindGroup }
 func (*ObjectType) Kind() Kind   { return KindObjectType }
 func (*Object) Kind() Kind       { return KindObject }
+func (*Resource) Kind() Kind     { return KindResource }
 
 func (o *Organization) Key() string { return o.Code }
 func (t *UserType) Key() string     { return t.Code }
@@ -187,6 +203,7 @@ func (r *Role) Key() string         { return r.Code }
 func (g *Group) Key() string        { return g.Name }
 func (t *ObjectType) Key() string   { return t.Name }
 func (o *Object) Key() string       { return o.Code }
+func (r *Resource) Key() string     { return r.ResourceKey }
 
 func (o *Organization) Owner() ID { return o.ID }
 func (*UserType) Owner() ID       { return ID{} }
@@ -195,3 +212,4 @@ func (r *Role) Owner() ID         { return r.OrganizationID }
 func (g *Group) Owner() ID        { return g.OrganizationID }
 func (*ObjectType) Owner() ID     { return ID{} }
 func (o *Object) Owner() ID       { return o.OrganizationID }
+func (r *Resource) Owner() ID     { return r.OrganizationID }

@@ -25,6 +25,9 @@ var FlagNames = [flagCount]string{"read", "write", "create", "delete", "administ
 
 func (f Flag) String() string { return FlagNames[f] }
 
+// Rights is the set of this flag alone.
+func (f Flag) Rights() Rights { return Rights{}.with(int(f)) }
+
 // Rights is a set of permissions on one object: a bit for each flag, then one for each action.
 // Bits are comparable between a Model and those derived from it, for as long as the object exists.
 type Rights struct {

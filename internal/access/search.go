@@ -34,6 +34,7 @@ func (r *Role) searched() []string         { return []string{r.Description} }
 func (g *Group) searched() []string        { return []string{g.Description} }
 func (*ObjectType) searched() []string     { return nil }
 func (o *Object) searched() []string       { return []string{o.Description} }
+func (r *Resource) searched() []string     { return []string{string(r.Name)} }
 func (u *User) searched() []string {
 	return []string{u.Name, string(u.FirstName), string(u.LastName), string(u.Email)}
 }

@@ -195,9 +195,17 @@ func (m *Model) rolesByCode(slots []slot) []*Role {
 	return roles
 }
 
-// HoldsShared reports whether the shared role with that code is among the user's effective roles.
-func (s Subject) HoldsShared(code string, now Instant) bool {
-	wanted := s.m.roles.findKey(namespace{}, code)
+// builtInRole passes over a role that had the code before a release reserved it.
+func (m *Model) builtInRole(code string) slot {
+	if role := m.roles.findKey(namespace{}, code); role != 0 && m.roles.get(role).BuiltIn {
+		return role
+	}
+	return 0
+}
+
+// HoldsBuiltIn reports whether the built-in role with that code is among the user's effective roles.
+func (s Subject) HoldsBuiltIn(code string, now Instant) bool {
+	wanted := s.m.builtInRole(code)
 	return wanted != 0 && s.anyRole(now, false, func(role slot) bool { return role == wanted })
 }
 
@@ -213,6 +221,11 @@ func (s Subject) NextChange(now Instant) Instant {
 	consider(s.AccountStatus().ValidTo)
 	for _, edge := range slices.Concat(s.m.userRoles.from(s.slot), s.m.memberships.from(s.slot)) {
 		consider(edge.value)
+	}
+	for holder, resource := range s.OnResources(now, false).sharedWith() {
+		for _, own := range sharesOf(s.m.resources.shares(resource), holder) {
+			consider(own.until)
+		}
 	}
 	return next
 }

@@ -13,8 +13,11 @@ func (m *Model) Summary(change Change) string {
 	case *Event:
 		return record.summary
 	case *Link:
-		from, to := m.keysOfEnds(record)
-		summary := fmt.Sprintf(linkSentence(change).text, from, to) + linkDetails(change)
+		var names []any
+		for _, name := range m.namesIn(record) {
+			names = append(names, name)
+		}
+		summary := fmt.Sprintf(linkSentence(change).text, names...) + linkDetails(change)
 		if clause := roleGroupClause(change); clause != "" && m.RoleGroup(record.To) != nil {
 			summary += clause + m.RoleGroup(record.To).Name
 		}
@@ -23,10 +26,19 @@ func (m *Model) Summary(change Change) string {
 	return m.entitySummary(change)
 }
 
-func (m *Model) keysOfEnds(link *Link) (from, to string) {
-	from, _ = m.KeyAndOwner(link.LinkKind.Shape().From, link.From)
-	to, _ = m.KeyAndOwner(link.LinkKind.Shape().To, link.To)
-	return from, to
+// namesIn gives the names for a link's sentence: those of its ends, and a share's role.
+func (m *Model) namesIn(link *Link) []string {
+	shape := link.LinkKind.Shape()
+	from, _ := m.KeyAndOwner(shape.From, link.From)
+	to, _ := m.KeyAndOwner(shape.To, link.To)
+	if !shape.HasRole {
+		return []string{from, to}
+	}
+	if resource := m.Resource(link.To); resource != nil {
+		to = m.ResourceLabel(resource)
+	}
+	role, _ := m.KeyAndOwner(KindRole, link.RoleID)
+	return []string{from, to, role}
 }
 
 // linkDetails follows a link's sentence. It depends on the change alone, so a reader can tell it from a name.
@@ -70,6 +82,9 @@ func entityPhrase(change Change) Phrase {
 func (m *Model) entitySummary(change Change) string {
 	entity := change.Record().(Entity)
 	summary, arrives := entity.Kind().Noun()+" "+entity.Key(), false
+	if resource, is := entity.(*Resource); is {
+		summary = entity.Kind().Noun() + " " + m.ResourceLabel(resource)
+	}
 	switch entityPhrase(change) {
 	case Created:
 		summary, arrives = "Created "+summary, true
@@ -94,6 +109,7 @@ var fieldWords = map[string]string{
 	"organizationId": "organization", "userTypeId": "user type", "parentId": "parent", "hasPassword": "password",
 	"bypassAcl": "ACL bypass", "accountLocked": "account lock", "allowMultiLogin": "multiple sessions",
 	"validFrom": "start date", "validTo": "end date", "desktopDarkTheme": "dark theme", "desktopMenuBar": "menu bar",
+	"creatorRoleId": "creator role", "hasResources": "use of resources",
 }
 
 var capital = regexp.MustCompile(`[A-Z]`)

@@ -21,8 +21,7 @@ func (m *Model) ReadSummary(change Change, summary string) Reading {
 	case Entity:
 		return Reading{entityPhrase(change), []string{record.Key()}}
 	case *Link:
-		from, to := m.keysOfEnds(record)
-		readings, present = m.readLink(change, summary), []string{from, to}
+		readings, present = m.readLink(change, summary), m.namesIn(record)
 	case *Event:
 		user, _ := m.KeyAndOwner(KindUser, record.SubjectID)
 		readings, present = readEvent(record.EventKind, summary), []string{user}
@@ -57,7 +56,7 @@ func (m *Model) readLink(change Change, summary string) (readings []Reading) {
 	}
 	// The clause could always be read as the end of the user's code. That counts only where the present suggests it.
 	link := change.Record().(*Link)
-	user, _ := m.keysOfEnds(link)
+	user := m.namesIn(link)[0]
 	mayBeBare := found == nil || strings.Contains(user, clause) ||
 		m.Has(KindRole, link.To) && m.RoleGroup(link.To) == nil
 	if bare, fits := strings.CutSuffix(summary, details); fits && mayBeBare {

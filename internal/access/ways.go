@@ -45,11 +45,11 @@ func (s Subject) WaysToGrant(question Question, now Instant) iter.Seq[Way] {
 // grantingRolesAndGroups may list a role twice: for its own entry, and for what its group brings.
 func (s Subject) grantingRolesAndGroups(question Question) (roles, manualGroups []slot) {
 	m := s.m
-	object, bit, _ := s.resolve(question)
+	t, _ := s.resolve(question)
 	usable := func(owner slot) bool { return owner == 0 || owner == s.account().organization }
 	var groups []slot
-	for role := range m.entries.reverse.members(object) {
-		if rights, _ := m.entries.get(role, object); rights.has(bit) && usable(m.roles.get(role).organization) {
+	for role := range m.entries.reverse.members(t.object) {
+		if m.granted(role, t.object, false).has(t.bit) && usable(m.roles.get(role).organization) {
 			roles, groups = append(roles, role), slices.AppendSeq(groups, m.groupRoles.reverse.members(role))
 		}
 	}

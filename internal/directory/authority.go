@@ -191,7 +191,9 @@ func (a *Authority) mayAssign(role *access.Role) error {
 // mayRenameRole needs the right to give the role, unless nothing is linked to it yet. Contacts, files and identity
 // providers name roles by code, so whoever chooses the code chooses who gets the role.
 func (a *Authority) mayRenameRole(role *access.Role) error {
-	if err := a.mayGiveRole(role); err != nil && len(a.model.LinksOf(role)) > 0 {
+	// A share does not count, or anyone who can share could freeze a role.
+	isLinked := func(link *access.Link) bool { return link.RoleID.IsZero() }
+	if err := a.mayGiveRole(role); err != nil && slices.ContainsFunc(a.model.LinksOf(role), isLinked) {
 		return forbidden("You cannot rename the role %s, since other systems give it by its code. %s", role.Code, err)
 	}
 	return a.mayRenameGroup(a.model.RoleGroup(role.ID))

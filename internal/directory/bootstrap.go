@@ -29,6 +29,11 @@ var builtInRoles = []builtInRole{
 		nil,
 		[]string{access.AccessCheckPage},
 	},
+	{
+		access.GlobalResourceManagerRole, "Checks access, and manages resources and shares, in every organization",
+		nil,
+		[]string{access.AccessCheckPage},
+	},
 }
 
 var pageDescriptions = map[string]string{

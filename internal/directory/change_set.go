@@ -75,7 +75,11 @@ func (s *changeSet) run(ctx context.Context, next step) (_ *Outcome, err error) 
 	if keptRights {
 		result = result.withRightsOf(view)
 	}
-	impact := access.NewImpact(view.Model(), tx.Model(), tx.changes, tx.view.Scope(), view.now)
+	scope := tx.view.Scope()
+	if tx.managedResources {
+		scope = access.Everywhere
+	}
+	impact := access.NewImpact(view.Model(), tx.Model(), tx.changes, scope, view.now)
 	return &Outcome{View: result, Impact: impact, Changes: tx.changes, DryRun: next.dryRun}, nil
 }
 

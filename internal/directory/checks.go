@@ -76,15 +76,23 @@ func (v *View) Explain(check Check) (*access.Explanation, error) {
 	if check.User != nil {
 		user = *check.User
 	}
-	return new(v.Model().Explain(v.DecisionScope(), user, check.Question, v.now)), nil
+	explanation := v.Model().Explain(v.DecisionScope(), user, check.Question, v.now)
+	if asked := v.subject.ResourceOf(check.Question); asked != nil && !explanation.Allowed &&
+		v.Need(access.AccessCheckPage, access.Read) != nil && !v.KnowsResource(asked.ID) {
+		return new(v.subject.NoSuchResource(check.Question)), nil
+	}
+	for i, path := range explanation.Paths {
+		explanation.Paths[i].SharedOn = v.Shown(path.SharedOn)[0]
+	}
+	return &explanation, nil
 }
 
-// WhoCan lists, in no order, the users for whom the answer is yes.
-func (v *View) WhoCan(question access.Question) (iter.Seq[access.Subject], error) {
+// WhoCan lists, in no order, the users for whom the answer is yes, in one organization if that is named.
+func (v *View) WhoCan(question access.Question, organization access.Ref) (iter.Seq[access.Subject], error) {
 	if err := v.Need(access.AccessCheckPage, access.Read); err != nil {
 		return nil, err
 	}
-	return v.Model().WhoCan(v.DecisionScope(), question, v.now), nil
+	return v.Model().WhoCan(v.DecisionScope(), organization, question, v.now), nil
 }
 
 // PrivilegedUsers lists, in no order, the users who have administrative power.
@@ -169,7 +177,7 @@ func (v *View) AuthorizationByClass(objectType, className string, roleCodes []st
 	}
 	var rights access.Rights
 	for _, code := range roleCodes {
-		if role := m.RoleByCode(home, code); role != nil {
+		if role := m.RoleByCode(home, code); role != nil && !role.OwnRecordsOnly {
 			granted, _ := m.Granted(access.KindEntry, role.ID, object.ID)
 			rights = rights.Union(granted)
 		}

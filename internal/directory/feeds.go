@@ -192,21 +192,21 @@ func (r *historyReader) next(ctx context.Context, view *View) (_ access.Revision
 	return r.position, nil
 }
 
-// OwnAccess reports each time that the caller's effective roles or permissions differ from when it last looked.
+// OwnAccess reports each time that the caller's effective roles, permissions or shares differ from when it last looked.
 func (w *Watcher) OwnAccess(ctx context.Context, view *View) (*Feed, error) {
 	if err := view.SignedIn(); err != nil {
 		return nil, err
 	}
-	known, err := w.fingerprint(ctx, view)
+	known, err := w.fingerprint(ctx, view, fingerprint{})
 	if err != nil {
 		return nil, err
 	}
 	return w.open(view, func(ctx context.Context, view *View) (access.Revision, error) {
-		current, err := w.fingerprint(ctx, view)
-		if err != nil || current == known {
+		last := known
+		known, err = w.fingerprint(ctx, view, last)
+		if err != nil || known.sum == last.sum && known.shares.Sum == last.shares.Sum {
 			return 0, err
 		}
-		known = current
 		return view.Head().Revision, nil
 	}), nil
 }
@@ -214,19 +214,25 @@ func (w *Watcher) OwnAccess(ctx context.Context, view *View) (*Feed, error) {
 var fingerprintSeed = maphash.MakeSeed()
 
 // fingerprint stands in for a user's access, so that an idle feed holds neither a list of permissions nor an old model.
-// It is a sum, which does not depend on the order in which a model lists things.
-func (w *Watcher) fingerprint(ctx context.Context, view *View) (sum uint64, err error) {
+type fingerprint struct {
+	// sum does not depend on the order in which a model lists things.
+	sum    uint64
+	shares access.ShareFingerprint
+}
+
+func (w *Watcher) fingerprint(ctx context.Context, view *View, last fingerprint) (fingerprint, error) {
 	select {
 	case w.comparing <- struct{}{}:
 		defer func() { <-w.comparing }()
 	case <-ctx.Done():
-		return 0, access.Errorf(access.RateLimited,
+		return last, access.Errorf(access.RateLimited,
 			"The server is busy with other subscriptions. Subscribe again in a few seconds.")
 	}
 	type held struct {
 		id               access.ID
 		code, permission string
 	}
+	var sum uint64
 	for _, role := range view.subject.Roles(view.now) {
 		sum += maphash.Comparable(fingerprintSeed, held{id: role.ID, code: role.Code})
 	}
@@ -235,5 +241,5 @@ func (w *Watcher) fingerprint(ctx context.Context, view *View) (sum uint64, err 
 			sum += maphash.Comparable(fingerprintSeed, held{granted.Object.ID, granted.Object.Code, permission})
 		}
 	}
-	return sum, nil
+	return fingerprint{sum, view.subject.ShareFingerprint(last.shares, view.now)}, nil
 }

@@ -1,9 +1,17 @@
 package directory
 
-import "github.com/rolegraph/rolegraph/internal/access"
+import (
+	"slices"
 
-// guardingPages holds the page that guards each kind of entity.
-var guardingPages = access.NewPerKind("page", access.EntityKinds, map[access.Kind]string{
+	"github.com/rolegraph/rolegraph/internal/access"
+)
+
+// PagedKinds are the kinds of entity that a page guards, and that a key alone can name: all but resources.
+var PagedKinds = slices.DeleteFunc(slices.Clone(access.EntityKinds), func(kind access.Kind) bool {
+	return kind == access.KindResource
+})
+
+var guardingPages = access.NewPerKind("page", PagedKinds, map[access.Kind]string{
 	access.KindOrganization: access.OrganizationPage,
 	access.KindUserType:     access.UserTypePage,
 	access.KindUser:         access.UserPage,
@@ -13,5 +21,5 @@ var guardingPages = access.NewPerKind("page", access.EntityKinds, map[access.Kin
 	access.KindObject:       access.ObjectTypePage,
 })
 
-// PageOf names the page that guards a kind of entity.
+// PageOf names the page that guards one of the PagedKinds.
 func PageOf(kind access.Kind) string { return guardingPages.Of(kind) }

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -38,6 +39,17 @@ func oriented[T any](x Matrix, a, b T) (T, T) {
 		return b, a
 	}
 	return a, b
+}
+
+// checkFits holds a stored link to the rules on what may be joined.
+func checkFits(m *access.Model, field string, link *access.Link) error {
+	shape := link.LinkKind.Shape()
+	from, to := m.Entity(shape.From, link.From), m.Entity(shape.To, link.To)
+	if shape.HasRole {
+		resource := to.(*access.Resource)
+		return cmp.Or(checkShareable(field, resource, from), checkShareable(field, resource, m.Role(link.RoleID)))
+	}
+	return checkLinkable(shape.Kind, field, from, to)
 }
 
 // checkLinkable holds the rules on what may be joined at all, whoever asks.

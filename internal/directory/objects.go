@@ -54,6 +54,9 @@ func (tx *Tx) DeleteObjectType(id access.ID) error {
 		return err
 	}
 	for _, object := range objectsOf(tx.Model(), id) {
+		if err := tx.checkHasNoResources("id", object); err != nil {
+			return err
+		}
 		tx.removeObject(object.ID)
 	}
 	tx.remove(objectType)
@@ -110,7 +113,7 @@ func (tx *Tx) CreateObject(object access.Object) (*access.Object, error) {
 	if err := tx.checkKey("code", &object); err != nil {
 		return nil, err
 	}
-	if err := tx.checkObjectParent(&object); err != nil {
+	if err := cmp.Or(tx.checkObjectParent(&object), tx.checkResourceSettings(new(access.Object), &object)); err != nil {
 		return nil, err
 	}
 	return add(tx, &object), nil
@@ -160,6 +163,9 @@ func (tx *Tx) UpdateObject(id access.ID, edit func(*access.Object)) error {
 	}
 	after := edited(before, edit)
 	after.Code, after.ObjectTypeID, after.OrganizationID = before.Code, before.ObjectTypeID, before.OrganizationID
+	if !after.HasResources && after.CreatorRoleID == before.CreatorRoleID {
+		after.CreatorRoleID = access.ID{}
+	}
 	if err := cleanObject(after, before); err != nil || unchanged(before, after) {
 		return err
 	}
@@ -171,8 +177,47 @@ func (tx *Tx) UpdateObject(id access.ID, edit func(*access.Object)) error {
 			return err
 		}
 	}
+	if err := tx.checkResourceSettings(before, after); err != nil {
+		return err
+	}
 	tx.revokeRemovedActions(before, after)
 	tx.replace(before, after)
+	return nil
+}
+
+func (tx *Tx) checkResourceSettings(before, after *access.Object) error {
+	switch {
+	case after.HasResources && after.BuiltIn:
+		return access.Invalid("hasResources", "The object %s guards this API, and cannot have resources.", after.Code)
+	case !after.HasResources && !after.CreatorRoleID.IsZero():
+		return access.Invalid("creatorRoleId", "Only an object with hasResources can have a creator's role.")
+	case !after.HasResources:
+		if err := tx.checkHasNoResources("hasResources", before); err != nil {
+			return err
+		}
+	}
+	if after.CreatorRoleID == before.CreatorRoleID {
+		return nil
+	}
+	// Naming a role gives it to future creators, and replacing one takes it from them.
+	for _, id := range slices.Concat(noneOrOne(after.CreatorRoleID), noneOrOne(before.CreatorRoleID)) {
+		role, err := find[*access.Role](tx, "creatorRoleId", id)
+		if err != nil {
+			return err
+		}
+		err = cmp.Or(checkLinkable(access.KindObject, "creatorRoleId", after, role), tx.authority.mayGiveRole(role))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkHasNoResources stands where a cascade would delete other objects' resources, which no guard has looked at.
+func (tx *Tx) checkHasNoResources(field string, object *access.Object) error {
+	if object.HasResources && access.Any(tx.Model().ResourcesOfObject(object.ID)) {
+		return access.Invalid(field, "The object %s still has resources. Delete them first.", object.Code)
+	}
 	return nil
 }
 
@@ -199,7 +244,7 @@ func (tx *Tx) DeleteObject(id access.ID) error {
 	if err != nil {
 		return err
 	}
-	if err := tx.mayDelete(object); err != nil {
+	if err := cmp.Or(tx.mayDelete(object), tx.checkHasNoResources("id", object)); err != nil {
 		return err
 	}
 	tx.removeObject(id)

@@ -39,6 +39,10 @@ func (tx *Tx) offboard(user *access.User) error {
 			return err
 		}
 	}
+	// Whoever administers people may take these without any right on the resources.
+	for _, share := range m.LinksFrom(access.KindUserShare, user.ID) {
+		tx.putLink(share, nil)
+	}
 	// These go last, when few roles are left for them to withhold anything from.
 	for _, override := range m.LinksFrom(access.KindOverride, user.ID) {
 		if err := tx.withdrawOverride(override); err != nil {

@@ -117,8 +117,7 @@ func (tx *Tx) UpdateOrganization(id access.ID, edit func(*access.Organization)) 
 	return nil
 }
 
-// DeleteOrganization removes an organization without users or subsidiaries, and the groups,
-// roles and objects that it owns.
+// DeleteOrganization removes an organization without users or subsidiaries, and all else that it owns.
 func (tx *Tx) DeleteOrganization(id access.ID) error {
 	organization, err := open[*access.Organization](tx, access.Delete, "id", id)
 	if err != nil {
@@ -132,9 +131,25 @@ func (tx *Tx) DeleteOrganization(id access.ID) error {
 		return access.Invalid("id", "The organization %s still has users or subsidiaries. Move or delete them first.",
 			organization.Code)
 	}
-	for _, kind := range []access.Kind{access.KindGroup, access.KindRole, access.KindObject} {
+	tx.removeOwned(id)
+	tx.remove(organization)
+	return nil
+}
+
+// removeOwned removes each record before those that it refers to, so that a revert can bring them back.
+func (tx *Tx) removeOwned(organization access.ID) {
+	m := tx.Model()
+	for _, top := range slices.Collect(access.Filter(m.ResourcesIn(organization), func(r *access.Resource) bool {
+		return r.ParentID.IsZero()
+	})) {
+		tx.removeResource(top.ID)
+	}
+	for _, kind := range slices.Backward(PagedKinds) {
+		if !kind.HasScopedKeys() {
+			continue
+		}
 		for _, owned := range slices.Collect(access.Filter(m.Entities(kind), func(e access.Entity) bool {
-			return e.Owner() == id
+			return e.Owner() == organization
 		})) {
 			if kind == access.KindObject {
 				tx.removeObject(owned.Head().ID)
@@ -143,6 +158,4 @@ func (tx *Tx) DeleteOrganization(id access.ID) error {
 			}
 		}
 	}
-	tx.remove(organization)
-	return nil
 }

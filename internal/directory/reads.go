@@ -121,12 +121,12 @@ func (v *View) Expiries(before access.Instant, search string) (iter.Seq[access.E
 // IsGlobalSupervisor reports whether a user passes every guard. The guest never does, whatever roles it holds.
 func (v *View) IsGlobalSupervisor(user access.ID) bool {
 	subject, found := v.Model().Subject(user)
-	return found && !subject.IsGuest() && subject.HoldsShared(access.GlobalSupervisorRole, v.now)
+	return found && !subject.IsGuest() && subject.HoldsBuiltIn(access.GlobalSupervisorRole, v.now)
 }
 
-// KindOf tells what kind of entity an id names in the caller's scope, or nothing.
+// KindOf tells which of the PagedKinds an id names in the caller's scope, if any.
 func (v *View) KindOf(id access.ID) access.Kind {
-	for _, kind := range access.EntityKinds {
+	for _, kind := range PagedKinds {
 		if entity := v.Model().Entity(kind, id); entity != nil && v.Covers(entity.Owner()) {
 			return kind
 		}

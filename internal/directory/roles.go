@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rolegraph/rolegraph/internal/access"
@@ -93,6 +94,11 @@ func (tx *Tx) mayUpdateRole(before, after *access.Role) error {
 		return access.Invalid("shared",
 			"A role can be made shared, but cannot move to an organization. Create a new role there instead.")
 	}
+	if after.OwnRecordsOnly != before.OwnRecordsOnly {
+		if err := tx.mayChangeAllEntries(before); err != nil {
+			return err
+		}
+	}
 	if after.Code == before.Code && after.OrganizationID == before.OrganizationID {
 		return nil
 	}
@@ -105,10 +111,24 @@ func (tx *Tx) mayUpdateRole(before, after *access.Role) error {
 	return tx.checkLinksStillFit(after, after.ID)
 }
 
+// mayChangeAllEntries guards ownRecordsOnly, which gives or takes all that the role grants on the records of others.
+func (tx *Tx) mayChangeAllEntries(role *access.Role) error {
+	if role.BuiltIn || tx.isReserved(role) {
+		return access.Invalid("ownRecordsOnly", "The role %s is built in or reserved, and counts on all records.", role.Code)
+	}
+	for object, rights := range tx.Model().Grants(access.KindEntry, role.ID) {
+		err := cmp.Or(tx.view.Need(access.EntryPage, access.Write), tx.authority.mayGivePermissions(object, rights))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // checkLinksStillFit refuses to share a record that leads to an owned one, other than the role that is being shared.
 func (tx *Tx) checkLinksStillFit(entity access.Entity, sharing access.ID) error {
 	for _, shape := range access.LinkShapes {
-		if shape.From != entity.Kind() {
+		if shape.From != entity.Kind() || shape.HasRole {
 			continue
 		}
 		for _, link := range tx.Model().LinksFrom(shape.Kind, entity.Head().ID) {
@@ -173,17 +193,22 @@ func (tx *Tx) DeleteRole(id access.ID) error {
 			role.Code)
 	}
 	// Deleting a role that is in use takes it from someone.
-	for _, shape := range access.LinkShapes {
-		if shape.To == access.KindRole && access.Any(tx.Model().LinksTo(shape.Kind, id)) {
-			if err := tx.authority.mayGiveRole(role); err != nil {
-				return err
-			}
+	m := tx.Model()
+	if access.Any(m.SharesWithRole(id)) || len(m.ObjectsWithCreatorRole(id)) > 0 ||
+		slices.ContainsFunc(access.LinkShapes, func(shape access.LinkShape) bool {
+			return shape.To == access.KindRole && access.Any(m.LinksTo(shape.Kind, id))
+		}) {
+		if err := tx.authority.mayGiveRole(role); err != nil {
+			return err
 		}
 	}
 	if group := tx.Model().RoleGroup(id); group != nil {
 		if err := tx.removeGroup(group); err != nil {
 			return err
 		}
+	}
+	for _, object := range m.ObjectsWithCreatorRole(role.ID) {
+		tx.replace(object, edited(object, func(o *access.Object) { o.CreatorRoleID = access.ID{} }))
 	}
 	tx.remove(role)
 	return nil

@@ -21,6 +21,8 @@ type Tx struct {
 	// mendable is set when the invariants are checked only after further steps.
 	// doubtsNesting is set when a cycle, or too many levels, was let through for that check.
 	mendable, doubtsNesting bool
+	// managedResources is set when the caller has changed resources with rights that reach every organization.
+	managedResources bool
 	// undoing is the change that is being undone, if any.
 	undoing *access.Change
 

@@ -72,6 +72,7 @@ var entitySteps = access.NewPerKind("use cases for undoing", access.EntityKinds,
 	access.KindGroup:        useCasesOf((*Tx).restoreGroup, (*Tx).undoGroupUpdate, (*Tx).undoGroupCreation),
 	access.KindObjectType:   useCasesOf((*Tx).CreateObjectType, (*Tx).UpdateObjectType, (*Tx).DeleteObjectType),
 	access.KindObject:       useCasesOf((*Tx).CreateObject, (*Tx).UpdateObject, (*Tx).DeleteObject),
+	access.KindResource:     useCasesOf((*Tx).restoreResource, (*Tx).undoResourceUpdate, (*Tx).undoResourceCreation),
 })
 
 func (tx *Tx) restoreOrganization(organization access.Organization) (*access.Organization, error) {
@@ -115,9 +116,12 @@ func (tx *Tx) undoRoleUpdate(id access.ID, edit func(*access.Role)) error {
 		links = append(links, m.LinksOf(group)...)
 	}
 	for _, link := range links {
-		shape := link.LinkKind.Shape()
-		from, to := m.Entity(shape.From, link.From), m.Entity(shape.To, link.To)
-		if err := checkLinkable(shape.Kind, "shared", from, to); err != nil {
+		if err := checkFits(m, "shared", link); err != nil {
+			return err
+		}
+	}
+	for _, object := range m.ObjectsWithCreatorRole(id) {
+		if err := checkLinkable(access.KindObject, "shared", object, m.Role(id)); err != nil {
 			return err
 		}
 	}
@@ -172,9 +176,11 @@ func (tx *Tx) undoGroupCreation(id access.ID) error {
 	return tx.DeleteGroup(id)
 }
 
-// linkMatrices holds, for each kind of link that grants nothing, the matrices that it can be edited in.
+// linkMatrices holds, for each kind of link that has neither grants nor a role, the matrices that it can be edited in.
 var linkMatrices = access.NewPerKind("matrix for undoing",
-	slices.DeleteFunc(slices.Clone(access.LinkKinds), func(kind access.Kind) bool { return kind.Shape().Grants }),
+	slices.DeleteFunc(slices.Clone(access.LinkKinds), func(kind access.Kind) bool {
+		return kind.Shape().Grants || kind.Shape().HasRole
+	}),
 	map[access.Kind][]Matrix{
 		access.KindUserRole: {UserRole}, access.KindMembership: {UserGroups, GroupMembers},
 		access.KindGroupRole: {GroupRoles}, access.KindSubgroup: {Subgroups},
@@ -188,6 +194,8 @@ func (tx *Tx) undoLink(link, wanted *access.Link) error {
 		row.Grant = wanted.Grant
 	}
 	switch {
+	case link.LinkKind.Shape().HasRole:
+		return tx.undoShare(link, wanted)
 	case link.LinkKind == access.KindEntry:
 		return tx.SaveEntries(link.From, row)
 	case link.LinkKind == access.KindOverride && wanted == nil:

@@ -24,7 +24,7 @@ func (d *Directory) newView(loaded *db.Loaded, caller Caller, now access.Instant
 	}
 	if subject, found := loaded.Model.Subject(caller.userID); found {
 		v.subject = subject
-		v.global = v.global || subject.HoldsShared(access.GlobalSupervisorRole, now)
+		v.global = v.global || subject.HoldsBuiltIn(access.GlobalSupervisorRole, now)
 	}
 	return v
 }
@@ -94,12 +94,17 @@ func (v *View) Scope() access.Scope {
 	return access.Under(v.subject.OrganizationID())
 }
 
-// DecisionScope is the scope of questions about access, which a global checker may ask about anyone.
+// DecisionScope is the scope of questions about access, which each of the global roles may ask about anyone.
 func (v *View) DecisionScope() access.Scope {
-	if !v.global && !v.subject.IsGuest() && v.subject.HoldsShared(access.GlobalCheckerRole, v.now) {
+	if v.IsGlobalChecker() {
 		return access.Everywhere
 	}
-	return v.Scope()
+	return v.resourceScope()
+}
+
+// IsGlobalChecker reports whether the caller holds that role, or is a global supervisor.
+func (v *View) IsGlobalChecker() bool {
+	return v.global || !v.subject.IsGuest() && v.subject.HoldsBuiltIn(access.GlobalCheckerRole, v.now)
 }
 
 // Covers reports whether a record with that owner exists for the caller.

@@ -205,6 +205,7 @@ func builtInNames(ofRoles bool) []string {
 	if ofRoles {
 		return []string{
 			access.OperatorRole, access.AccountManagementRole, access.GlobalSupervisorRole, access.GlobalCheckerRole,
+			access.GlobalResourceManagerRole,
 		}
 	}
 	return []string{access.GuestUser, access.SupervisorUser}

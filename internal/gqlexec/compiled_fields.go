@@ -28,7 +28,8 @@ var compiledRoots = typeCompiler[generated.QueryResolver]{
 	"can": leaf(func(r *compiledRun, field *ast.Field, q generated.QueryResolver) bool {
 		in := r.arguments(field)
 		user, permission, object := in.optional("user"), in.required("permission"), in.required("object")
-		allowed, err := q.Can(r.op.ctx, user, permission, object, in.optional("objectType"), in.optional("owner"))
+		allowed, err := q.Can(r.op.ctx, user, permission, object,
+			in.optional("objectType"), in.optional("owner"), in.optional("resource"))
 		return !in.mistyped && err == nil && r.boolean(allowed)
 	}),
 	"canAll": leaf(func(r *compiledRun, field *ast.Field, q generated.QueryResolver) bool {

@@ -55,5 +55,6 @@ func (in *inputs) question() access.Question {
 	question := access.Question{Permission: in.required("permission"), Object: in.required("object")}
 	question.ObjectType, _ = in.lookUp("objectType")
 	question.Owner, _ = in.lookUp("owner")
+	question.Resource = in.optional("resource")
 	return question
 }

@@ -89,7 +89,7 @@ func (r *reverter) isAsLeft(t *touch, record access.Record) bool {
 	since, key := access.Change{Before: t.After}, access.KeyOf(record)
 	if _, isEntity := record.(access.Entity); isEntity {
 		since.After = r.tx.Model().Entity(key.Kind, key.First)
-	} else if link := r.tx.Model().Link(key.Kind, key.First, key.Second); link != nil {
+	} else if link := r.tx.Model().Stored(key); link != nil {
 		since.After = link
 	}
 	return (since.Before == nil) == (since.After == nil) && !t.includesAny(restorableFields(since))

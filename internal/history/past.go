@@ -104,15 +104,19 @@ func (p *Past) Explain(user string, question access.Question) access.Explanation
 
 // WhoCan lists, in no order, the users for whom the answer was yes, in one organization if that is named.
 func (p *Past) WhoCan(question access.Question, organization access.Ref) iter.Seq[access.Subject] {
-	users := p.model.WhoCan(p.scope, question, p.Time)
-	if organization == "" {
-		return users
+	return p.model.WhoCan(p.scope, organization, question, p.Time)
+}
+
+// Resource is a resource of the past, by the names of that time.
+type Resource struct{ Object, ObjectType, Key string }
+
+// Resource gives nil for nil.
+func (p *Past) Resource(resource *access.Resource) *Resource {
+	if resource == nil {
+		return nil
 	}
-	id, isID := organization.ID()
-	if named := p.model.OrganizationByCode(string(organization)); !isID && named != nil {
-		id = named.ID
-	}
-	return access.Filter(users, func(user access.Subject) bool { return user.OrganizationID() == id })
+	object := p.model.Object(resource.ObjectID)
+	return &Resource{object.Code, p.model.ObjectType(object.ObjectTypeID).Name, resource.ResourceKey}
 }
 
 // Access is a user's roles and permissions at some time, by their names of that time.

@@ -58,6 +58,11 @@ func (r *reverter) keyHolders(wanted access.Record) (holders []access.RecordKey)
 			holders = append(holders, access.KeyOf(holder))
 		}
 	}
+	if resource, is := entity.(*access.Resource); is {
+		if holder := m.ResourceByKey(resource.OrganizationID, resource.ObjectID, resource.ResourceKey); holder != nil {
+			holders = append(holders, access.KeyOf(holder))
+		}
+	}
 	if user, isUser := entity.(*access.User); isUser && user.ContactDataID != "" {
 		if holder := m.UserByContact(user.OrganizationID, user.ContactDataID); holder != nil {
 			holders = append(holders, access.KeyOf(holder))
@@ -76,6 +81,17 @@ func (r *reverter) dependents(change access.Change) (keys []access.RecordKey) {
 	case *access.Role:
 		for _, link := range m.LinksOf(record) {
 			keys = append(keys, access.KeyOf(link))
+		}
+	case *access.Object:
+		for resource := range m.ResourcesOfObject(id) {
+			return []access.RecordKey{access.KeyOf(resource)}
+		}
+	case *access.Resource:
+		if before, existed := change.Before.(*access.Resource); existed {
+			keys = append(keys, access.RecordKey{Kind: access.KindObject, First: before.ObjectID})
+			for above := range m.ResourcesAbove(before.ParentID) {
+				keys = append(keys, access.KeyOf(above))
+			}
 		}
 	case *access.Organization, *access.UserType:
 		for user := range m.SubjectsIn(access.Everywhere) {

@@ -101,12 +101,16 @@ func (r *reverter) checkScope(stored []db.StoredChange) error {
 	return nil
 }
 
-// endsOf lists an entity itself, or the two ends of a link.
+// endsOf lists an entity itself, or the two ends of a link and a share's role.
 func endsOf(record access.Record) []access.RecordKey {
 	switch record := record.(type) {
 	case *access.Link:
 		shape := record.LinkKind.Shape()
-		return []access.RecordKey{{Kind: shape.From, First: record.From}, {Kind: shape.To, First: record.To}}
+		ends := []access.RecordKey{{Kind: shape.From, First: record.From}, {Kind: shape.To, First: record.To}}
+		if shape.HasRole {
+			ends = append(ends, access.RecordKey{Kind: access.KindRole, First: record.RoleID})
+		}
+		return ends
 	case access.Entity:
 		return []access.RecordKey{access.KeyOf(record)}
 	}

@@ -125,8 +125,7 @@ func (s *SingleSignOn) firstMatch(
 
 	// Whoever entered the email or code may have done so before the account had such power.
 	user, _ := m.Subject(found[0])
-	if user.Bypasses() || user.HoldsShared(access.GlobalSupervisorRole, view.Now()) ||
-		user.HoldsShared(access.GlobalCheckerRole, view.Now()) {
+	if power := user.APIRights(view.Now()).Named(); power.BypassACL || len(power.GlobalRoles) > 0 {
 		return none, unknownPerson("%s has a global role or bypasses the ACL, so only bindIdentity can bind them",
 			user.Code())
 	}

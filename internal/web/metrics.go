@@ -131,7 +131,7 @@ func forOperators(service *signin.Service, next http.Handler) http.HandlerFunc {
 			http.Error(w, need, http.StatusUnauthorized)
 		case err != nil:
 			unavailable(w, r, service, err)
-		case view.DecisionScope() != access.Everywhere:
+		case !view.IsGlobalChecker():
 			http.Error(w, need, http.StatusForbidden)
 		default:
 			next.ServeHTTP(w, r)

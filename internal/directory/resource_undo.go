@@ -1,0 +1,61 @@
+package directory
+
+import "github.com/rolegraph/rolegraph/internal/access"
+
+// placeAs gives a resource the name and the parent that it once had.
+func (tx *Tx) placeAs(wanted *access.Resource) error {
+	placement := Placement{ResourceName: nameOfResource(wanted), Name: new(string(wanted.Name)), SetsParent: true}
+	if !wanted.ParentID.IsZero() {
+		parent := tx.Model().Resource(wanted.ParentID)
+		if parent == nil {
+			return tx.keys.notFound(access.KindResource, "parent", wanted.ParentID)
+		}
+		placement.Parent = new(nameOfResource(parent))
+	}
+	_, err := tx.PlaceResources([]Placement{placement})
+	return err
+}
+
+func (tx *Tx) restoreResource(resource access.Resource) (*access.Resource, error) {
+	if name := nameOfResource(&resource); name.find(tx.Model()) != nil {
+		return nil, access.Errorf(access.AlreadyExists, "%s exists again.", name.label(tx.Model())).In("key")
+	}
+	return &resource, tx.placeAs(&resource)
+}
+
+func (tx *Tx) undoResourceUpdate(id access.ID, edit func(*access.Resource)) error {
+	s, err := tx.sharingByID(id)
+	if err != nil {
+		return err
+	}
+	if !s.authority.seeing()(s.resource) {
+		return nameOfResource(s.resource).notFound(tx.Model(), "ref")
+	}
+	return tx.placeAs(edited(s.resource, edit))
+}
+
+func (tx *Tx) undoResourceCreation(id access.ID) error {
+	s, err := tx.sharingByID(id)
+	if err == nil {
+		err = s.authority.need(access.Delete, s.resource, "Deleting")
+	}
+	if err == nil {
+		tx.removeResource(id)
+	}
+	return err
+}
+
+// undoShare is undoLink for a share.
+func (tx *Tx) undoShare(share, wanted *access.Link) error {
+	if wanted != nil && !wanted.ExpiresAt.Passed(tx.view.now) {
+		return tx.PutShare(wanted)
+	}
+	if tx.Model().Stored(access.KeyOf(share)) == nil {
+		return nil
+	}
+	s, err := tx.sharingByID(share.To)
+	if err != nil {
+		return err
+	}
+	return s.unshare(access.Ref(share.RoleID.String()), shareesOf(share))
+}
