@@ -16,7 +16,7 @@ import (
 // rootGuards says what each root field needs when it is about someone else. A field that is added to the schema must be added here.
 var rootGuards = map[string]string{
 	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken updateToken",
-	"a session":                        "impact revision locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
+	"a session":                        "impact revision creatableObjects locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
 	"read on sUserPage":                "user users batchJobUser node matchUsers expiries exportFiles exportWorkbook",
 	"create on sUserPage":              "createUser upsertContact importFiles",
 	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole addRoleHolders removeRoleHolders offboardUser copyAccess",

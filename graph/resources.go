@@ -88,6 +88,14 @@ func (query) BrowseResources(
 	return connectResources(ctx, resources, first, after)
 }
 
+func (query) CreatableObjects(
+	ctx context.Context, organization *access.Ref, parent *directory.ResourceRef,
+) ([]*access.Object, error) {
+	objects, err := viewOf(ctx).CreatableObjects(orZero(organization), parent)
+	addSiblings(loadersOf(ctx), objects)
+	return objects, err
+}
+
 // objectOf needs no statement, unless the resource's row is newer than the model.
 func objectOf(ctx context.Context, resource *access.Resource) (*access.Object, error) {
 	if object := viewOf(ctx).Model().Object(resource.ObjectID); object != nil {

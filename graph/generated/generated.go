@@ -230,6 +230,7 @@ type QueryResolver interface {
 	Resources(ctx context.Context, object string, objectType *string, permission *string, user *string, within *directory.ResourceRef, first *int, after *string) (*model.Connection[access.Resource], error)
 	ResourceFilter(ctx context.Context, object string, objectType *string, permission *string, user *string) (*model.ResourceFilter, error)
 	BrowseResources(ctx context.Context, organizationID *access.Ref, search *string, first *int, after *string) (*model.Connection[access.Resource], error)
+	CreatableObjects(ctx context.Context, organizationID *access.Ref, parent *directory.ResourceRef) ([]*access.Object, error)
 	History(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 	Revisions(ctx context.Context, filter *model.ChangeFilter, oldestFirst *bool, first *int, after *string) (*model.Connection[model.ChangeSet], error)
 	AsOf(ctx context.Context, time *access.Instant, revision *access.Revision) (*history.Past, error)
@@ -627,6 +628,11 @@ type Query {
   With ` + "`" + `search` + "`" + `, all that it would return whose key or name matches. Ordered by key. Needs a signed-in caller.
   """
   browseResources(organizationId: ID, search: String, first: Int = 50, after: String): ResourceConnection!
+  """
+  The objects of which the caller may create a resource, ordered by code: under ` + "`" + `parent` + "`" + `, or else at the top of an organization's tree.
+  Empty for a parent that ` + "`" + `resource` + "`" + ` would not return. Needs a signed-in caller.
+  """
+  creatableObjects(organizationId: ID, parent: ResourceRef): [AclObject!]!
 
   "Who changed what, newest first unless ` + "`" + `oldestFirst` + "`" + `. Needs read on ` + "`" + `sHistoryPage` + "`" + `."
   history(filter: ChangeFilter, oldestFirst: Boolean = false, first: Int = 50, after: String): ChangeConnection!
@@ -6216,6 +6222,28 @@ func (ec *executionContext) field_Query_can_args(ctx context.Context, rawArgs ma
 		return nil, err
 	}
 	args["resource"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_creatableObjects_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "organizationId",
+		func(ctx context.Context, v any) (*access.Ref, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["organizationId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "parent",
+		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["parent"] = arg1
 	return args, nil
 }
 
@@ -18633,6 +18661,50 @@ func (ec *executionContext) fieldContext_Query_browseResources(ctx context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_creatableObjects(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_creatableObjects(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().CreatableObjects(ctx, fc.Args["organizationId"].(*access.Ref), fc.Args["parent"].(*directory.ResourceRef))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Object) graphql.Marshaler {
+			return ec.marshalNAclObject2ᚕᚖgithubᚗcomᚋrolegraphᚋrolegraphᚋinternalᚋaccessᚐObjectᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_creatableObjects(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AclObject(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_creatableObjects_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_history(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -30761,6 +30833,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_browseResources(ctx, field)
+				})
+		case "creatableObjects":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_creatableObjects(ctx, field)
 				})
 		case "history":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,

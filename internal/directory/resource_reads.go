@@ -81,6 +81,31 @@ func (v *View) BrowseResources(organization access.Ref, search string) (iter.Seq
 	}), cmp.Or(v.SignedIn(), CheckSearch(search))
 }
 
+// CreatableObjects lists by code the objects of which the caller may create a resource:
+// under a parent that they see, or without one at the top of an organization.
+func (v *View) CreatableObjects(organization access.Ref, parent *ResourceRef) ([]*access.Object, error) {
+	m, a, objects := v.Model(), v.resourceAuthority(), []*access.Object{}
+	keys := a.keys()
+	owner, place := cmp.Or(keys.ID(access.KindOrganization, organization), keys.home), access.ID{}
+	if parent != nil {
+		resource, _ := a.open(*parent)
+		if resource == nil {
+			return objects, v.SignedIn()
+		}
+		owner, place = resource.OrganizationID, resource.ID
+	}
+	for object := range access.All[*access.Object](m) {
+		if object.HasResources && (object.Owner().IsZero() || object.Owner() == owner) &&
+			m.Has(access.KindOrganization, owner) && a.has(access.Create, owner, object.ID, place) {
+			objects = append(objects, new(*object))
+		}
+	}
+	slices.SortFunc(objects, func(a, b *access.Object) int {
+		return cmp.Or(strings.Compare(access.Fold(a.Code), access.Fold(b.Code)), a.ID.Compare(b.ID))
+	})
+	return objects, v.SignedIn()
+}
+
 // Resources answers a check for each resource of its object, or for those under one. Pass its pages through Shown.
 func (v *View) Resources(check Check, within *ResourceRef) (*access.ResourceList, error) {
 	if err := v.SignedIn(); err != nil {
