@@ -117,17 +117,23 @@ func (h *Handler) readParams(
 		return gqlexec.Params{}, withStatus(http.StatusUnsupportedMediaType,
 			access.Invalid("Content-Type", "Send the request as application/json, in UTF-8."))
 	}
-	body, err := readBody(r.Body, r.ContentLength, lease, func() error {
+	body, err := h.receiveBody(w, r, token, lease)
+	if err != nil {
+		return gqlexec.Params{}, err
+	}
+	return paramsOfBody(body, lease)
+}
+
+func (h *Handler) receiveBody(
+	w http.ResponseWriter, r *http.Request, token string, lease *gqlexec.Lease,
+) ([]byte, error) {
+	return readBody(r.Body, r.ContentLength, lease, func() error {
 		err := h.allowLargeBody(r.Context(), token)
 		if err == nil {
 			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.limits.largeTransfer)) // as above
 		}
 		return err
 	})
-	if err != nil {
-		return gqlexec.Params{}, err
-	}
-	return paramsOfBody(body, lease)
 }
 
 // allowLargeBody refuses a large body from a client that has not signed in.
@@ -162,14 +168,18 @@ func (h *Handler) respond(w http.ResponseWriter, accepts accepted, result gqlexe
 			contentType = jsonType
 		}
 	}
-	body, timeout := result.Encode(before, after), h.limits.smallTransfer
+	header.Set("Content-Type", contentType+"; charset=utf-8")
+	h.send(w, status, result.Encode(before, after), lease)
+}
+
+func (h *Handler) send(w http.ResponseWriter, status int, body []byte, lease *gqlexec.Lease) {
+	timeout := h.limits.smallTransfer
 	lease.HoldForReply(len(body))
 	if len(body) > gqlexec.SmallBody {
 		timeout = h.limits.largeTransfer
 	}
-	header.Set("Content-Type", contentType+"; charset=utf-8")
-	header.Set("Content-Length", strconv.Itoa(len(body)))
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(timeout)) // as above
 	w.WriteHeader(status)
-	_, _ = w.Write(body) //nolint:gosec // JSON, and labelled so; an error means that the client has gone
+	_, _ = w.Write(body) //nolint:gosec // labelled by the caller; an error means that the client has gone
 }
