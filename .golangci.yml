@@ -165,6 +165,16 @@ linters:
             - github.com/rolegraph/rolegraph/internal/gqlexec
             - github.com/rolegraph/rolegraph/internal/request
             - github.com/rolegraph/rolegraph/internal/signin
+        authzen:
+          files: ["${config-path}/internal/authzen/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/rolegraph/rolegraph/internal/access
+            - github.com/rolegraph/rolegraph/internal/directory
+            - github.com/rolegraph/rolegraph/internal/gqlserver
+            - github.com/rolegraph/rolegraph/internal/request
+            - github.com/rolegraph/rolegraph/internal/signin
         graph:
           files: ["${config-path}/graph/**", "!$test"]
           list-mode: lax

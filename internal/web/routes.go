@@ -10,6 +10,7 @@ import (
 	"github.com/rs/cors"
 
 	"github.com/rolegraph/rolegraph/graph"
+	"github.com/rolegraph/rolegraph/internal/authzen"
 	"github.com/rolegraph/rolegraph/internal/console"
 	"github.com/rolegraph/rolegraph/internal/gqlserver"
 	"github.com/rolegraph/rolegraph/internal/playground"
@@ -35,10 +36,10 @@ type Options struct {
 }
 
 // routePaths are the routes of NewHandler besides the console, each with all that lies below it.
-var routePaths = []string{
+var routePaths = append(authzen.Paths(),
 	"/graphql", "/playground", "/forward-auth", scim.Prefix, signOnStartPath, SignOnCallbackPath,
 	"/.well-known/jwks.json", "/healthz", "/readyz", "/metrics",
-}
+)
 
 // NewHandler serves a directory.
 func NewHandler(service *signin.Service, options Options) http.Handler {
@@ -53,6 +54,9 @@ func NewHandler(service *signin.Service, options Options) http.Handler {
 		Version: options.Version, SingleSignOn: options.SingleSignOn, SingleSignOnURL: signOnURL,
 	}))
 	mux.Handle("/graphql", allowOrigins(options.CORSOrigins, api))
+	for path, handler := range authzen.Routes(service, api, options.PublicURL, base) {
+		mux.Handle(path, allowOrigins(options.CORSOrigins, handler))
+	}
 	mux.HandleFunc("GET /.well-known/jwks.json", publishKeys(service))
 	routeForwardAuth(mux, service)
 	provisioning := scim.NewHandler(service, scim.Options{PublicURL: options.PublicURL})
