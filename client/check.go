@@ -30,16 +30,35 @@ type Check struct {
 	// ObjectType is "Page" when empty.
 	ObjectType string `json:"objectType,omitempty"`
 	// Owner is the id or code of the user who owns the record at hand, if any. When that is the
-	// checked user, the roles of the group "owner" count too.
+	// checked user, the roles of the group "owner" and those for own records only count too.
 	Owner string `json:"owner,omitempty"`
+	// Resource is the key of one of the object's resources in the checked user's organization, as in new(key).
+	// Nil asks about the object as a whole. An empty key is an error, so that it never does so by accident.
+	Resource *string `json:"resource,omitempty"`
 }
 
 func (c Check) validate() error {
 	if c.Self == (c.User != "") {
 		return errors.New("a check needs exactly one of User and Self")
 	}
-	// JSON would replace the bad bytes, and so ask about another name.
-	for _, text := range []string{c.User, c.Permission, c.Object, c.ObjectType, c.Owner} {
+	if c.Resource != nil {
+		if err := validateKey(*c.Resource); err != nil {
+			return err
+		}
+	}
+	return validateTexts(c.User, c.Permission, c.Object, c.ObjectType, c.Owner)
+}
+
+func validateKey(key string) error {
+	if key == "" {
+		return errors.New("the key of the resource is empty")
+	}
+	return validateTexts(key)
+}
+
+// validateTexts refuses bytes that JSON would replace, and so turn into another name.
+func validateTexts(texts ...string) error {
+	for _, text := range texts {
 		if !utf8.ValidString(text) {
 			return fmt.Errorf("%q is not valid UTF-8", text)
 		}
@@ -47,7 +66,7 @@ func (c Check) validate() error {
 	return nil
 }
 
-// Can answers one check. An unknown user, object or permission gives false without an error.
+// Can answers one check. An unknown user, object, permission or resource gives false without an error.
 // With an error the answer is always false.
 func (c Client) Can(ctx context.Context, check Check) (bool, error) {
 	answers, err := c.CanAll(ctx, []Check{check})
@@ -65,7 +84,7 @@ func (c Client) CanAll(ctx context.Context, checks []Check) ([]bool, error) {
 
 type decisions struct {
 	CanAll []bool
-	Me     *Identity
+	Me     *User
 }
 
 func (c Client) decide(ctx context.Context, query string, checks []Check) (decisions, error) {

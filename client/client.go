@@ -1,4 +1,5 @@
 // Package client asks a Rolegraph server what users may do, and guards HTTP handlers with the answer.
+// It also registers, shares and lists an application's resources.
 //
 // It imports only the standard library. It caches nothing, so a revoked permission is gone at the
 // next call.
@@ -50,6 +51,8 @@ const (
 	CodeUnauthenticated = "UNAUTHENTICATED" // The token is wrong, expired or revoked, or one is needed.
 	CodeForbidden       = "FORBIDDEN"       // The caller may not ask this.
 	CodeBadUserInput    = "BAD_USER_INPUT"
+	CodeNotFound        = "NOT_FOUND"      // It does not exist, or the caller may not know of it.
+	CodeAlreadyExists   = "ALREADY_EXISTS" // The key is that of a resource which the caller may not know of.
 	CodeLimitExceeded   = "LIMIT_EXCEEDED"
 	CodeUnavailable     = "UNAVAILABLE" // The server cannot confirm that it is current. Try again.
 	CodeInternal        = "INTERNAL"

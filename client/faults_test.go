@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 
@@ -122,11 +123,63 @@ func TestAnUnclearCheckIsNotSent(t *testing.T) {
 		{Permission: "read", Object: "OrderPage"},
 		{User: "ann", Self: true, Permission: "read", Object: "OrderPage"},
 		{User: "ann\xff", Permission: "read", Object: "OrderPage"},
+		{User: "ann", Permission: "read", Object: "OrderPage", Resource: new("")},
+		{User: "ann", Permission: "read", Object: "OrderPage", Resource: new("42\xff")},
 	} {
 		if allowed, err := rolegraph.Can(t.Context(), check); allowed || err == nil {
 			t.Errorf("Can(%+v) = %v, %v", check, allowed, err)
 		}
 	}
+}
+
+func TestAnUnclearListOrChangeIsNotSent(t *testing.T) {
+	rolegraph := serve(t, func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		t.Errorf("sent %s", body)
+	})
+	ctx, good := t.Context(), document("42")
+	var errs []error
+	for _, bad := range []client.ResourceRef{document(""), document("42\xff"), {Object: "Document", Key: "42", Organization: "\xff"}} {
+		_, deleting := rolegraph.DeleteResource(ctx, bad)
+		_, listing := keysOf(rolegraph.Resources(ctx, mayRead, client.ListOptions{Within: &bad}))
+		errs = append(errs, deleting, listing,
+			rolegraph.PutResources(ctx, client.ResourceInput{ResourceRef: good}, client.ResourceInput{ResourceRef: bad}),
+			rolegraph.PutResources(ctx, client.ResourceInput{ResourceRef: good, Parent: &bad}),
+			rolegraph.Share(ctx, client.Share{Resource: bad}), rolegraph.Unshare(ctx, client.Share{Resource: bad}))
+	}
+	for _, check := range []client.Check{{}, {Self: true, Owner: "ann"}, {Self: true, Resource: new("42")}} {
+		_, filtering := rolegraph.ResourceFilter(ctx, check)
+		_, listing := keysOf(rolegraph.Resources(ctx, check, client.ListOptions{}))
+		errs = append(errs, filtering, listing)
+	}
+	errs = append(errs, rolegraph.Share(ctx, client.Share{Resource: good, Users: []string{"ann\xff"}}),
+		rolegraph.PutResources(ctx, client.ResourceInput{ResourceRef: good, Name: new("\xff")}),
+		rolegraph.PutResources(ctx, client.ResourceInput{ResourceRef: good, Parent: &good, NoParent: true}))
+	if i := slices.Index(errs, nil); i >= 0 {
+		t.Errorf("call %d gave no error", i)
+	}
+}
+
+func TestAListThatBreaksOffEndsWithAnError(t *testing.T) {
+	for _, second := range []string{`{"data":{}}`, `{"data":{"resources":{"edges":[],"pageInfo":{"hasNextPage":true}}}}`, "<h1>Bad gateway"} {
+		answers := make(chan string, 2)
+		answers <- `{"data":{"resources":{"edges":[{"cursor":"c","node":{"key":"42"}}],"pageInfo":{"hasNextPage":true}}}}`
+		answers <- second
+		rolegraph := serve(t, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, <-answers) })
+		if keys, err := keysOf(rolegraph.Resources(t.Context(), mayRead, client.ListOptions{})); len(keys) != 1 || err == nil {
+			t.Errorf("%s gave %v, %v", second, keys, err)
+		}
+	}
+}
+
+// A server from before resources refuses a field that it does not know, even a null one.
+func TestACheckWithoutAResourceDoesNotNameTheField(t *testing.T) {
+	rolegraph := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if body, _ := io.ReadAll(r.Body); !strings.Contains(string(body), "resource") {
+			fmt.Fprint(w, yes)
+		}
+	})
+	expectVisit(t, rolegraph.Require(client.Read, "OrderPage"), "Bearer x", 200)
 }
 
 func TestAddresses(t *testing.T) {

@@ -38,8 +38,15 @@ type callerKey struct{}
 
 // Caller returns the user whom [Client.Require] let in. Outside a guarded handler ok is false.
 func Caller(ctx context.Context) (caller Identity, ok bool) {
-	caller, ok = ctx.Value(callerKey{}).(Identity)
-	return caller, ok
+	user, ok := ctx.Value(callerKey{}).(User)
+	return user.Identity, ok
+}
+
+// CallerOrganization returns the organization of [Caller], in which [OnResource] looked up the key.
+// Unless the innermost [Client.Require] has that option, ok is false.
+func CallerOrganization(ctx context.Context) (organization Organization, ok bool) {
+	user, _ := ctx.Value(callerKey{}).(User)
+	return user.Organization, user.Organization.ID != ""
 }
 
 // An Option adjusts [Client.Require].
@@ -54,6 +61,13 @@ func OfType(objectType string) Option {
 // handler will act on, never from a value that the sender is free to choose.
 func OwnedBy(owner func(*http.Request) string) Option {
 	return func(g *guard) { g.owner = owner }
+}
+
+// OnResource checks the resource whose key the request names, such as r.PathValue("key"). An empty key is refused.
+//
+// Two organizations can use the same key, so the handler must look for it within [CallerOrganization].
+func OnResource(key func(*http.Request) string) Option {
+	return func(g *guard) { g.resource = func(r *http.Request) *string { return new(key(r)) } }
 }
 
 // TokenFrom finds the sender's token somewhere else than [BearerToken] does, such as in a cookie.
@@ -77,22 +91,40 @@ func BearerToken(r *http.Request) string {
 }
 
 type guard struct {
-	client Client
-	check  Check
-	token  func(*http.Request) string
-	owner  func(*http.Request) string
-	refuse func(http.ResponseWriter, *http.Request, int, error)
+	client   Client
+	check    Check
+	token    func(*http.Request) string
+	owner    func(*http.Request) string
+	resource func(*http.Request) *string
+	refuse   func(http.ResponseWriter, *http.Request, int, error)
 }
 
-const authorizeQuery = `query($checks: [CheckInput!]!) { canAll(checks: $checks) me { id code name } }`
+// The organization costs the server a read of its database, so it is asked for only where keys depend on it.
+const (
+	authorizeQuery           = `query($checks: [CheckInput!]!) { canAll(checks: $checks) me { id code name } }`
+	authorizeOnResourceQuery = `query($checks: [CheckInput!]!) {
+  canAll(checks: $checks) me { id code name organization { id code } }
+}`
+)
 
 // authorize returns a caller only on a clear yes, and otherwise the status to refuse with.
-func (g guard) authorize(r *http.Request) (*Identity, int, error) {
-	check, token := g.check, g.token(r)
+func (g guard) authorize(r *http.Request) (*User, int, error) {
+	check, token, query := g.check, g.token(r), authorizeQuery
 	if g.owner != nil {
 		check.Owner = g.owner(r)
 	}
-	answer, err := g.client.WithToken(token).decide(r.Context(), authorizeQuery, []Check{check})
+	denial := http.StatusForbidden
+	if token == "" {
+		denial = http.StatusUnauthorized
+	}
+	if g.resource != nil {
+		check.Resource, query = g.resource(r), authorizeOnResourceQuery
+		// The sender chooses the key, so a bad one is no fault of the server's.
+		if err := validateKey(*check.Resource); err != nil {
+			return nil, denial, err
+		}
+	}
+	answer, err := g.client.WithToken(token).decide(r.Context(), query, []Check{check})
 	switch {
 	case ErrorCode(err) == CodeUnauthenticated:
 		return nil, http.StatusUnauthorized, err
@@ -102,10 +134,8 @@ func (g guard) authorize(r *http.Request) (*Identity, int, error) {
 		return nil, http.StatusServiceUnavailable, errNoUser
 	case answer.CanAll[0]:
 		return answer.Me, http.StatusOK, nil
-	case token == "":
-		return nil, http.StatusUnauthorized, nil
 	}
-	return nil, http.StatusForbidden, nil
+	return nil, denial, nil
 }
 
 func refuse(w http.ResponseWriter, r *http.Request, status int, err error) {
