@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"net/url"
 	"strings"
@@ -20,12 +21,11 @@ const forwardAuthPrefix = "/forward-auth/"
 
 func routeForwardAuth(mux *http.ServeMux, service *signin.Service) {
 	answer := func(w http.ResponseWriter, r *http.Request) {
-		question, ok := questionOf(r.URL)
+		question, err := questionOf(r)
 		switch {
-		case !ok:
+		case err != nil:
 			// A proxy takes any 2xx for a yes, so a mistyped path must not reach a page.
-			http.Error(w, "ask /forward-auth/TYPE/OBJECT/PERMISSION, such as /forward-auth/Page/reports/read",
-				http.StatusBadRequest)
+			http.Error(w, err.Error(), http.StatusBadRequest)
 		case isPreflight(r):
 			// Envoy would pass on the client's own headers of these names, since this answer has none to replace them.
 			w.Header().Set("X-Envoy-Auth-Headers-To-Remove",
@@ -39,26 +39,31 @@ func routeForwardAuth(mux *http.ServeMux, service *signin.Service) {
 	mux.HandleFunc(forwardAuthPrefix, answer)
 }
 
+var errNoQuestion = errors.New("ask /forward-auth/TYPE/OBJECT/PERMISSION, such as /forward-auth/Page/reports/read")
+
 // questionOf reads only what the proxy's operator wrote. Proxies pass on their client's headers and method, some its
-// query, and Envoy appends its path, so nothing in those may choose what is asked.
-func questionOf(address *url.URL) (access.Question, bool) {
-	text := strings.TrimPrefix(sentPath(address), forwardAuthPrefix)
+// query, and Envoy appends its path, so nothing in those may choose what is asked, unless the operator says so.
+func questionOf(r *http.Request) (question access.Question, err error) {
+	text := strings.TrimPrefix(sentPath(r.URL), forwardAuthPrefix)
 	// Caddy changes the percent-encoding of a path, and leaves that of a query alone.
-	if asked, isAsked := strings.CutPrefix(address.RawQuery, "ask="); text == "" && isAsked {
-		text = asked
+	if asked, isAsked := strings.CutPrefix(r.URL.RawQuery, "ask="); text == "" && isAsked {
+		if text, question.Resource, err = cutResource(asked, r.Header); err != nil {
+			return question, err
+		}
 	}
 	parts := strings.SplitN(text, "/", 4)
 	if len(parts) < 3 {
-		return access.Question{}, false
+		return question, errNoQuestion
 	}
 	for i, part := range parts[:3] {
 		decoded, err := url.PathUnescape(part)
 		if err != nil || decoded == "" {
-			return access.Question{}, false
+			return question, errNoQuestion
 		}
 		parts[i] = decoded
 	}
-	return access.Question{ObjectType: parts[0], Object: parts[1], Permission: parts[2]}, true
+	question.ObjectType, question.Object, question.Permission = parts[0], parts[1], parts[2]
+	return question, nil
 }
 
 // sentPath is the path as it came.

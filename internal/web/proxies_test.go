@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -40,6 +41,12 @@ type guarded struct {
 
 // eachProxy guards the page with that percent-encoded code.
 func eachProxy(t *testing.T, object string, test func(t *testing.T, r *guarded)) {
+	eachProxyWith(t, func(t *testing.T, language string) string {
+		return strings.ReplaceAll(documented(t, language, 0), "/reports/", "/"+object+"/")
+	}, test)
+}
+
+func eachProxyWith(t *testing.T, setUp func(t *testing.T, language string) string, test func(t *testing.T, r *guarded)) {
 	for _, proxy := range proxies {
 		t.Run(proxy.program, func(t *testing.T) {
 			t.Parallel()
@@ -56,7 +63,7 @@ func eachProxy(t *testing.T, object string, test func(t *testing.T, r *guarded))
 			defer application.Close()
 			address := freeAddress(t)
 			example := strings.NewReplacer("127.0.0.1:8000", address, "127.0.0.1:3000", application.Listener.Addr().String(),
-				"127.0.0.1:8080", strings.TrimPrefix(r.URL, "http://"), "/reports/", "/"+object+"/").Replace(documented(t, proxy.language))
+				"127.0.0.1:8080", strings.TrimPrefix(r.URL, "http://")).Replace(setUp(t, proxy.language))
 			runProxy(t, program, proxy.args, strings.Replace(proxy.frame, "EXAMPLE", example, 1), address)
 			r.front = "http://" + address
 			test(t, r)
@@ -165,13 +172,58 @@ func TestTheDocumentedProxiesPassOnlyPreflights(t *testing.T) {
 	})
 }
 
-func documented(t *testing.T, language string) string {
+// forDocuments puts the docs' block for resources in the place of the one that starts with the same line.
+func forDocuments(t *testing.T, language string) string {
+	block := documented(t, language, 1)
+	lines := slices.Collect(strings.Lines(block))
+	before, rest, started := strings.Cut(documented(t, language, 0), lines[0])
+	_, after, ended := strings.Cut(rest, "\n"+lines[len(lines)-1])
+	if !started || !ended {
+		t.Fatalf("the set-up has no place for %s", block)
+	}
+	return before + block + after
+}
+
+func TestTheDocumentedProxiesGuardEachDocument(t *testing.T) {
+	t.Parallel()
+	eachProxyWith(t, forDocuments, func(t *testing.T, r *guarded) {
+		r.shareDocuments()
+		ann, bob := r.bearer("ann"), r.bearer("bob")
+		var allowed int64
+		for target, reader := range documentReaders {
+			for user, header := range map[string]http.Header{"ann": ann, "bob": bob} {
+				header.Set("X-Forwarded-Uri", "/documents/"+user)
+				// A proxy refuses some malformed targets itself.
+				if got := statusOfTarget(t, r.front, target, header); (got == 200) != (user == reader) || got != 200 && got != 400 && got != 403 {
+					t.Errorf("%s gave %s %d", target, user, got)
+				}
+			}
+			if reader != "" {
+				allowed++
+			}
+		}
+		expectStatus(t, 401, r.front+"/documents/ann", nil)
+		if r.reached.Load() != allowed {
+			t.Errorf("%d requests reached the application, want the %d that were allowed", r.reached.Load(), allowed)
+		}
+
+		for _, key := range annsKeys {
+			saw := expectStatus(t, 200, r.front+"/documents/"+url.PathEscape(key), ann).header.Get("Saw-Request")
+			if got, _ := url.PathUnescape(saw); got != "GET /documents/"+key {
+				t.Errorf("for the key %q the application saw %s", key, saw)
+			}
+		}
+	})
+}
+
+// documented gives the example of that language with that index.
+func documented(t *testing.T, language string, index int) string {
 	page, err := os.ReadFile("../../docs/forward-auth.md")
-	_, rest, found := strings.Cut(string(page), "```"+language+"\n")
-	if !found {
+	examples := strings.Split(string(page), "```"+language+"\n")[1:]
+	if index >= len(examples) {
 		t.Fatalf("the docs have no %s example: %v", language, err)
 	}
-	example, _, _ := strings.Cut(rest, "```")
+	example, _, _ := strings.Cut(examples[index], "```")
 	return example
 }
 
