@@ -119,7 +119,9 @@ func (c Client) changeShare(ctx context.Context, mutation string, share Share) e
 	if err := cmp.Or(share.Resource.validate(), validateTexts(names...)); err != nil {
 		return err
 	}
-	variables := map[string]any{"ref": share.Resource, "role": orNull(share.Role), "users": share.Users, "groups": share.Groups}
+	variables := map[string]any{
+		"ref": share.Resource, "role": orNull(share.Role), "users": share.Users, "groups": share.Groups,
+	}
 	if !share.ExpiresAt.IsZero() {
 		variables["until"] = share.ExpiresAt
 	}

@@ -180,10 +180,17 @@ func TestRequireOnAResource(t *testing.T) {
 	mux.Handle("/documents/{key}", show)
 	mux.Handle("/mistyped/{id}", show)
 	for _, c := range [][3]string{
-		{"bob", "/documents/42", "bob of default"}, {"bea", "/documents/42", "bea of birch"}, {"cy", "/documents/42", "Forbidden"},
-		{"cy", "/documents/a%2F%EF%BF%BD", "cy of default"}, {"cy", "/documents/a%2F%FF", "Forbidden"},
-		{"eve", "/documents/42", "eve of default"}, {"eve", "/documents/43", "Forbidden"}, {"eve", "/documents/42%00", "Forbidden"},
-		{"eve", "/mistyped/42", "Forbidden"}, {"", "/mistyped/42", "Unauthorized"}, {"", "/documents/42", "Unauthorized"},
+		{"bob", "/documents/42", "bob of default"},
+		{"bea", "/documents/42", "bea of birch"},
+		{"cy", "/documents/42", "Forbidden"},
+		{"cy", "/documents/a%2F%EF%BF%BD", "cy of default"},
+		{"cy", "/documents/a%2F%FF", "Forbidden"},
+		{"eve", "/documents/42", "eve of default"},
+		{"eve", "/documents/43", "Forbidden"},
+		{"eve", "/documents/42%00", "Forbidden"},
+		{"eve", "/mistyped/42", "Forbidden"},
+		{"", "/mistyped/42", "Unauthorized"},
+		{"", "/documents/42", "Unauthorized"},
 	} {
 		request, response := httptest.NewRequest(http.MethodGet, c[1], nil), httptest.NewRecorder()
 		if c[0] != "" {
