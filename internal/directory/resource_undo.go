@@ -53,9 +53,5 @@ func (tx *Tx) undoShare(share, wanted *access.Link) error {
 	if tx.Model().Stored(access.KeyOf(share)) == nil {
 		return nil
 	}
-	s, err := tx.sharingByID(share.To)
-	if err != nil {
-		return err
-	}
-	return s.unshare(access.Ref(share.RoleID.String()), shareesOf(share))
+	return tx.RemoveShare(share)
 }

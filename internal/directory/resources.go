@@ -84,6 +84,9 @@ type placer struct {
 	// creates is set when the caller becomes the creator of what is new.
 	creates bool
 	moved   []int
+	// refused, if set, is told of errors, and the placer goes on. failed holds what it has left out.
+	refused func(i int, err error)
+	failed  map[ResourceName]bool
 }
 
 func newPlacer(tx *Tx, a *resourceAuthority, placements []Placement, creates bool) *placer {
@@ -93,7 +96,7 @@ func newPlacer(tx *Tx, a *resourceAuthority, placements []Placement, creates boo
 func (p *placer) placeAll() (failed int, _ error) {
 	m := p.tx.Model()
 	for i, placement := range p.placements {
-		if err := p.check(placement); err != nil {
+		if err := p.check(placement); err != nil && !p.goesOnAfter(i, err) {
 			return i, err
 		}
 		if _, twice := p.listed[placement.ResourceName]; twice {
@@ -108,7 +111,11 @@ func (p *placer) placeAll() (failed int, _ error) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(depths[a], depths[b]) })
 	for _, i := range order {
-		if err := p.place(i); err != nil {
+		if p.leavesOut(p.placements[i]) {
+			continue
+		}
+		// What is too deep or in a cycle comes last, and explaining each of those would take quadratic time.
+		if err := p.place(i); err != nil && (depths[i] > access.MaxNesting || !p.goesOnAfter(i, err)) {
 			return i, err
 		}
 	}
@@ -118,6 +125,22 @@ func (p *placer) placeAll() (failed int, _ error) {
 		}
 	}
 	return 0, nil
+}
+
+func (p *placer) goesOnAfter(i int, err error) bool {
+	if p.refused != nil {
+		p.refused(i, err)
+		p.failed[p.placements[i].ResourceName] = true
+	}
+	return p.refused != nil
+}
+
+// leavesOut is true for a placement that has been refused, and for those under it.
+func (p *placer) leavesOut(placement Placement) bool {
+	if placement.Parent != nil && p.failed[*placement.Parent] {
+		p.failed[placement.ResourceName] = true
+	}
+	return p.failed[placement.ResourceName]
 }
 
 func tooDeep(m *access.Model, name ResourceName) error {

@@ -82,6 +82,15 @@ func (tx *Tx) PutShare(share *access.Link) error {
 	return s.share(access.Ref(share.RoleID.String()), shareesOf(share), share.ExpiresAt)
 }
 
+// RemoveShare is Unshare for one share whose records are known.
+func (tx *Tx) RemoveShare(share *access.Link) error {
+	s, err := tx.sharingByID(share.To)
+	if err != nil {
+		return err
+	}
+	return s.unshare(access.Ref(share.RoleID.String()), shareesOf(share))
+}
+
 func (tx *Tx) sharingByID(id access.ID) (*sharing, error) {
 	a, err := tx.resourceAuthority()
 	if err != nil {
