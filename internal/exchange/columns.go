@@ -44,6 +44,15 @@ const (
 	colMemberOf          column = "member_of"
 	colAllowed           column = "allowed"
 
+	colBuiltIn          column = "built_in"
+	colOwnRecordsOnly   column = "own_records_only"
+	colHasResources     column = "has_resources"
+	colCreatorRole      column = "creator_role"
+	colResourceKey      column = "resource_key"
+	colParentKey        column = "parent_key"
+	colParentObject     column = "parent_object"
+	colParentObjectType column = "parent_object_type"
+
 	colRead       column = "read"
 	colWrite      column = "write"
 	colCreate     column = "create"
@@ -90,6 +99,9 @@ var limitingColumns = []column{
 	colLocked, colActive, colArchived, colStatus, colValidFrom, colValidTo, colExpiresAt, colAllowed, colRemoved,
 }
 
+// laterColumns are missing from the exports of the first release.
+var laterColumns = []column{colBuiltIn, colOwnRecordsOnly, colHasResources, colCreatorRole}
+
 // synonyms are other headings of a column, without case or spacing. Of two in one file, the earlier one is read.
 var synonyms = map[column]string{
 	colUser:         "usercode username login loginname samaccountname userprincipalname upn signinname member memberemail userid uid",
@@ -130,6 +142,7 @@ var synonyms = map[column]string{
 	colAction:         "actionkey",
 	colDescription:    "desc",
 	colGrantableRoles: "grantable",
+	colParentKey:      "parent parentresource parentresourcekey",
 }
 
 func flagHeadings(flag column) string {
@@ -166,7 +179,9 @@ type layout struct {
 func (l *layout) grants() bool { return l == aclLayout || l == overridesLayout }
 
 // links reports whether each row joins two records.
-func (l *layout) links() bool { return len(l.required) == 2 }
+func (l *layout) links() bool { return len(l.required) == 2 && l.kind == "" || l == sharesLayout }
+
+func (l *layout) namesResources() bool { return l == resourcesLayout || l == sharesLayout }
 
 func (l *layout) exported() []column { return slices.Concat(l.required, l.optional) }
 
@@ -193,7 +208,9 @@ var (
 	}
 	rolesLayout = &layout{
 		name: "roles", kind: access.KindRole, page: access.RolePage, required: []column{colRole},
-		optional: []column{colDescription, colOrganization, colShared, colGrantableRoles, colWithGroup},
+		optional: []column{
+			colDescription, colOrganization, colShared, colGrantableRoles, colWithGroup, colOwnRecordsOnly, colBuiltIn,
+		},
 	}
 	groupsLayout = &layout{
 		name: "groups", kind: access.KindGroup, page: access.GroupPage, required: []column{colGroup},
@@ -208,7 +225,7 @@ var (
 		name: "objects", kind: access.KindObject, page: access.ObjectTypePage, required: []column{colObject},
 		optional: []column{
 			colObjectType, colDescription, colClassName, colParent, colActions,
-			colOrganization, colObjectKey, colStatus,
+			colOrganization, colObjectKey, colStatus, colHasResources, colCreatorRole,
 		},
 		renamed: map[string]column{"type": colObjectType},
 	}
@@ -250,12 +267,24 @@ var (
 		name: "overrides", page: access.EntryPage, required: []column{colUser, colObject}, optional: grantColumns,
 		importOnly: []column{colOrganization, colRemoved, colAllowed}, renamed: grantHeadings,
 	}
+	resourcesLayout = &layout{
+		name: "resources", kind: access.KindResource, page: access.ObjectTypePage,
+		required: []column{colObject, colResourceKey},
+		optional: []column{colObjectType, colOrganization, colName, colParentKey, colParentObject, colParentObjectType},
+		renamed:  map[string]column{"resourcename": colName},
+	}
+	sharesLayout = &layout{
+		name: "shares", page: access.EntryPage, required: []column{colObject, colResourceKey, colRole},
+		optional:   []column{colUser, colGroup, colExpiresAt, colObjectType, colOrganization},
+		importOnly: []column{colRemoved},
+	}
 )
 
 var ownLayouts = []*layout{
 	organizationsLayout, userTypesLayout, usersLayout, rolesLayout, groupsLayout,
 	objectTypesLayout, objectsLayout, labelsLayout,
 	userRolesLayout, membersLayout, groupRolesLayout, subgroupsLayout, aclLayout, overridesLayout,
+	resourcesLayout, sharesLayout,
 }
 
 var layouts = append(slices.Clip(ownLayouts), odooLayout)

@@ -32,7 +32,16 @@ func Export(ctx context.Context, d *directory.Directory, caller directory.Caller
 	return files, nil
 }
 
-// exporters refuses a caller who cannot read every table, since a part would be taken for the whole.
+// mayExport refuses a caller who cannot read every table, since a part would be taken for the whole.
+func mayExport(view *directory.View) error {
+	for _, l := range ownLayouts {
+		if err := view.Need(l.page, access.Read); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func exporters(
 	ctx context.Context, d *directory.Directory, caller directory.Caller,
 ) (actual, baseline exporter, err error) {
@@ -40,10 +49,8 @@ func exporters(
 	if err != nil {
 		return actual, baseline, err
 	}
-	for _, l := range ownLayouts {
-		if err := view.Need(l.page, access.Read); err != nil {
-			return actual, baseline, err
-		}
+	if err := mayExport(view); err != nil {
+		return actual, baseline, err
 	}
 	actual = exporter{view.Model(), view.Scope(), view.Now(), namesInScope(view)}
 	baseline = exporter{access.NewModel(), access.Everywhere, view.Now(), actual.names}
@@ -97,14 +104,18 @@ func tableRows[T any](l *layout, actual, baseline exporter, keep func(cells []st
 	out.cells = make([]string, len(out.columns))
 	var identifying []int
 	for i, c := range out.columns {
-		if i < len(l.required) || c == colObjectType || c == colOrganization {
+		if i < len(l.required) || c == colObjectType || c == colOrganization || c == colUser || c == colGroup {
 			identifying = append(identifying, i)
 		}
 	}
 	key := func() string {
 		var key strings.Builder
 		for _, i := range identifying {
-			key.WriteString(access.Fold(out.cells[i]))
+			if out.columns[i] == colResourceKey {
+				key.WriteString(out.cells[i])
+			} else {
+				key.WriteString(access.Fold(out.cells[i]))
+			}
 			key.WriteString(keySeparator)
 		}
 		return key.String()
@@ -213,6 +224,7 @@ func (e exporter) rows(l *layout, out *line, emit func()) {
 			slices.Sort(grantable)
 			out.set(colGrantableRoles, sheet.JoinList(grantable))
 			out.set(colWithGroup, strconv.FormatBool(e.model.RoleGroup(r.ID) != nil))
+			out.set(colBuiltIn, strconv.FormatBool(r.BuiltIn))
 		})
 	case groupsLayout:
 		entityRows(e, out, emit, groupFields, nil)
@@ -223,12 +235,17 @@ func (e exporter) rows(l *layout, out *line, emit func()) {
 			out.set(colObjectType, e.keyOf(access.KindObjectType, o.ObjectTypeID))
 			out.set(colParent, e.keyOf(access.KindObject, o.ParentID))
 			out.set(colActions, sheet.JoinList(actionKeys(o)))
+			out.set(colCreatorRole, e.keyOf(access.KindRole, o.CreatorRoleID))
 			if e.names.isShadowed(e.model, o) {
 				out.cells[slices.Index(out.columns, colOrganization)] = sheet.None
 			}
 		})
 	case labelsLayout:
 		e.labelRows(out, emit)
+	case resourcesLayout:
+		e.resourceRows(out, emit)
+	case sharesLayout:
+		e.shareRows(out, emit)
 	default:
 		e.linkRows(linkTableOf(l), out, emit)
 	}

@@ -17,7 +17,7 @@ const (
 	maxImpactTimeLocked = 5 * time.Second
 )
 
-// ExportImpact writes a CSV file with a row for each user and object that differs.
+// ExportImpact writes a CSV file with a row for each change of an impact.
 func ExportImpact(ctx context.Context, impact *access.Impact) (File, error) {
 	tooLarge := func(limit string, args ...any) error {
 		return access.Errorf(access.LimitExceeded,
@@ -27,11 +27,14 @@ func ExportImpact(ctx context.Context, impact *access.Impact) (File, error) {
 		return File{}, tooLarge("have %d rows, and the most is %d", rows, maxImpactRows)
 	}
 	var writer sheet.Writer
-	content := []byte(writer.Line([]string{"user", "object_type", "object", "gained", "lost"}))
+	content := []byte(writer.Line([]string{
+		"user", "object_type", "object", "gained", "lost", "resource", "resource_object",
+	}))
 	started, locked := time.Now(), directory.HoldsWriteLock(ctx)
 	for change := range impact.ChangesAfter("") {
 		cells := []string{
 			change.User, change.ObjectType, change.Object, sheet.JoinList(change.Gained), sheet.JoinList(change.Lost),
+			string(change.Resource), string(change.ResourceObject),
 		}
 		for i, cell := range cells {
 			cells[i] = sheet.Escape(cell)

@@ -20,7 +20,9 @@ const (
 	notImported = " (not imported)"
 	// rolesPerSheet stays below the 1,024 columns of older spreadsheet programs.
 	rolesPerSheet = 1000
-	mark          = "X"
+	// rowsPerSheet stays below Excel's 1,048,576.
+	rowsPerSheet = 1_000_000
+	mark         = "X"
 	// stampFormat ends the caption of a matrix.
 	stampFormat = " Exported %s, at revision %d."
 )
@@ -79,14 +81,28 @@ func (e exporter) worksheets(baseline exporter) func(yield func(sheet.Worksheet)
 			if l == aclLayout || l == userRolesLayout {
 				continue
 			}
-			rows := tableRows(l, e, baseline, slices.Clone[[]string])
-			if !yield(sheet.Worksheet{
-				Name: l.name, Headings: headingsOf(l.exported()), Labels: 1, Rows: slices.Values(rows),
-			}) {
-				return
+			for _, worksheet := range listSheets(l, tableRows(l, e, baseline, slices.Clone[[]string]), rowsPerSheet) {
+				if !yield(worksheet) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// listSheets continues a table on further sheets. An empty one still has its header.
+func listSheets(l *layout, rows [][]string, perSheet int) (sheets []sheet.Worksheet) {
+	for start := 0; start < max(len(rows), 1); start += perSheet {
+		name := l.name
+		if start > 0 {
+			name += fmt.Sprint(" ", len(sheets)+1)
+		}
+		sheets = append(sheets, sheet.Worksheet{
+			Name: name, Headings: headingsOf(l.exported()), Labels: 1,
+			Rows: slices.Values(rows[start:min(start+perSheet, len(rows))]),
+		})
+	}
+	return sheets
 }
 
 // sortedByOwner puts the shared records first, and keeps each organization's together.

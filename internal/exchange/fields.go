@@ -54,6 +54,7 @@ var userFields = fields[*access.User]{
 
 var roleFields = fields[*access.Role]{
 	{colDescription, func(r *access.Role) any { return &r.Description }},
+	{colOwnRecordsOnly, func(r *access.Role) any { return &r.OwnRecordsOnly }},
 }
 
 var groupFields = fields[*access.Group]{
@@ -70,6 +71,11 @@ var objectFields = fields[*access.Object]{
 	{colClassName, func(o *access.Object) any { return &o.ClassName }},
 	{colObjectKey, func(o *access.Object) any { return &o.ObjectKey }},
 	{colStatus, func(o *access.Object) any { return (*string)(&o.Status) }},
+	{colHasResources, func(o *access.Object) any { return &o.HasResources }},
+}
+
+var resourceFields = fields[*access.Resource]{
+	{colName, func(r *access.Resource) any { return &r.Name }},
 }
 
 var grantFields = fields[*access.Grant]{

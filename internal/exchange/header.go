@@ -148,26 +148,35 @@ func (h *header) understood() int { return h.countRead(func(int) bool { return t
 
 func (h *header) compare(other *header) int {
 	chosen := func(h *header) int { return h.countRead(func(i int) bool { return h.headings[i].chosen }) }
-	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(),
-		len(h.layout.required)-len(other.layout.required))
+	return cmp.Or(chosen(h)-chosen(other), h.understood()-other.understood(), h.layout.weight()-other.layout.weight())
+}
+
+// weight decides between layouts that explain as many headings. Those of resources must explain more,
+// or they would take over files that have always been read as another table.
+func (l *layout) weight() int {
+	if l.namesResources() {
+		return len(l.required) - len(sharesLayout.required)
+	}
+	return len(l.required)
 }
 
 // isOwn reports whether the table was written for Rolegraph:
 // with our names for the columns as export spells them, or with all that it writes.
 func (h *header) isOwn() bool {
 	spelled, named := 0, 0
+	always := slices.DeleteFunc(h.layout.exported(), func(c column) bool { return slices.Contains(laterColumns, c) })
 	for i, heading := range h.headings {
 		if c := h.columnAt(i); !heading.chosen && c != "" {
 			if heading.text == string(c) ||
 				c == colActions && (heading.text == "action" || heading.text == "permission") {
 				spelled++
 			}
-			if heading.word == normalizeHeading(string(c)) && slices.Contains(h.layout.exported(), c) {
+			if heading.word == normalizeHeading(string(c)) && slices.Contains(always, c) {
 				named++
 			}
 		}
 	}
-	return !h.keyedByEmail() && (spelled == len(h.headings) || named == len(h.layout.exported()))
+	return !h.keyedByEmail() && (spelled == len(h.headings) || named == len(always))
 }
 
 // saysWhatIsAllowed is about a table of entries or overrides.
@@ -198,6 +207,11 @@ func fit(l *layout, row int, headings []heading) *header {
 		h.positions[colUser] = h.positions[colEmail]
 	}
 	if slices.ContainsFunc(l.required, func(c column) bool { return !h.has(c) }) {
+		return nil
+	}
+	// In "Resource, Resource key" both are about an object.
+	if l.namesResources() && h.of(colObject).word == "resource" ||
+		l == sharesLayout && !h.has(colUser) && !h.has(colGroup) {
 		return nil
 	}
 	// "User, Name, Application" is a list of users, with or without a Level.

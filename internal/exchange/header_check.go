@@ -210,6 +210,11 @@ func (hc *headerCheck) checkUnreadHeading(i int) {
 	if h.word == "scope" && hc.has(colRoles) {
 		w.restriction = narrows
 	}
+	// What is meant for one resource must not be given on all.
+	if hc.layout.grants() && h.text == string(colResourceKey) ||
+		!hc.layout.grants() && h.word == "resourcekey" && (hc.has(colRole) || hc.has(colRoles)) {
+		w.restriction = whenFilled
+	}
 	if strings.HasSuffix(h.word, "lockouttime") && hc.has(colLocked) {
 		w.restriction = unrelated // It stays set after the lockout has ended.
 	}

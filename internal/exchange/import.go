@@ -176,8 +176,12 @@ type importer struct {
 	// linkRequests are the links that the files ask for, which wait until their ends exist.
 	linkRequests  map[*linkTable][]linkRequest
 	grantingRoles []grantingRole
-	// afterUsers and afterLinks are steps that the rules allow only then.
-	afterUsers, afterLinks []func()
+	// afterUsers, afterEntries and afterLinks are steps that the rules allow only then.
+	afterUsers, afterEntries, afterLinks []func()
+	// exports is set for a caller who could export the resources and shares of their scope, and so may know them.
+	exports bool
+	// unplaced holds the resources of the files, if one of them was refused.
+	unplaced map[directory.ResourceName]bool
 
 	// listed counts the links that lists add to the rows.
 	rows, listed, done int
@@ -193,7 +197,7 @@ func newImporter(
 		problems: found, ctx: ctx, tx: tx, config: config, options: options,
 		before: tx.View().Model(), model: tx.Model(),
 		tables: map[*layout][]*table{}, counts: map[*layout]*Count{},
-		linkRequests: map[*linkTable][]linkRequest{}, names: newNames(),
+		linkRequests: map[*linkTable][]linkRequest{}, names: newNames(), exports: mayExport(tx.View()) == nil,
 	}
 	for _, l := range countedLayouts {
 		im.counts[l] = &Count{}
@@ -221,11 +225,13 @@ func (im *importer) run() error {
 		func() { groups = im.importGroups() },
 		func() { users = im.importUsers() },
 		func() { runAll(im.afterUsers) },
-		im.readImplyingLinks, im.importLabels, links(entryLinks), im.importGrantableRoles, links(groupRoleLinks),
+		im.readImplyingLinks, im.importLabels, links(entryLinks), im.importGrantableRoles,
+		func() { runAll(im.afterEntries) },
+		links(groupRoleLinks),
 		func() { im.requestParentLinks(groups) },
 		links(subgroupLinks),
 		func() { im.requestListedLinks(users) },
-		links(memberLinks), links(userRoleLinks), links(overrideLinks),
+		links(memberLinks), links(userRoleLinks), links(overrideLinks), im.importResources, im.importShares,
 		func() { runAll(im.afterLinks) },
 		func() { im.warnOfUnadministered(users) },
 	} {

@@ -73,7 +73,7 @@ func localeKey(locale string) string { return fold(strings.ReplaceAll(locale, "_
 func (im *importer) importLabels() {
 	records := im.records(labelsLayout, func(r row) string {
 		return strings.Join([]string{
-			fold(objectTypeIn(r)), fold(r.text(colOrganization)), fold(r.text(colObject)),
+			fold(r.ref(colObject).objectType().key), fold(r.text(colOrganization)), fold(r.text(colObject)),
 			fold(r.text(colAction)), localeKey(r.text(colLocale)),
 		}, keySeparator)
 	})

@@ -41,7 +41,8 @@ func linkTableOf(l *layout) *linkTable {
 	panic("exchange: no kind of link is tied to the table " + l.name)
 }
 
-type ends struct{ from, to access.ID }
+// ends identify a link of some kind. Only a share has a role.
+type ends struct{ from, to, role access.ID }
 
 // A linkRequest is what a row says about one link.
 type linkRequest struct {
@@ -172,7 +173,7 @@ func (im *importer) merged(links *linkTable) []linkRequest {
 	all := im.linkRequests[links]
 	delete(im.linkRequests, links)
 	slices.SortFunc(all, func(a, b linkRequest) int {
-		if order := cmp.Or(a.from.Compare(b.from), a.to.Compare(b.to)); order != 0 {
+		if order := cmp.Or(a.from.Compare(b.from), a.to.Compare(b.to), a.role.Compare(b.role)); order != 0 {
 			return order
 		}
 		return a.row.compare(b.row)
@@ -222,22 +223,41 @@ func (im *importer) applyLinkRequests(links *linkTable) {
 	all := im.merged(links)
 	for _, removals := range []bool{true, false} {
 		for i := range all {
-			req := &all[i]
-			if req.removed != removals || !im.advance(req.rowsOf(links)) {
-				continue
+			if all[i].removed == removals {
+				im.applyLinkRequest(links, &all[i])
 			}
-			apply, changes := im.applyLink, im.tx.ChangeCount()
-			if req.grant != nil {
-				apply = im.applyGrant
-			}
-			present, err := apply(links, req)
-			if err != nil {
-				im.refused(req.row.at(links.columnIn(req.row)), err)
-			}
-			im.count(links.layout, !present || im.before.Link(links.kind, req.from, req.to) != nil,
-				im.tx.ChangeCount() > changes)
 		}
 	}
+}
+
+func (im *importer) applyLinkRequest(links *linkTable, req *linkRequest) {
+	if !im.advance(req.rowsOf(links)) {
+		return
+	}
+	apply, changes := im.applyLink, im.tx.ChangeCount()
+	if req.grant != nil {
+		apply = im.applyGrant
+	} else if links.layout == sharesLayout {
+		apply = im.applyShare
+	}
+	present, err := apply(links, req)
+	if err != nil {
+		im.refused(req.row.at(links.columnIn(req.row)), err)
+	}
+	im.count(links.layout, !present || im.before.Stored(req.keyIn(links)) != nil, im.tx.ChangeCount() > changes)
+}
+
+func (e ends) keyIn(links *linkTable) access.RecordKey {
+	return access.RecordKey{Kind: links.kind, First: e.from, Second: e.to, Role: e.role}
+}
+
+// hasEnded also warns of it.
+func (im *importer) hasEnded(req *linkRequest) bool {
+	ended := !req.removed && req.expiresAt.Passed(im.tx.View().Now())
+	if ended {
+		im.warn(req.row.at(colExpiresAt), "%s has passed, so this gives nothing", req.expiresAt)
+	}
+	return ended
 }
 
 // columnIn is the column that holds the link's second end, which in the tables of users and groups is a list.
@@ -261,11 +281,7 @@ func (im *importer) applyLink(links *linkTable, req *linkRequest) (present bool,
 	}
 	now, stored := im.tx.View().Now(), im.model.Link(links.kind, req.from, req.to)
 	live := stored != nil && !stored.ExpiresAt.Passed(now)
-	ended := !req.removed && req.expiresAt.Passed(now)
-	if ended {
-		im.warn(req.row.at(colExpiresAt), "%s has passed, so this gives nothing", req.expiresAt)
-	}
-	switch {
+	switch ended := im.hasEnded(req); {
 	case req.removed && links == memberLinks, (req.removed || ended) && live:
 		return false, im.tx.Unlink(matrix, holder, target)
 	case req.removed || ended:

@@ -147,7 +147,7 @@ func (mi *matrixImport) requestMarkedLinks() {
 
 // newLinkRequest starts with an empty grant.
 func (mi *matrixImport) newLinkRequest(holder, target int32, to access.ID) linkRequest {
-	req := linkRequest{ends: ends{mi.holderIDs[holder], to}, row: row{mi.targets, int(target)}}
+	req := linkRequest{ends: ends{from: mi.holderIDs[holder], to: to}, row: row{mi.targets, int(target)}}
 	if mi.holdersDown {
 		req.row = row{mi.holders, int(holder)}
 	}

@@ -18,7 +18,7 @@ func (im *importer) importObjectTypes() {
 	})
 	for _, t := range im.tables[aclLayout] {
 		if slices.Contains(t.implies, colObjectType) && len(t.numbers) > 0 {
-			im.objectType(row{t, 0})
+			im.objectType(row{t, 0}.ref(colObject))
 		}
 	}
 }
@@ -60,8 +60,10 @@ func (im *importer) locateObject(r row) (ownedName, bool) {
 
 func (im *importer) importObjects() {
 	// Sorted, so that the spelling of a type that is created here does not depend on the order of the rows.
-	for _, rec := range im.records(objectsLayout, func(r row) string { return keySeparator + objectTypeIn(r) }) {
-		im.objectType(rec.rows[0].row)
+	for _, rec := range im.records(objectsLayout, func(r row) string {
+		return keySeparator + r.ref(colObject).objectType().key
+	}) {
+		im.objectType(rec.rows[0].ref(colObject))
 	}
 	for _, r := range im.rowsByOrganization(objectsLayout) {
 		if p, ok := im.locateObject(r.row); ok && r.cell(colOrganization) != "" {
@@ -118,7 +120,8 @@ func (im *importer) importObject(rec *record, p ownedName) {
 		id, _ := im.resolveIn(p.owner, access.KindObject, r.ref(c))
 		return nonZero(id)
 	}
-	save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner},
+	changes := im.tx.ChangeCount()
+	object := save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner},
 		store[*access.Object]{
 			fill: func(o *access.Object) {
 				objectFields.fill(im.problems, rec, o)
@@ -129,4 +132,30 @@ func (im *importer) importObject(rec *record, p ownedName) {
 			create: func(o *access.Object) (*access.Object, error) { return im.tx.CreateObject(*o) },
 			update: im.tx.UpdateObject,
 		})
+	if object != nil && rec.mentions(colCreatorRole) {
+		unchanged := existing != nil && im.tx.ChangeCount() == changes
+		im.afterEntries = append(im.afterEntries, func() { im.setCreatorRole(rec, object.ID, unchanged) })
+	}
+}
+
+// setCreatorRole waits for the roles and their entries, when the object has long been counted.
+func (im *importer) setCreatorRole(rec *record, id access.ID, countedUnchanged bool) {
+	object := im.model.Object(id)
+	role := object.CreatorRoleID
+	setFromRows(im.problems, rec, colCreatorRole, func(r row, c column) (access.ID, bool) {
+		if r.text(c) == "" {
+			return access.ID{}, r.cell(c) != ""
+		}
+		found, _ := im.resolveIn(object.OrganizationID, access.KindRole, r.ref(c))
+		return nonZero(found)
+	}, &role)
+	if role == object.CreatorRoleID {
+		return
+	}
+	if err := im.tx.UpdateObject(id, func(o *access.Object) { o.CreatorRoleID = role }); err != nil {
+		im.refused(rec.at(colCreatorRole), err)
+	} else if countedUnchanged {
+		im.counts[objectsLayout].Unchanged--
+		im.counts[objectsLayout].Updated++
+	}
 }

@@ -95,7 +95,9 @@ func (im *importer) stored(rec ownedRecord, kind access.Kind) (access.Entity, bo
 }
 
 func (im *importer) importRoles() {
-	for _, rec := range im.ownedRecords(access.KindRole) {
+	records := im.ownedRecords(access.KindRole)
+	im.settleResourceManagerRole(records)
+	for _, rec := range records {
 		if !im.advance(len(rec.rows)) {
 			return
 		}
@@ -123,6 +125,44 @@ func (im *importer) importRoles() {
 		}
 		if role != nil && rec.mentions(colGrantableRoles) {
 			im.grantingRoles = append(im.grantingRoles, grantingRole{rec.record, role})
+		}
+	}
+}
+
+// settleResourceManagerRole keeps the built-in role apart from one that had its code before it was built in.
+// Taking one for the other would give the holders of each the rights of both.
+func (im *importer) settleResourceManagerRole(records []ownedRecord) {
+	for _, rec := range records {
+		if !access.SameKey(rec.key(), access.GlobalResourceManagerRole) {
+			continue
+		}
+		n := access.Name{Kind: access.KindRole, Key: rec.key()}
+		there, _ := im.owned(n, access.ID{}).(*access.Role)
+		var builtIn bool
+		said := setFromRows(im.problems, rec.record, colBuiltIn, im.flag, &builtIn)
+		// An export without the column is older than the built-in role.
+		if t := rec.rows[0].table; !t.has(colBuiltIn) && t.has(colShared) && t.has(colWithGroup) {
+			said = true
+		}
+		var err error
+		switch at := rec.at(colRole); {
+		case there == nil || !im.before.Has(access.KindRole, there.ID):
+		case !rec.shared:
+			if said && there.BuiltIn && im.owned(n, rec.organization) == nil {
+				err = im.tx.YieldResourceManagerRole(true)
+			}
+		case !said && there.BuiltIn:
+			im.warn(at, "this is the built-in role, whose holders manage the resources of every organization; "+
+				"if another is meant, rename it")
+		case builtIn && !there.BuiltIn:
+			im.fail(at, "this is the built-in role, and the one with that code here is not; rename that, and restart")
+		case !builtIn && there.BuiltIn:
+			if err = im.tx.YieldResourceManagerRole(false); err == nil {
+				im.warn(at, "this role takes the place of the built-in one, which comes back at a start after it is renamed")
+			}
+		}
+		if err != nil {
+			im.refused(rec.at(colRole), err)
 		}
 	}
 }
@@ -173,11 +213,11 @@ func (im *importer) importGrantableRoles() {
 		}
 		for _, link := range im.model.LinksFrom(access.KindGrantableRole, g.role.ID) {
 			if _, stays := slices.BinarySearchFunc(wanted, link.To, access.ID.Compare); !stays {
-				im.requestLink(grantableLinks, linkRequest{ends: ends{link.From, link.To}, row: source, removed: true})
+				im.requestLink(grantableLinks, linkRequest{ends: ends{from: link.From, to: link.To}, row: source, removed: true})
 			}
 		}
 		for _, id := range wanted {
-			im.requestLink(grantableLinks, linkRequest{ends: ends{g.role.ID, id}, row: source})
+			im.requestLink(grantableLinks, linkRequest{ends: ends{from: g.role.ID, to: id}, row: source})
 		}
 	}
 	im.applyLinkRequests(grantableLinks)
@@ -236,7 +276,7 @@ func (im *importer) requestParentLinks(groups []ownedRecord) {
 		}
 		for _, r := range rec.rows {
 			for _, parent := range im.resolveListIn(group.Owner(), access.KindGroup, r.row, colMemberOf) {
-				im.requestLink(subgroupLinks, linkRequest{ends: ends{group.Head().ID, parent}, row: r.row})
+				im.requestLink(subgroupLinks, linkRequest{ends: ends{from: group.Head().ID, to: parent}, row: r.row})
 			}
 		}
 	}

@@ -262,10 +262,10 @@ func (im *importer) requestListedLinks(users []record) {
 		}
 		for _, r := range rec.rows {
 			for _, role := range im.resolveListIn(user.OrganizationID(), access.KindRole, r.row, colRoles) {
-				im.requestLink(userRoleLinks, linkRequest{ends: ends{user.ID(), role}, row: r.row})
+				im.requestLink(userRoleLinks, linkRequest{ends: ends{from: user.ID(), to: role}, row: r.row})
 			}
 			for _, group := range im.resolveListIn(user.OrganizationID(), access.KindGroup, r.row, colGroups) {
-				im.requestLink(memberLinks, linkRequest{ends: ends{user.ID(), group}, row: r.row})
+				im.requestLink(memberLinks, linkRequest{ends: ends{from: user.ID(), to: group}, row: r.row})
 			}
 		}
 	}

@@ -16,10 +16,12 @@ func TestEveryKindHasOneTable(t *testing.T) {
 			t.Errorf("the kind %s has %d layouts in ownLayouts, want 1", kind, len(tables))
 			continue
 		}
-		same(t, "the page that guards "+string(kind), directory.PageOf(kind), tables[0].page)
+		if slices.Contains(directory.PagedKinds, kind) {
+			same(t, "the page that guards "+string(kind), directory.PageOf(kind), tables[0].page)
+		}
 	}
 	for _, shape := range access.LinkShapes {
-		tables := slices.DeleteFunc(append(slices.Clone(linkTables), grantableLinks), func(links *linkTable) bool { return links.kind != shape.Kind })
+		tables := slices.DeleteFunc(append(slices.Concat(linkTables, shareLinks), grantableLinks), func(links *linkTable) bool { return links.kind != shape.Kind })
 		if len(tables) != 1 {
 			t.Errorf("the kind %s has %d entries in linkTables, want 1", shape.Kind, len(tables))
 			continue

@@ -212,10 +212,24 @@ func (im *importer) userType(r row, c column) (access.ID, bool) {
 	}))
 }
 
-func objectTypeIn(r row) string { return cmp.Or(r.text(colObjectType), access.PageType) }
+// objectType refers to the type of the object that ref names.
+func (ref reference) objectType() reference {
+	c := typeColumnOf(ref.column)
+	if ref.row.cell(c) == "" {
+		c = colObjectType
+	}
+	return reference{ref.row, c, cmp.Or(ref.row.text(c), access.PageType)}
+}
 
-func (im *importer) objectType(r row) access.ID {
-	ref := reference{r, colObjectType, objectTypeIn(r)}
+func typeColumnOf(object column) column {
+	if object == colParentObject {
+		return colParentObjectType
+	}
+	return colObjectType
+}
+
+func (im *importer) objectType(object reference) access.ID {
+	ref := object.objectType()
 	if found := im.model.ObjectTypeByName(ref.key); found != nil {
 		return found.ID
 	}

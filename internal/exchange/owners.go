@@ -81,7 +81,7 @@ func (im *importer) nameIn(ref reference, kind access.Kind) (access.Name, bool) 
 	if kind != access.KindObject {
 		return n, true
 	}
-	n.ObjectType = im.objectType(ref.row)
+	n.ObjectType = im.objectType(ref)
 	return n, !n.ObjectType.IsZero()
 }
 
@@ -132,7 +132,9 @@ func (im *importer) createIn(organization access.ID, n access.Name, ref referenc
 		}), organization
 	case access.KindObject:
 		return im.createOrReport(ref, n.Kind, func(key string) (access.Entity, error) {
-			return im.tx.CreateObject(access.Object{ObjectTypeID: n.ObjectType, Code: key})
+			return im.tx.CreateObject(access.Object{
+				ObjectTypeID: n.ObjectType, Code: key, HasResources: ref.row.table.layout.namesResources(),
+			})
 		}), owner
 	}
 	panic(fmt.Sprintf("exchange: cannot create a missing record of the kind %q", n.Kind))
@@ -146,8 +148,8 @@ func (im *importer) failOtherType(ref reference, organization access.ID) bool {
 	for other := range access.All[*access.ObjectType](im.model) {
 		if im.model.Named(access.Name{Kind: access.KindObject, ObjectType: other.ID, Key: ref.key},
 			organization) != nil {
-			im.fail(ref.row.at(ref.column), "the object %s is of the type %s, not %s; say so in the column object_type",
-				sheet.Quote(ref.key), other.Name, objectTypeIn(ref.row))
+			im.fail(ref.row.at(ref.column), "the object %s is of the type %s, not %s; say so in the column %s",
+				sheet.Quote(ref.key), other.Name, ref.objectType().key, typeColumnOf(ref.column))
 			return true
 		}
 	}

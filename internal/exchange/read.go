@@ -139,7 +139,7 @@ func (rd *reader) readSheet(file, name string, s sheet.Sheet) (reason string, er
 	choices := rd.choices.forSheet(file, name)
 	rd.profiles = map[[2]int]profile{}
 	h, rows := findHeader(s.Readings, choices)
-	if h == nil || !h.complete() || !h.isOwn() {
+	if h == nil || !h.layout.namesResources() && (!h.complete() || !h.isOwn()) {
 		if shape := rd.findMatrix(name, s, h, choices); shape != nil && noteSheets.MatchString(s.Name) && !shape.own {
 			return "its name says that it holds notes or conflicts, and no access; rename it to have it read", nil
 		} else if shape != nil {

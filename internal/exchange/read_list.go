@@ -284,6 +284,9 @@ func (lr *listReader) addGroup(at place) {
 		lr.ofGroups[l].add(at.row, append(cells, lr.cell(colOrganization), removed)...)
 	}
 	switch group := lr.cell(colUser); {
+	case lr.layout == sharesLayout:
+		lr.fail(at, "%s is a group; write it in a column group", sheet.Quote(group))
+		return
 	case lr.layout == overridesLayout, lr.matrix != nil, lr.cell(colRoles) != "", lr.cell(colExpiresAt) != "",
 		lr.layout == usersLayout && lr.givesNoAccess():
 		lr.fail(at,

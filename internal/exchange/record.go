@@ -28,7 +28,12 @@ type record struct {
 // records gathers the rows of a layout in the order of their keys, so that the order in the files does not matter.
 // A row with an empty key has been reported, and is left out.
 func (im *importer) records(l *layout, key func(row) string) []record {
-	rows := im.keyed(l, key)
+	records := gather(l, im.keyed(l, key))
+	markLookalikes(records)
+	return records
+}
+
+func gather(l *layout, rows []keyedRow) []record {
 	slices.SortFunc(rows, func(a, b keyedRow) int {
 		if order := strings.Compare(a.key, b.key); order != 0 {
 			return order
@@ -42,7 +47,6 @@ func (im *importer) records(l *layout, key func(row) string) []record {
 		}
 		records = append(records, record{rows: rows[start:end]})
 	}
-	markLookalikes(records)
 	return records
 }
 

@@ -88,6 +88,7 @@ func restrictionOf(heading string, l *layout) restriction {
 	enables := enablingHeadings.MatchString(blockingHeadings.ReplaceAllString(phrase, " "))
 	switch {
 	case (l.grants() || l == userRolesLayout || l == groupRolesLayout) && narrowingHeadings.MatchString(phrase),
+		l == sharesLayout && narrowingHeadings.MatchString(phrase) && phrase != "resource name",
 		l.grants() && (phrase == "level" || alphanumeric(phrase) == "permlevel"):
 		return narrows
 	case otherSubjects.MatchString(phrase) && !strings.Contains(phrase, "account status"):

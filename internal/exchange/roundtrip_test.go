@@ -3,6 +3,7 @@ package exchange
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -45,9 +46,44 @@ func (b builder) instant(sign time.Duration) access.Instant {
 // any picks by key, because ids differ from run to run.
 func (b builder) any(kind access.Kind) access.ID {
 	m := b.tx.Model()
-	return pick(b.Rand, slices.SortedFunc(m.Entities(kind), func(x, y access.Entity) int {
-		return cmp.Compare(describe(m, kind, x.Head().ID), describe(m, kind, y.Head().ID))
-	})).Head().ID
+	return pick(b.Rand, inOrder(m, m.Entities(kind))).Head().ID
+}
+
+func inOrder[E access.Entity](m *access.Model, entities iter.Seq[E]) []E {
+	return slices.SortedFunc(entities, func(x, y E) int {
+		return cmp.Compare(describe(m, x.Kind(), x.Head().ID), describe(m, y.Kind(), y.Head().ID))
+	})
+}
+
+// resourceKeys differ where other keys would be the same, or are what a spreadsheet would convert.
+var resourceKeys = append([]string{"A", "007", "7", "1e5", "=x", "\u00e9cole", "_x0041_", "a (shared)", "Total", "2027-03-04"}, awkwardKeys...)
+
+// resourceStep creates, moves or shares a resource.
+func (b builder) resourceStep() error {
+	m := b.tx.Model()
+	objects := inOrder(m, access.Filter(access.All[*access.Object](m), func(o *access.Object) bool { return o.HasResources }))
+	if len(objects) == 0 {
+		return nil
+	}
+	nameOf := func(r *access.Resource) *directory.ResourceName {
+		return &directory.ResourceName{OrganizationID: r.OrganizationID, ObjectID: r.ObjectID, Key: r.ResourceKey}
+	}
+	object, resources := pick(b.Rand, objects), inOrder(m, access.All[*access.Resource](m))
+	placement := directory.Placement{Name: new(b.text()), SetsParent: true, ResourceName: directory.ResourceName{
+		OrganizationID: cmp.Or(object.OrganizationID, b.any(access.KindOrganization)), ObjectID: object.ID, Key: pick(b.Rand, resourceKeys),
+	}}
+	switch {
+	case len(resources) == 0 || b.rarely():
+	case b.coin():
+		kind := pick(b.Rand, shareLinks).kind
+		return b.tx.PutShare(&access.Link{
+			LinkKind: kind, From: b.any(kind.Shape().From), To: pick(b.Rand, resources).ID, RoleID: b.any(access.KindRole), ExpiresAt: b.instant(1),
+		})
+	default:
+		placement.Parent = nameOf(pick(b.Rand, resources))
+		placement.OrganizationID = placement.Parent.OrganizationID
+	}
+	return ignore(b.tx.PlaceResources([]directory.Placement{placement}))
 }
 
 func (b builder) maybe(kind access.Kind) access.ID {
@@ -73,6 +109,9 @@ func (b builder) editUser(u *access.User) {
 func (b builder) editObject(o *access.Object) {
 	o.Description, o.ClassName, o.ObjectKey, o.ParentID = b.text(), b.optional(), b.optional(), b.maybe(access.KindObject)
 	o.Status, o.Actions = pick(b.Rand, []access.ObjectStatus{access.StatusDraft, access.StatusValid, access.StatusInvalid}), nil
+	if o.HasResources = !o.BuiltIn && b.coin(); o.HasResources {
+		o.CreatorRoleID = b.maybe(access.KindRole)
+	}
 	for range b.IntN(4) {
 		labels := []access.Label{{Locale: "de", Text: b.key()}, {Locale: "en-GB", Text: cmp.Or(b.text(), "x")}}
 		o.Actions = append(o.Actions, access.Action{Key: b.key(), Labels: labels[:b.IntN(3)]})
@@ -129,7 +168,7 @@ func (b builder) step() error {
 		},
 		func() error { return tx.UpdateUser(b.any(user), b.editUser) },
 		func() error {
-			return ignore(tx.CreateRole(access.Role{Code: b.key(), Description: b.text(), OrganizationID: b.maybe(organization)}))
+			return ignore(tx.CreateRole(access.Role{Code: b.key(), Description: b.text(), OrganizationID: b.maybe(organization), OwnRecordsOnly: b.rarely()}))
 		},
 		func() error { return tx.UpdateRole(b.any(role), func(r *access.Role) { r.Description = b.text() }) },
 		func() error { return tx.SetRoleGroup(b.any(role), !b.rarely()) },
@@ -162,7 +201,7 @@ func randomWorld(t *testing.T, database string, seed uint64) site {
 	_, err := s.d.Write(t.Context(), s.caller, "test", false, func(tx *directory.Tx) error {
 		b := builder{rand.New(rand.NewPCG(seed, 2)), tx}
 		for range 20 + b.IntN(400) {
-			_ = b.step()
+			_, _ = b.step(), b.resourceStep()
 		}
 		keeper := tx.NewUser()
 		keeper.Code, keeper.Name = "keeper", "Keeper"
@@ -179,6 +218,9 @@ func describe(m *access.Model, kind access.Kind, id access.ID) string {
 	organization, _ := m.KeyAndOwner(access.KindOrganization, owner)
 	if object := m.Object(id); object != nil {
 		organization += "/" + m.ObjectType(object.ObjectTypeID).Name
+	}
+	if resource := m.Resource(id); resource != nil {
+		organization += "/" + describe(m, access.KindObject, resource.ObjectID)
 	}
 	return fmt.Sprintf("%s %q of %q", kind, key, organization)
 }
