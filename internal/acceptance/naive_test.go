@@ -15,9 +15,11 @@ import (
 type naiveWorld struct {
 	now    int64
 	tables map[string][]naiveRow
-	// answers and held remember what grants and roles have worked out, since a world's decisions never change.
-	answers map[naiveGrant]bool
-	held    map[[2]any]map[string]int
+	// The rest remembers what has been worked out, since a world's decisions never change.
+	answers        map[naiveGrant]bool
+	held           map[[2]any]map[string]int
+	shared         map[[2]any]map[naiveShare]naiveWay
+	allowedAtPlace map[[3]string][]string
 }
 
 // naiveGrant is a permission that is allowed, by the ids of the user and the object.
@@ -40,7 +42,7 @@ var naiveFlags = []string{"read", "write", "create", "delete", "administer"}
 func readNaiveWorld(t *testing.T, conn *sqlx.DB, now int64) *naiveWorld {
 	t.Helper()
 	world := &naiveWorld{now: now, tables: map[string][]naiveRow{}, held: map[[2]any]map[string]int{}}
-	for table := range strings.FieldsSeq("organizations user_types users roles user_groups object_types objects user_roles group_members group_roles subgroups grantable_roles acl_entries user_overrides") {
+	for table := range strings.FieldsSeq("organizations user_types users roles user_groups object_types objects user_roles group_members group_roles subgroups grantable_roles acl_entries user_overrides acl_resources user_shares group_shares") {
 		var err error
 		world.tables[table], err = readTable(conn, table)
 		if err != nil {
@@ -161,6 +163,10 @@ func naiveGrants(link naiveRow, permission string) bool {
 	return link.is("can_"+permission) || strings.Contains(link["actions"], `"`+permission+`"`)
 }
 
+func (w *naiveWorld) entryGrants(entry naiveRow, permission string, asOwner bool) bool {
+	return naiveGrants(entry, permission) && (asOwner || !w.row("roles", entry["role_id"]).is("own_records_only"))
+}
+
 // objectsNamed lists the user's organization's object with a code, or else the shared one, and for the supervisor the other organizations' too.
 func (w *naiveWorld) objectsNamed(user naiveRow, code string) []naiveRow {
 	var own, shared, others []naiveRow
@@ -180,16 +186,25 @@ func (w *naiveWorld) objectsNamed(user naiveRow, code string) []naiveRow {
 	return append(own, others...)
 }
 
-// check gives the reason, and for ROLE_GRANT each granting role's id with its distance.
-func (w *naiveWorld) check(user naiveRow, code, permission string, asOwner bool) (string, map[string]int) {
-	reason := "UNKNOWN_OBJECT"
+// objectWith finds the object that a check means, or says what is unknown.
+func (w *naiveWorld) objectWith(user naiveRow, code, permission string) (_ naiveRow, reason string) {
+	reason = "UNKNOWN_OBJECT"
 	for _, object := range w.objectsNamed(user, code) {
 		if slices.Contains(naivePermissions(object), permission) {
-			return w.decide(user, object, permission, asOwner)
+			return object, ""
 		}
 		reason = "UNKNOWN_PERMISSION"
 	}
-	return reason, nil
+	return nil, reason
+}
+
+// check gives the reason, and for ROLE_GRANT each granting role's id with its distance.
+func (w *naiveWorld) check(user naiveRow, code, permission string, asOwner bool) (string, map[string]int) {
+	object, unknown := w.objectWith(user, code, permission)
+	if object == nil {
+		return unknown, nil
+	}
+	return w.decide(user, object, permission, asOwner)
 }
 
 func (w *naiveWorld) disabled(user naiveRow) bool {
@@ -214,7 +229,7 @@ func (w *naiveWorld) decide(user, object naiveRow, permission string, asOwner bo
 	}
 	granting := map[string]int{}
 	for _, entry := range w.where("acl_entries", "object_id", object["id"]) {
-		if naiveGrants(entry, permission) {
+		if w.entryGrants(entry, permission, asOwner) {
 			if distance, held := w.roles(user, asOwner)[entry["role_id"]]; held {
 				granting[entry["role_id"]] = distance
 			}
@@ -291,7 +306,7 @@ func (w *naiveWorld) administered() (organizations []string) {
 }
 
 func (w *naiveWorld) expiredLinks() (count int) {
-	for _, link := range slices.Concat(w.tables["user_roles"], w.tables["group_members"]) {
+	for _, link := range slices.Concat(w.tables["user_roles"], w.tables["group_members"], w.tables["user_shares"], w.tables["group_shares"]) {
 		if link.instant("expires_at", w.now+1) <= w.now {
 			count++
 		}
@@ -299,21 +314,29 @@ func (w *naiveWorld) expiredLinks() (count int) {
 	return count
 }
 
-// naiveLinks gives the column and the table of each end of a link. The second must be shared, or owned like the first.
-var naiveLinks = map[string][4]string{
-	"user_roles":      {"user_id", "users", "role_id", "roles"},
-	"group_members":   {"user_id", "users", "group_id", "user_groups"},
-	"group_roles":     {"group_id", "user_groups", "role_id", "roles"},
-	"subgroups":       {"subgroup_id", "user_groups", "group_id", "user_groups"},
-	"grantable_roles": {"role_id", "roles", "grantable_role_id", "roles"},
-	"acl_entries":     {"role_id", "roles", "object_id", "objects"},
-	"user_overrides":  {"user_id", "users", "object_id", "objects"},
-	"objects":         {"id", "objects", "parent_id", "objects"},
+// naiveLinks gives a link's table, and the column and the table of each end. The second must be shared, or owned like the first.
+var naiveLinks = [][5]string{
+	{"user_roles", "user_id", "users", "role_id", "roles"},
+	{"group_members", "user_id", "users", "group_id", "user_groups"},
+	{"group_roles", "group_id", "user_groups", "role_id", "roles"},
+	{"subgroups", "subgroup_id", "user_groups", "group_id", "user_groups"},
+	{"grantable_roles", "role_id", "roles", "grantable_role_id", "roles"},
+	{"acl_entries", "role_id", "roles", "object_id", "objects"},
+	{"user_overrides", "user_id", "users", "object_id", "objects"},
+	{"objects", "id", "objects", "parent_id", "objects"},
+	{"objects", "id", "objects", "creator_role_id", "roles"},
+	{"acl_resources", "id", "acl_resources", "parent_id", "acl_resources"},
+	{"acl_resources", "id", "acl_resources", "object_id", "objects"},
+	{"user_shares", "resource_id", "acl_resources", "user_id", "users"},
+	{"user_shares", "resource_id", "acl_resources", "role_id", "roles"},
+	{"group_shares", "resource_id", "acl_resources", "group_id", "user_groups"},
+	{"group_shares", "resource_id", "acl_resources", "role_id", "roles"},
 }
 
 // crossings lists the links from one organization into another.
 func (w *naiveWorld) crossings() (found []string) {
-	for table, ends := range naiveLinks {
+	for _, shape := range naiveLinks {
+		table, ends := shape[0], shape[1:]
 		for _, link := range w.tables[table] {
 			if link[ends[2]] == "" {
 				continue

@@ -44,6 +44,7 @@ func (w *worldRun) expectState(what string, want worldState) {
 		gained, lost := naiveDifference(want.world, got.world, "")
 		w.t.Errorf("%s gained %q and lost %q", what, gained, lost)
 	}
+	w.same("the resources after "+what, want.world.sharing(true), got.world.sharing(true))
 	w.same("the export after "+what, want.files, got.files)
 }
 
@@ -70,6 +71,11 @@ func (w *worldRun) grow() {
 		`saveSubgroups(groupId: "outer", subgroupIds: ["inner"])`,
 		`saveUserGroupRoles(groupId: "outer", roleIds: ["analyst"])`,
 		`createUser(input: {code: "temp", name: "Temp"})`,
+		`createAclObject(input: {code: "shelf", organizationId: "spare", hasResources: true, creatorRoleId: "keeper"})`,
+		`createAclObject(input: {code: "Memo", hasResources: true, creatorRoleId: "analyst"})`,
+		`putResources(resources: [{organizationId: "spare", object: "shelf", key: "a"}, {organizationId: "spare", object: "File", key: "a", parent: {object: "shelf", key: "a"}}])`,
+		`share(ref: {organizationId: "spare", object: "shelf", key: "a"}, roleId: "keeper", groupIds: ["spare", "keeper", "inner"])`,
+		`share(ref: {object: "Folder", key: "a"}, roleId: "analyst", userIds: ["temp"], groupIds: ["inner"])`,
 		`addGroupMembers(groupId: "inner", userIds: ["temp"], expiresAt: "`+w.now.Add(time.Hour).Format(time.RFC3339)+`")`,
 	))
 	w.reread()
@@ -163,6 +169,7 @@ func (w *worldRun) compareAtomic(start worldState, calls []string, refusal acces
 	w.same("the dry run of "+query, reply.Data, dry.Data)
 	atomic := w.state()
 	w.same("the decisions after "+query, singly.world.allowed(), atomic.world.allowed())
+	w.same("the resources after "+query, singly.world.sharing(false), atomic.world.sharing(false))
 	w.same("the export after "+query, singly.files, atomic.files)
 	w.same("the revisions of "+query, min(steps, 1), atomic.revision-start.revision)
 	if w.compareImpact(query, reply, "impact", start.world, singly.world, "") {
@@ -184,6 +191,7 @@ func TestARevertRestoresTheStateOrIsRefusedForAReason(t *testing.T) {
 			w.admin.Do(revertOf(w.revision()))
 			w.expectSeen(deletion.mutation)
 		}
+		w.tryRevert("deleteResource", `deleteResource(ref: {organizationId: "twin", object: "Folder", key: "A"})`)
 		w.repeat(w.size(16, 30), func(step int) {
 			w.wait(time.Duration(g.IntN(3)) * 10 * time.Minute)
 			w.tryRevert("single", g.mutation())
@@ -195,7 +203,7 @@ func TestARevertRestoresTheStateOrIsRefusedForAReason(t *testing.T) {
 			}
 		})
 		apitest.ExpectOneState(w.t, w.server, follower)
-		w.expectSeen("single", "atomic", "revert with an impact", "older revision reverted", "older revision CONFLICT")
+		w.expectSeen("deleteResource", "single", "atomic", "revert with an impact", "older revision reverted", "older revision CONFLICT")
 	})
 }
 
@@ -209,7 +217,8 @@ func (w *worldRun) revert(revision int, what string, before, after *naiveWorld) 
 		return reply
 	case reply.Code() == access.LastAdmin && len(without(after.administered(), before.administered())) > 0:
 		// An organization that has got its first administrator must keep one.
-	case strings.Contains(reply.Body, nothingToUndo) && before.expiredLinks() > after.expiredLinks() && maps.Equal(before.grants(), after.grants()):
+	case strings.Contains(reply.Body, nothingToUndo) && before.expiredLinks() > after.expiredLinks() && maps.Equal(before.grants(), after.grants()) &&
+		slices.Equal(before.sharing(true), after.sharing(true)):
 	default:
 		w.t.Fatalf("%s\ncannot be reverted: %s", what, reply.Body)
 	}
@@ -242,7 +251,7 @@ func (w *worldRun) tryRevert(kind string, calls ...string) {
 var (
 	revisionInTheWay = regexp.MustCompile(`cannot be undone: revision (\d+) `)
 	// otherRefusals has the rules that the same step would break by hand.
-	otherRefusals = regexp.MustCompile(nothingToUndo + `|would make a cycle|guest cannot have a type that bypasses`)
+	otherRefusals = regexp.MustCompile(nothingToUndo + `|that are built in|would make a cycle|guest cannot have a type that bypasses`)
 )
 
 func (w *worldRun) revertAnOlderRevision() {

@@ -22,6 +22,7 @@ type moment struct {
 	user, object naiveRow
 	permission   string
 	live         *apitest.Reply
+	onResource   resourceQuestion
 }
 
 func TestThePastOfRandomWorldsIsWhatWasAnsweredThen(t *testing.T) {
@@ -72,7 +73,8 @@ func TestThePastOfRandomWorldsIsWhatWasAnsweredThen(t *testing.T) {
 		fresh.SetTime(w.now)
 		w.comparePast(apitest.NewClient(w.t, fresh.URL, w.admin.Token), moments, len(moments)/3)
 		w.expectSeen("by revision", "by time", "a deleted user", "an erased user", "ROLE_GRANT", "NO_GRANT", "through a group",
-			"gained", "lost", "changed by time alone")
+			"gained", "lost", "changed by time alone", "asOf.SHARE_GRANT on a resource", "asOf.a share through a group",
+			"gained from a resource down", "lost from a resource down")
 	})
 }
 
@@ -102,7 +104,9 @@ func (w *worldRun) remember(committed bool) *moment {
 			break
 		}
 	}
-	m.live = w.admin.Do("{" + m.question(m.user["id"], "") + "}")
+	m.onResource = g.resourceQuestion()
+	m.live = w.admin.Do("{" + m.question(m.user["id"], "") + m.onResource.fields(m.world, livePaths) + "}")
+	w.compareResourceAnswer(m.world, m.onResource, m.live, "")
 	return m
 }
 
@@ -142,7 +146,7 @@ func (w *worldRun) compareMoment(client *apitest.Client, m *moment) {
 		how, when = "by revision", fmt.Sprintf(`revision: "%d"`, m.revision)
 	}
 	w.seen[how]++
-	query := m.question(w.generator.oneOf(m.user["id"], m.user["code"]), "paths { role groups }")
+	query := m.question(w.generator.oneOf(m.user["id"], m.user["code"]), "paths { role groups }") + m.onResource.fields(world, "role groups")
 	for i, user := range world.tables["users"] {
 		query += fmt.Sprintf(" u%d: access(user: %q) { enabled roles permissions { object allowed } }", i, user["id"])
 	}
@@ -154,6 +158,7 @@ func (w *worldRun) compareMoment(client *apitest.Client, m *moment) {
 	}
 	reply := client.Do("{ asOf("+when+") { revision time "+query+" } }").
 		Expect("asOf.revision", fmt.Sprintf(`"%d"`, m.revision)).Expect("asOf.time", `"`+m.time+`"`)
+	w.compareResourceAnswer(world, m.onResource, reply, "asOf.")
 	roleCode := func(id string) string { return world.byID("roles", id)["code"] }
 
 	var listed, able []string

@@ -67,8 +67,9 @@ func (g *mutationGenerator) catalogue() string {
 	return "[" + strings.Join(actions, ", ") + "]"
 }
 
-func (g *mutationGenerator) row() string {
-	object := g.pick("objects")
+func (g *mutationGenerator) row() string { return g.rowOn(g.pick("objects")) }
+
+func (g *mutationGenerator) rowOn(object naiveRow) string {
 	row, actions := `{objectId: "`+object["id"]+`"`, ""
 	for i, permission := range naivePermissions(object) {
 		if granted := g.chance(45); i < len(naiveFlags) {
@@ -86,7 +87,7 @@ func (g *mutationGenerator) creation(kind int) string {
 	case 0:
 		return `createUser(input: {name: "x", code: ` + g.key() + `, organizationId: ` + g.id("organizations") + `})`
 	case 1:
-		return fmt.Sprintf(`createRole(input: {code: %s, %s, withGroup: %t})`, g.key(), g.owner(), g.chance(30))
+		return fmt.Sprintf(`createRole(input: {code: %s, %s, withGroup: %t, ownRecordsOnly: %t})`, g.key(), g.owner(), g.chance(30), g.chance(15))
 	case 2:
 		return `createUserGroup(input: {name: ` + g.key() + `, ` + g.owner() + `})`
 	case 3:
@@ -94,7 +95,7 @@ func (g *mutationGenerator) creation(kind int) string {
 		if taken := g.pick("objects"); taken["organization_id"] != "" && len(g.world.where("objects", "code", taken["code"])) == 1 {
 			code, owner = `"`+taken["code"]+`"`, "null"
 		}
-		return `createAclObject(input: {code: ` + code + `, actions: ` + g.catalogue() + `, organizationId: ` + owner + `})`
+		return `createAclObject(input: {code: ` + code + `, actions: ` + g.catalogue() + `, organizationId: ` + owner + `, hasResources: ` + g.oneOf("true", "false") + `})`
 	default:
 		return `createOrganization(input: {name: ` + g.key() + `, parentId: ` + g.oneOf("null", g.id("organizations")) + `})`
 	}
@@ -151,6 +152,9 @@ func (g *mutationGenerator) change() string {
 }
 
 func (g *mutationGenerator) mutation() string {
+	if g.chance(35) {
+		return g.resourceStep()
+	}
 	if g.chance(30) {
 		return g.edit()
 	}

@@ -35,7 +35,7 @@ type worldRun struct {
 	seen map[string]int
 }
 
-// eachWorld runs a test for each seed and engine, on a world that has some records of each kind and no links yet.
+// eachWorld runs a test for each seed and engine, on a world that has some records of each kind, and few links but shares.
 func eachWorld(t *testing.T, stream uint64, test func(w *worldRun)) {
 	apitest.SkipWhenShort(t)
 	t.Parallel()
@@ -52,13 +52,19 @@ func eachWorld(t *testing.T, stream uint64, test func(w *worldRun)) {
 					w.admin.Do("mutation { " + field(w.generator.creation(map[bool]int{true: 4, false: i % 4}[i < 2])) + " }")
 					w.reread()
 				}
+				w.plant()
 				test(w)
 			})
 		})
 	}
 }
 
-func field(call string) string { return call + " { __typename }" }
+func field(call string) string {
+	if strings.HasPrefix(call, "deleteResource(") {
+		return call
+	}
+	return call + " { __typename }"
+}
 
 func (w *worldRun) reread() *naiveWorld {
 	w.generator.world = readNaiveWorld(w.t, w.tables, w.now.UnixMicro())
@@ -118,10 +124,14 @@ func (w *worldRun) housekeep() {
 func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 	eachWorld(t, 1, func(w *worldRun) {
 		follower := apitest.Start(w.t, w.server.Database)
-		w.repeat(w.size(120, 240), func(step int) {
-			if w.generator.chance(25) {
+		w.compareResources()
+		w.repeat(w.size(120, 300), func(step int) {
+			switch {
+			case w.generator.chance(35):
+				w.tryMutation(w.generator.resourceStep(), "resource step")
+			case w.generator.chance(25):
 				w.tryMutation(w.generator.edit(), "edit")
-			} else {
+			default:
 				w.tryMutation(w.generator.change(), "change")
 			}
 			if step%30 == 29 {
@@ -132,7 +142,10 @@ func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 			}
 		})
 		w.expectSeen("gained", "lost", "refused", "edit with an impact", "change with an impact", "keys",
-			"ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group", "a gain in power", "a role as a way")
+			"ROLE_GRANT", "NO_GRANT", "OVERRIDE_GRANT", "OVERRIDE_DENIAL", "through a group", "a gain in power", "a role as a way",
+			"resource step with an impact", "gained from a resource down", "lost from a resource down", "a difference where a resource has moved",
+			"SHARE_GRANT on a resource", "ROLE_GRANT on a resource", "UNKNOWN_RESOURCE on a resource", "a share through no group", "a share through nested groups",
+			"a share for the owner alone", "a later page", "a part within a resource", "a root of a filter", "a user's own view")
 		w.housekeep()
 		w.compareAnswers()
 		apitest.ExpectOneState(w.t, w.server, follower)
@@ -179,7 +192,7 @@ func (w *worldRun) storesNothing(what string, steps func()) {
 }
 
 const (
-	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object gained lost } }
+	impactFields = `{ usersAffected gained lost changes(first: 1000) { totalCount nodes { user object resource resourceObject gained lost } }
 		powerGains(first: 1000) { totalCount nodes { user pages globalRoles bypassAcl } } }`
 	impactField = ` impact ` + impactFields
 )
@@ -187,7 +200,7 @@ const (
 // tryMutation runs a mutation dry with ids, and then for real with some keys in their place.
 func (w *worldRun) tryMutation(call, kind string) {
 	before := w.generator.world
-	keyed, selection := w.generator.withKeys(call, before), "{ __typename }"
+	keyed, selection := w.generator.withKeys(call, before), strings.TrimPrefix(field(call), call)
 	previews := map[string]*apitest.Reply{}
 	w.storesNothing("a dry "+call, func() {
 		previews["impact"] = w.try("mutation @dryRun { done: " + field(call) + impactField + " }")
@@ -219,17 +232,24 @@ func (w *worldRun) tryMutation(call, kind string) {
 func (w *worldRun) compareImpact(what string, reply *apitest.Reply, path string, before, after *naiveWorld, user string) bool {
 	w.t.Helper()
 	gained, lost := naiveDifference(before, after, user)
+	trees := map[string]treeChange{"gained": {before, after, after}, "lost": {after, before, after}}
+	gainedBelow, lostBelow := trees["gained"].rows(user)
+	gained, lost = slices.Concat(gained, gainedBelow), slices.Concat(lost, lostBelow)
+	w.seen["gained from a resource down"] += len(gainedBelow)
+	w.seen["lost from a resource down"] += len(lostBelow)
 	changes, users := itemsOf(reply.Get(path+".changes.nodes")), map[any]bool{}
 	for direction, want := range map[string][]string{"gained": gained, "lost": lost} {
 		var got []string
 		for _, change := range changes {
 			users[change["user"]] = true
 			for _, permission := range apitest.TextsOf(change[direction]) {
-				got = append(got, fmt.Sprint(change["user"], " ", change["object"], " ", permission))
+				got = append(got, changeLine(change, permission))
 			}
 		}
 		slices.Sort(got)
+		slices.Sort(want)
 		w.same(direction+" by "+what, want, got)
+		w.compareSpread(direction+" by "+what, trees[direction], user, got)
 		reply.Expect(path+"."+direction, fmt.Sprint(len(want)))
 		w.seen[direction] += len(want)
 	}
@@ -265,6 +285,7 @@ func (w *worldRun) compareAnswers() {
 		w.same("holders", without(holders[role], supervisor), without(apitest.TextsOf(reply.Get(fmt.Sprintf("roles.nodes.%d.users.nodes.code", i))), supervisor))
 	}
 	w.compareChecks(allowed)
+	w.compareResources()
 	w.compareFilters(holders)
 	w.comparePower()
 	for range 2 {
