@@ -20,7 +20,10 @@ type selector struct {
 
 // about asks the fields that take arguments about a user, an object and an organization.
 func (s selector) about(user, object, organization string) selector {
-	s.given = map[string]string{"user": user, "owner": user, "permission": "read", "object": object, "organizationId": organization, "search": "secre"}
+	s.given = map[string]string{
+		"user": user, "owner": user, "permission": "read", "object": object, "organizationId": organization, "search": "secre",
+		"resource": sharedKey,
+	}
 	return s
 }
 
@@ -104,7 +107,9 @@ func (s inputSlot) fill(value any, ordinary func(inputSlot) any) apitest.Vars {
 			isKey := len(inner) == 1 && (name == "code" || name == "name") && !slices.Equal(s.path, []string{"id"})
 			isOwner := name == "organizationId" && strings.HasPrefix(s.field.Name, "create")
 			isContactName := name == "lastName" && s.field.Name == "upsertContact"
-			if types[name].NonNull || leadsToSlot || isKey || isOwner || isContactName {
+			isSharee := name == "userIds" && strings.HasSuffix(s.field.Name, "share")
+			allowsCreator := name == "hasResources" && slices.Contains(s.path, "creatorRoleId")
+			if types[name].NonNull || leadsToSlot || isKey || isOwner || isContactName || isSharee || allowsCreator {
 				values[name] = build(inner, types[name])
 			}
 		}

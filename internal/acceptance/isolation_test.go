@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -79,6 +80,7 @@ func newIsolationProbe(s *apitest.Site) *isolationProbe {
 	)
 	p := &isolationProbe{Site: s, selections: map[string]string{}}
 	p.selector = selector{selected: map[string]bool{}}.about("nils", "ledger", "north")
+	p.addNorthsResources()
 	s.SetTime(movedAt)
 	s.Does("admin", `updateUser(id: <user mover>, input: {organizationId: <org branch>})`)
 	p.moved = s.Model().Revision()
@@ -91,7 +93,7 @@ func newIsolationProbe(s *apitest.Site) *isolationProbe {
 	p.own = map[access.Kind]string{
 		access.KindOrganization: s.ID("org", "vacant"), access.KindUserType: s.ID("type", "001"), access.KindUser: s.ID("user", "nils"),
 		access.KindRole: s.ID("role", "sales"), access.KindGroup: s.ID("group", "staff"), access.KindObject: s.ID("object", "own_page"),
-		access.KindObjectType: s.Model().ObjectTypeByName("Page").ID.String(),
+		access.KindObjectType: s.Model().ObjectTypeByName("Page").ID.String(), access.KindResource: p.resourceID("north", sharedKey),
 	}
 	return p
 }
@@ -117,7 +119,7 @@ func (p *isolationProbe) addSouth() []string {
 		`createRole(input: {code: "sales"})`, `createUserGroup(input: {name: "staff"})`,
 		`createAclObject(input: {code: "own_page", organizationId: "secret_south"})`)
 	return []string{
-		gone,
+		gone, p.addSouthsResources(),
 		p.ID("org", "secret_south"), p.ID("user", "secret_sam"), p.ID("role", "secret_role"), p.ID("group", "secret_group"), p.ID("object", "secret_page"),
 		p.Does("secret_sam", `createApiToken(userId: <user secret_sam>, name: "secret") { apiToken { id } }`).String("it.apiToken.id"),
 		p.Ask("admin", `{ role(code: "secret_role") { aclEntries { nodes { id } } } }`).String("role.aclEntries.nodes.0.id"),
@@ -130,6 +132,12 @@ func (p *isolationProbe) ordinary(slot inputSlot) any {
 		return "nora"
 	case slot.name() == "fromUserId":
 		return "nora"
+	case slot.name() == "hasResources":
+		return true
+	case slot.name() == "key" && slices.Contains(slot.path, "parent"), slot.name() == "key" && slot.path[0] == "within":
+		return parentKey
+	case slot.name() == "key" && (slot.path[0] == "ref" || slot.path[0] == "resources"):
+		return sharedKey
 	case slot.name() == "subgroupIds":
 		return "team"
 	case slot.name() == "contentBase64":
@@ -166,6 +174,7 @@ func (p *isolationProbe) call(slot inputSlot, value any, ordinary func(inputSlot
 func (p *isolationProbe) ask(actor string, q isolationQuestion) (string, *apitest.Reply) {
 	p.T.Helper()
 	call := p.call(q.inputSlot, q.value, p.ordinary)
+	maps.Copy(call.values, q.more)
 	if !isMutation(q.field) {
 		return p.answer(actor, "", call)
 	}
@@ -210,81 +219,6 @@ func (p *isolationProbe) answer(actor, directive string, calls ...fieldCall) (st
 	return text + strings.Join(lines, "\n"), reply
 }
 
-func rootFieldsOf(root *ast.Definition) []*ast.FieldDefinition {
-	return slices.DeleteFunc(slices.Clone(root.Fields), func(field *ast.FieldDefinition) bool { return strings.HasPrefix(field.Name, "__") })
-}
-
-type isolationQuestion struct {
-	inputSlot
-	value any
-}
-
-func revisionsBetween(first, last access.Revision) (revisions []string) {
-	for revision := first; revision <= last; revision++ {
-		revisions = append(revisions, fmt.Sprint(revision))
-	}
-	return revisions
-}
-
-// questions are every query, plain and with each argument varied, and every mutation.
-func (p *isolationProbe) questions() (questions []isolationQuestion) {
-	for _, field := range rootFieldsOf(apitest.Schema.Query) {
-		// The revision counts the changes of all tenants; see docs/model.md.
-		if field.Name != "revision" {
-			questions = append(questions, isolationQuestion{inputSlot{field: field}, nil})
-		}
-		for _, slot := range inputSlotsOf(field) {
-			var values []any
-			switch {
-			case slot.scalar == "ID":
-				for _, kind := range kindsOfID(field.Name, slot.name()) {
-					values = append(values, p.own[kind])
-					if key, has := namesakes[kind]; has {
-						values = append(values, key)
-					}
-				}
-			case slot.scalar == "Boolean":
-				values = []any{true}
-			case slot.scalar == "DateTime":
-				for _, at := range isolationTimes {
-					values = append(values, at)
-				}
-			case slot.scalar == "Revision":
-				for _, revision := range revisionsBetween(1, p.last) {
-					values = append(values, revision)
-				}
-			case slot.name() == "first":
-				values = []any{1000}
-			case slot.name() == "search":
-				values = []any{isolationMarker, "leaver"}
-			case slot.scalar == "String" && !slices.Contains([]string{"after", "objectType", "permission"}, slot.name()):
-				values = []any{"north", "secret_south", "secret_sam", "secret@example.org", "secret_role", "secret_group", "secret_page", "secret.Page"}
-			}
-			for _, value := range values {
-				questions = append(questions, isolationQuestion{slot, value})
-			}
-		}
-	}
-	for _, field := range apitest.Schema.Mutation.Fields {
-		questions = append(questions, isolationQuestion{inputSlot{field: field}, nil})
-		for _, slot := range inputSlotsOf(field) {
-			switch key, has := namesakes[kindsOfID(field.Name, slot.name())[0]]; {
-			case slot.name() == "dryRun":
-				questions = append(questions, isolationQuestion{slot, true})
-			case slot.scalar == "ID" && has:
-				questions = append(questions, isolationQuestion{slot, key})
-			case slot.name() == "parentId":
-				questions = append(questions, isolationQuestion{slot, "north"})
-			case slot.scalar == "Revision":
-				for _, revision := range revisionsBetween(1, p.last) {
-					questions = append(questions, isolationQuestion{slot, revision})
-				}
-			}
-		}
-	}
-	return questions
-}
-
 func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 	apitest.SkipWhenShort(t)
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
@@ -297,7 +231,7 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 			for _, actor := range isolatedActors {
 				for _, q := range questions {
 					answer, _ := p.ask(actor, q)
-					check(fmt.Sprint(actor, " ", q.field.Name, q.path, " ", q.value), answer)
+					check(fmt.Sprint(actor, " ", q.field.Name, q.path, " ", q.value, q.more), answer)
 				}
 			}
 		}
@@ -320,6 +254,7 @@ func TestAnotherTenantLeavesNoTrace(t *testing.T) {
 		p.checkHiddenNamesInMatrices()
 		p.checkThatItCouldFail(questions)
 		p.Ask("nora", `{ history(filter: {entityId: <user nils>}, first: 3) { nodes { actor } } }`).Expect("history.nodes.2.actor", `"(operator)"`)
+		p.checkEachTenantsOwnResources()
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
 }
 
