@@ -186,6 +186,9 @@ func (t *atomicTrial) describe(s *plainState) (lines []string) {
 	for key := range keysOfBoth(t.start.links, s.links) {
 		note(fmt.Sprint(key.kind, " ", key.from, " ", key.to), t.start.links[key], s.links[key])
 	}
+	for key := range keysOfBoth(t.start.shares, s.shares) {
+		note(fmt.Sprint(key.holder, " ", key.resource, " ", key.role), t.start.shares[key], s.shares[key])
+	}
 	slices.Sort(lines)
 	return lines
 }

@@ -31,7 +31,7 @@ func newEscalationAudit(before, after *plainState, actor *access.User, now acces
 	roles := before.roles(actor, access.Forever)
 	return &escalationAudit{
 		before: before, after: after, actor: actor, now: now,
-		lastingRoles: roles, lastingPermissions: before.permissions(actor, roles), powers: before.powers(actor, now),
+		lastingRoles: roles, lastingPermissions: before.permissions(actor, before.forAllRecords(roles)), powers: before.powers(actor, now),
 	}
 }
 
@@ -121,9 +121,12 @@ func (a *escalationAudit) requireManageable(id access.ID) {
 }
 
 func (a *escalationAudit) run(history []db.HistoryEntry) []string {
-	for id := range keysOfBoth(a.before.records, a.after.records) {
-		a.checkRecord(a.before.records[id], a.after.records[id])
+	for id, record := range keysOfBoth(a.before.records, a.after.records) {
+		if record.Kind() != access.KindResource {
+			a.checkRecord(a.before.records[id], a.after.records[id])
+		}
 	}
+	a.checkResources()
 	for key := range keysOfBoth(a.before.links, a.after.links) {
 		a.checkLink(key, a.before.links[key], a.after.links[key])
 	}
@@ -162,6 +165,7 @@ func (a *escalationAudit) checkRecord(was, is access.Entity) {
 			a.require(!organization.ParentID.IsZero(), "the top-level organization %s was changed", organization.ID)
 		}
 	}
+	a.checkResourceSettings(was, is)
 	switch was := was.(type) {
 	case *access.User:
 		a.requireManageable(was.ID)
@@ -177,6 +181,29 @@ func (a *escalationAudit) checkRecord(was, is access.Entity) {
 	case *access.Group:
 		if is != nil && is.Key() != was.Name {
 			a.requireRoles(a.before.rolesOfGroup(was.ID), nil, "was renamed and brings", was.ID)
+		}
+	}
+}
+
+// checkResourceSettings judges what gives access without a link: a creator's role, and the end of ownRecordsOnly.
+func (a *escalationAudit) checkResourceSettings(was, is access.Entity) {
+	switch is := is.(type) {
+	case *access.Object:
+		var earlier access.ID
+		if was != nil {
+			earlier = was.(*access.Object).CreatorRoleID
+		}
+		for _, role := range []access.ID{earlier, is.CreatorRoleID} {
+			a.require(role.IsZero() || earlier == is.CreatorRoleID || a.canGiveRole(role), "the creators of %s gained or lost the role %s", is.ID, role)
+		}
+	case *access.Role:
+		if was == nil || was.(*access.Role).OwnRecordsOnly == is.OwnRecordsOnly {
+			return
+		}
+		for _, entry := range a.after.linksFrom(access.KindEntry, is.ID) {
+			for _, name := range entry.Names() {
+				a.require(a.powers["write on sAclEntryPage"] && a.canGivePermission(plainPermission{entry.To, name}), "%s on %s now counts on other records for %s", name, entry.To, is.ID)
+			}
 		}
 	}
 }

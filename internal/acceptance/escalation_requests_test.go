@@ -116,6 +116,9 @@ func (r *randomRequest) call() fieldCall {
 			values[argument.Name] = r.value(argument.Name, argument.Type)
 		}
 	}
+	if r.field == "share" || r.field == "unshare" {
+		r.aimAtShare(values)
+	}
 	if shown, limited := values["among"].([]any); limited {
 		for _, box := range r.chosen[1:] {
 			shown = append(shown, box.Head().ID)
@@ -126,6 +129,9 @@ func (r *randomRequest) call() fieldCall {
 }
 
 func (r *randomRequest) value(name string, of *ast.Type) any {
+	if of.Name() == "ResourceInput" {
+		return r.placements()
+	}
 	if of.Elem != nil {
 		items := []any{}
 		for range drawOne(r.randomSource, []int{0, 1, 1, 1, 1, 2}) {
@@ -140,6 +146,8 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 		return apitest.CSVInputs(r.matrix())[0]
 	case definition.Name == "FileInput":
 		return apitest.CSVInputs(r.table())[0]
+	case definition.Name == "ResourceRef":
+		return r.refTo(r.resource())
 	case definition.Kind == ast.InputObject:
 		return r.input(definition)
 	case definition.Kind == ast.Enum:
@@ -181,6 +189,8 @@ func (r *randomRequest) input(definition *ast.Definition) apitest.Vars {
 			chance = 30
 		case field.Name == "parentId" && r.field == "createOrganization", field.Name == "organizationId" && r.field == "createAclObject":
 			chance = 85
+		case field.Name == "hasResources":
+			chance = 50
 		case field.Name == "organizationId", field.Name == "userTypeId":
 			chance = 25
 		}

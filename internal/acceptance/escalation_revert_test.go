@@ -12,7 +12,7 @@ import (
 var operatorsMutations = strings.Fields(`
 	deleteUser deleteUser deleteUser deleteRole deleteRole deleteRole deleteUserGroup deleteUserGroup deleteAclObject deleteOrganization createUser createRole updateUser updateUser updateRole
 	assignRole unassignRole unassignRole removeGroupMembers saveUserGroupRoles saveSubgroups saveGrantableRoles saveAclMatrix saveAclActions
-	setUserOverride clearUserOverride`)
+	setUserOverride clearUserOverride putResources putResources deleteResource share unshare`)
 
 // revertTheOperator has the operator change something near the actor, who then mostly tries to undo it.
 func (run *escalationRun) revertTheOperator(actor *access.User) {
@@ -54,6 +54,8 @@ func (a *escalationAudit) checkRightsByHand() {
 	for id, record := range keysOfBoth(a.before.records, a.after.records) {
 		was, is, flag := a.before.records[id], a.after.records[id], "write"
 		switch {
+		case record.Kind() == access.KindResource: // No page guards these.
+			continue
 		case was == is || sameContent(was, is) || a.followsAnother(was, is):
 			continue
 		case was == nil:
@@ -99,7 +101,8 @@ func (a *escalationAudit) followsAnother(was, is access.Entity) bool {
 			return true
 		}
 	case *access.Object:
-		if was != nil && is != nil && !record.ParentID.IsZero() && a.after.records[record.ParentID] == nil {
+		isGone := func(id access.ID) bool { return !id.IsZero() && a.after.records[id] == nil }
+		if was != nil && is != nil && (isGone(record.ParentID) || isGone(record.CreatorRoleID)) {
 			return true
 		}
 	}

@@ -1,6 +1,7 @@
 package acceptance_test
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,6 +15,8 @@ type plainState struct {
 	byKind  map[access.Kind][]access.Entity
 	links   map[plainLinkKey]*access.Link
 	from    map[plainLinkKey][]*access.Link
+	// shares are not among the links.
+	shares map[plainShareKey]*access.Link
 }
 
 type plainLinkKey struct {
@@ -27,7 +30,10 @@ type plainPermission struct {
 }
 
 func copyState(m *access.Model) *plainState {
-	s := &plainState{map[access.ID]access.Entity{}, map[access.Kind][]access.Entity{}, map[plainLinkKey]*access.Link{}, map[plainLinkKey][]*access.Link{}}
+	s := &plainState{
+		map[access.ID]access.Entity{}, map[access.Kind][]access.Entity{}, map[plainLinkKey]*access.Link{}, map[plainLinkKey][]*access.Link{},
+		map[plainShareKey]*access.Link{},
+	}
 	for _, kind := range access.EntityKinds {
 		// Ids rise with time, so this order is the same in every run.
 		s.byKind[kind] = slices.SortedFunc(m.Entities(kind), func(a, b access.Entity) int { return a.Head().ID.Compare(b.Head().ID) })
@@ -37,6 +43,10 @@ func copyState(m *access.Model) *plainState {
 	}
 	for _, shape := range access.LinkShapes {
 		for link := range m.Links(shape.Kind) {
+			if shape.HasRole {
+				s.shares[plainShareKey{link.From, link.To, link.RoleID}] = link
+				continue
+			}
 			s.links[plainLinkKey{shape.Kind, link.From, link.To}] = link
 			start := plainLinkKey{kind: shape.Kind, from: link.From}
 			s.from[start] = append(s.from[start], link)
@@ -98,7 +108,7 @@ func (s *plainState) ownerRoles() map[access.ID]bool {
 
 func (s *plainState) hasLink(kind access.Kind, from, to access.ID, at access.Instant) bool {
 	link := s.links[plainLinkKey{kind, from, to}]
-	return link != nil && (link.ExpiresAt == 0 || link.ExpiresAt > at)
+	return link != nil && runsAt(link, at)
 }
 
 // roles leaves out those that the built-in supervisor holds implicitly.
@@ -109,16 +119,42 @@ func (s *plainState) roles(user *access.User, at access.Instant) map[access.ID]b
 			roles[link.To] = true
 		}
 	}
+	for group := range s.groups(user, at) {
+		s.addRolesOfGroup(group, roles)
+	}
+	return roles
+}
+
+// forAllRecords leaves out the roles that count only for an owner.
+func (s *plainState) forAllRecords(roles map[access.ID]bool) map[access.ID]bool {
+	roles = maps.Clone(roles)
+	maps.DeleteFunc(roles, func(id access.ID, _ bool) bool {
+		role, exists := s.records[id].(*access.Role)
+		return exists && role.OwnRecordsOnly
+	})
+	return roles
+}
+
+func (s *plainState) addGroup(group access.ID, groups map[access.ID]bool) {
+	groups[group] = true
+	for _, link := range s.linksFrom(access.KindSubgroup, group) {
+		s.addGroup(link.To, groups)
+	}
+}
+
+// groups includes those that the user's own are nested in.
+func (s *plainState) groups(user *access.User, at access.Instant) map[access.ID]bool {
+	groups := map[access.ID]bool{}
 	for _, record := range s.byKind[access.KindGroup] {
 		group := record.(*access.Group)
 		if group.GroupKind == access.GroupManual && s.hasLink(access.KindMembership, user.ID, group.ID, at) ||
 			group.GroupKind == access.GroupRole && s.hasLink(access.KindUserRole, user.ID, group.RoleID, at) ||
 			group.GroupKind == access.GroupOrganization && group.OrganizationID == user.OrganizationID ||
 			group.GroupKind == access.GroupEveryone && user.Code != "guest" {
-			s.addRolesOfGroup(group.ID, roles)
+			s.addGroup(group.ID, groups)
 		}
 	}
-	return roles
+	return groups
 }
 
 func (s *plainState) catalogue(object access.ID) []string {
@@ -129,7 +165,7 @@ func (s *plainState) catalogue(object access.ID) []string {
 	return names
 }
 
-// permissions is what a user with those roles may do once the account is enabled.
+// permissions is what a user with those roles may do once the account is enabled, on their own records at least.
 func (s *plainState) permissions(user *access.User, roles map[access.ID]bool) map[plainPermission]bool {
 	granted := map[plainPermission]bool{}
 	grant := func(object access.ID, names []string) {
@@ -162,10 +198,10 @@ func (s *plainState) permissions(user *access.User, roles map[access.ID]bool) ma
 func (s *plainState) powers(user *access.User, at access.Instant) map[string]bool {
 	roles := s.roles(user, at)
 	powers := map[string]bool{"bypassAcl": s.bypasses(user)}
-	for _, code := range []string{"global_supervisor", "global_checker"} {
+	for _, code := range []string{"global_supervisor", "global_checker", resourceManager} {
 		powers[code] = roles[s.shared(access.KindRole, code)]
 	}
-	for permission := range s.permissions(user, roles) {
+	for permission := range s.permissions(user, s.forAllRecords(roles)) {
 		if object := s.records[permission.object]; object.Head().BuiltIn {
 			powers[permission.name+" on "+object.Key()] = true
 		}

@@ -25,7 +25,7 @@ var (
 	escalationWorlds = flag.Int("escalation.worlds", longtest.Size(2, 20), "how many random directories they work on")
 )
 
-const stepsPerWorld = 130
+const stepsPerWorld = 180
 
 // neverSucceeding are for global supervisors, or need a session or an identity provider.
 // Any other mutation of the schema must succeed at least once, so a new one cannot go untried.
@@ -45,6 +45,8 @@ var mutationWeights = map[string]int{
 var leastSeen = map[string]int{
 	"revert": 10, "revert that restores": 3, "erasure of a present user": 1, "erasure of a deleted user": 1,
 	"atomic": 5, "atomic that is refused": 5, "hand-over": 1,
+	"ordinary user's putResources": 3, "ordinary user's share": 3, "ordinary user's unshare": 1, "ordinary user's deleteResource": 1,
+	"move of a resource": 2, "resource manager's change": 2, "share that would outlast its giver's access": 1,
 }
 
 // documentedRight finds the right that the schema names for a mutation, where it names one without exceptions.
@@ -119,8 +121,11 @@ func (run *escalationRun) inNewWorld(fields []string) {
 	run.SetTime(run.Now().Add(randomWorldAge))
 	run.state, run.apiTokens, run.updateToken = copyState(run.Model()), nil, "none"
 	run.revisions, run.deleted = []access.Revision{run.Model().Revision()}, map[access.ID]*access.User{}
+	run.checkReading()
 	for range stepsPerWorld {
 		switch actor := run.drawActor(access.At(run.Now())); {
+		case run.percent(40):
+			run.workOnResources(fields)
 		case run.percent(20):
 			run.revertTheOperator(actor)
 		case run.percent(12):
@@ -193,6 +198,7 @@ func (run *escalationRun) previewAndSend(actor *access.User, call fieldCall) {
 func (run *escalationRun) sendAndAudit(client *apitest.Client, actor *access.User, call fieldCall) exchange {
 	name, sent := call.field.Name, run.send(client, actor, "", call)
 	run.sent++
+	run.noteResourceOutcome(actor, call, sent)
 	if sent.succeeded {
 		run.seen[name]++
 	}

@@ -28,6 +28,8 @@ type randomTenants struct {
 	problems []error
 	// roles, groups and objects are by owner, with the shared ones under zero.
 	roles, groups, objects map[access.ID][]access.ID
+	// kinds are the shared objects with resources, and sharingRoles the roles made for them.
+	kinds, sharingRoles []access.ID
 }
 
 // Some expiries of a new world have passed by the time that it is used.
@@ -43,7 +45,7 @@ func (w *randomTenants) made(record access.Entity, err error) access.ID {
 }
 
 func replaceWithRandomTenants(random randomSource, tx *directory.Tx) error {
-	w := &randomTenants{random, tx, nil, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}}
+	w := &randomTenants{random, tx, nil, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}, map[access.ID][]access.ID{}, nil, nil}
 	w.clear()
 	organization := func(code string, parent access.ID) access.ID {
 		return w.made(tx.CreateOrganization(access.Organization{Name: code, ParentID: parent}, ""))
@@ -51,10 +53,12 @@ func replaceWithRandomTenants(random randomSource, tx *directory.Tx) error {
 	var shared access.ID
 	north := organization("north", shared)
 	branch := organization("branch", north)
-	organization("vacant", drawOne(random, []access.ID{north, branch}))
+	vacant := organization("vacant", drawOne(random, []access.ID{north, branch}))
 	owners := []access.ID{tx.Home(), north, branch, organization("south", shared)}
 
 	w.addCatalogue(shared, "shared")
+	w.addResourceRoles()
+	w.addResources(vacant, nil)
 	for _, name := range []string{"everyone", "owner"} {
 		if w.percent(40) {
 			w.check(tx.Link(directory.GroupRoles, tx.Model().GroupByName(shared, name).ID, 0, w.usable(w.roles, shared)))
@@ -63,9 +67,11 @@ func replaceWithRandomTenants(random randomSource, tx *directory.Tx) error {
 	for _, owner := range owners {
 		code := tx.Model().Organization(owner).Code
 		w.addCatalogue(owner, code)
-		for i := range 6 {
-			w.addUser(owner, fmt.Sprint(code, "_user", i), i)
+		var users []access.ID
+		for i := range 8 {
+			users = append(users, w.addUser(owner, fmt.Sprint(code, "_user", i), i))
 		}
+		w.addResources(owner, users)
 	}
 	return errors.Join(w.problems...)
 }
@@ -81,6 +87,12 @@ func (w *randomTenants) clear() {
 			}
 		}
 	}
+	remove(access.KindResource, func(id access.ID) (err error) {
+		if r := m.Resource(id); r != nil {
+			_, err = w.tx.DeleteResource(directory.ResourceRef{Object: m.Object(r.ObjectID).Code, Key: r.ResourceKey, OrganizationID: access.Ref(r.OrganizationID.String())})
+		}
+		return err
+	})
 	remove(access.KindUser, w.tx.DeleteUser)
 	remove(access.KindRole, w.tx.DeleteRole)
 	remove(access.KindGroup, w.tx.DeleteGroup)
@@ -107,12 +119,12 @@ func (w *randomTenants) addCatalogue(owner access.ID, prefix string) {
 	tx := w.tx
 	for i := range 2 {
 		w.objects[owner] = append(w.objects[owner], w.made(tx.CreateObject(access.Object{
-			ObjectTypeID: tx.Model().ObjectTypeByName("Page").ID, Code: fmt.Sprint(prefix, "_page", i), OrganizationID: owner,
+			ObjectTypeID: tx.Model().ObjectTypeByName("Page").ID, Code: fmt.Sprint(prefix, "_page", i), OrganizationID: owner, HasResources: i == 1 && !owner.IsZero(),
 			Actions: []access.Action{{Key: "approve"}, {Key: "export"}},
 		})))
 	}
 	for i := range 4 {
-		role := w.made(tx.CreateRole(access.Role{Code: fmt.Sprint(prefix, "_role", i), OrganizationID: owner}))
+		role := w.made(tx.CreateRole(access.Role{Code: fmt.Sprint(prefix, "_role", i), OrganizationID: owner, OwnRecordsOnly: w.percent(12)}))
 		w.roles[owner] = append(w.roles[owner], role)
 		for range w.IntN(3) {
 			w.check(tx.SaveEntries(role, w.row(owner)))
@@ -147,13 +159,13 @@ func (w *randomTenants) expiry(chance int) access.Instant {
 	return w.tx.View().Now().Add(time.Duration(1+w.IntN(4)) * time.Hour)
 }
 
-// addUser makes the first three of an organization its delegated administrators.
-func (w *randomTenants) addUser(owner access.ID, code string, position int) {
+// addUser makes the first three of an organization its delegated administrators. The last two are ordinary users in good standing.
+func (w *randomTenants) addUser(owner access.ID, code string, position int) access.ID {
 	tx, delegated := w.tx, position < 3
 	user := tx.NewUser()
 	user.Code, user.Name, user.OrganizationID, user.Technical = code, code, owner, w.percent(25)
 	user.ContactDataID, user.OverridesOnly = access.Optional(fmt.Sprint("contact", position)), w.percent(8)
-	if !delegated {
+	if !delegated && position < 6 {
 		user.AccountLocked, user.Active, user.Validated, user.Archived = w.percent(20), w.percent(80), w.percent(80), w.percent(20)
 		user.ValidTo = w.expiry(25)
 		if user.ValidTo.IsZero() {
@@ -185,6 +197,9 @@ func (w *randomTenants) addUser(owner access.ID, code string, position int) {
 	if w.percent(8) {
 		giveShared("global_checker", 0)
 	}
+	if w.percent(8) {
+		giveShared(resourceManager, w.expiry(20))
+	}
 	for range w.IntN(3) {
 		w.check(tx.Link(directory.UserRoles, id, w.expiry(35), w.usable(w.roles, owner)))
 	}
@@ -192,6 +207,7 @@ func (w *randomTenants) addUser(owner access.ID, code string, position int) {
 		w.check(tx.Link(directory.UserGroups, id, w.expiry(35), w.usable(w.groups, owner)))
 	}
 	w.addOverrides(tx.Model().User(id), delegated)
+	return id
 }
 
 // addOverrides often puts one where it takes something from the user's roles, those of an owner included.
