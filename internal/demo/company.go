@@ -8,6 +8,11 @@ const (
 	birch  = "Birch Retail"
 
 	reportType = "Report"
+
+	project  = "Project"
+	document = "Document"
+	// creatorRole is what whoever creates a project or a document gets on it.
+	creatorRole = "resource_owner"
 )
 
 var organizations = []organization{
@@ -39,6 +44,8 @@ var pages = []object{
 		{code: "shipments", description: "Outgoing shipments", actions: []action{{"printLabel", "Print label"}}},
 		{code: "stock", description: "Stock levels", actions: []action{{"adjust", "Adjust"}}},
 	}},
+	{code: project, description: "Projects", hasResources: true},
+	{code: document, description: "Documents", hasResources: true, actions: []action{{"comment", "Comment"}}},
 }
 
 var reports = []object{
@@ -59,12 +66,24 @@ var roles = []role{
 	}},
 	{
 		code: "employee", description: "What everyone may do",
-		grants: grants{"people": "read", "employees": "read", "expenses": "create"},
+		grants: grants{"people": "read", "employees": "read", "expenses": "create", project: "create"},
 	},
 	{
 		code: "own_expenses", description: "Edits one's own expense claims",
 		grants: grants{"expenses": "read write delete"},
 	},
+	{
+		code: "own_quotes", description: "Withdraws one's own quotes", ownRecordsOnly: true,
+		grants: grants{"quotes": "delete"},
+	},
+	{code: "viewer", description: "Reads what is shared", grants: grants{project: "read", document: "read comment"}},
+	{
+		code: "editor", description: "Changes and adds documents",
+		grants: grants{project: "read write", document: "read write create comment"},
+	},
+	{code: creatorRole, description: "Also shares, moves and deletes", grants: grants{
+		project: "read write create delete administer", document: "read write create delete administer comment",
+	}},
 	{code: "sales_rep", description: "Looks after customers", grants: grants{
 		"sales": "read", "customers": "read write create", "quotes": "read write create send",
 		"orders": "read create", "stock": "read",
@@ -80,12 +99,14 @@ var roles = []role{
 		code: "director", description: "Leads a company and hands out its roles",
 		grantable: []string{
 			"accountant", "auditor", "employee", "own_expenses", "sales_rep", "sales_manager", "warehouse_clerk",
+			"own_quotes",
 		},
 		grants: grants{
 			"finance": "read", "invoices": "read approve", "payments": "read create",
 			"people": "read", "payroll": "read write run", "headcount": "read", "revenue": "read",
 			"warehouse": "read", "shipments": "read write create printLabel",
 			"stock": "read write adjust", "orders": "read write cancel",
+			project: "read write create delete administer", document: "read write create delete administer comment",
 		},
 	},
 	{code: "dispatcher", owner: alder, description: "Plans the day's shipments", grants: grants{
@@ -106,7 +127,7 @@ var builtInGroupRoles = map[string]string{"everyone": "employee", "owner": "own_
 var groups = []group{
 	{name: "Finance", owner: alder, description: "The finance department", roles: []string{"accountant"}},
 	{name: "Accounts payable", owner: alder, description: "Handles supplier invoices", parent: "Finance"},
-	{name: "Sales", owner: alder, description: "Account managers", roles: []string{"sales_rep"}},
+	{name: "Sales", owner: alder, description: "Account managers", roles: []string{"sales_rep", "own_quotes"}},
 	{name: "Warehouse", owner: alder, description: "Day and night shifts", roles: []string{"warehouse_clerk"}},
 	{name: "Oslo depot", owner: nordic, description: "Depot staff", roles: []string{"warehouse_clerk"}},
 	{name: "Stores", owner: birch, description: "All shop staff", roles: []string{"sales_rep"}},

@@ -26,11 +26,13 @@ type (
 		code, description string
 		actions           []action
 		children          []object
+		hasResources      bool
 	}
 	role struct {
 		code, description, owner string
 		grants                   grants
 		grantable                []string
+		ownRecordsOnly           bool
 	}
 	group struct {
 		name, description, owner, parent string
@@ -107,6 +109,8 @@ func (b *builder) build() error {
 		b.fillBuiltInGroups,
 		func() error { return each(groups, b.addGroup) },
 		func() error { return each(people, b.addPerson) },
+		b.setCreatorRole,
+		func() error { return each(resources, b.addResource) },
 	}
 	return each(steps, func(step func() error) error { return step() })
 }
@@ -134,7 +138,7 @@ func (b *builder) addObjects(objectType, parent access.ID, objects []object) err
 	return each(objects, func(o object) error {
 		record := access.Object{
 			ObjectTypeID: objectType, ParentID: parent, Code: o.code,
-			Description: o.description, Status: access.StatusActive,
+			Description: o.description, Status: access.StatusActive, HasResources: o.hasResources,
 		}
 		for _, a := range o.actions {
 			record.Actions = append(record.Actions,
@@ -152,7 +156,10 @@ func (b *builder) addObjects(objectType, parent access.ID, objects []object) err
 func (b *builder) rows(granted grants) (rows []directory.Row) {
 	for _, code := range slices.Sorted(maps.Keys(granted)) {
 		row := directory.Row{ObjectID: b.objects[code]}
-		flags := map[string]*bool{"read": &row.Read, "write": &row.Write, "create": &row.Create, "delete": &row.Delete}
+		flags := map[string]*bool{
+			"read": &row.Read, "write": &row.Write, "create": &row.Create, "delete": &row.Delete,
+			"administer": &row.Administer,
+		}
 		for name := range strings.FieldsSeq(granted[code]) {
 			if flag, isFlag := flags[name]; isFlag {
 				*flag = true
@@ -168,6 +175,7 @@ func (b *builder) rows(granted grants) (rows []directory.Row) {
 func (b *builder) addRole(r role) error {
 	made, err := b.tx.CreateRole(access.Role{
 		Code: r.code, Description: r.description, OrganizationID: b.organizations[r.owner],
+		OwnRecordsOnly: r.ownRecordsOnly,
 	})
 	if err != nil {
 		return err

@@ -40,6 +40,25 @@ func TestShowsNestingAnOverrideAndAnExpiry(t *testing.T) {
 	}
 }
 
+func TestShowsSharesAndOwnRecords(t *testing.T) {
+	s := start(t)
+	fill(t, s, true)
+	s.Admin().Do(`{
+		shared: explain(user: "sofia.marin", permission: "read", object: "Document", resource: "final-bid") {
+			paths { role { code } sharedOn { key } }
+		}
+		sameKey: resources(user: "chloe.dubois", object: "Document") { nodes { key name } }
+		own: can(user: "liam.novak", permission: "delete", object: "quotes", owner: "liam.novak")
+		other: can(user: "liam.novak", permission: "delete", object: "quotes", owner: "sofia.marin")
+	}`).
+		Expect("shared.paths.role.code", `["editor", "viewer"]`).
+		Expect("shared.paths.sharedOn.key", `["harbour-bids", "harbour"]`).
+		Expect("sameKey.nodes", `[{"key": "price-list", "name": "Spring prices"}]`).
+		Expect("own", `true`).Expect("other", `false`)
+	s.As("tomas.berg").Do(`mutation { putResources(resources: [{object: "Project", key: "new"}]) { shares { nodes { role { code } } } } }`).
+		Expect("putResources.0.shares.nodes.role.code", `["resource_owner"]`)
+}
+
 func TestAColleagueCanBeCopiedAndOffboarded(t *testing.T) {
 	for _, actor := range []string{"admin", "maya.okafor"} {
 		s := start(t)
