@@ -26,6 +26,8 @@ describe("the built-in editor", { skip: withoutBrowser }, () => {
     assert.deepEqual(await run(page), {
       data: { saveUserRoles: { impact: { usersAffected: 0, gained: 0, lost: 0 } } },
     });
+    await press(page, "Share");
+    assert.deepEqual((await run(page)).data.share, { allowed: ["read"] });
   });
 
   test("completes while typing, at the caret, and undoes a completion", async () => {

@@ -86,6 +86,43 @@ mutation SaveRoles(
 }
 `,
   },
+  {
+    title: "Share",
+    query: `# Registers a notebook and shares it with a new
+# colleague. With @dryRun nothing is stored.
+mutation ShareNotebook @dryRun {
+  createAclObject(
+    input: { code: "Notebook", hasResources: true }
+  ) {
+    id
+  }
+  createRole(input: { code: "notebook_reader" }) {
+    id
+  }
+  saveAclMatrix(
+    roleId: "notebook_reader"
+    rows: [{ objectId: "Notebook", read: true }]
+  ) {
+    __typename
+  }
+  createUser(input: { code: "ada", name: "Ada" }) {
+    id
+  }
+  putResources(
+    resources: [{ object: "Notebook", key: "42" }]
+  ) {
+    id
+  }
+  share(
+    ref: { object: "Notebook", key: "42" }
+    roleId: "notebook_reader"
+    userIds: ["ada"]
+  ) {
+    allowed(user: "ada")
+  }
+}
+`,
+  },
 ];
 
 /**
