@@ -1,10 +1,8 @@
-// Set SCREENSHOTS to a directory to keep a picture of every page in each theme and at a narrow width.
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { describe, test } from "node:test";
+import { inspect, narrow } from "../support/appearance.js";
 import { withoutBrowser } from "../support/browser.js";
 import {
-  accessibilityFindings,
   box,
   confirm,
   dialog,
@@ -17,34 +15,6 @@ import {
   useConsole,
   visit,
 } from "../support/console.js";
-
-const wide = { width: 1360, height: 860 };
-const narrow = { width: 390, height: 844 };
-
-async function resize(page, viewport) {
-  await page.setViewportSize(viewport);
-  await page.waitForFunction((width) => innerWidth === width, viewport.width);
-}
-
-async function inspect(page, name) {
-  const findings = [];
-  async function picture(variant) {
-    const path = process.env.SCREENSHOTS && join(process.env.SCREENSHOTS, `${name}-${variant}.png`);
-    if (path) await page.screenshot({ path });
-  }
-  // The second theme differs only in its colours.
-  for (const [theme, rules] of [["dark", ["color-contrast", "link-in-text-block"]], ["light"]]) {
-    await page.evaluate((value) => document.documentElement.setAttribute("data-theme", value), theme);
-    await picture(theme);
-    findings.push(...(await accessibilityFindings(page, rules)).map((finding) => `${name}, ${theme}: ${finding}`));
-  }
-  await resize(page, narrow);
-  await picture("narrow");
-  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-  if (overflow > 0) findings.push(`${name}: ${overflow}px too wide for a phone`);
-  await resize(page, wide);
-  return findings;
-}
 
 describe("the console's pages", { skip: withoutBrowser }, () => {
   const app = useConsole();

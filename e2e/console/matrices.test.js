@@ -164,6 +164,7 @@ describe("the console's matrices", { skip: withoutBrowser }, () => {
     await page.getByRole("button", { name: "Granted" }).focus();
     for (const [key, expected] of [
       ["Tab", "Everything on all shown objects"],
+      ["ArrowDown", "Everything on Document"],
       ["ArrowDown", "Everything on finance"],
       ["ArrowLeft", "Objects below finance"],
       ["ArrowDown", "Everything on invoices"],

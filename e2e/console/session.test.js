@@ -116,8 +116,8 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
 
   test("the menu follows the user's access, and the first readable page opens", async () => {
     const { page } = await app.open("/", "liam.novak");
-    await seeHeading(page, "My account");
-    assert.deepEqual(await menuItems(page), []);
+    await seeHeading(page, "Resources");
+    assert.deepEqual(await menuItems(page), ["Resources"]);
     await visit(page, "/users");
     await see(page, "No access");
 
@@ -136,6 +136,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
       "Organizations",
       "User types",
       "Roles",
+      "Resources",
       "Import and export",
     ]);
     await visit(page, "/");
@@ -154,7 +155,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
 
     await change("unassignRole");
     await see(page, "No access");
-    assert.deepEqual(await menuItems(page), []);
+    assert.deepEqual(await menuItems(page), ["Resources"]);
   });
 
   for (const [user, subject] of [
@@ -176,7 +177,7 @@ describe("signing in to the console", { skip: withoutBrowser }, () => {
       await seeHeading(invited, "Sign in");
       assert.doesNotMatch(await invited.locator("main").innerText(), /admin/);
       await invited.keyboard.type("chosen by myself\n");
-      await seeHeading(invited, "My account");
+      await seeHeading(invited, "Resources");
 
       await visit(invited, hash.slice(1));
       await seeHeading(invited, "This link no longer works");

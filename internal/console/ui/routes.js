@@ -1,6 +1,6 @@
 // The sections of the console: what the menu offers, who may open them, and which view draws an address.
 
-import { guards, may, me } from "./core/account.js";
+import { guards, may, me, usesResources } from "./core/account.js";
 import { ApiError, found } from "./core/api.js";
 import { t } from "./core/messages.js";
 import { href } from "./core/router.js";
@@ -13,6 +13,7 @@ import { isSameText } from "./core/text.js";
  * @property {string} group Its heading in the menu.
  * @property {import("./parts/icons.js").IconName} icon
  * @property {import("./core/account.js").Guard[]} reads The first is the name by which a user type can make it the default page.
+ * @property {boolean} [isUseful] Without a use it stays out of the menu, but can be opened.
  * @property {(params: URLSearchParams) => Promise<HTMLElement>} view
  * @property {(id: string, tab?: string) => Promise<HTMLElement>} [detail]
  */
@@ -92,6 +93,16 @@ function sections() {
       detail: async (id, tab) => (await import("./views/object.js")).objectView(id, tab),
     },
     {
+      path: "resources",
+      label: t("Resources"),
+      group: access,
+      icon: "resource",
+      reads: [],
+      isUseful: usesResources,
+      view: async () => (await import("./views/resources.js")).resourcesView(),
+      detail: async (id, tab) => (await import("./views/resource.js")).resourceView(id, tab),
+    },
+    {
       path: "check",
       label: t("Check access"),
       group: tools,
@@ -120,16 +131,17 @@ function sections() {
 }
 
 export function readableSections() {
-  return sections().filter(({ reads }) => reads.every((guard) => may("read", guard)));
+  return sections().filter(({ reads, isUseful }) => reads.every((guard) => may("read", guard)) && isUseful !== false);
 }
 
-/** The user type's default page, or else the first that the user may read. */
+/** The user type's default page, or else the first that the user may read. An administrative one goes before Resources. */
 export function homeAddress() {
   const readable = readableSections();
-  const named = readable.find(
+  const guarded = readable.filter(({ reads }) => reads.length > 0);
+  const named = guarded.find(
     ({ path, reads }) => path !== "overview" && isSameText(guards[reads[0]], me.defaultPage ?? ""),
   );
-  return href(`/${(named ?? readable.at(0))?.path ?? "account"}`);
+  return href(`/${(named ?? guarded.at(0) ?? readable.at(0))?.path ?? "account"}`);
 }
 
 /** @param {import("./core/router.js").Route} route */

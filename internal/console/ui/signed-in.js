@@ -5,12 +5,13 @@ import { fill, h, keepingFocus, loadStyles } from "./core/dom.js";
 import { followMyAccess } from "./core/live.js";
 import { language, t, useLocales } from "./core/messages.js";
 import { currentRoute, forgetAddresses, hasUnsaved, reload, replaceAddress } from "./core/router.js";
+import { updatePage } from "./core/updates.js";
 import { closeDialogs, mayDiscard } from "./parts/dialog.js";
 import { errorState, withdrawToastActions } from "./parts/feedback.js";
 import { homeAddress, viewFor } from "./routes.js";
 import { shell } from "./shell.js";
 
-await loadStyles(["shell", "content", "overlays", "matrix", "views"]);
+await loadStyles(["shell", "content", "overlays", "matrix", "views", "resources"]);
 
 /** @type {(() => void) | undefined} Set while a user is signed in and their account is loaded. */
 let stopFollowing;
@@ -19,6 +20,13 @@ let interrupted;
 let drawnFor = "";
 
 const rightsAndLanguage = () => [language, ...rights].join();
+
+/** A share changes none of the user's rights to pages, so the pages of resources read their data again. */
+async function catchUp() {
+  await loadAccount();
+  const isBusy = document.querySelector("dialog, main[aria-busy]");
+  if (currentRoute().segments[0] === "resources" && !isBusy) await updatePage();
+}
 
 export const hasEditsWaiting = () => interrupted !== undefined;
 
@@ -31,7 +39,7 @@ export async function showPage(app, isLatest) {
     await loadAccount();
     if (!isLatest()) return;
     // After a failure the connection drops too, and reconnecting calls this again.
-    stopFollowing = followMyAccess(() => loadAccount().catch(() => undefined));
+    stopFollowing = followMyAccess(() => catchUp().catch(() => undefined));
   }
   await useLocales([me.locale]);
   if (!isLatest()) return;

@@ -31,6 +31,8 @@ export let me = /** @type {Api.User} */ ({});
 export let serverInfo = /** @type {Api.ServerInfo} */ ({});
 /** Everything that the user may do with the guards, as "permission object". */
 export let rights = /** @type {string[]} */ ([]);
+/** Whether the user has a resource to see or to create, or manages them. */
+export let usesResources = false;
 
 /** `me` is the account as the server last gave it, with the preferences that are still being saved on top. */
 let confirmed = me;
@@ -46,22 +48,35 @@ async function readAccount() {
     gql`query Account($checks: [CheckInput!]!) {
       me {
         id code name globalSupervisor defaultPage hasPassword locale timeZone desktopDarkTheme
-        organization { id name } userType { bypassAcl }
+        organization { id name } userType { bypassAcl } power { globalRoles }
       }
       serverInfo { version defaultAdminPassword singleSignOnUrl }
       canAll(checks: $checks)
+      creatableObjects { id }
     }`,
     { checks },
   );
+  const hasAny = data.creatableObjects.length > 0 || isManager(data.me) || (await seesAResource());
   // The user may have signed out while this was under way.
   if (data.me.id !== storedSession()?.userId) return;
   rights = checks
     .filter((_, index) => data.me.globalSupervisor || data.canAll[index])
     .map(({ permission, object }) => `${permission} ${object}`);
+  usesResources = hasAny;
   serverInfo = data.serverInfo;
   confirmed = data.me;
   await updateMe();
 }
+
+/** The server looks through the whole organization for this, so it is asked last. */
+async function seesAResource() {
+  const { browseResources } = await query(gql`query AnyResource { browseResources(first: 1) { nodes { id } } }`);
+  return browseResources.nodes.length > 0;
+}
+
+/** @param {Api.User} user */
+const isManager = (user) =>
+  user.globalSupervisor || Boolean(user.power?.globalRoles.includes("global_resource_manager"));
 
 async function updateMe() {
   me = Object.assign({}, confirmed, ...beingSaved);
@@ -85,6 +100,9 @@ export function onAccountChange(listener) {
 export function may(permission, guard) {
   return rights.includes(`${permission} ${guards[guard]}`);
 }
+
+/** Whether the user passes every guard on resources, in every organization. */
+export const managesResources = () => isManager(me);
 
 /** For a query that leaves out what the user may not read, by variables named like the guards. */
 export function readableGuards() {

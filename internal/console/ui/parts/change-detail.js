@@ -18,10 +18,12 @@ const readName = gql`query RecordName($id: ID!) {
     ... on UserGroup { key: name }
     ... on Organization { key: name }
     ... on AclObjectType { key: name }
+    ... on Resource { key }
   }
 }`;
 
-const references = /^(user|userType|role|grantableRole|group|subgroup|parent|organization|object|objectType)Id$/;
+const references =
+  /^(user|userType|role|grantableRole|creatorRole|resource|group|subgroup|parent|organization|object|objectType)Id$/;
 const instants = /^(createdAt|expiresAt|validFrom|validTo)$/;
 
 /** @param {string | {key: string, labels?: Api.Label[]}} action An entry has only the keys. */

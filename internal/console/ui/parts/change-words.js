@@ -80,6 +80,11 @@ export function fieldLabel(field) {
     organizationId: t("Organization"),
     objectId: t("Object"),
     objectTypeId: t("Object type"),
+    key: t("Key"),
+    resourceId: t("Resource"),
+    hasResources: t("Has resources"),
+    creatorRoleId: t("Creator's role"),
+    ownRecordsOnly: t("Own records only"),
   };
   return labels[field] ?? capitalize(permissionName(field));
 }
@@ -107,6 +112,7 @@ function recordName({ entityType, names: [name] }) {
     UserGroup: t("group {name}", { name }),
     AclObjectType: t("object type {name}", { name }),
     AclObject: t("object {name}", { name }),
+    Resource: t("resource {name}", { name }),
   };
   return phrases[entityType] ?? name;
 }
@@ -145,6 +151,14 @@ const sentences = {
       permissions: permissionsIn(after),
     }),
   OVERRIDE_CLEARED: ([user, object]) => t("Cleared the override of user {user} on {object}", { user, object }),
+  SHARED_WITH_USER: ([user, resource, role]) =>
+    t("Shared {resource} with user {user} as {role}", { user, resource, role }),
+  UNSHARED_WITH_USER: ([user, resource, role]) =>
+    t("Stopped sharing {resource} with user {user} as {role}", { user, resource, role }),
+  SHARED_WITH_GROUP: ([group, resource, role]) =>
+    t("Shared {resource} with group {group} as {role}", { group, resource, role }),
+  UNSHARED_WITH_GROUP: ([group, resource, role]) =>
+    t("Stopped sharing {resource} with group {group} as {role}", { group, resource, role }),
   PASSWORD_SET: ([user]) => t("Set the password of user {user}", { user }),
   PASSWORD_REMOVED: ([user]) => t("Removed the password of user {user}", { user }),
   SESSIONS_ENDED: ([user]) => t("Ended sessions of user {user}", { user }),

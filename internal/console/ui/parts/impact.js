@@ -15,7 +15,7 @@ export const impactFields = gql`fragment ImpactFields on Impact {
   powerGains(first: 5) { totalCount nodes { user pages globalRoles bypassAcl } }
   changes(first: 1000, after: $after) {
     pageInfo { hasNextPage endCursor }
-    nodes { user objectType object gained lost }
+    nodes { user objectType object resource resourceObject gained lost }
   }
 }`;
 
@@ -28,24 +28,28 @@ export function statistics(figures) {
 }
 
 /**
- * One line for the objects on which a user gains and loses the same. A long list opens on request.
+ * One line for the objects on which a user gains and loses the same, at the same resource. A long list opens on request.
  * @param {Api.AccessChange[]} alike
  */
 function changeLine(alike) {
-  const { objectType, gained, lost } = alike[0];
+  const { objectType, resource, resourceObject, gained, lost } = alike[0];
   const codes = alike.map(({ object }) => object);
-  const type = objectType !== "Page" && h("small", {}, objectType);
+  const notes = [
+    objectType !== "Page" && h("small", {}, objectType),
+    resource !== null &&
+      h("small.from", {}, t("On {resource} and all inside it", { resource: `${resourceObject} ${resource}` })),
+  ];
   const objects =
     codes.length > objectsNamed
-      ? h("details", {}, h("summary", {}, objectCount(codes.length), type), h("p.muted", {}, codes.join(", ")))
-      : h("span", {}, codes.join(", "), type);
+      ? h("details", {}, h("summary", {}, objectCount(codes.length), notes), h("p.muted", {}, codes.join(", ")))
+      : h("span", {}, codes.join(", "), notes);
   return h("li", {}, objects, changeChips(gained, lost));
 }
 
 /** @param {Api.AccessChange[]} changes */
 function changesByUser(changes) {
   return [...Map.groupBy(changes, (change) => change.user)].map(([user, own]) => {
-    const alike = Map.groupBy(own, ({ objectType, gained, lost }) => JSON.stringify([objectType, gained, lost]));
+    const alike = Map.groupBy(own, ({ object, ...rest }) => JSON.stringify(rest));
     return h(
       "li",
       {},

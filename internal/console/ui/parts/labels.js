@@ -16,6 +16,7 @@ const kindIcons = /** @type {const} */ ({
   roles: "role",
   organizations: "organization",
   objects: "object",
+  resources: "resource",
 });
 
 /**
@@ -39,7 +40,7 @@ export function avatar(name) {
   return element;
 }
 
-/** @param {Kind} kind */
+/** @param {keyof typeof kindIcons} kind */
 export function kindTile(kind) {
   return h("span.tile", { class: kind }, icon(kindIcons[kind]));
 }
@@ -76,6 +77,8 @@ export function recordChip(kind, id, name) {
 export const roleChip = (role) => recordChip("roles", role.id, role.code);
 /** @param {Api.UserGroup} group */
 export const groupChip = (group) => recordChip("groups", group.id, group.name);
+/** @param {Api.Role} role */
+export const ownRecordsBadge = ({ ownRecordsOnly }) => ownRecordsOnly && badge(t("Own records only"), "warn");
 /** @param {Api.Organization} organization */
 export const organizationLink = ({ id, name }) => linkIf(addressOf("organizations", id), name);
 

@@ -11,7 +11,6 @@ const readNames = gql`query OrganizationNames($id: ID, $isChosen: Boolean!) {
 
 /**
  * A list's filter by organization, for a user who sees more than one.
- * @returns {Promise<import("./paged-list.js").Filter | false>}
  */
 export async function organizationFilter() {
   if (!may("read", "organizations")) return false;

@@ -1,12 +1,19 @@
-// Draws the reason for a decision: user → groups → role → object.
+// Draws the reason for a decision: user → groups → share → role → object.
 
 import { fill, h, svg } from "../core/dom.js";
 import { t } from "../core/messages.js";
 import { icon } from "./icons.js";
 import { addressOf, avatar, kindTile, linkIf, untilBadge } from "./labels.js";
+import { objectAndKey, resourceAddress, resourceName } from "./resources.js";
 
 /** @typedef {{kind: string, name: string, picture: Node, address?: string, note?: Node | null}} GraphNode */
-/** @typedef {{groups: {id?: string, name: string}[], role: {id?: string, code: string}, expiresAt: string | null}} Path Those of the past have no ids. */
+/**
+ * @typedef {object} Path Those of the past have no ids.
+ * @property {{id?: string, name: string}[]} groups
+ * @property {{id?: string, code: string}} role
+ * @property {string | null} expiresAt
+ * @property {import("./resources.js").Named | null} sharedOn
+ */
 /** @typedef {Pick<Api.Explanation, "allowed" | "reason" | "restriction"> & {paths: Path[]}} Grounds */
 
 /** What stands between user and object when no role does. */
@@ -19,27 +26,42 @@ const reasonNodes = () =>
     ACCOUNT_DISABLED: [t("Account"), t("Disabled"), "lock"],
     UNKNOWN_USER: [t("User"), t("Not known"), "search"],
     UNKNOWN_OBJECT: [t("Object"), t("Not known"), "search"],
+    UNKNOWN_RESOURCE: [t("Resource"), t("Not known"), "search"],
     UNKNOWN_PERMISSION: [t("Permission"), t("Not known"), "search"],
   });
+
+/**
+ * @param {import("./resources.js").Named} resource
+ * @returns {GraphNode}
+ */
+function shareNode(resource) {
+  return {
+    kind: t("Share on {resource}", { resource: resource.name ? objectAndKey(resource) : resource.object }),
+    name: resourceName(resource),
+    picture: kindTile("resources"),
+    address: resourceAddress(resource),
+  };
+}
 
 /**
  * @param {Grounds} explanation
  * @returns {GraphNode[][]}
  */
 function branchesOf({ reason, paths, allowed }) {
-  if (reason !== "ROLE_GRANT") {
+  if (reason !== "ROLE_GRANT" && reason !== "SHARE_GRANT") {
     const [kind, name, iconName] = reasonNodes()[reason];
     return [[{ kind, name, picture: h("span.tile", { class: allowed ? "good" : "bad" }, icon(iconName)) }]];
   }
-  return paths.map(({ groups, role, expiresAt }) => [
+  return paths.map(({ groups, role, expiresAt, sharedOn }) => [
     ...groups.map(({ id, name }) => ({
       kind: t("Group"),
       name,
       picture: kindTile("groups"),
       address: id && addressOf("groups", id),
     })),
+    ...(sharedOn ? [shareNode(sharedOn)] : []),
     {
-      kind: groups.length > 0 ? t("Role") : t("Direct role"),
+      kind: groups.length > 0 || sharedOn ? t("Role") : t("Direct role"),
       name: role.code,
       picture: kindTile("roles"),
       address: role.id && addressOf("roles", role.id),
@@ -90,14 +112,17 @@ function arrow(from, to, downward) {
 
 /**
  * @param {Grounds} explanation
- * @param {{user: string, object: string, type: string}} question
+ * @param {{user: string, object: string, type: string, resource: string}} question
  */
-export function pathGraph(explanation, { user, object, type }) {
+export function pathGraph(explanation, { user, object, type, resource }) {
   const branches = branchesOf(explanation);
   const longest = Math.max(...branches.map((branch) => branch.length));
   const allBranches = `1 / span ${branches.length}`;
   const first = drawNode({ kind: t("User"), name: user, picture: avatar(user) }, 1, allBranches);
-  const last = drawNode({ kind: type, name: object, picture: kindTile("objects") }, longest + 2, allBranches);
+  const target = resource
+    ? { kind: object, name: resource, picture: kindTile("resources") }
+    : { kind: type, name: object, picture: kindTile("objects") };
+  const last = drawNode(target, longest + 2, allBranches);
   // The roles line up in the last step before the object.
   const between = branches.map((branch, index) =>
     branch.map((node, position) =>

@@ -7,7 +7,16 @@ import { t } from "../core/messages.js";
 import { href } from "../core/router.js";
 import { compareTexts, matches } from "../core/text.js";
 import { emptyState } from "./feedback.js";
-import { badge, chips, groupChip, objectIdentity, permissionChips, recordIdentity, untilBadge } from "./labels.js";
+import {
+  badge,
+  chips,
+  groupChip,
+  objectIdentity,
+  ownRecordsBadge,
+  permissionChips,
+  recordIdentity,
+  untilBadge,
+} from "./labels.js";
 import { card, lines } from "./page.js";
 import { pagedList } from "./paged-list.js";
 import { objectCount } from "./words.js";
@@ -15,7 +24,7 @@ import { objectCount } from "./words.js";
 /** Set `$parents` for someone who may read groups. */
 export const accessFields = gql`fragment AccessFields on User {
   directRoles { id }
-  effectiveRoles { id code description }
+  effectiveRoles { id code description ownRecordsOnly }
   groups { id name roles { id } parents @include(if: $parents) { id name roles { id } } }
   temporaryAccess { expiresAt role { id code } group { id name } }
   apiTokens { id name createdAt expiresAt }
@@ -27,13 +36,18 @@ export function effectiveRolesCard({ code: userCode, effectiveRoles, directRoles
   const nearby = new Map(
     [...groups, ...groups.flatMap(({ parents }) => parents ?? [])].map((group) => [group.id, group]),
   );
-  const items = effectiveRoles.map(({ id, code, description }) => {
+  const items = effectiveRoles.map((held) => {
+    const { id, code, description } = held;
     const through = [...nearby.values()].filter(({ roles }) => roles.some((role) => role.id === id)).map(groupChip);
     const until = temporaryAccess.find(({ role }) => role?.id === id)?.expiresAt;
     const direct = directRoles.some((role) => role.id === id) ? [until ? untilBadge(until) : badge(t("Direct"))] : [];
     const sources = [...direct, ...through];
     const otherwise = userCode === "supervisor" ? t("Holds every role") : t("Through a parent group");
-    return [recordIdentity("roles", id, code, description), sources.length > 0 ? chips(sources, 3) : badge(otherwise)];
+    return [
+      recordIdentity("roles", id, code, description),
+      ownRecordsBadge(held),
+      sources.length > 0 ? chips(sources, 3) : badge(otherwise),
+    ];
   });
   return card(
     { title: t("Effective roles"), lead: t("Held directly or through groups.") },

@@ -16,35 +16,36 @@ import { avatar, badge, chips, identity, recordIdentity } from "../parts/labels.
 import { card, lines } from "../parts/page.js";
 import { pagedList } from "../parts/paged-list.js";
 import { pathGraph } from "../parts/path-graph.js";
+import { objectAndKey, resourceFields } from "../parts/resources.js";
 import { groupOption, roleOption } from "../parts/sources.js";
 import { userList, userPageFields } from "../parts/user-list.js";
 import { permissionName, userCount } from "../parts/words.js";
 
-/** @typedef {{user: string, permission: string, type: string, object: string, owner: string, date: string, time: string}} Question */
+/** @typedef {{user: string, permission: string, type: string, object: string, resource: string, organization: string, owner: string, date: string, time: string}} Question */
 
-const explain = gql`query Explain($user: String, $permission: String!, $object: String!, $type: String, $owner: String) {
-  explain(user: $user, permission: $permission, object: $object, objectType: $type, owner: $owner) {
+const explain = gql`query Explain($user: String, $permission: String!, $object: String!, $type: String, $owner: String, $resource: String) {
+  explain(user: $user, permission: $permission, object: $object, objectType: $type, owner: $owner, resource: $resource) {
     allowed reason restriction
-    paths { expiresAt groups { id name } role { id code } }
+    paths { expiresAt groups { id name } role { id code } sharedOn { ...ResourceFields } }
   }
-}`;
+} ${resourceFields}`;
 
-const explainPast = gql`query ExplainPast($at: DateTime, $user: String!, $permission: String!, $object: String!, $type: String, $owner: String) {
+const explainPast = gql`query ExplainPast($at: DateTime, $user: String!, $permission: String!, $object: String!, $type: String, $owner: String, $resource: String) {
   asOf(time: $at) {
-    explain(user: $user, permission: $permission, object: $object, objectType: $type, owner: $owner) {
+    explain(user: $user, permission: $permission, object: $object, objectType: $type, owner: $owner, resource: $resource) {
       allowed reason restriction
-      paths { expiresAt groups role }
+      paths { expiresAt groups role sharedOn { object key } }
     }
   }
 }`;
 
-const whoCan = gql`query WhoCan($permission: String!, $object: String!, $type: String, $profiles: Boolean!, $search: String, $orderBy: Order, $first: Int, $after: String) {
-  whoCan(permission: $permission, object: $object, objectType: $type, search: $search, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields }
+const whoCan = gql`query WhoCan($permission: String!, $object: String!, $type: String, $resource: String, $organization: ID, $profiles: Boolean!, $search: String, $orderBy: Order, $first: Int, $after: String) {
+  whoCan(permission: $permission, object: $object, objectType: $type, resource: $resource, organizationId: $organization, search: $search, orderBy: $orderBy, first: $first, after: $after) { ...UserPageFields }
 } ${userPageFields}`;
 
-const whoCould = gql`query WhoCould($at: DateTime, $permission: String!, $object: String!, $type: String, $search: String, $first: Int, $after: String) {
+const whoCould = gql`query WhoCould($at: DateTime, $permission: String!, $object: String!, $type: String, $resource: String, $organization: ID, $search: String, $first: Int, $after: String) {
   asOf(time: $at) {
-    whoCan(permission: $permission, object: $object, objectType: $type, search: $search, first: $first, after: $after) {
+    whoCan(permission: $permission, object: $object, objectType: $type, resource: $resource, organizationId: $organization, search: $search, first: $first, after: $after) {
       totalCount
       pageInfo { hasNextPage endCursor }
       nodes { code explanation { paths { role } } }
@@ -70,19 +71,29 @@ function instantOf({ date, time }) {
 }
 
 /**
+ * To the API, an empty key is that of an unknown resource.
+ * @param {Question} question
+ */
+function variablesOf(question) {
+  const { owner, resource, organization } = question;
+  const optional = { owner: owner || null, resource: resource || null, organization: organization || null };
+  return { ...question, ...optional, at: instantOf(question) };
+}
+
+/**
  * @param {Question} question
  * @returns {Promise<import("../parts/path-graph.js").Grounds>}
  */
 async function loadGrounds(question) {
-  const variables = { ...question, owner: question.owner || null, at: instantOf(question) };
+  const variables = variablesOf(question);
   if (!variables.at) return (await query(explain, variables)).explain;
   const { paths, ...answer } = found((await query(explainPast, variables)).asOf).explain;
   return {
     ...answer,
-    paths: paths.map(({ groups, role, expiresAt }) => ({
+    paths: paths.map(({ groups, role, ...path }) => ({
+      ...path,
       groups: groups.map((name) => ({ name })),
       role: { code: role },
-      expiresAt,
     })),
   };
 }
@@ -113,7 +124,7 @@ function decisionCard(grounds, question) {
  * @param {Api.WayToGrant[]} ways
  * @param {Question} question
  */
-function waysCard(ways, { user }) {
+function waysCard(ways, { user, resource }) {
   const items = ways.map(({ userId, role, group, extra, administrative, givable }) => {
     const [kind, target] = role
       ? /** @type {const} */ (["role", roleOption(role)])
@@ -132,7 +143,12 @@ function waysCard(ways, { user }) {
       givable ? give : h("small", {}, t("You cannot give this")),
     ];
   });
-  const heading = { title: t("What would allow it"), lead: t("Those with the fewest extra permissions come first.") };
+  const heading = {
+    title: t("What would allow it"),
+    lead: resource
+      ? t("These give it on every resource. To give it on this one only, share it.")
+      : t("Those with the fewest extra permissions come first."),
+  };
   return card(heading, lines(items, t("No role grants this yet. Tick it in a role's permissions.")));
 }
 
@@ -146,10 +162,28 @@ export async function verdict(question) {
   return answer.part(({ grounds, ways }) => [decisionCard(grounds, question), ways && waysCard(ways, question)]);
 }
 
+/**
+ * The organization that is chosen, or else that of the checked user, if the asker may know.
+ * @param {Question} question
+ */
+export async function organizationOf({ organization, user }) {
+  if (organization || !user || !may("read", "users")) return organization;
+  const answer = await query(gql`query CheckedUser($user: String) { user(code: $user) { organization { id } } }`, {
+    user,
+  });
+  return answer.user?.organization.id;
+}
+
 /** @param {Question} question */
 export function everyoneWhoCan(question) {
-  const at = instantOf(question);
-  const words = { permission: permissionName(question.permission), object: question.object };
+  const { object, resource: key } = question;
+  // In another organization, the same key is that of another resource.
+  const variables = async () =>
+    variablesOf(key ? { ...question, organization: (await organizationOf(question)) ?? "" } : question);
+  const words = {
+    permission: permissionName(question.permission),
+    object: key ? objectAndKey({ object, key }) : object,
+  };
   /** @type {import("../parts/table.js").Column<{code: string}>} */
   const why = {
     title: t("Grounds"),
@@ -161,10 +195,11 @@ export function everyoneWhoCan(question) {
         t("Why?"),
       ),
   };
-  if (!at) {
+  if (!instantOf(question)) {
     return userList({
       title: t("Who can {permission} {object}", words),
-      load: async (paging) => (await query(whoCan, { ...question, profiles: may("read", "users"), ...paging })).whoCan,
+      load: async (paging) =>
+        (await query(whoCan, { ...(await variables()), profiles: may("read", "users"), ...paging })).whoCan,
       columns: [why],
       empty: emptyState("lock", t("Nobody can")),
     });
@@ -174,7 +209,7 @@ export function everyoneWhoCan(question) {
     count: userCount,
     search: t("Search users"),
     orders: [{ value: "KEY", label: t("By login name") }],
-    load: async (paging) => found((await query(whoCould, { ...question, at, ...paging })).asOf).whoCan,
+    load: async (paging) => found((await query(whoCould, { ...(await variables()), ...paging })).asOf).whoCan,
     columns: [
       { title: t("User"), cell: ({ code }) => identity(avatar(code), code) },
       {
@@ -182,7 +217,7 @@ export function everyoneWhoCan(question) {
         kind: "secondary",
         cell: ({ explanation }) =>
           chips(
-            explanation.paths.map(({ role }) => badge(role, "info")),
+            [...new Set(explanation.paths.map(({ role }) => role))].map((role) => badge(role, "info")),
             3,
           ),
       },

@@ -1,12 +1,13 @@
 // Finds any page or record by a few letters.
 
-import { may, readableGuards } from "../core/account.js";
+import { may, readableGuards, usesResources } from "../core/account.js";
 import { gql, query } from "../core/api.js";
 import { t } from "../core/messages.js";
 import { href, navigate } from "../core/router.js";
 import { matches } from "../core/text.js";
 import { closeDialogs, openDialog } from "../parts/dialog.js";
 import { picker } from "../parts/picker.js";
+import { objectAndKey, resourceName, searchResources } from "../parts/resources.js";
 import { searchUsers } from "../parts/sources.js";
 import { readableSections } from "../routes.js";
 
@@ -27,8 +28,9 @@ const result = (value, label, ...details) => ({ value, label, detail: details.fi
 
 /** @param {string} text */
 async function findRecords(text) {
-  const [users, others] = await Promise.all([
+  const [users, resources, others] = await Promise.all([
     may("read", "users") ? searchUsers(text, 5) : undefined,
+    usesResources ? searchResources({ search: text, first: 5 }) : undefined,
     query(search, { ...readableGuards(), search: text }),
   ]);
   const {
@@ -50,6 +52,9 @@ async function findRecords(text) {
         result(href(`/objects/${id}`), code, organization?.name, name, t("Object")),
       ),
     ),
+    resources?.nodes.map((each) =>
+      result(href(`/resources/${each.id}`), resourceName(each), objectAndKey(each), t("Resource")),
+    ),
     aclObjectTypes
       .filter(({ name }) => matches(text, name))
       .map(({ name }) => result(href("/objects", { type: name }), name, t("Object type"))),
@@ -57,7 +62,7 @@ async function findRecords(text) {
       .filter(({ code, description }) => matches(text, code, description))
       .map(({ code }) => result(href("/user-types", { search: code }), code, t("User type"))),
   ].flatMap((some) => some ?? []);
-  const lists = [users, userGroups, roles, organizations, ...aclObjectTypes.map(({ objects }) => objects)];
+  const lists = [users, userGroups, roles, organizations, resources, ...aclObjectTypes.map(({ objects }) => objects)];
   return { choices, unlisted: lists.reduce((sum, list) => sum + (list ? list.totalCount - list.nodes.length : 0), 0) };
 }
 

@@ -16,18 +16,19 @@ import {
   permissionChips,
   recordChip,
   recordIdentity,
+  roleChip,
 } from "../parts/labels.js";
 import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
 import { pagedList, recordOrders } from "../parts/paged-list.js";
 import { pickOne } from "../parts/picker.js";
 import { createRecord, deleteAction, editRecord, withInput } from "../parts/records.js";
-import { objectChoices, organizationChoice, organizationChoices } from "../parts/sources.js";
+import { givableRoles, objectChoices, organizationChoice, organizationChoices } from "../parts/sources.js";
 import { roleCount } from "../parts/words.js";
 import { actionsCard } from "./object-actions.js";
 
 const readObject = gql`query Object($id: ID) {
   aclObject(id: $id) {
-    id version code description className objectKey status builtIn
+    id version code description className objectKey status builtIn hasResources creatorRole { id code }
     objectType { name } organization { id name } parent { id code } children { id code }
     actions { key label labels { locale text } }
   }
@@ -69,7 +70,10 @@ async function loadObject(id) {
  * @param {Partial<Api.AclObject>} object
  * @returns {import("../parts/form.js").Fields}
  */
-function fields(typeName, { description, className, objectKey, parent }) {
+function fields(
+  typeName,
+  { description, className, objectKey, parent, builtIn, hasResources, creatorRole, organization },
+) {
   return [
     { name: "description", label: t("Description"), value: description, hint: t("At most 30 characters.") },
     {
@@ -83,6 +87,22 @@ function fields(typeName, { description, className, objectKey, parent }) {
     },
     { name: "className", label: t("Class name"), value: className, half: true },
     { name: "objectKey", label: t("Key for your application"), value: objectKey, half: true },
+    !builtIn && {
+      name: "hasResources",
+      label: t("Has resources"),
+      type: "checkbox",
+      value: hasResources,
+      hint: t("Single things of this kind, such as one document, can be registered and shared."),
+    },
+    !builtIn && {
+      name: "creatorRoleId",
+      label: t("Creator's role"),
+      ...pickOne(
+        (search, values) => givableRoles(search, values.organizationId ?? organization?.id),
+        creatorRole && { value: creatorRole.id, label: creatorRole.code },
+      ),
+      hint: t("Whoever creates a resource gets this role on it."),
+    },
   ];
 }
 
@@ -143,6 +163,7 @@ function aboutCard(object) {
     [t("Organization"), ownerLabel(object)],
     [t("Class"), object.className],
     [t("Key"), object.objectKey],
+    [t("Creator's role"), object.creatorRole && roleChip(object.creatorRole)],
     [t("Parent"), object.parent && chip(object.parent)],
     [t("Children"), object.children?.length && chips(object.children.map(chip), 20)],
   ]);
@@ -172,7 +193,11 @@ function heading(object) {
     lead: object.description,
     picture: kindTile("objects"),
     parent: { label: t("Objects"), address },
-    badges: [statusBadge(object), object.builtIn && badge(t("Built in"))],
+    badges: [
+      statusBadge(object),
+      object.builtIn && badge(t("Built in")),
+      object.hasResources && badge(t("Has resources"), "info"),
+    ],
     actions: [
       may("read", "checks") && h("a.button", { href: href("/check", { type, object: code }) }, t("Who has access?")),
       mayChange("write", "objects", object) && button({ label: t("Edit"), icon: "edit", run: edit }),

@@ -1,5 +1,6 @@
 import { may, me } from "../core/account.js";
 import { found, gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
 import { t } from "../core/messages.js";
 import { href, listAddress } from "../core/router.js";
 import { watch } from "../core/updates.js";
@@ -117,6 +118,7 @@ function heading({ id, name, parent, builtIn }) {
     parent: { label: t("Organizations"), address },
     badges: builtIn && badge(t("Built in")),
     actions: [
+      me.globalSupervisor && h("a.button", { href: href("/resources", { organization: id }) }, t("Resources")),
       may("write", "organizations") && isInScope && button({ label: t("Edit"), icon: "edit", run: edit }),
       menu([mayDelete && deleteAction({ label: t("Delete organization"), name, id, document: remove, address })]),
     ],

@@ -7,7 +7,7 @@ import { href } from "../core/router.js";
 import { createRecord, editRecord, ownerFields, withInput, withOneOwner, withoutEmpty } from "../parts/records.js";
 
 const readRole = gql`query Role($id: ID) {
-  role(id: $id) { id version code description builtIn withGroup organization { id name } groups { id name } grantableRoles { id } }
+  role(id: $id) { id version code description builtIn withGroup ownRecordsOnly organization { id name } groups { id name } grantableRoles { id } }
 }`;
 
 const update = gql`mutation UpdateRole($id: ID!, $input: UpdateRoleInput!, $version: Int) {
@@ -23,7 +23,7 @@ export async function loadRole(id) {
  * @param {Partial<Api.Role>} role
  * @returns {import("../parts/form.js").Fields}
  */
-function roleFields({ id, code, description, withGroup, builtIn }) {
+function roleFields({ id, code, description, withGroup, ownRecordsOnly, builtIn }) {
   return [
     { name: "code", label: t("Code"), value: code, required: true, attributes: { readonly: builtIn } },
     { name: "description", label: t("Description"), value: description },
@@ -32,6 +32,14 @@ function roleFields({ id, code, description, withGroup, builtIn }) {
       label: t("Keep a group of its direct holders"),
       type: "checkbox",
       value: withGroup,
+      affectsAccess: Boolean(id),
+    },
+    !builtIn && {
+      name: "ownRecordsOnly",
+      label: t("Own records only"),
+      type: "checkbox",
+      value: ownRecordsOnly,
+      hint: t("Its permissions count only in a check on a record that the user owns."),
       affectsAccess: Boolean(id),
     },
   ];
@@ -72,14 +80,14 @@ export function createRole() {
 }
 
 /** @param {Api.Role} role */
-export function copyRole({ id, code, description, organization }) {
+export function copyRole({ id, code, description, ownRecordsOnly, organization }) {
   const document = gql`mutation CopyRole($id: ID!, $input: CreateRoleInput!) { copyRole(id: $id, input: $input) { id name: code } }`;
   return createRecord({
     title: t("Copy {name}", { name: code }),
     confirmLabel: t("Create role"),
     intro: t("The copy gets the same permissions, and may give the same roles. Nobody holds it yet."),
     fields: [
-      ...roleFields({ code: `${code}_copy`, description }),
+      ...roleFields({ code: `${code}_copy`, description, ownRecordsOnly }),
       ...ownerFields(organization ?? (me.globalSupervisor ? null : me.organization)),
     ],
     change: (values) => ({ document, variables: { id, input: withoutEmpty(withOneOwner(values)) } }),

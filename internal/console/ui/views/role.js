@@ -8,7 +8,7 @@ import { button, menu } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
 import { giveAccess, takeAccess } from "../parts/give-access.js";
 import { historyTab } from "../parts/history-list.js";
-import { badge, chips, groupChip, kindTile, ownerLabel } from "../parts/labels.js";
+import { badge, chips, groupChip, kindTile, ownerLabel, ownRecordsBadge } from "../parts/labels.js";
 import { card, columns, facts, recordPage, tabs } from "../parts/page.js";
 import { deleteAction } from "../parts/records.js";
 import { roleOption } from "../parts/sources.js";
@@ -107,6 +107,7 @@ function heading(role) {
     badges: [
       role.organization ? badge(role.organization.name) : badge(t("Shared"), "info"),
       role.builtIn && badge(t("Built in")),
+      ownRecordsBadge(role),
     ],
     actions: [
       may("create", "roles") &&

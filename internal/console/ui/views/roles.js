@@ -1,9 +1,10 @@
 import { may } from "../core/account.js";
 import { gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
 import { formatNumber, t } from "../core/messages.js";
 import { button } from "../parts/controls.js";
 import { emptyState } from "../parts/feedback.js";
-import { ownerLabel, recordIdentity } from "../parts/labels.js";
+import { ownerLabel, ownRecordsBadge, recordIdentity } from "../parts/labels.js";
 import { organizationFilter } from "../parts/organization-filter.js";
 import { page } from "../parts/page.js";
 import { pagedList, recordOrders } from "../parts/paged-list.js";
@@ -16,7 +17,7 @@ const readRoles = gql`query Roles($search: String, $organizationId: ID, $orderBy
     totalCount
     pageInfo { hasNextPage endCursor }
     nodes {
-      id code description organization { id name }
+      id code description ownRecordsOnly organization { id name }
       users(first: 1) @include(if: $users) { totalCount }
       aclEntries(first: 1) @include(if: $entries) { totalCount }
     }
@@ -46,7 +47,8 @@ export async function rolesView() {
       columns: [
         {
           title: t("Role"),
-          cell: ({ id, code, description }) => recordIdentity("roles", id, code, description),
+          cell: (role) =>
+            h("div.row", {}, recordIdentity("roles", role.id, role.code, role.description), ownRecordsBadge(role)),
         },
         { title: t("Organization"), cell: ownerLabel },
         readable.entries && {

@@ -64,7 +64,7 @@ export async function offboard({ id, name }) {
     "p",
     {},
     t(
-      "This locks the account, ends its sessions and tokens, and removes its roles, groups and overrides. The account and its history stay.",
+      "This locks the account, ends its sessions and tokens, and removes its roles, groups, overrides and shares. The account and its history stay.",
     ),
   );
   const question = { title: t("Offboard {name}?", { name }), confirmLabel: t("Offboard"), danger: true, intro };
