@@ -191,3 +191,19 @@ func TestATemplateIsPreparedOnceAndItsCopiesAreIndependent(t *testing.T) {
 		}
 	}
 }
+
+func TestASavedClusterIsRestored(t *testing.T) {
+	longtest.Require(t, "copies and restarts PostgreSQL")
+	t.Parallel()
+	cluster, folder := testdb.StartCluster(t, testdb.Options{}), t.TempDir()+"/saved"
+	_, err := connect(t, cluster.URL()).Exec("CREATE TABLE kept AS SELECT 'saved' AS word")
+	must(t, err)
+	must(t, cluster.Save(folder))
+
+	restored, err := testdb.RestoreCluster(folder, testdb.Options{})
+	must(t, err)
+	defer func() { must(t, restored.Remove()) }()
+	if got := ask(t, restored.URL(), "SELECT word FROM kept"); got != "saved" {
+		t.Errorf("the table holds %q", got)
+	}
+}
