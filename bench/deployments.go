@@ -69,7 +69,7 @@ func (b *benchmark) server(ctx context.Context, d deployment) (*rolegraph, error
 // importSpiceDB replaces SpiceDB by a new one that has been loaded with the large workload.
 func (b *benchmark) importSpiceDB(ctx context.Context) (elapsed time.Duration, err error) {
 	b.stopSpiceDB()
-	b.spice, err = b.startSpiceDB(ctx)
+	b.spice, err = b.startSpiceDB(ctx, spiceSchema)
 	if err != nil {
 		return 0, err
 	}

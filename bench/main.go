@@ -26,7 +26,15 @@ type measure struct {
 	run  func(*benchmark, context.Context) error
 }
 
-var measures = []measure{
+// A section is some measures whose figures are published together.
+type section struct {
+	// command is how the manual says that they are taken.
+	command  string
+	charted  []string
+	measures []measure
+}
+
+var sections = []section{{"go run . -docs", []string{canTitle, canAllTitle, decisionTitle}, []measure{
 	{"import", (*benchmark).measureImport},
 	{"can", (*benchmark).measureCan},
 	{"canAll", (*benchmark).measureCanAll},
@@ -37,6 +45,16 @@ var measures = []measure{
 	{"writes", (*benchmark).measureWrites},
 	{"scale", (*benchmark).measureScale},
 	{"past", (*benchmark).measurePast},
+}}, {"go run . -only resources,earlier -docs", nil, []measure{
+	{"resources", (*benchmark).measureResources},
+	{"earlier", (*benchmark).measureEarlier},
+}}}
+
+// chosen lists those of the section's measures that -only names.
+func (s section) chosen(only string) []measure {
+	return slices.DeleteFunc(slices.Clone(s.measures), func(m measure) bool {
+		return !slices.Contains(strings.Split(only, ","), m.name)
+	})
 }
 
 type options struct {
@@ -45,6 +63,8 @@ type options struct {
 	rounds   int
 	duration time.Duration
 	binary   string
+	earlier  string
+	keep     string
 	docs     bool
 	verbose  bool
 }
@@ -58,17 +78,22 @@ type benchmark struct {
 	report     report.Report
 	cleanups   []func()
 
-	cluster   *testdb.Cluster
-	databases int
-	imported  map[deployment]*imported
-	servers   map[deployment]*rolegraph
-	spice     *spiceDB
+	cluster         *testdb.Cluster
+	postgresVersion string
+	databases       int
+	// loadedMore says that the cluster has a database that the folder of -keep lacks.
+	loadedMore bool
+	imported   map[deployment]*imported
+	servers    map[deployment]*rolegraph
+	spice      *spiceDB
 }
 
 func main() {
 	var names []string
-	for _, m := range measures {
-		names = append(names, m.name)
+	for _, s := range sections {
+		for _, m := range s.measures {
+			names = append(names, m.name)
+		}
 	}
 	var o options
 	flag.StringVar(&o.only, "only", strings.Join(names, ","), "the `measures` to take")
@@ -76,6 +101,8 @@ func main() {
 	flag.IntVar(&o.rounds, "rounds", 5, "rounds for each contender, after one to warm up")
 	flag.DurationVar(&o.duration, "duration", 2*time.Second, "length of a round under load")
 	flag.StringVar(&o.binary, "rolegraph", "", "measure this `binary` instead of building one")
+	flag.StringVar(&o.earlier, "earlier", released, "the `commits` that the measure earlier compares with")
+	flag.StringVar(&o.keep, "keep", "", "keep the databases of resources and earlier in this `folder`, and use those in it")
 	flag.BoolVar(&o.docs, "docs", false, "put the figures and the chart into ../docs")
 	flag.BoolVar(&o.verbose, "v", false, "log each round, statement and query plan")
 	bare := flag.String("serve-bare", "", "only serve the fixed reply on this `address`")
@@ -105,8 +132,11 @@ func (o options) validate(names []string) error {
 		return fmt.Errorf("unexpected argument %q: name measures with -only", flag.Arg(0))
 	case o.users < 1000 || o.rounds < 1 || o.duration < time.Millisecond:
 		return errors.New("the least is -users 1000 -rounds 1 -duration 1ms")
-	case o.docs && len(only) < len(names):
-		return errors.New("-docs replaces all the published figures, so it cannot be used with -only")
+	}
+	for _, s := range sections {
+		if n := len(s.chosen(o.only)); o.docs && n > 0 && n < len(s.measures) {
+			return errors.New("-docs replaces whole tables, so -only must name all the measures of a table or none")
+		}
 	}
 	return nil
 }
@@ -127,18 +157,26 @@ func run(o options) error {
 		return err
 	}
 
-	// What was measured before a failure is still worth reading.
-	defer func() { fmt.Print("\n" + b.report.Markdown()) }()
-	for _, m := range measures {
-		if slices.Contains(strings.Split(o.only, ","), m.name) {
-			log.Println("measuring", m.name)
-			if err := m.run(b, ctx); err != nil {
-				return fmt.Errorf("%s: %w", m.name, err)
-			}
+	for _, s := range sections {
+		if err == nil && len(s.chosen(o.only)) > 0 {
+			err = b.runSection(ctx, s)
 		}
 	}
-	if o.docs {
-		return publish(&b.report)
+	return errors.Join(err, b.keepDatabases(ctx))
+}
+
+func (b *benchmark) runSection(ctx context.Context, s section) error {
+	b.report = report.Report{Setting: b.setting()}
+	// What was measured before a failure is still worth reading.
+	defer func() { fmt.Print("\n" + b.report.Markdown()) }()
+	for _, m := range s.chosen(b.only) {
+		log.Println("measuring", m.name)
+		if err := m.run(b, ctx); err != nil {
+			return fmt.Errorf("%s: %w", m.name, err)
+		}
+	}
+	if b.docs {
+		return s.publish(&b.report)
 	}
 	return nil
 }

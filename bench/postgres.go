@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"net/url"
 	"strings"
 
 	_ "github.com/lib/pq"
@@ -17,7 +16,7 @@ import (
 // startPostgres starts the one server that all contenders use, with PostgreSQL's default memory and durability.
 func (b *benchmark) startPostgres(ctx context.Context) (err error) {
 	// SpiceDB's manual asks for commit timestamps.
-	b.cluster, err = testdb.NewCluster(testdb.Options{
+	b.cluster, err = b.newOrKeptCluster(testdb.Options{
 		Durable: true, Settings: map[string]string{"track_commit_timestamp": "on"},
 	})
 	if err != nil {
@@ -29,25 +28,24 @@ func (b *benchmark) startPostgres(ctx context.Context) (err error) {
 		}
 	})
 	return withDatabase(b.cluster.URL(), func(db *sql.DB) error {
-		var version string
-		err := db.QueryRowContext(ctx, "SHOW server_version").Scan(&version)
-		version, _, _ = strings.Cut(version, " ")
-		b.report.Setting = b.setting(version)
+		err := db.QueryRowContext(ctx, "SHOW server_version").Scan(&b.postgresVersion)
+		b.postgresVersion, _, _ = strings.Cut(b.postgresVersion, " ")
 		return err
 	})
 }
 
 // newPostgres creates a database and returns its URL. It sorts by bytes, which is the fastest for every contender.
 func (b *benchmark) newPostgres(ctx context.Context) (string, error) {
-	address, err := url.Parse(b.cluster.URL())
-	if err != nil {
-		return "", err
-	}
 	b.databases++
-	name := fmt.Sprintf("bench%d", b.databases)
-	address.Path = "/" + name
-	return address.String(), execute(ctx, b.cluster.URL(),
+	name := scratchName(b.databases)
+	return b.databaseURL(name), execute(ctx, b.cluster.URL(),
 		"CREATE DATABASE "+name+" TEMPLATE template0 LOCALE_PROVIDER libc LOCALE 'C'")
+}
+
+func scratchName(n int) string { return fmt.Sprintf("bench%d", n) }
+
+func (b *benchmark) databaseURL(name string) string {
+	return strings.Replace(b.cluster.URL(), "/postgres?", "/"+name+"?", 1)
 }
 
 // vacuumAndCheckpoint runs now, or PostgreSQL would do the same after an import in the middle of a round.

@@ -23,7 +23,9 @@ type process struct {
 	// startup is the time from launch to the first good answer.
 	startup time.Duration
 	pid     int
-	stop    func()
+	// log is the file that holds its output.
+	log  string
+	stop func()
 }
 
 // command prepares a program to run with its default settings, whatever the environment says.
@@ -76,7 +78,7 @@ func (b *benchmark) start(
 		_ = cmd.Wait()
 		close(exited)
 	}()
-	p := &process{address: address, pid: cmd.Process.Pid, stop: func() {
+	p := &process{address: address, pid: cmd.Process.Pid, log: log.Name(), stop: func() {
 		_ = cmd.Process.Kill()
 		<-exited
 	}}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -12,14 +11,14 @@ import (
 )
 
 const (
-	docPath      = "../docs/performance.md"
-	chartPath    = "../docs/images/performance.svg"
-	figuresStart = "<!-- Written by `go run . -docs` in bench/. -->\n"
-	figuresEnd   = "<!-- End of the figures. -->\n"
+	docPath    = "../docs/performance.md"
+	chartPath  = "../docs/images/performance.svg"
+	figuresEnd = "<!-- End of the figures. -->\n"
 )
 
-// publish redraws the chart, and replaces the figures in the manual.
-func publish(r *report.Report) error {
+// publish replaces the section's figures in the manual, and redraws the chart if it shows them.
+func (s section) publish(r *report.Report) error {
+	figuresStart := "<!-- Written by `" + s.command + "` in bench/. -->\n"
 	doc, err := os.ReadFile(docPath)
 	if err != nil {
 		return err
@@ -29,14 +28,15 @@ func publish(r *report.Report) error {
 	if !found {
 		return fmt.Errorf("%s lacks the lines %q and %q", docPath, figuresStart, figuresEnd)
 	}
-	return errors.Join(
-		os.WriteFile(docPath, []byte(before+figuresStart+"\n"+r.Markdown()+"\n"+figuresEnd+after), 0o644),
-		os.WriteFile(chartPath, []byte(r.Chart(canTitle, canAllTitle, decisionTitle)), 0o644),
-	)
+	err = os.WriteFile(docPath, []byte(before+figuresStart+"\n"+r.Markdown()+"\n"+figuresEnd+after), 0o644)
+	if err != nil || s.charted == nil {
+		return err
+	}
+	return os.WriteFile(chartPath, []byte(r.Chart(s.charted...)), 0o644)
 }
 
 // setting describes the machine, the versions and the options of this run.
-func (b *benchmark) setting(postgresVersion string) string {
+func (b *benchmark) setting() string {
 	machine := fmt.Sprintf("%d cores", runtime.NumCPU())
 	if cpus, err := os.ReadFile("/proc/cpuinfo"); err == nil {
 		machine += " (" + procField(cpus, "model name") + ")"
@@ -47,6 +47,6 @@ func (b *benchmark) setting(postgresVersion string) string {
 	}
 	return fmt.Sprintf(
 		"Measured on %s, %s/%s, with %s and PostgreSQL %s.\nThe large workload has %s users. Each contender had %d rounds, of %s under load.",
-		machine, runtime.GOOS, runtime.GOARCH, runtime.Version(), postgresVersion, report.Count(float64(b.users)),
+		machine, runtime.GOOS, runtime.GOARCH, runtime.Version(), b.postgresVersion, report.Count(float64(b.users)),
 		b.rounds, report.Seconds(b.duration.Seconds()))
 }

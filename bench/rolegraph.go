@@ -57,10 +57,13 @@ func (b *benchmark) rolegraphCommand(ctx context.Context, database string, args 
 	return cmd
 }
 
+// tables is a workload that can be written as the files of an import.
+type tables interface{ WriteTables(dir string) error }
+
 // importWorld fills a new database, and returns it with the time of `rolegraph import`.
 // As for SpiceDB, migrating the empty database is not part of that time.
 func (b *benchmark) importWorld(
-	ctx context.Context, w *workload.World, e engine,
+	ctx context.Context, w tables, e engine,
 ) (database string, elapsed time.Duration, err error) {
 	dir, err := os.MkdirTemp(b.dir, "import")
 	if err != nil {
@@ -79,12 +82,12 @@ func (b *benchmark) importWorld(
 	if err := b.importAccounts(ctx, database, []string{probeUser}, ""); err != nil {
 		return "", 0, err
 	}
-	tables := filepath.Join(dir, "tables")
-	if err := w.WriteTables(tables); err != nil {
+	files := filepath.Join(dir, "tables")
+	if err := w.WriteTables(files); err != nil {
 		return "", 0, err
 	}
 	start := time.Now()
-	err = runCommand(b.rolegraphCommand(ctx, database, "import", tables))
+	err = runCommand(b.rolegraphCommand(ctx, database, "import", files))
 	return database, time.Since(start), err
 }
 
@@ -105,9 +108,11 @@ func (b *benchmark) importAccounts(ctx context.Context, database string, users [
 	return runCommand(b.rolegraphCommand(ctx, database, "import", file))
 }
 
-func (b *benchmark) serve(ctx context.Context, d deployment, database string) (*rolegraph, error) {
+func (b *benchmark) serve(ctx context.Context, d deployment, database string, env ...string) (*rolegraph, error) {
 	server, err := b.start(ctx, "/readyz", func(address string) *exec.Cmd {
-		return b.rolegraphCommand(ctx, database, "serve", "--listen", address)
+		cmd := b.rolegraphCommand(ctx, database, "serve", "--listen", address)
+		cmd.Env = append(cmd.Env, env...)
+		return cmd
 	})
 	return &rolegraph{process: server, deployment: d, database: database, password: b.password}, err
 }
@@ -170,12 +175,17 @@ func (r *rolegraph) contender(name string, requests ...load.Request) contender {
 }
 
 const (
-	canQuery    = `query($user: String!, $permission: String!, $object: String!) { can(user: $user, permission: $permission, object: $object) }`
-	canAllQuery = `query($checks: [CheckInput!]!) { canAll(checks: $checks) }`
+	canQuery         = `query($user: String!, $permission: String!, $object: String!) { can(user: $user, permission: $permission, object: $object) }`
+	canResourceQuery = `query($user: String!, $permission: String!, $object: String!, $resource: String!) { can(user: $user, permission: $permission, object: $object, resource: $resource) }`
+	canAllQuery      = `query($checks: [CheckInput!]!) { canAll(checks: $checks) }`
 )
 
 func checkInput(c workload.Check) object {
-	return object{"user": c.User, "permission": c.Permission, "object": c.Object}
+	input := object{"user": c.User, "permission": c.Permission, "object": c.Object}
+	if c.Resource != "" {
+		input["resource"] = c.Resource
+	}
+	return input
 }
 
 func dataReply(data any) string { return `{"data":` + string(toJSON(data)) + `}` }
@@ -196,6 +206,9 @@ func (r *rolegraph) checker(ctx context.Context, checks []workload.Check, batch 
 		query, variables, data := canAllQuery, object{"checks": inputs}, object{"canAll": answers}
 		if batch == 1 {
 			query, variables, data = canQuery, inputs[0], object{"can": answers[0]}
+			if chunk[0].Resource != "" {
+				query = canResourceQuery
+			}
 		}
 		requests = append(requests,
 			load.Request{Token: token, Body: string(graphQLBody(query, variables)), Want: dataReply(data)})

@@ -44,7 +44,19 @@ type spiceDB struct {
 }
 
 // startSpiceDB serves a new, empty database that has the schema.
-func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
+func (b *benchmark) startSpiceDB(ctx context.Context, schema string) (*spiceDB, error) {
+	database, err := b.newPostgres(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s, err := b.serveSpiceDB(ctx, database)
+	if err == nil {
+		_, err = s.post(ctx, "/v1/schema/write", toJSON(object{"schema": schema}))
+	}
+	return s, err
+}
+
+func (b *benchmark) serveSpiceDB(ctx context.Context, database string) (*spiceDB, error) {
 	// With -n, go builds the tool and prints its path, so the server is our own child and can be stopped.
 	build := command(ctx, "go", "tool", "-n", "spicedb")
 	build.Stderr = os.Stderr
@@ -53,10 +65,6 @@ func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
 		return nil, fmt.Errorf("building SpiceDB: %w", err)
 	}
 	program := strings.TrimSpace(string(path))
-	database, err := b.newPostgres(ctx)
-	if err != nil {
-		return nil, err
-	}
 	common := []string{
 		"--datastore-engine", "postgres", "--datastore-conn-uri", database + preparedStatements,
 		"--skip-release-check", "--log-level", "error",
@@ -77,10 +85,6 @@ func (b *benchmark) startSpiceDB(ctx context.Context) (*spiceDB, error) {
 			"--telemetry-endpoint", "", "--metrics-enabled=false", "--datastore-prometheus-metrics=false",
 		}, common...)...)
 	})
-	if err != nil {
-		return nil, err
-	}
-	_, err = s.post(ctx, "/v1/schema/write", toJSON(object{"schema": spiceSchema}))
 	return s, err
 }
 
@@ -106,31 +110,41 @@ type spiceTuple struct {
 	Subject    spiceSubject `json:"subject"`
 }
 
-// importLinks loads a flat world by bulk import, SpiceDB's fastest way in, and returns the time of that one request.
-func (s *spiceDB) importLinks(ctx context.Context, w *workload.World) (time.Duration, error) {
-	var links []spiceTuple
-	link := func(resource spiceObject, relation string, subject spiceObject, through string) {
-		links = append(links,
-			spiceTuple{Resource: resource, Relation: relation, Subject: spiceSubject{subject, through}})
-	}
+type spiceLinks []spiceTuple
+
+func (l *spiceLinks) add(resource spiceObject, relation string, subject spiceObject, through string) {
+	*l = append(*l, spiceTuple{Resource: resource, Relation: relation, Subject: spiceSubject{subject, through}})
+}
+
+func spiceMemberships(w *workload.World) (links spiceLinks) {
 	for i, user := range w.Users {
 		for _, group := range user.Groups {
-			link(spiceObject{"group", workload.GroupName(group)}, "member",
+			links.add(spiceObject{"group", workload.GroupName(group)}, "member",
 				spiceObject{"user", workload.UserCode(i)}, "")
 		}
 	}
+	return links
+}
+
+// importLinks loads a flat world by bulk import, SpiceDB's fastest way in, and returns the time of that one request.
+func (s *spiceDB) importLinks(ctx context.Context, w *workload.World) (time.Duration, error) {
+	links := spiceMemberships(w)
 	for i, group := range w.Groups {
 		for _, role := range group.Roles {
-			link(spiceObject{"role", workload.RoleCode(role)}, "holder",
+			links.add(spiceObject{"role", workload.RoleCode(role)}, "holder",
 				spiceObject{"group", workload.GroupName(i)}, "member")
 		}
 	}
 	for i, role := range w.Roles {
 		for page := range role.Entries() {
-			link(spiceObject{"page", workload.ObjectCode(page)}, "reader",
+			links.add(spiceObject{"page", workload.ObjectCode(page)}, "reader",
 				spiceObject{"role", workload.RoleCode(i)}, "holder")
 		}
 	}
+	return s.importBulk(ctx, links)
+}
+
+func (s *spiceDB) importBulk(ctx context.Context, links []spiceTuple) (time.Duration, error) {
 	var stream []byte
 	for batch := range slices.Chunk(links, 1000) {
 		stream = append(append(stream, toJSON(object{"relationships": batch})...), '\n')
@@ -159,8 +173,12 @@ func (s *spiceDB) checker(checks []workload.Check, batch int) contender {
 		var items []spiceTuple
 		var want strings.Builder
 		for _, c := range chunk {
+			resource := spiceObject{"page", c.Object}
+			if c.Resource != "" {
+				resource = spiceObject{c.Object, c.Resource}
+			}
 			items = append(items, spiceTuple{
-				Resource: spiceObject{"page", c.Object}, Permission: c.Permission,
+				Resource: resource, Permission: c.Permission,
 				Subject: spiceSubject{Object: spiceObject{"user", c.User}},
 			})
 			want.WriteString(strconv.FormatBool(c.Allowed))

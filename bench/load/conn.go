@@ -59,15 +59,21 @@ func (c *conn) exchange(r *Request) error {
 	if status != 200 {
 		return fmt.Errorf("status %d: %.300s", status, reply)
 	}
-	answer := bytes.TrimSpace(reply)
-	if c.target.Answer != nil {
-		c.answer = c.target.Answer(c.answer[:0], reply)
-		answer = c.answer
-	}
-	if string(answer) != r.Want {
+	if !c.isRight(r, reply) {
 		return fmt.Errorf("wrong answer: got %.300s, want %.300s", reply, r.Want)
 	}
 	return nil
+}
+
+func (c *conn) isRight(r *Request, reply []byte) bool {
+	switch {
+	case c.target.Accepts != nil:
+		return c.target.Accepts(r, reply)
+	case c.target.Answer != nil:
+		c.answer = c.target.Answer(c.answer[:0], reply)
+		return string(c.answer) == r.Want
+	}
+	return string(bytes.TrimSpace(reply)) == r.Want
 }
 
 func (c *conn) readReply() (status int, body []byte, err error) {

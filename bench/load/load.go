@@ -22,6 +22,8 @@ type Target struct {
 	Requests      []Request
 	// Answer appends to dst the part of a reply that is compared with Want. Nil compares the whole reply.
 	Answer func(dst, reply []byte) []byte
+	// Accepts takes the place of that comparison where several answers are right.
+	Accepts func(request *Request, reply []byte) bool
 
 	// sent carries on from run to run, so that a later run does not replay what an earlier one left in a cache.
 	sent atomic.Int64

@@ -129,6 +129,9 @@ func Percent(v float64) string { return Count(100*v) + "%" }
 // Megabytes writes an amount of memory.
 func Megabytes(v float64) string { return Count(v) + " MB" }
 
+// Bytes writes a small amount of memory.
+func Bytes(v float64) string { return Count(v) + " bytes" }
+
 // Seconds writes a time in the unit that suits it.
 func Seconds(v float64) string {
 	for _, unit := range []string{" s", " ms", " µs"} {

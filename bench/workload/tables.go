@@ -13,19 +13,25 @@ import (
 // WriteTables writes the world into dir as the CSV files that `rolegraph import` reads.
 func (w *World) WriteTables(dir string) error {
 	tables := map[string][][]string{
-		"users.csv":         {{"user", "name"}},
-		"groups.csv":        {{"group", "description"}},
-		"roles.csv":         {{"role", "description"}},
+		"organizations.csv": {{"organization", "name"}},
+		"users.csv":         {{"user", "name", "organization"}},
+		"groups.csv":        {{"group", "description", "organization"}},
+		"roles.csv":         {{"role", "description", "shared"}},
 		"objects.csv":       {{"object", "description", "actions"}},
 		"user_roles.csv":    {{"user", "role"}},
 		"group_members.csv": {{"group", "user"}},
-		"group_roles.csv":   {{"group", "role"}},
+		"group_roles.csv":   {{"group", "role", "organization"}},
 		"subgroups.csv":     {{"group", "subgroup"}},
 		"acl.csv":           {slices.Concat([]string{"role", "object"}, Flags, []string{"actions"})},
 	}
 	add := func(file string, row ...string) { tables[file] = append(tables[file], row) }
+	organization := func(int) string { return "" }
+	for i := range w.Organizations {
+		organization = OrganizationCode
+		add("organizations.csv", OrganizationCode(i), "Organization "+strconv.Itoa(i))
+	}
 	for i, user := range w.Users {
-		add("users.csv", UserCode(i), "User "+strconv.Itoa(i))
+		add("users.csv", UserCode(i), "User "+strconv.Itoa(i), organization(user.Organization))
 		for _, group := range user.Groups {
 			add("group_members.csv", GroupName(group), UserCode(i))
 		}
@@ -34,16 +40,16 @@ func (w *World) WriteTables(dir string) error {
 		}
 	}
 	for i, group := range w.Groups {
-		add("groups.csv", GroupName(i), "Group "+strconv.Itoa(i))
+		add("groups.csv", GroupName(i), "Group "+strconv.Itoa(i), organization(group.Organization))
 		for _, parent := range group.Parents {
 			add("subgroups.csv", GroupName(parent), GroupName(i))
 		}
 		for _, role := range group.Roles {
-			add("group_roles.csv", GroupName(i), RoleCode(role))
+			add("group_roles.csv", GroupName(i), RoleCode(role), organization(group.Organization))
 		}
 	}
 	for i, role := range w.Roles {
-		add("roles.csv", RoleCode(i), "Role "+strconv.Itoa(i))
+		add("roles.csv", RoleCode(i), "Role "+strconv.Itoa(i), strconv.FormatBool(w.Organizations > 0))
 		for object, permissions := range role.Entries() {
 			add("acl.csv", append([]string{RoleCode(i), ObjectCode(object)}, entryCells(permissions)...)...)
 		}

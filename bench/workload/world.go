@@ -16,18 +16,26 @@ var Flags = []string{"read", "write", "create", "delete", "administer"}
 
 // A World is a directory in which records refer to each other by index.
 type World struct {
-	Name    string
-	Users   []User
-	Groups  []Group
-	Roles   []Role
-	Objects []Object
+	Name string
+	// Organizations is zero when everything belongs to the default one. Otherwise they share the roles.
+	Organizations int
+	Users         []User
+	Groups        []Group
+	Roles         []Role
+	Objects       []Object
 }
 
 // A User is a direct member of some groups and a direct holder of some roles.
-type User struct{ Groups, Roles []int }
+type User struct {
+	Organization  int
+	Groups, Roles []int
+}
 
 // A Group gives its members its own roles and those of its parents.
-type Group struct{ Parents, Roles []int }
+type Group struct {
+	Organization   int
+	Parents, Roles []int
+}
 
 // A Role grants permissions, listed by object.
 type Role struct{ Grants map[int][]string }
@@ -48,6 +56,9 @@ type Object struct{ Actions []string }
 
 // Permissions lists the flags and then the actions.
 func (o Object) Permissions() []string { return slices.Concat(Flags, o.Actions) }
+
+// OrganizationCode is the key of an organization.
+func OrganizationCode(i int) string { return "org" + strconv.Itoa(i) }
 
 // UserCode is the key under which every contender knows a user.
 func UserCode(i int) string { return "user" + strconv.Itoa(i) }
@@ -83,7 +94,9 @@ func (w *World) Allowed(user int, permission string, object int) bool {
 // A Check is a question with its true answer.
 type Check struct {
 	User, Permission, Object string
-	Allowed                  bool
+	// Resource is a key, or empty for a check on the object as a whole.
+	Resource string
+	Allowed  bool
 }
 
 // Checks draws n checks about random users, of which exactly half are allowed.
@@ -102,7 +115,8 @@ func (w *World) Checks(n int) []Check {
 		}
 		g := grants[role][random.IntN(len(grants[role]))]
 		if w.Allowed(user, g.permission, g.object) == want {
-			checks = append(checks, Check{UserCode(user), g.permission, ObjectCode(g.object), want})
+			checks = append(checks,
+				Check{User: UserCode(user), Permission: g.permission, Object: ObjectCode(g.object), Allowed: want})
 		}
 	}
 	random.Shuffle(n, func(i, j int) { checks[i], checks[j] = checks[j], checks[i] })
