@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"log"
 	"slices"
 
 	"github.com/rolegraph/rolegraph/bench/load"
@@ -39,9 +38,13 @@ func (b *benchmark) spiceTree(ctx context.Context, t *workload.Tree) (*spiceDB, 
 			return "", err
 		}
 		defer s.stop()
-		elapsed, err := s.importBulk(ctx, spiceTreeLinks(t))
-		log.Println("  the import took", elapsed)
-		return s.database, err
+		// SpiceDB ends an import that takes more than 30 seconds.
+		for links := range slices.Chunk(spiceTreeLinks(t), 50_000) {
+			if _, err := s.importBulk(ctx, links); err != nil {
+				return "", err
+			}
+		}
+		return s.database, nil
 	})
 	if err != nil {
 		return nil, err
