@@ -11,8 +11,8 @@ func (t *Tree) WriteTables(dir string) error {
 		"levels.csv":      {{"object", "description", "has_resources"}},
 		"share_roles.csv": {{"role", "description", "shared"}},
 		"share_acl.csv":   {{"role", "object", "read", "write"}},
-		"resources.csv":   {{"object", "resource", "organization", "name", "parent_object", "parent"}},
-		"shares.csv":      {{"object", "resource", "organization", "role", "user", "group"}},
+		"resources.csv":   {{"object", "resource_key", "organization", "name", "parent_object", "parent_key"}},
+		"shares.csv":      {{"object", "resource_key", "organization", "role", "user", "group"}},
 	}
 	add := func(file string, row ...string) { tables[file] = append(tables[file], row) }
 	for _, level := range Levels {
