@@ -46,6 +46,7 @@ var compiledRoots = typeCompiler[generated.QueryResolver]{
 		answers, err := q.CanAll(r.op.ctx, pointers)
 		return isList && err == nil && writeScalars(r, answers, asBoolean)
 	}),
+	"resources": oneObject(compiledResourcePage, resolveResources),
 	"revision": leaf(func(r *compiledRun, _ *ast.Field, q generated.QueryResolver) bool {
 		revision, err := q.Revision(r.op.ctx)
 		return err == nil && r.marshal(model.MarshalRevision(revision))

@@ -1,12 +1,15 @@
 package gqlexec
 
 import (
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/rolegraph/rolegraph/graph/model"
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
-// inputs reads texts out of a field's arguments or an input object, and remembers whether any was of another kind.
+// inputs reads values out of a field's arguments or an input object, and remembers whether any was of another kind.
 type inputs struct {
 	values   map[string]any
 	mistyped bool
@@ -34,6 +37,30 @@ func (in *inputs) optional(name string) *string {
 		return new(text)
 	}
 	return nil
+}
+
+func (in *inputs) number(name string) *int {
+	if in.values[name] == nil {
+		return nil
+	}
+	number, err := graphql.UnmarshalInt(in.values[name])
+	in.mistyped = in.mistyped || err != nil
+	return &number
+}
+
+func (in *inputs) resourceRef(name string) *directory.ResourceRef {
+	if in.values[name] == nil {
+		return nil
+	}
+	values, _ := in.values[name].(map[string]any)
+	fields := inputs{values: values}
+	organization, err := model.UnmarshalRef(values["organizationId"])
+	ref := &directory.ResourceRef{
+		Object: fields.required("object"), Key: fields.required("key"), OrganizationID: organization,
+	}
+	ref.ObjectType, _ = fields.lookUp("objectType")
+	in.mistyped = in.mistyped || fields.mistyped || err != nil
+	return ref
 }
 
 // texts is nil for a list that is not given.

@@ -78,12 +78,46 @@ func newCompiledWorld(t *testing.T) *compiledWorld {
 		return err
 	})
 	check(err)
+	_, err = d.Write(t.Context(), directory.CLI, "test", false, addResources)
+	check(err)
 	w.texts = map[string][]string{
 		"user": users, "owner": users, "objectType": {"Page", "page", "Report", "", "Nothing"},
 		"permission": {"read", "read", " READ ", "write", "approve", "fly"},
 		"object":     {"people", "expenses", "orders", "invoices", "revenue", access.UserPage, "nothing"},
+		"resource":   append([]string{"", "nothing"}, resourceKeys...), "key": resourceKeys,
+		"organizationId": {"default", "nothing", ""},
+		// The second is the cursor after the key "1".
+		"after": {"", "AAAAAAAAAAAAAAAAAAAAADE", "nonsense"},
 	}
 	return w
+}
+
+var resourceKeys = []string{"1", "2", `"<é>\`}
+
+// addResources gives each organization an invoice for each key, under an order with that key, and shares one order.
+func addResources(tx *directory.Tx) (err error) {
+	var inputs []directory.ResourceInput
+	for _, code := range []string{"orders", "invoices"} {
+		object := tx.Model().ObjectByCode(access.PageType, code)
+		err = errors.Join(err, tx.UpdateObject(object.ID, func(o *access.Object) { o.HasResources = true }))
+	}
+	organizations := slices.Collect(access.All[*access.Organization](tx.Model()))
+	for _, organization := range organizations {
+		for _, key := range resourceKeys {
+			order := directory.ResourceRef{Object: "orders", Key: key, OrganizationID: access.Ref(organization.ID.String())}
+			invoice := order
+			invoice.Object = "invoices"
+			inputs = append(inputs, directory.ResourceInput{ResourceRef: order},
+				directory.ResourceInput{ResourceRef: invoice, Name: new("Invoice " + key), Parent: &order, SetsParent: true})
+		}
+	}
+	_, putErr := tx.PutResources(inputs)
+	for _, organization := range organizations {
+		order := directory.ResourceRef{Object: "orders", Key: "2", OrganizationID: access.Ref(organization.ID.String())}
+		_, shareErr := tx.Share(order, "accountant", directory.Sharees{Groups: []access.Ref{access.EveryoneGroup}}, 0)
+		err = errors.Join(err, shareErr)
+	}
+	return errors.Join(err, putErr)
 }
 
 // with prepares an operation for the length of a function.
@@ -166,6 +200,18 @@ func (m *queryMaker) value(name string, of *ast.Type) string {
 	if name == "checks" {
 		return m.checks()
 	}
+	if name == "first" {
+		return m.pick([]string{"null", "-1", "0", "1", "2", "50"})
+	}
+	if name == "within" {
+		var fields []string
+		for _, field := range apitest.Schema.Types["ResourceRef"].Fields {
+			if field.Type.NonNull || m.random.IntN(4) == 0 {
+				fields = append(fields, field.Name+": "+m.value(field.Name, field.Type))
+			}
+		}
+		return "{" + strings.Join(fields, " ") + "}"
+	}
 	if name == "objects" {
 		return m.pick([]string{"null", "[]", fmt.Sprintf("[%q, %q]", m.pick(m.texts["object"]), m.pick(m.texts["object"]))})
 	}
@@ -245,6 +291,34 @@ func TestCompiledQueriesAnswerAsTheGeneratedCodeDoes(t *testing.T) {
 	}
 }
 
+// Few of the random queries name a page that has anything on it.
+func TestCompiledPagesOfResourcesAreThoseOfTheGeneratedCode(t *testing.T) {
+	t.Parallel()
+	w := newCompiledWorld(t)
+	const query = `query($first: Int, $after: String, $within: ResourceRef) {
+		resources(object: "invoices", first: $first, after: $after, within: $within) {
+			nodes { id key name object } pageInfo { hasNextPage hasPreviousPage startCursor endCursor } } }`
+	for _, variables := range []map[string]any{
+		nil, {"first": int64(1)}, {"after": w.texts["after"][1]},
+		{"within": map[string]any{"object": "orders", "key": "2"}},
+	} {
+		filled := 0
+		for caller := range w.tokens {
+			compiled, generated := w.both(t, caller, query, variables)
+			if len(generated.Errors) > 0 && compiled == nil {
+				continue
+			}
+			if string(compiled) != string(generated.Data) {
+				t.Fatalf("as %s: %v\n compiled: %s\ngenerated: %s", caller, variables, compiled, generated.Encode("", ""))
+			}
+			filled += strings.Count(string(compiled), `"name":"Invoice 2"`)
+		}
+		if filled == 0 {
+			t.Errorf("%v: nobody got the shared invoice", variables)
+		}
+	}
+}
+
 func TestCompiledQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
 	t.Parallel()
 	w := newCompiledWorld(t)
@@ -259,6 +333,7 @@ func TestCompiledQueriesLeaveTheRestToTheGeneratedCode(t *testing.T) {
 		`{ me { code name @skip(if: true) } }`,
 		`{ me { code ...F } } fragment F on User { ... @include(if: false) { name } }`,
 		`{ canAll(checks: {permission: "read", object: "people"}) }`,
+		`{ resources(object: "orders") { totalCount } }`,
 		`mutation { __typename }`,
 		`{ ` + wide("me { ...U }") + `} fragment U on User { ` + wide("effectiveRoles { ...R }") + `} fragment R on Role { ` + wide("code") + `}`,
 	} {

@@ -10,6 +10,8 @@ var CompiledFieldNames = map[string][]string{
 	"Query": slices.Sorted(maps.Keys(compiledRoots)), "User": slices.Sorted(maps.Keys(compiledUser)),
 	"Access": slices.Sorted(maps.Keys(compiledAccess)), "Role": slices.Sorted(maps.Keys(compiledRole)),
 	"Authorization": slices.Sorted(maps.Keys(compiledAuthorization)), "AclObject": slices.Sorted(maps.Keys(compiledObject)),
+	"ResourceConnection": slices.Sorted(maps.Keys(compiledResourcePage)), "Resource": slices.Sorted(maps.Keys(compiledResource)),
+	"PageInfo": slices.Sorted(maps.Keys(compiledPageInfo)),
 }
 
 // RunCompiled gives nil when the compiled path declines.
