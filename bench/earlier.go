@@ -66,7 +66,8 @@ func measuredOnce(name string, figure float64) report.Series {
 
 // buildCommit builds the product as it was at a commit of this repository, and returns that commit's short id too.
 func (b *benchmark) buildCommit(ctx context.Context, commit string) (id, binary string, err error) {
-	output, err := command(ctx, "git", "rev-parse", "--verify", "--short=7", "--end-of-options", commit+"^{commit}").Output()
+	output, err := command(ctx,
+		"git", "rev-parse", "--verify", "--short=7", "--end-of-options", commit+"^{commit}").Output()
 	if err != nil {
 		return "", "", fmt.Errorf("this clone has no commit %q: %w", commit, err)
 	}

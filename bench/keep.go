@@ -62,7 +62,8 @@ func (b *benchmark) keepDatabases(ctx context.Context) error {
 		return nil
 	}
 	for n := range b.databases {
-		if err := execute(ctx, b.cluster.URL(), "DROP DATABASE IF EXISTS "+scratchName(n+1)+" WITH (FORCE)"); err != nil {
+		drop := "DROP DATABASE IF EXISTS " + scratchName(n+1) + " WITH (FORCE)"
+		if err := execute(ctx, b.cluster.URL(), drop); err != nil {
 			return err
 		}
 	}

@@ -54,7 +54,9 @@ func (b *benchmark) spiceTree(ctx context.Context, t *workload.Tree) (*spiceDB, 
 
 func spiceTreeLinks(t *workload.Tree) spiceLinks {
 	links := spiceMemberships(t.World)
-	resource := func(i int) spiceObject { return spiceObject{workload.Levels[t.Resources[i].Level], t.Resources[i].Key} }
+	resource := func(i int) spiceObject {
+		return spiceObject{workload.Levels[t.Resources[i].Level], t.Resources[i].Key}
+	}
 	for i, r := range t.Resources {
 		if r.Level != workload.Workspace {
 			links.add(resource(i), "parent", resource(r.Parent), "")
@@ -84,7 +86,7 @@ func (s *spiceDB) lister(readers []workload.Reader) contender {
 		}))}
 		target.Requests, readable[request.Want] = append(target.Requests, request), reader.Documents
 	}
-	target.Accepts = func(request *load.Request, reply []byte) bool { return isSpicePage(reply, readable[request.Want]) }
+	target.Accepts = func(r *load.Request, reply []byte) bool { return isSpicePage(reply, readable[r.Want]) }
 	return contender{name: spiceName, server: s.process, target: target}
 }
 
