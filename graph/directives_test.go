@@ -56,6 +56,12 @@ var mutationExamples = []string{
 	`removeGroupMembers(groupId: "finance", userIds: ["nils"]) { userGroup { members { totalCount } } }`,
 	`setUserOverride(userId: "nils", row: {objectId: "wiki", read: true}) { user { overrides { read } } }`,
 	`clearUserOverride(userId: "nils", objectId: "wiki") { user { overrides { read } } }`,
+	`updateAclObject(id: "vault", input: {hasResources: true, creatorRoleId: "clerk"}) { creatorRole { code } }`,
+	`putResources(resources: [{object: "vault", key: "b", parent: {object: "vault", key: "a"}}, {object: "vault", key: "a"}]) {
+		parent { key children { totalCount } } shares { nodes { resource { key } role { code } } } }`,
+	`share(ref: {object: "vault", key: "a"}, roleId: "inkoper", groupIds: ["desk"]) { shares { totalCount nodes { with { name } } } }`,
+	`unshare(ref: {object: "vault", key: "a"}, groupIds: ["desk"]) { shares { totalCount } }`,
+	`deleteResource(ref: {object: "vault", key: "a"})`,
 	`publishClasses(source: "app", classNames: ["app.reports.Sales"])`,
 	`aclImportObjects(objectTypeId: "Report") { objects { code objectType { objects { totalCount } } } }`,
 	`aclValidateObjects { count }`,

@@ -16,7 +16,7 @@ import (
 // rootGuards says what each root field needs when it is about someone else. A field that is added to the schema must be added here.
 var rootGuards = map[string]string{
 	"anyone":                           "me serverInfo login refreshSession redeemUpdateToken loginWithIdToken updateToken",
-	"a session":                        "impact revision creatableObjects locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences",
+	"a session":                        "impact revision creatableObjects locales importTables logout changePassword setDesktopDarkTheme setDesktopLightTheme updatePreferences resource browseResources putResources deleteResource share unshare",
 	"read on sUserPage":                "user users batchJobUser node matchUsers expiries exportFiles exportWorkbook",
 	"create on sUserPage":              "createUser upsertContact importFiles",
 	"write on sUserPage":               "updateUser saveUserGroups saveUserRoles assignRole unassignRole addRoleHolders removeRoleHolders offboardUser copyAccess",
@@ -44,7 +44,7 @@ var rootGuards = map[string]string{
 	"delete on sAclObjectTypePage":     "deleteAclObjectType deleteAclObject",
 	"administer on sAclObjectTypePage": "publishClasses aclImportObjects aclValidateObjects",
 	"write on sAclEntryPage":           "saveAclMatrix setUserOverride clearUserOverride",
-	"read on sAccessCheckPage":         "access can canAll explain whoCan privilegedUsers waysToGrant authorizationByClass asOf accessChanges",
+	"read on sAccessCheckPage":         "access can canAll explain whoCan privilegedUsers waysToGrant authorizationByClass resources resourceFilter asOf accessChanges",
 	"read on sHistoryPage":             "history revisions revert",
 }
 
@@ -53,7 +53,7 @@ var openRelations = strings.Fields(`
 	User.userType User.organization User.manager User.apiTokens User.identities User.directRoles User.groups User.effectiveRoles User.temporaryAccess User.overrides User.permissions User.power
 	Organization.parent Organization.group Role.organization UserGroup.organization UserGroup.roles
 	TemporaryAccess.role TemporaryAccess.group UserOverride.object Authorization.object
-	AclObject.objectType AclObject.organization AclObject.parent AclObject.actions AclAction.labels`)
+	AclObject.objectType AclObject.organization AclObject.parent AclObject.creatorRole AclObject.actions AclAction.labels`)
 
 // callWriter writes calls with every required argument, and with an id or user wherever one can be given.
 type callWriter struct {

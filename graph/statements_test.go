@@ -74,3 +74,28 @@ func TestStatementsFollowTheQueryAndNotItsRows(t *testing.T) {
 			Expect("roles.nodes.499", `{"code": "row99", "users": {"totalCount": 1, "nodes": [{"code": "row99"}]}}`)
 	})
 }
+
+func TestStatementsForResourcesFollowTheQuery(t *testing.T) {
+	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
+		s.LoadNorth()
+		s.LoadProjects()
+		for _, size := range []int{3, 200} {
+			var resources []string
+			for i := range size {
+				resources = append(resources, fmt.Sprint("Project ", i), fmt.Sprint("Document ", i, " in Project ", i))
+			}
+			s.Does("nils", apitest.PutResources(resources...))
+			for fields, want := range map[string]int64{
+				`key name object objectType allowed children { totalCount }`:                              0,
+				`parent { key parent { key } }`:                                                           1,
+				`shares { totalCount nodes { with { name } role { code } resource { parent { key } } } }`: 5,
+			} {
+				before := s.Directory.Statements()
+				rows := len(s.Ask("nils", `{ resources(object: "Document", first: 1000) { nodes { `+fields+` } } }`).Get("resources.nodes").([]any))
+				if got := s.Directory.Statements() - before; got != want || rows != size {
+					t.Errorf("%s: %d statements for %d rows, want %d for %d", fields, got, rows, want, size)
+				}
+			}
+		}
+	})
+}

@@ -820,7 +820,7 @@ type Mutation {
   """
   Creates, renames or moves up to 10,000 resources, given in any order, and returns them in that order. Safe to repeat.
   Creating needs ` + "`" + `create` + "`" + ` on the object, by a role or by a share on the parent or above, and gives the caller the object's ` + "`" + `creatorRole` + "`" + `.
-  Renaming needs ` + "`" + `write` + "`" + ` on the resource. Moving needs ` + "`" + `administer` + "`" + ` on it, and the right to create at the new place.
+  Renaming needs ` + "`" + `write` + "`" + ` on the resource. Moving needs ` + "`" + `administer` + "`" + ` on it without expiry, and the right to create at the new place.
   Holders of ` + "`" + `global_resource_manager` + "`" + ` need none of these, here or in the next three fields.
   """
   putResources(resources: [ResourceInput!]!): [Resource!]

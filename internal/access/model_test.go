@@ -64,7 +64,7 @@ func (s *sketch) commit() *access.Model {
 func TestEarlierModelsNeverChange(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := newSketch()
-		role := s.add(&access.Role{Code: "role"})
+		role := s.add(&access.Role{Code: "role", Header: access.Header{BuiltIn: true}})
 		// Each code maps to whether that user holds the role.
 		state, snapshots := map[string]bool{}, map[*access.Model]map[string]bool{}
 		const codes = 150

@@ -32,8 +32,8 @@ func TestBuiltInRecords(t *testing.T) {
 			Expect("users.nodes.hasPassword", `[true, false, false]`).
 			Expect("users.nodes.userType.code", `["001", "001", "ADMIN"]`).
 			Expect("users.nodes.groups.name", `[["001", "everyone"], [], ["everyone"]]`).
-			Expect("users.nodes.effectiveRoles.code", `[["global_supervisor", "sys_ope"], [], ["account_management", "global_checker", "global_supervisor", "sys_ope"]]`).
-			Expect("roles.nodes.organization", `[null, null, null, null]`).
+			Expect("users.nodes.effectiveRoles.code", `[["global_supervisor", "sys_ope"], [], ["account_management", "global_checker", "global_resource_manager", "global_supervisor", "sys_ope"]]`).
+			Expect("roles.nodes.organization", `[null, null, null, null, null]`).
 			Expect("userGroups.nodes.kind", `["MANUAL", "EVERYONE", "OWNER"]`).
 			Expect("userTypes.bypassAcl", `[false, true]`).
 			Expect("userTypes.defaultPage", `["sAclEntryPage", null]`).
@@ -104,5 +104,28 @@ func TestServersThatStartTogetherBootstrapOnce(t *testing.T) {
 		admin, _ := apitest.Start(t, database).Guest().Login("admin", apitest.AdminPassword)
 		// One revision for the records and one for the password.
 		admin.Do(`{ revision users { totalCount } }`).Expect("revision", `"2"`).Expect("users.totalCount", `3`)
+	})
+}
+
+func TestARoleThatHadABuiltInCodeFirstGainsNothing(t *testing.T) {
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, database string) {
+		first := apitest.NewSite(t, apitest.Start(t, database))
+		first.LoadNorth()
+		first.LoadProjects()
+		first.Does("admin", `assignRole(userId: "nils", roleId: "global_resource_manager")`, `saveAclMatrix(roleId: "global_resource_manager", rows: [{objectId: "sAccessCheckPage"}])`)
+		first.Stop()
+		// As in a database that had such a role before the code was reserved.
+		apitest.OpenTables(t, database).MustExec(`UPDATE roles SET built_in = FALSE WHERE code = 'global_resource_manager'`)
+
+		s := apitest.NewSite(t, apitest.Start(t, database))
+		s.Cannot("nils", access.NotFound, apitest.PutResources("Project p south"))
+		s.Refuses("nils", access.Forbidden, `{ can(user: "sam", permission: "read", object: "orders") }`)
+		s.Ask("admin", `{ user(code: "nils") { power { globalRoles } } }`).Expect("user.power", `null`)
+		s.Does("admin", `updateRole(id: "global_resource_manager", input: {code: "ours"})`)
+		s.Stop()
+
+		apitest.Start(t, database).Admin().Do(`{ role(code: "global_resource_manager") { builtIn users { totalCount } } }`).
+			Expect("role", `{"builtIn": true, "users": {"totalCount": 0}}`)
 	})
 }

@@ -77,6 +77,14 @@ func (a *resourceAuthority) need(flag access.Flag, resource *access.Resource, wh
 	return nil
 }
 
+// mayMove covers the old place. A move gives the resource for good to those who have the new one, the caller among them.
+func (a *resourceAuthority) mayMove(resource *access.Resource) error {
+	if !a.manages && !a.own(access.Forever, false).RightsOn(resource).Has(access.Administer) {
+		return forbidden("Moving needs administer on %s, held without expiry.", a.model.ResourceLabel(resource))
+	}
+	return nil
+}
+
 // mayShare says whether the caller may give a role on a resource, or take it. They must have what it takes until the
 // given instant, or a temporary share could be passed on, to its holder too, for good.
 func (a *resourceAuthority) mayShare(resource *access.Resource, role *access.Role, until access.Instant) error {

@@ -111,6 +111,31 @@ func TestOwnAccessFiresOnGrantsAndExpiryOnly(t *testing.T) {
 	})
 }
 
+func TestOwnAccessFiresWhenWhatIsSharedChanges(t *testing.T) {
+	s := apitest.NewSite(t, startServer(t))
+	s.LoadNorth()
+	s.LoadProjects()
+	s.Does("nils", apitest.PutResources("Project p", "Project q", "Document d in Project q"))
+	next := subscribeByEvents(t, s.Client("tess"), ownAccessSubscription)
+	soon := s.Now().Add(time.Minute)
+	for _, change := range []func(){
+		func() {
+			s.Does("nils", apitest.Share("Project p", "viewer", "tess", `expiresAt: "`+soon.Format(time.RFC3339)+`"`))
+		},
+		func() { s.Does("nils", apitest.PutResources("Document d in Project p")) },
+		func() {
+			s.Does("admin", `saveAclMatrix(roleId: "viewer", rows: [{objectId: "Document", write: true}])`)
+		},
+		func() { s.SetTime(soon) },
+	} {
+		change()
+		expectEvent(t, next(), "myAccessChanged.effectiveRoles.code", "[member treasury]")
+	}
+	s.Does("nils", apitest.PutResources("Document e in Project p"), apitest.Share("Project p", "viewer", "hanna"))
+	s.Does("admin", `unassignRole(userId: "tess", roleId: "treasury")`)
+	expectEvent(t, next(), "myAccessChanged.effectiveRoles.code", "[member]")
+}
+
 func TestSubscriptionsEndWithTheirToken(t *testing.T) {
 	eachTransport(t, func(t *testing.T, subscribe subscribeFunc) {
 		s := startServer(t)
