@@ -7,6 +7,7 @@ import (
 
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
 func TestImportAndExportFiles(t *testing.T) {
@@ -92,4 +93,17 @@ func TestEachTemplateIsReadAsItsTable(t *testing.T) {
 		}
 		admin.Do(`{ user(code: "ada") { directRoles { code } } }`).Expect("user.directRoles", `[{"code": "clerk"}]`)
 	})
+}
+
+func TestTheFileOfAnImpactNamesResources(t *testing.T) {
+	t.Parallel()
+	site := apitest.NewSite(t, apitest.Start(t, testdb.SQLite(t)))
+	site.Load("object,has_resources\nDoc,yes\nProject,yes\n")
+	site.Server.Admin().Do(`mutation($files: [FileInput!]!) { importFiles(files: $files, createMissing: true) { impact { csv { content } } } }`,
+		apitest.Vars{"files": []apitest.Vars{
+			apitest.FileInput("acl.csv", "role,object,read\nviewer,Doc,x\n"),
+			apitest.FileInput("resources.csv", "object,resource_key,parent_object,parent_key\nDoc,1,Project,=p\nProject,=p\n"),
+			apitest.FileInput("shares.csv", "object,resource_key,role,user\nProject,=p,viewer,ada\n"),
+		}}).Expect("importFiles.impact.csv.content",
+		`"user,object_type,object,gained,lost,resource,resource_object\nada,Page,Doc,read,,'=p,Project\n"`)
 }

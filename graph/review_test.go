@@ -54,7 +54,7 @@ func TestAnImpactIsAFileWithoutFormulas(t *testing.T) {
 		s.Ask("admin", `mutation @dryRun {
 			createUser(input: {code: "=1+1", name: "Sum", organizationId: "north", roleIds: ["treasury"]}) { id }
 			offboardUser(id: "tess") { __typename } impact { csv { name content } } }`).Expect("impact.csv",
-			`{"name": "access_changes.csv", "content": "user,object_type,object,gained,lost\n'=1+1,Page,vault,read|write,\ntess,Page,vault,,read|write\n"}`)
+			`{"name": "access_changes.csv", "content": "user,object_type,object,gained,lost,resource,resource_object\n'=1+1,Page,vault,read|write,,,\ntess,Page,vault,,read|write,,\n"}`)
 		s.Refuses("admin", access.LimitExceeded, `mutation { offboardUser(id: "tess") { impact { csv { name } } } impact { csv { name } } }`, "1 of csv")
 	})
 }

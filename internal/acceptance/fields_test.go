@@ -3,6 +3,7 @@ package acceptance_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/rolegraph/rolegraph/db"
 	"github.com/rolegraph/rolegraph/internal/access"
 	"github.com/rolegraph/rolegraph/internal/apitest"
+	"github.com/rolegraph/rolegraph/internal/directory"
 	"github.com/rolegraph/rolegraph/internal/testdb"
 )
 
@@ -46,11 +48,11 @@ func storeRecords(t *testing.T, s *apitest.Server, records []access.Record) *acc
 	return draft.Model()
 }
 
-func recordIn(m *access.Model, kind access.Kind, first, second access.ID) access.Record {
-	if slices.Contains(access.LinkKinds, kind) {
-		return m.Link(kind, first, second)
+func recordIn(m *access.Model, key access.RecordKey) access.Record {
+	if slices.Contains(access.LinkKinds, key.Kind) {
+		return m.Stored(key)
 	}
-	return m.Entity(kind, first)
+	return m.Entity(key.Kind, key.First)
 }
 
 func TestNoFieldIsLostInTheModelTheTablesOrTheHistory(t *testing.T) {
@@ -63,8 +65,7 @@ func TestNoFieldIsLostInTheModelTheTablesOrTheHistory(t *testing.T) {
 		noError(t, err)
 		for way, m := range map[string]*access.Model{"model": drafted, "history": replayed, "tables": loaded.Model} {
 			for _, record := range records {
-				first, second := record.Ends()
-				if diff := cmp.Diff(record, recordIn(m, record.Kind(), first, second)); diff != "" {
+				if diff := cmp.Diff(record, recordIn(m, access.KeyOf(record))); diff != "" {
 					t.Errorf("a %s through the %s (-stored +read):\n%s", record.Kind(), way, diff)
 				}
 			}
@@ -73,11 +74,16 @@ func TestNoFieldIsLostInTheModelTheTablesOrTheHistory(t *testing.T) {
 }
 
 // notExported are the fields that each database sets for itself. A group's RoleID comes with its role.
-var notExported = []string{"BuiltIn", "CreatedAt", "HasPassword", "RoleID"}
+var notExported = []string{"BuiltIn", "CreatedAt", "HasPassword", "Group.RoleID"}
+
+// isAmong takes a field's name with or without that of its type.
+func isAmong(names []string, record access.Record, field reflect.StructField) bool {
+	return slices.Contains(names, field.Name) || slices.Contains(names, typeNameOf(record)+"."+field.Name)
+}
 
 func clearFields(record access.Record, names []string) {
 	for _, field := range fieldsOf(record) {
-		if slices.Contains(names, field.Name) {
+		if isAmong(names, record, field) {
 			reflect.ValueOf(record).Elem().FieldByIndex(field.Index).SetZero()
 		}
 	}
@@ -104,7 +110,7 @@ func portableRecords(m *access.Model) (lines []string) {
 			if id, isID := value.(access.ID); isID {
 				value = keys[id]
 			}
-			if field.Name != "Version" && !slices.Contains(notExported, field.Name) {
+			if field.Name != "Version" && !isAmong(notExported, record, field) {
 				lines = append(lines, fmt.Sprintf("%s, %s: %s = %v", keys[first], keys[second], field.Name, value))
 			}
 		}
@@ -118,7 +124,7 @@ func TestNoFieldIsLostInAnExport(t *testing.T) {
 	to := apitest.NewSite(t, apitest.Start(t, testdb.SQLite(t)))
 	records := sampleRecords(t)
 	for _, record := range records {
-		clearFields(record, []string{"BuiltIn", "RoleID"})
+		clearFields(record, []string{"BuiltIn", "Group.RoleID"})
 	}
 	want := portableRecords(storeRecords(t, from.Server, records))
 
@@ -132,7 +138,8 @@ func TestNoFieldIsLostInAnExport(t *testing.T) {
 }
 
 // notInTheAPI are the fields that the schema does not show. SCIM and files show the external ids.
-var notInTheAPI = []string{"User.ExternalID", "UserGroup.ExternalID", "UserGroup.RoleID"}
+// A resource has no use for those two fields of its header.
+var notInTheAPI = []string{"User.ExternalID", "UserGroup.ExternalID", "UserGroup.RoleID", "Resource.Version", "Resource.BuiltIn"}
 
 func TestEveryFieldIsInTheSchema(t *testing.T) {
 	t.Parallel()
@@ -180,7 +187,7 @@ func inputSamples(kind access.Kind, input *ast.Definition) map[string][2]any {
 func TestEveryFieldOfAnInputIsCheckedAndStored(t *testing.T) {
 	t.Parallel()
 	admin := apitest.Start(t, testdb.SQLite(t)).Admin()
-	for _, kind := range access.EntityKinds {
+	for _, kind := range directory.PagedKinds {
 		ids := apitest.Vars{}
 		// Both values are tried, since either may be what a forgotten field has by default.
 		for _, step := range []struct {
@@ -215,6 +222,41 @@ func TestEveryFieldOfAnInputIsCheckedAndStored(t *testing.T) {
 			} else {
 				ids["id"] = reply.String("it.id")
 			}
+		}
+	}
+}
+
+// One input both creates and updates a resource.
+func TestEveryFieldOfAResourceInputIsCheckedAndStored(t *testing.T) {
+	t.Parallel()
+	site := apitest.NewSite(t, apitest.Start(t, testdb.SQLite(t)))
+	site.Load("object_type\nobjectType1\n", "object,object_type,has_resources\nobject1,objectType1,yes\n")
+	admin, samples := site.Server.Admin(), inputSamples(access.KindResource, apitest.Schema.Types["ResourceInput"])
+	mutation := fmt.Sprintf(`mutation($input: ResourceInput!) { putResources(resources: [$input]) { %s } }`,
+		strings.Join(slices.Sorted(maps.Keys(samples)), " "))
+	for _, sample := range []int{0, 1, 0} {
+		input := apitest.Vars{}
+		for name, values := range samples {
+			input[name] = values[sample]
+			// What names the resource stays, so that the later steps update it.
+			if apitest.Schema.Types["ResourceRef"].Fields.ForName(name) != nil {
+				input[name] = values[0]
+			}
+		}
+		for name, value := range input {
+			if text, isText := value.(string); isText {
+				code := access.BadUserInput
+				if strings.HasPrefix(name, "object") {
+					code = access.NotFound
+				}
+				input[name] = text + "\x00x"
+				admin.Fails(code, mutation, apitest.Vars{"input": input})
+				input[name] = text
+			}
+		}
+		got := admin.Do(mutation, apitest.Vars{"input": input}).Get("putResources")
+		if diff := cmp.Diff([]any{map[string]any(input)}, got); diff != "" || len(input) < 4 {
+			t.Errorf("putResources of %v (-sent +read):\n%s", input, diff)
 		}
 	}
 }

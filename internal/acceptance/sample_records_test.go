@@ -62,6 +62,9 @@ func sampleRecords(t *testing.T) (records []access.Record) {
 		if !shape.Expires {
 			link.ExpiresAt = 0
 		}
+		if !shape.HasRole {
+			link.RoleID = access.ID{}
+		}
 		if !shape.Grants {
 			link.Grant = access.Grant{}
 		}
@@ -95,6 +98,10 @@ func fillRecord(t *testing.T, record access.Record, suffix string, ids map[strin
 				sample = strings.ToLower(field.Name) + suffix
 			}
 		}
+		// A resource is never built in.
+		if field.Name == "BuiltIn" && record.Kind() == access.KindResource {
+			continue
+		}
 		if sample == nil {
 			t.Fatalf("fillRecord has no sample for %s.%s", typeNameOf(record), field.Name)
 		}
@@ -111,6 +118,8 @@ func sampleID(field, ownType string, ids map[string][]access.ID) access.ID {
 	switch referred {
 	case "Parent":
 		referred = ownType
+	case "CreatorRole":
+		referred = "Role"
 	case "Role":
 		return ids[referred][len(ids[ownType])] // a role has one group at most
 	}

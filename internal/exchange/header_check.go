@@ -145,7 +145,7 @@ func (hc *headerCheck) placeAnswers() {
 		}
 	}
 	for i, h := range hc.headings {
-		if hc.columnAt(i) != "" || h.chosen || !hc.profile.at(i).onlyAnswers() {
+		if hc.columnAt(i) != "" || h.chosen || !hc.profile.at(i).onlyAnswers() || hc.limitsToResource(h) {
 			continue
 		}
 		key := verbOf(h.text)
@@ -210,9 +210,7 @@ func (hc *headerCheck) checkUnreadHeading(i int) {
 	if h.word == "scope" && hc.has(colRoles) {
 		w.restriction = narrows
 	}
-	// What is meant for one resource must not be given on all.
-	if hc.layout.grants() && h.text == string(colResourceKey) ||
-		!hc.layout.grants() && h.word == "resourcekey" && (hc.has(colRole) || hc.has(colRoles)) {
+	if hc.limitsToResource(h) {
 		w.restriction = whenFilled
 	}
 	if strings.HasSuffix(h.word, "lockouttime") && hc.has(colLocked) {
@@ -247,6 +245,15 @@ func (hc *headerCheck) checkUnreadHeading(i int) {
 		hc.warn(hc.at(i), "the column %s is not known in the table %s, and is skipped",
 			sheet.Quote(h.text), hc.layout.name)
 	}
+}
+
+// limitsToResource spots a resource's key in a table that would give the row's access on all resources.
+// In another system's permissions, "Resource key" is about the object.
+func (h *header) limitsToResource(unread heading) bool {
+	if h.layout.grants() {
+		return unread.text == string(colResourceKey)
+	}
+	return unread.word == normalizeHeading(string(colResourceKey)) && (h.has(colRole) || h.has(colRoles))
 }
 
 func (hc *headerCheck) holdsGrants(i int) bool {

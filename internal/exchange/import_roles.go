@@ -95,8 +95,9 @@ func (im *importer) stored(rec ownedRecord, kind access.Kind) (access.Entity, bo
 }
 
 func (im *importer) importRoles() {
-	records := im.ownedRecords(access.KindRole)
-	im.settleResourceManagerRole(records)
+	records := slices.DeleteFunc(im.ownedRecords(access.KindRole), func(rec ownedRecord) bool {
+		return !im.settleResourceManagerRole(rec)
+	})
 	for _, rec := range records {
 		if !im.advance(len(rec.rows)) {
 			return
@@ -130,41 +131,40 @@ func (im *importer) importRoles() {
 }
 
 // settleResourceManagerRole keeps the built-in role apart from one that had its code before it was built in.
-// Taking one for the other would give the holders of each the rights of both.
-func (im *importer) settleResourceManagerRole(records []ownedRecord) {
-	for _, rec := range records {
-		if !access.SameKey(rec.key(), access.GlobalResourceManagerRole) {
-			continue
+// Taking one for the other would give the holders of each the rights of both. It is false for a refused record.
+func (im *importer) settleResourceManagerRole(rec ownedRecord) bool {
+	n := access.Name{Kind: access.KindRole, Key: rec.key()}
+	there, _ := im.owned(n, access.ID{}).(*access.Role)
+	if !access.SameKey(n.Key, access.GlobalResourceManagerRole) || there == nil ||
+		!im.before.Has(access.KindRole, there.ID) {
+		return true
+	}
+	var builtIn bool
+	// An export without the column is older than the built-in role.
+	t, at := rec.rows[0].table, rec.at(colRole)
+	said := setFromRows(im.problems, rec.record, colBuiltIn, im.flag, &builtIn) ||
+		!t.has(colBuiltIn) && t.has(colShared) && t.has(colWithGroup)
+	var err error
+	switch {
+	case !rec.shared:
+		if said && there.BuiltIn && im.owned(n, rec.organization) == nil {
+			err = im.tx.YieldResourceManagerRole(true)
 		}
-		n := access.Name{Kind: access.KindRole, Key: rec.key()}
-		there, _ := im.owned(n, access.ID{}).(*access.Role)
-		var builtIn bool
-		said := setFromRows(im.problems, rec.record, colBuiltIn, im.flag, &builtIn)
-		// An export without the column is older than the built-in role.
-		if t := rec.rows[0].table; !t.has(colBuiltIn) && t.has(colShared) && t.has(colWithGroup) {
-			said = true
-		}
-		var err error
-		switch at := rec.at(colRole); {
-		case there == nil || !im.before.Has(access.KindRole, there.ID):
-		case !rec.shared:
-			if said && there.BuiltIn && im.owned(n, rec.organization) == nil {
-				err = im.tx.YieldResourceManagerRole(true)
-			}
-		case !said && there.BuiltIn:
-			im.warn(at, "this is the built-in role, whose holders manage the resources of every organization; "+
-				"if another is meant, rename it")
-		case builtIn && !there.BuiltIn:
-			im.fail(at, "this is the built-in role, and the one with that code here is not; rename that, and restart")
-		case !builtIn && there.BuiltIn:
-			if err = im.tx.YieldResourceManagerRole(false); err == nil {
-				im.warn(at, "this role takes the place of the built-in one, which comes back at a start after it is renamed")
-			}
-		}
-		if err != nil {
-			im.refused(rec.at(colRole), err)
+	case !said && there.BuiltIn:
+		im.warn(at, "this is the built-in role, whose holders manage the resources of every organization; "+
+			"if another is meant, rename it")
+	case builtIn && !there.BuiltIn:
+		im.fail(at, "this is the built-in role, and the one with that code here is not; rename that one, and restart")
+		return false
+	case !builtIn && there.BuiltIn:
+		if err = im.tx.YieldResourceManagerRole(false); err == nil {
+			im.warn(at, "this role takes the place of the built-in one; to have that back, rename this one and restart")
 		}
 	}
+	if err != nil {
+		im.refused(at, err)
+	}
+	return err == nil
 }
 
 // setRoleGroup reports whether it changed anything.

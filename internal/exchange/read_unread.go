@@ -103,6 +103,9 @@ func (lr *listReader) adviceOn(w unreadColumn) string {
 	if h == "" {
 		return adviceToSkip(h)
 	}
+	if lr.limitsToResource(lr.headings[w.position]) {
+		return "a role on one resource goes in a table of shares, with the headings object, resource_key, role, and user or group"
+	}
 	fitting := map[restriction][]column{
 		whenYes: {colLocked, colRemoved}, whenNo: {colActive, colAllowed},
 		fromStart: {colValidFrom}, byStatus: {colStatus, colAllowed}, byWords: {colStatus, colAllowed},

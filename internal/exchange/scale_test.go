@@ -3,6 +3,7 @@ package exchange
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/testdb"
@@ -58,5 +59,42 @@ func BenchmarkImport(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// largeTree has resources up to four deep in 1,000 organizations, children first, and a share on each.
+func largeTree(count int) []File {
+	const organizations = 1000
+	var tenants, people, resources, shares bytes.Buffer
+	tenants.WriteString("organization\n")
+	people.WriteString("user,organization\n")
+	resources.WriteString("object,resource_key,organization,name,parent_key\n")
+	shares.WriteString("object,resource_key,role,user\n")
+	for o := range organizations {
+		fmt.Fprintf(&tenants, "org%d\n", o)
+		for u := range 10 {
+			fmt.Fprintf(&people, "user%d-%d,org%[1]d\n", o, u)
+		}
+		for n := count / organizations; n > 0; n-- {
+			parent := ""
+			if n >= 10 {
+				parent = fmt.Sprint(n / 10)
+			}
+			fmt.Fprintf(&resources, "Doc,%d,org%d,Document %[1]d,%[3]s\n", n, o, parent)
+			fmt.Fprintf(&shares, "Doc,%d,viewer,user%d-%d\n", n, o, n%10)
+		}
+	}
+	return filesOf(append(slices.Clone(projectSetup), tenants.String(), people.String(), resources.String(), shares.String())...)
+}
+
+func BenchmarkResources(b *testing.B) {
+	for _, count := range []int{50_000, 200_000, 1_000_000} {
+		b.Run(fmt.Sprint(count), func(b *testing.B) {
+			files := largeTree(count)
+			for b.Loop() {
+				tables := openSite(b, testdb.SQLite(b)).loadFiles(files).Tables
+				same(b, "created", []TableCount{{"resources", Count{Created: count}}, {"shares", Count{Created: count}}}, tables[len(tables)-2:])
+			}
+		})
 	}
 }

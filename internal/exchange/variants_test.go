@@ -34,6 +34,8 @@ func everyTable(t testing.TB) []File {
 		"user,organization,roles,valid_to\n007,harbour,beheerder,2031-03-24T17:30:00Z\n",
 		"group,subgroup\nstaff,shop floor\n",
 		"object,action,locale,label\nsales,refund,fr,Rembourser à l'instant\n",
+		"object,resource_key,name,parent_key,organization\nbooks,007,Café,a,harbour\nbooks,a,,,harbour\n",
+		"object,resource_key,role,user,expires_at\nbooks,a,beheerder,007,2031-03-24T17:30:00Z\n",
 	)
 	return s.exportFiles()
 }
