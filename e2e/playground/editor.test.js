@@ -26,7 +26,7 @@ describe("the built-in editor", { skip: withoutBrowser }, () => {
     assert.deepEqual(await run(page), {
       data: { saveUserRoles: { impact: { usersAffected: 0, gained: 0, lost: 0 } } },
     });
-    await press(page, "Share");
+    await press(page, "Sharing");
     assert.deepEqual((await run(page)).data.share, { allowed: ["read"] });
   });
 

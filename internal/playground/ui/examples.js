@@ -87,7 +87,7 @@ mutation SaveRoles(
 `,
   },
   {
-    title: "Share",
+    title: "Sharing",
     query: `# Registers a notebook and shares it with a new
 # colleague. With @dryRun nothing is stored.
 mutation ShareNotebook @dryRun {

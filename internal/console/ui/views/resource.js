@@ -110,7 +110,8 @@ function accessCard({ resource, ways }) {
     ),
   ]);
   return card(
-    { title: t("What you may do"), lead: managesResources() && t("You manage the resources of every organization.") },
+    { title: t("What you may do") },
+    managesResources() && h("p.card-empty", {}, t("You manage the resources of every organization.")),
     permissions.length > 0 && h("div.card-body", {}, chips(permissions)),
     items.length > 0 && lines(items, ""),
   );
