@@ -133,7 +133,8 @@ func (t *Tx) deleteRecords(ctx context.Context, table *table, records []access.R
 		return t.run(ctx, prefix+"("+strings.Join(key, ", ")+") IN (SELECT * FROM unnest("+strings.Join(arrays, ", ")+"))",
 			q.args...)
 	}
-	return t.forEach(ctx, prefix+strings.Join(key, " = ? AND ")+" = ?", rowSource{len(records), func(i int) (row []any) {
+	statement := prefix + strings.Join(key, " = ? AND ") + " = ?"
+	return t.forEach(ctx, statement, rowSource{len(records), func(i int) (row []any) {
 		for _, ids := range columns {
 			row = append(row, ids[i])
 		}

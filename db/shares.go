@@ -16,7 +16,7 @@ type Sharee struct {
 	Code, Name string
 }
 
-// Shares lists the unexpired shares on so many levels from the parent resource up: the nearest first, and then by holder.
+// Shares lists the unexpired shares on so many levels from the parent resource up: nearest first, then by holder.
 func Shares(levels int) Listing[Share] {
 	return Listing[Share]{
 		entity: access.KindResource,

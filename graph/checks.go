@@ -12,7 +12,8 @@ import (
 
 func question(permission, object string, objectType, owner, resource *string) access.Question {
 	return access.Question{
-		Permission: permission, Object: object, ObjectType: typeName(objectType), Owner: orZero(owner), Resource: resource,
+		Permission: permission, Object: object, ObjectType: typeName(objectType),
+		Owner: orZero(owner), Resource: resource,
 	}
 }
 

@@ -56,7 +56,8 @@ func pastExplanation(past *history.Past, explanation access.Explanation) *model.
 			groups[i] = group.Name
 		}
 		plain.Paths = append(plain.Paths, &model.PastPath{
-			Groups: groups, Role: path.Role.Code, ExpiresAt: nullIfZero(path.ExpiresAt), SharedOn: past.Resource(path.SharedOn),
+			Groups: groups, Role: path.Role.Code, ExpiresAt: nullIfZero(path.ExpiresAt),
+			SharedOn: past.Resource(path.SharedOn),
 		})
 	}
 	return plain

@@ -12,7 +12,7 @@ import (
 // AccessChange is how one user's permissions on one object differ.
 type AccessChange struct {
 	User, ObjectType, Object string
-	// Resource is the key of the resource from which down this holds, if any, and ResourceObject the code of its object.
+	// Resource is the key of the resource from which down this holds, if any, and ResourceObject its object's code.
 	Resource, ResourceObject Optional
 	Gained, Lost             []string
 	// SortKey orders changes by user, type, object and resource.

@@ -145,7 +145,7 @@ type LinkShape struct {
 	affects affected
 	// versionsTarget is set when a change raises the version of the second end instead of the first.
 	versionsTarget bool
-	// The model keeps the links in rights if they grant, with the resources if they have a role, and otherwise in plain.
+	// The model keeps the links in rights if they grant, shares with their resources, and the others in plain.
 	plain  func(*Model) *relation[Instant]
 	rights func(*Model) *relation[Rights]
 }

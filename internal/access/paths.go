@@ -74,12 +74,13 @@ func (b bestPaths) moveTo(paths []GrantPath) []GrantPath {
 	return paths
 }
 
-// grantPaths lists the roles that are held the ordinary way, and then those shared on each resource from the nearest up.
+// grantPaths lists the roles that are held the ordinary way, then those shared on each resource, nearest first.
 func (s Subject) grantPaths(question Question, now Instant) []GrantPath {
 	m, asOwner := s.m, s.isOwner(question)
 	t, _ := s.resolve(question)
 	groups := s.groupPaths(now, asOwner)
-	best := bestPaths{m, func(role slot) bool { return m.granted(role, t.object, asOwner).has(t.bit) }, map[slot]GrantPath{}}
+	grants := func(role slot) bool { return m.granted(role, t.object, asOwner).has(t.bit) }
+	best := bestPaths{m, grants, map[slot]GrantPath{}}
 	for role := range m.entries.reverse.members(t.object) {
 		if s.IsSupervisor() && m.supervisorHolds(role) {
 			best.offer(role, GrantPath{})

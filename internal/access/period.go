@@ -72,7 +72,8 @@ func (p period) candidatesIn(m *Model) iter.Seq[Subject] {
 		users = slices.AppendSeq(users, m.userRoles.reverse.members(role))
 		groups = slices.AppendSeq(groups, m.groupRoles.reverse.members(role))
 	}
-	users = slices.AppendSeq(append(users, shared.users...), m.membersUnder(append(groups, shared.groups...), p.after.Now))
+	users, groups = append(users, shared.users...), append(groups, shared.groups...)
+	users = slices.AppendSeq(users, m.membersUnder(groups, p.after.Now))
 	return m.subjectsAt(Filter(slices.Values(users), func(user slot) bool { return user != 0 }))
 }
 
@@ -189,7 +190,8 @@ func (p period) describe(user Subject, d difference) (ID, *AccessChange) {
 	}
 	for _, m := range []*Model{p.after.Model, p.before.Model} {
 		if resource := m.Resource(d.resource); resource != nil {
-			change.Resource, change.ResourceObject = Optional(resource.ResourceKey), Optional(m.Object(resource.ObjectID).Code)
+			change.Resource = Optional(resource.ResourceKey)
+			change.ResourceObject = Optional(m.Object(resource.ObjectID).Code)
 			order = append(order, resource.ResourceKey, resource.ID.String())
 			break
 		}

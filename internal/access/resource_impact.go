@@ -160,8 +160,8 @@ func (c *shareComparison) parentsOf(resource ID) (parents [2]ID) {
 	return parents
 }
 
-// locate finds a resource on each side. Where the user's organization does not have it, the nearest one above stands in,
-// so that a new or deleted resource shows only what its own shares give.
+// locate finds a resource on each side. Where the user's organization does not have it, the nearest one above
+// stands in, so that a new or deleted resource shows only what its own shares give.
 func (c *shareComparison) locate(resource ID) (at [2]slot) {
 	for side, a := range c.sides {
 		if a == nil {

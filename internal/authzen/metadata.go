@@ -4,13 +4,15 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
+
+	"github.com/rolegraph/rolegraph/internal/request"
 )
 
 const metadataPath = "/.well-known/authzen-configuration"
 
 func publishMetadata(publicURL string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		address := cmp.Or(publicURL, addressOf(r))
+		address := cmp.Or(publicURL, request.Origin(r))
 		metadata := map[string]string{"policy_decision_point": address}
 		for _, e := range endpoints {
 			metadata[e.parameter] = address + e.path
@@ -20,12 +22,4 @@ func publishMetadata(publicURL string) http.HandlerFunc {
 		w.Header().Set("Cache-Control", "no-store")
 		_ = json.NewEncoder(w).Encode(metadata) // the client has gone
 	}
-}
-
-// addressOf is where the request was sent. A forged header spoils only the answer that its sender gets.
-func addressOf(r *http.Request) string {
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
-		return "https://" + r.Host
-	}
-	return "http://" + r.Host
 }

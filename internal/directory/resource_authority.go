@@ -20,7 +20,7 @@ func (v *View) resourceScope() access.Scope {
 }
 
 // resourceAuthority holds the guards on resources. No page has a say in them: the caller may do what can says.
-// It reads the caller's rights from model, which may be a draft, so that whoever has just created a project can fill it.
+// It reads the caller's rights from model, which may be a draft, so whoever has just created a project can fill it.
 // It is for one goroutine, and for as long as only resources and shares change.
 type resourceAuthority struct {
 	view    *View
@@ -77,7 +77,7 @@ func (a *resourceAuthority) need(flag access.Flag, resource *access.Resource, wh
 	return nil
 }
 
-// mayMove covers the old place. A move gives the resource for good to those who have the new one, the caller among them.
+// mayMove covers the old place. A move gives the resource for good to all who have the new one.
 func (a *resourceAuthority) mayMove(resource *access.Resource) error {
 	if !a.manages && !a.own(access.Forever, false).RightsOn(resource).Has(access.Administer) {
 		return forbidden("Moving needs administer on %s, held without expiry.", a.model.ResourceLabel(resource))
@@ -134,7 +134,8 @@ func (a *resourceAuthority) checkShare(resource *access.Resource, role *access.R
 // own do count, since such resources can be put below it later. Only reading and writing those of an object that the
 // organization never puts there is let through.
 func (a *resourceAuthority) overlooks(resource *access.Resource, object *access.Object, lacking access.Rights) bool {
-	if object.ID == resource.ObjectID || !lacking.Without(access.Read.Rights()).Without(access.Write.Rights()).IsEmpty() {
+	beyond := lacking.Without(access.Read.Rights()).Without(access.Write.Rights())
+	if object.ID == resource.ObjectID || !beyond.IsEmpty() {
 		return false
 	}
 	pair := [2]access.ID{resource.ObjectID, object.ID}

@@ -185,7 +185,9 @@ func (p *placer) create(placement Placement, hidden, resource *access.Resource) 
 	}
 	if self, exists := m.Subject(tx.view.subject.ID()); p.creates && !creatorRole.IsZero() && exists &&
 		self.OrganizationID() == resource.OrganizationID {
-		tx.putLink(nil, &access.Link{LinkKind: access.KindUserShare, From: self.ID(), To: resource.ID, RoleID: creatorRole})
+		tx.putLink(nil, &access.Link{
+			LinkKind: access.KindUserShare, From: self.ID(), To: resource.ID, RoleID: creatorRole,
+		})
 	}
 	return nil
 }

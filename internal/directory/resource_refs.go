@@ -27,7 +27,8 @@ func (n ResourceName) find(m *access.Model) *access.Resource {
 }
 
 func (n ResourceName) label(m *access.Model) string {
-	return m.ResourceLabel(&access.Resource{ObjectID: n.ObjectID, ResourceKey: access.Shorten(n.Key, access.MaxKeyLength)})
+	key := access.Shorten(n.Key, access.MaxKeyLength)
+	return m.ResourceLabel(&access.Resource{ObjectID: n.ObjectID, ResourceKey: key})
 }
 
 func (n ResourceName) notFound(m *access.Model, field string) error {
@@ -45,7 +46,8 @@ func (r ResourceRef) resolve(keys *Keys, home access.ID) (name ResourceName, _ e
 	if err != nil {
 		return name, err
 	}
-	object := m.Named(access.Name{Kind: access.KindObject, ObjectType: objectType.ID, Key: r.Object}, name.OrganizationID)
+	objectName := access.Name{Kind: access.KindObject, ObjectType: objectType.ID, Key: r.Object}
+	object := m.Named(objectName, name.OrganizationID)
 	if object == nil {
 		return name, access.Errorf(access.NotFound, "There is no %s object %q here.",
 			objectType.Name, access.Shorten(r.Object, access.MaxKeyLength)).In("object")

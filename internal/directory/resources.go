@@ -64,7 +64,7 @@ func (tx *Tx) PutResources(inputs []ResourceInput) ([]*access.Resource, error) {
 	return resources, nil
 }
 
-// PlaceResources is PutResources for an import, which has no limit and makes nobody the creator.
+// PlaceResources is PutResources for a revert or an import: it has no limit, and makes nobody the creator.
 // With an error, it tells which placement caused it.
 func (tx *Tx) PlaceResources(placements []Placement) (failed int, _ error) {
 	a, err := tx.resourceAuthority()

@@ -58,7 +58,9 @@ func (s *sharing) links(with Sharees) (links []access.Link, _ error) {
 }
 
 // Share gives a role on a resource to users and groups. A share that exists takes the new expiry.
-func (tx *Tx) Share(ref ResourceRef, role access.Ref, with Sharees, expiresAt access.Instant) (*access.Resource, error) {
+func (tx *Tx) Share(
+	ref ResourceRef, role access.Ref, with Sharees, expiresAt access.Instant,
+) (*access.Resource, error) {
 	a, err := tx.resourceAuthority()
 	if err != nil {
 		return nil, err
@@ -135,7 +137,7 @@ func (s *sharing) share(roleRef access.Ref, with Sharees, expiresAt access.Insta
 			continue
 		}
 		if link.From == s.tx.Model().Guest().ID() {
-			if err := s.tx.view.NeedGlobal("share with " + access.GuestUser + ", who is anyone without a token"); err != nil {
+			if err := s.tx.view.NeedGlobal("share with guest, who is anyone without a token"); err != nil {
 				return err
 			}
 		}

@@ -32,6 +32,15 @@ func Of(ctx context.Context) Info {
 	return info
 }
 
+// Origin is the scheme and host that a request was sent to. A forged header can spoil it, so it may only go back to
+// the request's sender.
+func Origin(r *http.Request) string {
+	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+		return "https://" + r.Host
+	}
+	return "http://" + r.Host
+}
+
 // MalformedToken stands for a token that cannot be read, and is never valid.
 const MalformedToken = "malformed"
 

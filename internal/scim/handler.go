@@ -140,11 +140,7 @@ func (h *handler) baseOf(r *http.Request) string {
 	if h.options.PublicURL != "" {
 		return strings.TrimSuffix(h.options.PublicURL, "/") + Prefix
 	}
-	// A forged header spoils only the links that its sender gets back.
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
-		return "https://" + r.Host + Prefix
-	}
-	return "http://" + r.Host + Prefix
+	return request.Origin(r) + Prefix
 }
 
 // readQuery is strict, because URL.Query drops what it cannot read, and a dropped filter would select everyone.
