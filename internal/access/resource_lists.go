@@ -150,14 +150,15 @@ func (l *ResourceList) Page(after string, limit int) []*Resource {
 }
 
 // scan tests so many of the keys that follow one, until found has limit items. It returns the last key that it tested.
+// When an eighth of the steps find nothing, the rest are unlikely to fill the page, and it stops there.
 func (l *ResourceList) scan(found []slot, after string, limit, steps int) (_ []slot, last string, finished bool) {
-	t := l.table()
+	t, earlier, afterEighth := l.table(), len(found), steps-steps/8
 	for s := range t.following(l.access.user.account().organization, l.object, after) {
 		if (l.within == 0 || t.isBelow(s, l.within)) && (l.all || l.access.anyShare(s, l.grants)) {
 			found = append(found, s)
 		}
 		steps--
-		if len(found) == limit || steps == 0 {
+		if len(found) == limit || steps == 0 || steps == afterEighth && len(found) == earlier {
 			return found, t.key(s), len(found) == limit
 		}
 	}
