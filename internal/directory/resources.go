@@ -25,7 +25,10 @@ type Placement struct {
 // resourceAuthority also notes that this Tx reaches as far as that does.
 func (tx *Tx) resourceAuthority() (*resourceAuthority, error) {
 	a := newResourceAuthority(tx.view, tx.Model())
-	tx.managedResources = a.manages
+	if tx.nested == nil {
+		tx.nested = map[[2]access.ID]bool{}
+	}
+	tx.managedResources, a.nested = a.manages, tx.nested
 	return a, tx.view.SignedIn()
 }
 

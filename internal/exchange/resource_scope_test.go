@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rolegraph/rolegraph/internal/access"
+	"github.com/rolegraph/rolegraph/internal/directory"
 )
 
 // In north, nora can export and has no permission on any resource. Rita may import these tables but not export,
@@ -64,6 +65,25 @@ func TestImportedResourcesHaveTheGuardsOfTheMutations(t *testing.T) {
 	s.as("rita").load(resourcesHeader+"Doc,d,,Project,mine\n", sharesHeader+"Project,mine,owner,rita,,,yes\nProject,mine,owner,,all\n")
 	s.reads("pia", "d")
 	s.reads("rita")
+}
+
+// The guard on sharing remembers which objects nest, for the many shares of an import.
+func TestTheGuardOnSharingSeesANewNesting(t *testing.T) {
+	s := openProjects(t)
+	s.load("role,object,read,administer\nviewer,Doc,x,x\n", "object,has_resources\nNote,yes\n", "role\nauthor\n",
+		"role,object,read,create\nauthor,Note,x,\nviewer,Note,,x\n", resourcesHeader+"Doc,d\n", sharesHeader+"Doc,d,viewer,ada\n")
+	_, err := s.d.Write(t.Context(), s.as("ada").caller, "test", true, func(tx *directory.Tx) error {
+		m := tx.Model()
+		doc := directory.ResourceName{OrganizationID: tx.Home(), ObjectID: m.ObjectByCode(access.PageType, "Doc").ID, Key: "d"}
+		note := directory.ResourceName{OrganizationID: tx.Home(), ObjectID: m.ObjectByCode(access.PageType, "Note").ID, Key: "n"}
+		share := &access.Link{
+			LinkKind: access.KindUserShare, From: m.UserByCode("ben").ID, To: findResource(m, doc).ID, RoleID: m.RoleByCode(tx.Home(), "author").ID,
+		}
+		must(t, tx.PutShare(share))
+		must(t, ignore(tx.PlaceResources([]directory.Placement{{ResourceName: note, Parent: &doc, SetsParent: true}})))
+		return tx.PutShare(share)
+	})
+	same(t, "whether notes that ada cannot read are refused", true, access.HasCode(err, access.Forbidden))
 }
 
 func TestAnImportTellsNothingOfHiddenResources(t *testing.T) {
