@@ -134,6 +134,12 @@ func (r *reverter) plan(stored []db.StoredChange) error {
 			return access.Invalid("revision", "Revision %d made records that are built in, and have to stay.",
 				r.revision)
 		}
+		// It would come back as an ordinary record that only looks the same.
+		if entity, is := record.(access.Entity); is && change.After == nil && entity.Head().BuiltIn {
+			return access.Invalid("revision",
+				"Revision %d replaced the built-in %s %s, which only a start brings back.",
+				r.revision, entity.Kind().Noun(), entity.Key())
+		}
 		if record.Kind().IsEvent() || r.comesWith(staying, record) {
 			continue
 		}
