@@ -61,7 +61,8 @@ func writeImpact(text io.Writer, impact *access.Impact, show int) {
 		if len(change.Lost) > 0 {
 			verbs = append(verbs, "loses "+strings.Join(change.Lost, ", "))
 		}
-		fmt.Fprintf(text, "  %s %s on %s %s", change.User, strings.Join(verbs, " and "), change.ObjectType, change.Object)
+		fmt.Fprintf(text, "  %s %s on %s %s", change.User, strings.Join(verbs, " and "),
+			change.ObjectType, change.Object)
 		if change.Resource != "" {
 			fmt.Fprintf(text, ", from %s %s down", change.ResourceObject, change.Resource)
 		}

@@ -8,7 +8,8 @@ type objectCells map[access.ID][2]string
 func (known objectCells) write(e exporter, id access.ID, out *line, c column) {
 	cells, found := known[id]
 	if !found {
-		cells = [2]string{e.keyOf(access.KindObject, id), e.keyOf(access.KindObjectType, e.model.Object(id).ObjectTypeID)}
+		objectType := e.model.Object(id).ObjectTypeID
+		cells = [2]string{e.keyOf(access.KindObject, id), e.keyOf(access.KindObjectType, objectType)}
 		known[id] = cells
 	}
 	out.set(c, cells[0])

@@ -121,7 +121,8 @@ func (im *importer) importObject(rec *record, p ownedName) {
 		return nonZero(id)
 	}
 	changes := im.tx.ChangeCount()
-	object := save(im, rec, existing, access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner},
+	object := save(im, rec, existing,
+		access.Object{Code: rec.key(), ObjectTypeID: p.ObjectType, OrganizationID: p.owner},
 		store[*access.Object]{
 			fill: func(o *access.Object) {
 				objectFields.fill(im.problems, rec, o)

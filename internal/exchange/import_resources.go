@@ -117,7 +117,8 @@ func (im *importer) readPlacement(rec *record) (placement directory.Placement, u
 	}
 	var parent directory.ResourceName
 	placement.SetsParent = setFromRows(im.problems, rec, colParentKey,
-		func(r row, _ column) (directory.ResourceName, bool) { return im.parentIn(r, placement.OrganizationID) }, &parent)
+		func(r row, _ column) (directory.ResourceName, bool) { return im.parentIn(r, placement.OrganizationID) },
+		&parent)
 	if parent.Key != "" {
 		placement.Parent = &parent
 	}

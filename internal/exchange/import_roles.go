@@ -213,7 +213,8 @@ func (im *importer) importGrantableRoles() {
 		}
 		for _, link := range im.model.LinksFrom(access.KindGrantableRole, g.role.ID) {
 			if _, stays := slices.BinarySearchFunc(wanted, link.To, access.ID.Compare); !stays {
-				im.requestLink(grantableLinks, linkRequest{ends: ends{from: link.From, to: link.To}, row: source, removed: true})
+				im.requestLink(grantableLinks,
+					linkRequest{ends: ends{from: link.From, to: link.To}, row: source, removed: true})
 			}
 		}
 		for _, id := range wanted {
