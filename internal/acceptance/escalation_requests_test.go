@@ -143,6 +143,8 @@ func (r *randomRequest) value(name string, of *ast.Type) any {
 	case !of.NonNull && name != "among" && r.percent(8):
 		return nil
 	case definition.Name == "FileInput" && r.percent(25):
+		return apitest.CSVInputs(r.resourceTable())[0]
+	case definition.Name == "FileInput" && r.percent(25):
 		return apitest.CSVInputs(r.matrix())[0]
 	case definition.Name == "FileInput":
 		return apitest.CSVInputs(r.table())[0]

@@ -82,12 +82,15 @@ func (s *plainState) sortedShares() []plainShareKey {
 	})
 }
 
-// workOnResources has any user, mostly one without a right on any page, work on resources or try what a share must not allow.
+// workOnResources has any user, mostly one with a share, work on resources or try what a share must not allow.
 func (run *escalationRun) workOnResources(fields []string) {
 	now := access.At(run.Now())
 	var actor *access.User
-	for actor == nil || !run.isDelegated(actor, now) {
+	for shares := run.state.sortedShares(); actor == nil || !run.isDelegated(actor, now); {
 		actor = drawOne(run.randomSource, run.state.byKind[access.KindUser]).(*access.User)
+		if len(shares) > 0 && run.percent(70) {
+			actor = run.state.user(drawOne(run.randomSource, shares).holder)
+		}
 	}
 	switch {
 	case run.percent(10):
@@ -156,9 +159,7 @@ func (r *randomRequest) placements() (inputs []any) {
 func (r *randomRequest) aimAtShare(values apitest.Vars) {
 	s, resource := r.run.state, r.chosen[0].(*access.Resource)
 	holder := r.record(drawOne(r.randomSource, []access.Kind{access.KindUser, access.KindUser, access.KindGroup}))
-	role := r.among(access.KindRole, func(role access.Entity) bool {
-		return fits(role, resource) && slices.ContainsFunc(s.linksFrom(access.KindEntry, role.Head().ID), func(entry *access.Link) bool { return s.hasResources(entry.To) })
-	})
+	role := r.sharingRole(resource)
 	existing := slices.DeleteFunc(s.sortedShares(), func(key plainShareKey) bool { return key.resource != resource.ID })
 	if len(existing) > 0 && (r.field == "unshare" || r.percent(25)) {
 		key := drawOne(r.randomSource, existing)
@@ -172,6 +173,26 @@ func (r *randomRequest) aimAtShare(values apitest.Vars) {
 	if values["roleId"] != nil && r.percent(90) {
 		values["roleId"] = r.ref(role)
 	}
+}
+
+// resourceTable makes a file with one resource or one share.
+func (r *randomRequest) resourceTable() string {
+	key := func(id access.ID) string { return r.run.state.records[id].Key() }
+	resource, other := r.resource(), r.resource()
+	row := key(resource.OrganizationID) + "," + key(resource.ObjectID) + ","
+	if r.percent(50) {
+		return "organization,object,resource_key,parent_object,parent_key\n" + row + drawOne(r.randomSource, []string{resource.ResourceKey, r.text("resource")}) +
+			"," + key(other.ObjectID) + "," + other.ResourceKey
+	}
+	return fmt.Sprintf("organization,object,resource_key,role,user,removed\n%s%s,%s,%s,%t",
+		row, resource.ResourceKey, r.sharingRole(resource).Key(), r.record(access.KindUser).Key(), r.percent(25))
+}
+
+func (r *randomRequest) sharingRole(resource *access.Resource) access.Entity {
+	s := r.run.state
+	return r.among(access.KindRole, func(role access.Entity) bool {
+		return fits(role, resource) && slices.ContainsFunc(s.linksFrom(access.KindEntry, role.Head().ID), func(entry *access.Link) bool { return s.hasResources(entry.To) })
+	})
 }
 
 // noteResourceOutcome requires that no guard on resources stops a manager, and that a creator's role is given to all others.

@@ -85,14 +85,14 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 		}
 		s.SetTime(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
 		for range *escalationWorlds {
-			run.inNewWorld(fields)
+			run.inNewWorld(fields, "")
 		}
 		for _, what := range slices.Sorted(maps.Keys(leastSeen)) {
 			for tries := 0; run.seen[what] < leastSeen[what]; tries++ {
 				if tries == 30 {
 					t.Fatalf("too rare to show much: %s, in %v", what, run.seen)
 				}
-				run.inNewWorld(fields)
+				run.inNewWorld(fields, what)
 			}
 		}
 		t.Logf("%d of %d mutations changed something; seen: %v", run.changed, run.sent, run.seen)
@@ -109,14 +109,15 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 				if tries == 10 {
 					t.Fatalf("%s never succeeds: teach randomRequest its arguments, or list it in neverSucceeding", field.Name)
 				}
-				run.inNewWorld(slices.Concat(fields, slices.Repeat([]string{field.Name}, len(fields))))
+				run.inNewWorld(slices.Concat(fields, slices.Repeat([]string{field.Name}, len(fields))), "")
 			}
 		}
 		apitest.ExpectOneState(t, s.Server)
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
 }
 
-func (run *escalationRun) inNewWorld(fields []string) {
+// inNewWorld ends early once it has seen enough of what it is for, if that is a case of leastSeen.
+func (run *escalationRun) inNewWorld(fields []string, wanted string) {
 	run.Write(func(tx *directory.Tx) error { return replaceWithRandomTenants(run.randomSource, tx) })
 	run.SetTime(run.Now().Add(randomWorldAge))
 	run.state, run.apiTokens, run.updateToken = copyState(run.Model()), nil, "none"
@@ -124,6 +125,10 @@ func (run *escalationRun) inNewWorld(fields []string) {
 	run.checkReading()
 	for range stepsPerWorld {
 		switch actor := run.drawActor(access.At(run.Now())); {
+		case wanted != "" && run.seen[wanted] >= leastSeen[wanted]:
+			return
+		case wanted == "hand-over":
+			run.compareAtomic(actor, fields)
 		case run.percent(40):
 			run.workOnResources(fields)
 		case run.percent(20):

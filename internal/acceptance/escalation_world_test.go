@@ -197,7 +197,7 @@ func (w *randomTenants) addUser(owner access.ID, code string, position int) acce
 	if w.percent(8) {
 		giveShared("global_checker", 0)
 	}
-	if w.percent(8) {
+	if w.percent(6) {
 		giveShared(resourceManager, w.expiry(20))
 	}
 	for range w.IntN(3) {

@@ -117,7 +117,7 @@ func (w *worldRun) stepSingly(failing bool) (start worldState, calls []string, r
 	}
 	for count := 2 + g.IntN(4); len(calls) < count; {
 		call := g.mutation()
-		if len(calls) == 0 && g.chance(50) {
+		if len(calls) == 0 && g.chance(60) {
 			call = g.creation(g.IntN(4))
 		}
 		for tries := 20 * g.IntN(2); tries > 0 && len(calls) > 0 && !namesNew(call); tries-- {

@@ -37,7 +37,11 @@ func TestThePastOfRandomWorldsIsWhatWasAnsweredThen(t *testing.T) {
 			w.reread()
 			moments = append(moments, w.remember(w.revision() > moments[len(moments)-1].revision))
 		}
-		for range 6 {
+		step(func() {
+			w.admin.Do(operationOf("", `share(ref: {object: "File", key: "b"}, roleId: "editor", groupIds: ["everyone"])`))
+		})
+		w.compareAccessChanges(w.admin, moments[0], moments[1], "")
+		for range 5 {
 			step(func() {})
 		}
 		w.repeat(w.size(50, 90), func(i int) {

@@ -31,16 +31,16 @@ func (c treeChange) having(w *naiveWorld, table, id string) *naiveWorld {
 	return w
 }
 
-// allowed lets the nearest resource above stand in for one that the world lacks.
-func (c treeChange) allowed(w *naiveWorld, user, object, place string) []string {
+// standIn gives, for a resource that the world lacks, the nearest one above that it has.
+func (c treeChange) standIn(w *naiveWorld, place string) string {
 	for place != "" && w.row("acl_resources", place) == nil {
 		place = c.other(w).row("acl_resources", place)["parent_id"]
 	}
-	return w.allowedAt(user, object, place)
+	return place
 }
 
 func (c treeChange) gains(user, object, place string) []string {
-	return without(c.allowed(c.later, user, object, place), c.allowed(c.earlier, user, object, place))
+	return without(c.later.allowedAt(user, object, c.standIn(c.later, place)), c.earlier.allowedAt(user, object, c.standIn(c.earlier, place)))
 }
 
 func (c treeChange) beginsAt(user, object, place string) []string {
@@ -82,7 +82,23 @@ func (c treeChange) liesAt(object, place string) bool {
 	}) != nil
 }
 
-// rows lists what the rows with a resource must say. Where an object has no resources, only a change to create makes a row.
+// isSharedAt reports whether a share gives, or gave, a user anything on an object at a place while that could have resources.
+func (c treeChange) isSharedAt(user, object, place string) bool {
+	return slices.ContainsFunc([]*naiveWorld{c.earlier, c.later}, func(w *naiveWorld) bool {
+		if w.row("users", user) == nil || w.disabled(w.row("users", user)) || !w.row("objects", object).is("has_resources") {
+			return false
+		}
+		lineage := w.lineage(c.standIn(w, place))
+		for share := range w.shares(w.row("users", user), false) {
+			if slices.Contains(lineage, share.resource) && slices.Contains(columnOf(w.where("acl_entries", "role_id", share.role), "object_id"), object) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// rows lists what the rows with a resource must say. Where no resource of an object lies below, only a change to create makes a row.
 func (c treeChange) rows(only string) (gained, lost []string) {
 	mirror := treeChange{c.later, c.earlier, c.last}
 	objects := c.ids("objects", func(_ *naiveWorld, object naiveRow) bool { return object.is("has_resources") })
@@ -92,7 +108,8 @@ func (c treeChange) rows(only string) (gained, lost []string) {
 		}) {
 			for _, object := range objects {
 				gains, losses := c.beginsAt(user, object, place), mirror.beginsAt(user, object, place)
-				if both := slices.Concat(gains, losses); len(both) == 0 || !slices.Contains(both, "create") && !c.liesAt(object, place) {
+				both := slices.Concat(gains, losses)
+				if len(both) == 0 || !c.isSharedAt(user, object, place) || !slices.Contains(both, "create") && !c.liesAt(object, place) {
 					continue
 				}
 				for _, permission := range gains {

@@ -132,6 +132,10 @@ func (w *worldRun) plant() {
 		`createRole(input: {code: "author", shared: true, ownRecordsOnly: true})`,
 		`createAclObject(input: {code: "Folder", hasResources: true, creatorRoleId: "editor"})`,
 		`createAclObject(input: {code: "File", hasResources: true, actions: [{key: "BtnExport"}]})`,
+		// In twin, its own object hides the shared one.
+		`createAclObject(input: {code: "Note", hasResources: true, organizationId: "twin"})`,
+		`createAclObject(input: {code: "Note", hasResources: true})`,
+		`saveAclMatrix(roleId: "editor", rows: [{objectId: "Note", create: true}])`,
 		`saveAclMatrix(roleId: "viewer", rows: [{objectId: "File", read: true}])`,
 		`saveAclMatrix(roleId: "editor", rows: [{objectId: "Folder", read: true, write: true}, {objectId: "File", read: true, create: true, actions: ["BtnExport"]}])`,
 		`saveAclMatrix(roleId: "author", rows: [{objectId: "File", write: true, delete: true}])`,
