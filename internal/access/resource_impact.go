@@ -207,7 +207,7 @@ func (c *shareComparison) differenceAt(object ID, at [2]slot) difference {
 	var rights [2]Rights
 	for side, a := range c.sides {
 		objects[side] = c.models[side].objects.find(object)
-		if a != nil && objects[side] != 0 && a.user.reaches(objects[side]) {
+		if a != nil && objects[side] != 0 && a.user.reaches(objects[side]) && !a.user.isHidden(objects[side]) {
 			rights[side] = a.rights(objects[side], at[side])
 		}
 	}
