@@ -109,8 +109,11 @@ func (g *mutationGenerator) resourceStep() string {
 	}
 	resource, shares := g.pick("acl_resources"), slices.Concat(g.world.tables["user_shares"], g.world.tables["group_shares"])
 	switch draw := g.IntN(100); {
-	case draw < 32:
+	case draw < 20:
 		return g.put(resource["organization_id"])
+	case draw < 32:
+		return fmt.Sprintf("putResources(resources: [{%s, parent: %s}])", g.world.ref(resource),
+			g.oneOf("null", "{"+g.world.ref(g.resourceIn(resource["organization_id"]))+"}"))
 	case draw < 36:
 		return "deleteResource(ref: {" + g.world.ref(resource) + "})"
 	case draw < 42:
