@@ -165,3 +165,14 @@ func (w *worldRun) plant() {
 	w.admin.Do(operationOf("@atomic", calls...))
 	w.reread()
 }
+
+// openingSteps are changes to the planted trees whose impact is easy to get wrong.
+var openingSteps = []string{
+	// Nobody holds this role but by a share.
+	`saveAclMatrix(roleId: "editor", rows: [{objectId: "Folder", read: true, write: true, delete: true}])`,
+	// The folders change places, and a file leaves the shared one for the one that stops being shared.
+	`putResources(resources: [{organizationId: "twin", object: "Folder", key: "a", parent: {object: "Folder", key: "A"}},
+		{organizationId: "twin", object: "Folder", key: "A", parent: null}, {organizationId: "twin", object: "File", key: "9", parent: {object: "Folder", key: "A"}}])`,
+	// This user has the same by a role and by shares.
+	`createUser(input: {code: "both", name: "x", roleIds: ["viewer", "account_management"]})`,
+}

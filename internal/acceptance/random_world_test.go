@@ -124,10 +124,11 @@ func (w *worldRun) housekeep() {
 func TestRandomWorldsAgreeWithTheNaiveEvaluator(t *testing.T) {
 	eachWorld(t, 1, func(w *worldRun) {
 		follower := apitest.Start(w.t, w.server.Database)
+		for _, call := range openingSteps {
+			w.tryMutation(call, "opening step")
+		}
+		w.same("refused opening steps", 0, w.seen["refused"])
 		w.compareResources()
-		// These two change places, so one leaves the share on the other.
-		w.tryMutation(`putResources(resources: [{organizationId: "twin", object: "Folder", key: "a", parent: {object: "Folder", key: "A"}},
-			{organizationId: "twin", object: "Folder", key: "A", parent: null}])`, "resource step")
 		w.repeat(w.size(120, 300), func(step int) {
 			switch {
 			case w.generator.chance(35):
