@@ -176,7 +176,7 @@ func (a shareAudit) checkGivenShares() {
 		a.require(fits(a.after.records[key.holder], resource) && fits(a.after.records[key.role], resource), "a share on %s crosses organizations", key.resource)
 		if was := a.before.shares[key]; was == nil || was.ExpiresAt != share.ExpiresAt {
 			given[key] = share
-			a.require(a.after.records[key.holder].Key() != "guest", "%s was shared with guest", key.resource)
+			a.require(!isGuest(a.after.records[key.holder]), "%s was shared with guest", key.resource)
 		}
 	}
 	for count := 0; count != len(given); {

@@ -14,6 +14,12 @@ import (
 
 var resourceMutations = strings.Fields("putResources putResources putResources share share share share unshare unshare deleteResource")
 
+// leastSeenOfResources is leastSeen for workOnResources.
+var leastSeenOfResources = map[string]int{
+	"ordinary user's putResources": 3, "ordinary user's share": 3, "ordinary user's unshare": 1, "ordinary user's deleteResource": 1,
+	"move of a resource": 2, "resource manager's change": 2, "share that would outlast its giver's access": 1,
+}
+
 // addResourceRoles makes shared objects with resources, and roles that differ in what they give on them.
 func (w *randomTenants) addResourceRoles() {
 	var shared access.ID
@@ -106,6 +112,19 @@ func (run *escalationRun) workOnResources(fields []string) {
 	}
 }
 
+// changeResourceSettings tries the two fields that give access without a link, which random inputs seldom hold.
+func (run *escalationRun) changeResourceSettings(actor *access.User) {
+	r := newRandomRequest(run, actor, "")
+	role := r.record(access.KindRole).(*access.Role)
+	call := mutationCall("updateRole", apitest.Vars{"id": role.ID, "input": apitest.Vars{"ownRecordsOnly": !role.OwnRecordsOnly}})
+	if run.percent(40) {
+		call = mutationCall("updateAclObject", apitest.Vars{
+			"id": r.among(access.KindObject, r.inScope).Head().ID, "input": apitest.Vars{"hasResources": true, "creatorRoleId": role.ID},
+		})
+	}
+	run.previewAndSend(actor, call)
+}
+
 // resource mostly takes one at or below a share of the actor's.
 func (r *randomRequest) resource() *access.Resource {
 	s := r.run.state
@@ -155,6 +174,8 @@ func (r *randomRequest) placements() (inputs []any) {
 	return inputs
 }
 
+func isGuest(user access.Entity) bool { return user.Key() == "guest" }
+
 // aimAtShare replaces most of the random arguments of share and unshare, which would seldom fit together.
 func (r *randomRequest) aimAtShare(values apitest.Vars) {
 	s, resource := r.run.state, r.chosen[0].(*access.Resource)
@@ -164,8 +185,8 @@ func (r *randomRequest) aimAtShare(values apitest.Vars) {
 	if len(existing) > 0 && (r.field == "unshare" || r.percent(25)) {
 		key := drawOne(r.randomSource, existing)
 		holder, role = s.records[key.holder], s.records[key.role]
-	} else if r.percent(5) {
-		holder = r.among(access.KindUser, func(user access.Entity) bool { return user.Key() == "guest" })
+	} else if resource.OrganizationID == r.among(access.KindUser, isGuest).Owner() && r.percent(25) {
+		holder = r.among(access.KindUser, isGuest)
 	}
 	delete(values, "userIds")
 	delete(values, "groupIds")

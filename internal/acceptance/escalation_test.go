@@ -42,12 +42,10 @@ var mutationWeights = map[string]int{
 }
 
 // leastSeen says how often a run must get to each case that few requests reach.
-var leastSeen = map[string]int{
+var leastSeen = keysOfBoth(leastSeenOfResources, map[string]int{
 	"revert": 10, "revert that restores": 3, "erasure of a present user": 1, "erasure of a deleted user": 1,
 	"atomic": 5, "atomic that is refused": 5, "hand-over": 1,
-	"ordinary user's putResources": 3, "ordinary user's share": 3, "ordinary user's unshare": 1, "ordinary user's deleteResource": 1,
-	"move of a resource": 2, "resource manager's change": 2, "share that would outlast its giver's access": 1,
-}
+})
 
 // documentedRight finds the right that the schema names for a mutation, where it names one without exceptions.
 var documentedRight = regexp.MustCompile("Needs\\s+(\\w+)\\s+on\\s+`(\\w+)`(\\.|, and)")
@@ -116,21 +114,25 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 	}, func(setup *apitest.Setup) { setup.Config.Log = slog.New(slog.DiscardHandler) })
 }
 
-// inNewWorld ends early once it has seen enough of what it is for, if that is a case of leastSeen.
+// inNewWorld works towards a case of leastSeen if one is wanted, and stops once it has seen enough of that.
 func (run *escalationRun) inNewWorld(fields []string, wanted string) {
 	run.Write(func(tx *directory.Tx) error { return replaceWithRandomTenants(run.randomSource, tx) })
 	run.SetTime(run.Now().Add(randomWorldAge))
 	run.state, run.apiTokens, run.updateToken = copyState(run.Model()), nil, "none"
 	run.revisions, run.deleted = []access.Revision{run.Model().Revision()}, map[access.ID]*access.User{}
-	run.checkReading()
+	if wanted == "" {
+		run.checkReading()
+	}
 	for range stepsPerWorld {
 		switch actor := run.drawActor(access.At(run.Now())); {
 		case wanted != "" && run.seen[wanted] >= leastSeen[wanted]:
 			return
 		case wanted == "hand-over":
 			run.compareAtomic(actor, fields)
-		case run.percent(40):
+		case leastSeenOfResources[wanted] > 0, wanted == "" && run.percent(35):
 			run.workOnResources(fields)
+		case run.percent(7):
+			run.changeResourceSettings(actor)
 		case run.percent(20):
 			run.revertTheOperator(actor)
 		case run.percent(12):
