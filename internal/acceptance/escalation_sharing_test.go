@@ -17,7 +17,9 @@ var resourceMutations = strings.Fields("putResources putResources putResources s
 // leastSeenOfResources is leastSeen for workOnResources.
 var leastSeenOfResources = map[string]int{
 	"ordinary user's putResources": 3, "ordinary user's share": 3, "ordinary user's unshare": 1, "ordinary user's deleteResource": 1,
-	"move of a resource": 2, "resource manager's change": 2, "share that would outlast its giver's access": 1,
+	"move of a resource": 2, "resource manager's change": 2,
+	"refusal: Moving needs": 2, "refusal: Renaming needs": 1, "refusal: Deleting needs": 1, "refusal: needs create": 1,
+	"refusal: ends sooner": 1, "refusal: you do not have there": 1, "refusal: share with guest": 1,
 }
 
 // addResourceRoles makes shared objects with resources, and roles that differ in what they give on them.
@@ -225,8 +227,12 @@ func (run *escalationRun) noteResourceOutcome(actor *access.User, call fieldCall
 	switch {
 	case powers[resourceManager] && sent.Code() == access.Forbidden && !strings.Contains(sent.Body, "guest"):
 		run.fail(sent, "a resource manager was refused")
-	case strings.Contains(sent.Body, "ends sooner"):
-		run.seen["share that would outlast its giver's access"]++
+	case sent.Code() == access.Forbidden:
+		for what := range leastSeenOfResources {
+			if words, isRefusal := strings.CutPrefix(what, "refusal: "); isRefusal && strings.Contains(sent.Body, words) {
+				run.seen[what]++
+			}
+		}
 	case !sent.wrote:
 	case powers[resourceManager]:
 		run.seen["resource manager's change"]++

@@ -128,7 +128,11 @@ func (run *escalationRun) inNewWorld(fields []string, wanted string) {
 		case wanted != "" && run.seen[wanted] >= leastSeen[wanted]:
 			return
 		case wanted == "hand-over":
-			run.compareAtomic(actor, fields)
+			if run.state.linked(actor.ID, run.state.shared(access.KindRole, "beheerder")) {
+				run.compareAtomic(actor, fields)
+			}
+		case strings.HasPrefix(wanted, "erasure"):
+			run.previewAndSend(actor, newRandomRequest(run, actor, drawOne(run.randomSource, []string{"deleteUser", "eraseUser"})).call())
 		case leastSeenOfResources[wanted] > 0, wanted == "" && run.percent(35):
 			run.workOnResources(fields)
 		case run.percent(7):
