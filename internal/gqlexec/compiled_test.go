@@ -299,7 +299,9 @@ func TestCompiledPagesOfResourcesAreThoseOfTheGeneratedCode(t *testing.T) {
 		resources(object: "invoices", first: $first, after: $after, within: $within) {
 			nodes { id key name object } pageInfo { hasNextPage hasPreviousPage startCursor endCursor } } }`
 	for _, variables := range []map[string]any{
-		nil, {"first": int64(1)}, {"after": w.texts["after"][1]},
+		nil,
+		{"first": int64(1)},
+		{"after": w.texts["after"][1]},
 		{"within": map[string]any{"object": "orders", "key": "2"}},
 	} {
 		filled := 0

@@ -30,7 +30,7 @@ func RestoreCluster(folder string, options Options) (*Cluster, error) {
 		if err := os.CopyFS(c.folder, saved); err != nil {
 			return err
 		}
-		return errors.Join(os.Chmod(c.DataDir(), 0o700), //nolint:gosec // A folder needs its x bit.
+		return errors.Join(os.Chmod(c.DataDir(), 0o700),
 			filepath.WalkDir(c.folder, func(path string, _ fs.DirEntry, err error) error {
 				return errors.Join(err, c.account.chown(path))
 			}))
