@@ -75,17 +75,32 @@ func (w *worldRun) comparePower() {
 	w.same("privilegedUsers", privileged, apitest.TextsOf(reply.Get("privilegedUsers.nodes.code")))
 }
 
+// atStartOf is the world on an account's first day, if that is still to come. What it will have then is a gain in power too.
+func (w *naiveWorld) atStartOf(user naiveRow) *naiveWorld {
+	return &naiveWorld{now: max(w.now, user.instant("valid_from", 0)), tables: w.tables, held: map[[2]any]map[string]int{}}
+}
+
 func (w *worldRun) comparePowerGains(what string, reply *apitest.Reply, path string, before, after *naiveWorld, only string) {
 	w.t.Helper()
 	var want, got []string
 	for _, user := range after.tables["users"] {
-		var had map[string]bool
-		for _, earlier := range before.where("users", "id", user["id"]) {
-			had = before.overAPI(earlier)
+		if only != "" && only != user["id"] {
+			continue
 		}
-		if only == "" || only == user["id"] {
-			want = append(want, after.powerLines(user, func(item string) bool { return !had[item] })...)
+		earlier := before.row("users", user["id"])
+		gainsBetween := func(before, after *naiveWorld) []string {
+			var had map[string]bool
+			if earlier != nil {
+				had = before.overAPI(earlier)
+			}
+			return after.powerLines(user, func(item string) bool { return !had[item] })
 		}
+		lines := gainsBetween(before, after)
+		if user["valid_from"]+earlier["valid_from"] != "" {
+			lines = append(lines, gainsBetween(before.atStartOf(earlier), after.atStartOf(user))...)
+			slices.Sort(lines)
+		}
+		want = append(want, slices.Compact(lines)...)
 	}
 	gains := itemsOf(reply.Get(path + ".powerGains.nodes"))
 	for _, gain := range gains {
