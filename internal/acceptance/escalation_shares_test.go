@@ -123,7 +123,10 @@ func (a shareAudit) checkResource(was, is *access.Resource) {
 		a.need("write", was, where, "renamed")
 	}
 	if was.ParentID != is.ParentID {
+		// A move lasts, and can put the resource under a lasting share of the actor's.
 		a.need("administer", was, where, "moved")
+		a.require(a.powers[resourceManager] || a.permissionsAt(where, access.Forever, false)[plainPermission{was.ObjectID, "administer"}],
+			"the resource %s was moved without lasting administer", was.ID)
 		a.need("create", is, a.above(is.ParentID, map[access.ID]bool{}), "moved")
 	}
 }

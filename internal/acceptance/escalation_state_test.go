@@ -31,8 +31,8 @@ type plainPermission struct {
 
 func copyState(m *access.Model) *plainState {
 	s := &plainState{
-		map[access.ID]access.Entity{}, map[access.Kind][]access.Entity{}, map[plainLinkKey]*access.Link{}, map[plainLinkKey][]*access.Link{},
-		map[plainShareKey]*access.Link{},
+		records: map[access.ID]access.Entity{}, byKind: map[access.Kind][]access.Entity{},
+		links: map[plainLinkKey]*access.Link{}, from: map[plainLinkKey][]*access.Link{}, shares: map[plainShareKey]*access.Link{},
 	}
 	for _, kind := range access.EntityKinds {
 		// Ids rise with time, so this order is the same in every run.
