@@ -127,6 +127,9 @@ models:
   Impact:
     model: github.com/rolegraph/rolegraph/internal/access.Impact
     fields:
+      usersAffected: {resolver: true}
+      gained: {resolver: true}
+      lost: {resolver: true}
       powerGains: {resolver: true}
   AccessChange:
     model: github.com/rolegraph/rolegraph/internal/access.AccessChange

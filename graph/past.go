@@ -29,8 +29,8 @@ func (q query) AccessChanges(
 		return nil, err
 	}
 	// The first count makes the comparison, which goes through every user.
-	gqlexec.OperationOf(ctx).RunScan(func() { impact.UsersAffected() })
-	return impact, nil
+	gqlexec.OperationOf(ctx).RunScan(func() { err = impact.Count(ctx.Err) })
+	return impact, err
 }
 
 func (pastFields) Can(

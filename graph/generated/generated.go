@@ -109,6 +109,9 @@ type ChangeSetResolver interface {
 	Changes(ctx context.Context, obj *model.ChangeSet, first *int, after *string) (*model.Connection[db.HistoryEntry], error)
 }
 type ImpactResolver interface {
+	UsersAffected(ctx context.Context, obj *access.Impact) (int, error)
+	Gained(ctx context.Context, obj *access.Impact) (int, error)
+	Lost(ctx context.Context, obj *access.Impact) (int, error)
 	Changes(ctx context.Context, obj *access.Impact, first *int, after *string) (*model.Connection[access.AccessChange], error)
 	PowerGains(ctx context.Context, obj *access.Impact, first *int, after *string) (*model.Connection[model.PowerGain], error)
 	CSV(ctx context.Context, obj *access.Impact) (*model.File, error)
@@ -819,7 +822,7 @@ type Mutation {
 
   """
   Creates, renames or moves up to 10,000 resources, given in any order, and returns them in that order. Safe to repeat.
-  Creating needs ` + "`" + `create` + "`" + ` on the object, by a role or by a share on the parent or above, and gives the caller the object's ` + "`" + `creatorRole` + "`" + `.
+  Creating needs ` + "`" + `create` + "`" + ` on the object, by a role or by a share on the parent or above, and a parent that the caller can reach. It gives the caller the object's ` + "`" + `creatorRole` + "`" + `.
   Renaming needs ` + "`" + `write` + "`" + ` on the resource. Moving needs ` + "`" + `administer` + "`" + ` on it without expiry, and the right to create at the new place.
   Holders of ` + "`" + `global_resource_manager` + "`" + ` need none of these, here or in the next three fields.
   """
@@ -11672,7 +11675,7 @@ func (ec *executionContext) _Impact_usersAffected(ctx context.Context, field gra
 			return ec.fieldContext_Impact_usersAffected(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.UsersAffected(), nil
+			return ec.Resolvers.Impact().UsersAffected(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
@@ -11683,7 +11686,7 @@ func (ec *executionContext) _Impact_usersAffected(ctx context.Context, field gra
 	)
 }
 func (ec *executionContext) fieldContext_Impact_usersAffected(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Impact", field, true, false, "Int")
+	return graphql.NewScalarFieldContext("Impact", field, true, true, "Int")
 }
 
 func (ec *executionContext) _Impact_gained(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
@@ -11695,7 +11698,7 @@ func (ec *executionContext) _Impact_gained(ctx context.Context, field graphql.Co
 			return ec.fieldContext_Impact_gained(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Gained(), nil
+			return ec.Resolvers.Impact().Gained(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
@@ -11706,7 +11709,7 @@ func (ec *executionContext) _Impact_gained(ctx context.Context, field graphql.Co
 	)
 }
 func (ec *executionContext) fieldContext_Impact_gained(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Impact", field, true, false, "Int")
+	return graphql.NewScalarFieldContext("Impact", field, true, true, "Int")
 }
 
 func (ec *executionContext) _Impact_lost(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
@@ -11718,7 +11721,7 @@ func (ec *executionContext) _Impact_lost(ctx context.Context, field graphql.Coll
 			return ec.fieldContext_Impact_lost(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Lost(), nil
+			return ec.Resolvers.Impact().Lost(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
@@ -11729,7 +11732,7 @@ func (ec *executionContext) _Impact_lost(ctx context.Context, field graphql.Coll
 	)
 }
 func (ec *executionContext) fieldContext_Impact_lost(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Impact", field, true, false, "Int")
+	return graphql.NewScalarFieldContext("Impact", field, true, true, "Int")
 }
 
 func (ec *executionContext) _Impact_changes(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
@@ -28889,20 +28892,23 @@ func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, o
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("Impact")
 		case "usersAffected":
-			out.Values[i] = ec._Impact_usersAffected(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Impact_usersAffected(ctx, field, obj)
+				})
 		case "gained":
-			out.Values[i] = ec._Impact_gained(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Impact_gained(ctx, field, obj)
+				})
 		case "lost":
-			out.Values[i] = ec._Impact_lost(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Impact_lost(ctx, field, obj)
+				})
 		case "changes":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,

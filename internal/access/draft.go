@@ -128,7 +128,7 @@ func (d *Draft) setLink(link *Link, present bool) error {
 	}
 	switch {
 	case shape.HasRole:
-		m.resources.setShare(d.id, to, share{shape.holder(from), role, link.ExpiresAt}, present)
+		d.setShare(to, share{shape.holder(from), role, link.ExpiresAt}, present)
 	case shape.Grants:
 		rights, _ := m.objects.get(to).catalogue.rights(link.Grant)
 		shape.rights(m).set(d.id, from, to, rights, present)

@@ -26,8 +26,10 @@ const separator = "\x01"
 type Impact struct {
 	// periods follow one another, with other writers' changes in between.
 	periods    []period
-	totals     func() impactTotals
 	powerGains func() []PowerGain
+
+	counting sync.Mutex
+	counted  *impactTotals
 }
 
 type impactTotals struct {
@@ -42,7 +44,7 @@ func impactOf(periods ...period) *Impact {
 		periods[i].trees = sync.OnceValue(p.findTreeChanges)
 	}
 	impact := &Impact{periods: periods}
-	impact.totals, impact.powerGains = sync.OnceValue(impact.count), sync.OnceValue(impact.findPowerGains)
+	impact.powerGains = sync.OnceValue(impact.findPowerGains)
 	return impact
 }
 
@@ -74,6 +76,22 @@ func (i *Impact) Then(later *Impact) *Impact {
 		periods = append(periods, next)
 	}
 	return impactOf(periods...)
+}
+
+// Count does the work that the counts and ChangesAfter otherwise do when they are first asked. That can be long, so it
+// gives up with the first error of limit.
+func (i *Impact) Count(limit func() error) (err error) {
+	i.counting.Lock()
+	defer i.counting.Unlock()
+	if i.counted == nil {
+		i.counted, err = i.count(limit)
+	}
+	return err
+}
+
+func (i *Impact) totals() *impactTotals {
+	_ = i.Count(func() error { return nil })
+	return i.counted
 }
 
 // UsersAffected counts the users who gain or lose anything.
@@ -148,7 +166,8 @@ func (i *Impact) latest(user Subject) (latest Subject) {
 	return latest
 }
 
-func (i *Impact) count() (totals impactTotals) {
+func (i *Impact) count(limit func() error) (*impactTotals, error) {
+	totals := new(impactTotals)
 	// Many users hold the same roles, and so gain and lose the same.
 	known := map[string]changeCounts{}
 	var key []byte
@@ -160,6 +179,9 @@ func (i *Impact) count() (totals impactTotals) {
 		}
 		own, seen := known[string(key)]
 		if !seen {
+			if err := limit(); err != nil {
+				return nil, err
+			}
 			own = i.countsOf(user)
 			known[string(key)] = own
 		}
@@ -171,7 +193,7 @@ func (i *Impact) count() (totals impactTotals) {
 	slices.SortFunc(totals.users, func(a, b Subject) int {
 		return cmp.Or(strings.Compare(a.SortKey(), b.SortKey()), a.ID().Compare(b.ID()))
 	})
-	return totals
+	return totals, nil
 }
 
 func (c *changeCounts) add(more changeCounts) {

@@ -10,6 +10,7 @@ const (
 	MaxNesting                 = 32
 	MaxPageSize                = 1000
 	MaxChecks                  = 10000
+	MaxSharees                 = 10000
 	MaxResourcesPerPut         = 10000
 )
 

@@ -3,6 +3,7 @@ package access
 import (
 	"encoding/binary"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -62,11 +63,15 @@ func (p period) candidatesIn(m *Model) iter.Seq[Subject] {
 			}
 		}
 	}
+	aboveMoved := map[slot]bool{}
 	for _, moved := range p.trees().moved {
 		for _, resource := range moved {
-			shared.addAll(m.resources.upFrom(m.resources.find(resource)), 0)
+			for above := range m.resources.upFrom(m.resources.find(resource)) {
+				aboveMoved[above] = true
+			}
 		}
 	}
+	shared.addAll(maps.Keys(aboveMoved), 0)
 	for role := range roles {
 		shared.addAll(m.resources.byRole.members(role), role)
 		users = slices.AppendSeq(users, m.userRoles.reverse.members(role))

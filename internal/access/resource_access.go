@@ -130,6 +130,11 @@ func (a *ResourceAccess) Sees(resource *Resource) bool {
 	return !a.RightsOn(resource).Without(Create.Rights()).IsEmpty()
 }
 
+// HasShare reports whether the user has any share on a resource or above it.
+func (a *ResourceAccess) HasShare(resource ID) bool {
+	return a != nil && a.anyShare(a.user.m.resources.find(resource), func(share) bool { return true })
+}
+
 // Roles lists the roles that the user holds at a resource: the ordinary way, or by a share.
 func (a *ResourceAccess) Roles(resource ID) []*Role {
 	roles := a.user.roleSlots(a.now)

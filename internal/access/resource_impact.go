@@ -227,7 +227,7 @@ func (c *shareComparison) objectsFrom(resource ID) []ID {
 	for _, m := range c.models {
 		if at := m.resources.find(resource); at != 0 {
 			hasChildren = hasChildren || m.resources.get(at).childCount > 0
-			objects = slices.AppendSeq(objects, mapped(slices.Values(m.resources.objectsFrom(at)), m.objects.id))
+			objects = append(objects, m.ObjectsFrom(resource)...)
 		}
 	}
 	if hasChildren {

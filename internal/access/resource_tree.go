@@ -89,15 +89,31 @@ func (t *resourceTable) height(top slot) (levels int) {
 	return levels
 }
 
-// Nests reports whether an organization has a resource of the inner object anywhere under one of the outer.
+// ObjectsFrom lists the objects of a resource and of all under it.
+func (m *Model) ObjectsFrom(resource ID) []ID {
+	return slices.Collect(mapped(slices.Values(m.resources.objectsFrom(m.resources.find(resource))), m.objects.id))
+}
+
+// Nests reports whether an organization puts resources of the inner object in those of the outer, directly or not.
 func (m *Model) Nests(organization, outer, inner ID) bool {
-	t, wanted := &m.resources, m.objects.find(outer)
-	for s := range t.following(m.organizations.find(organization), m.objects.find(inner), "") {
-		for above := range t.upFrom(t.parent(s)) {
-			if t.object(above) == wanted {
-				return true
+	nestings, inside := m.resources.tenant(m.organizations.find(organization)).nestings, []slot{m.objects.find(outer)}
+	for i := 0; i < len(inside); i++ {
+		for objects := range nestings {
+			if objects[0] == inside[i] && !slices.Contains(inside, objects[1]) {
+				inside = append(inside, objects[1])
 			}
 		}
 	}
-	return false
+	return slices.Contains(inside, m.objects.find(inner))
+}
+
+// CountShares counts the stored shares on so many levels from a resource up.
+func (m *Model) CountShares(resource ID, levels int) (count int) {
+	for above := range m.resources.upFrom(m.resources.find(resource)) {
+		if levels == 0 {
+			break
+		}
+		count, levels = count+len(m.resources.shares(above)), levels-1
+	}
+	return count
 }

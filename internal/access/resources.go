@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"iter"
+	"maps"
 	"strings"
 
 	"github.com/tidwall/btree"
@@ -37,8 +38,10 @@ type tenantResources struct {
 	draft draftID
 	// byHolder lists the resources on which a user or a group has a share.
 	byHolder pairs
-	// treeChanged is the last revision that added, moved or removed a resource.
-	treeChanged Revision
+	// nestings counts the resources by their parent's object and their own.
+	nestings map[[2]slot]int
+	// The last revisions that added, moved or removed a resource, and that changed a share.
+	treeChanged, sharesChanged Revision
 }
 
 // resourceText is one allocation that serves a row and the ordered index: the object's slot, the key, a NUL,
@@ -86,6 +89,9 @@ func (t *resourceTable) editTenant(w draftID, organization slot) *tenantResource
 	tenant := t.tenants.edit(w, organization)
 	if tenant.draft != w {
 		tenant.draft, tenant.byKey = w, *tenant.byKey.Copy()
+		nestings := map[[2]slot]int{}
+		maps.Copy(nestings, tenant.nestings)
+		tenant.nestings = nestings
 	}
 	return tenant
 }
@@ -99,11 +105,25 @@ func (t *resourceTable) tenant(organization slot) *tenantResources {
 	return &noResources
 }
 
+// countNesting passes over a parent that has yet to be loaded, and is called again when it is.
+func (t *resourceTable) countNesting(w draftID, parent, child slot, change int) {
+	if parent == 0 || t.object(parent) == 0 {
+		return
+	}
+	nestings, objects := t.editTenant(w, t.organization(child)).nestings, [2]slot{t.object(parent), t.object(child)}
+	nestings[objects] += change
+	if nestings[objects] == 0 {
+		delete(nestings, objects)
+	}
+}
+
 func (t *resourceTable) setParent(w draftID, s, parent slot) {
 	row := &t.rows.edit(w, s).value
 	old := row.parent
 	row.parent = parent
 	t.children.move(w, s, old, parent)
+	t.countNesting(w, old, s, -1)
+	t.countNesting(w, parent, s, 1)
 	if old != 0 {
 		t.rows.edit(w, old).value.childCount--
 	}
@@ -121,12 +141,17 @@ func (d *Draft) putResource(resource *Resource, _ int) {
 	if stored.key == "" || stored.value.parent != parent {
 		tenant.treeChanged = m.revision
 	}
+	stored.space = space
 	if stored.key == "" {
 		t.byKey.add(w, hashResource(space, resource.ResourceKey), s)
+		if stored.value.childCount > 0 {
+			for child := range t.children.members(s) {
+				t.countNesting(w, s, child, 1)
+			}
+		}
 	} else {
 		tenant.byKey.Delete(stored.key)
 	}
-	stored.space = space
 	stored.key = slotText(space.objectType) + resource.ResourceKey + "\x00" + slotText(s) + string(resource.Name)
 	tenant.byKey.Insert(stored.key)
 	t.setParent(w, s, parent)

@@ -3,67 +3,98 @@ package access
 import "hash/maphash"
 
 // ShareFingerprint changes whenever a user's shares, what they give, or the resources that they cover do.
-// It holds no model, so it can be kept for long.
+// It holds no model, so it can be kept for long. It is made of sums, which do not depend on the order of a model.
 type ShareFingerprint struct {
 	Sum uint64
-	// covered sums the resources under the shares. That holds for as long as basis does.
-	covered uint64
-	basis   coverBasis
+	// Until is when the first of the shares expires, or Forever.
+	Until Instant
+
+	// places sums, for each role, the resources on which it is shared. It holds until basis changes.
+	places map[slot]uint64
+	basis  shareBasis
+	// covered sums the resources under those. It holds until they or treeChanged change.
+	covered, allPlaces uint64
+	treeChanged        Revision
 }
 
-type coverBasis struct {
-	origin      Origin
-	treeChanged Revision
-	places      uint64
+type shareBasis struct {
+	origin        Origin
+	organization  slot
+	sharesChanged Revision
+	holders       uint64
 }
 
-// ShareFingerprint takes the last one, which spares it going through trees that have not changed.
-// It is made of sums, which do not depend on the order in which a model lists things.
-func (s Subject) ShareFingerprint(last ShareFingerprint, now Instant) (next ShareFingerprint) {
-	type held struct {
-		resource, role, object ID
-		permission             string
+func hashIDs(a, b ID) uint64 { return maphash.Comparable(hashSeed, [2]ID{a, b}) }
+
+// ShareFingerprint takes the last one, which spares it going through shares and trees that have not changed.
+func (s Subject) ShareFingerprint(last ShareFingerprint, now Instant) ShareFingerprint {
+	a, organization := s.OnResources(now, false), s.account().organization
+	tenant, next := s.m.resources.tenant(organization), last
+	next.basis, next.treeChanged = shareBasis{s.m.origin, organization, tenant.sharesChanged, 0}, tenant.treeChanged
+	for _, holder := range a.holders {
+		next.basis.holders += maphash.Comparable(hashSeed, holder)
 	}
-	m, t, a := s.m, &s.m.resources, s.OnResources(now, false)
-	next.basis = coverBasis{origin: m.origin, treeChanged: t.tenant(s.account().organization).treeChanged}
-	byRole := map[slot]uint64{}
-	gives := func(role slot) uint64 {
-		sum, known := byRole[role]
-		if known {
-			return sum
+	if next.basis != last.basis || last.Until.Passed(now) {
+		next.readPlaces(a)
+	}
+	if next.allPlaces != last.allPlaces || next.treeChanged != last.treeChanged || s.m.origin != last.basis.origin {
+		next.covered = a.sumCovered()
+	}
+	next.Sum = next.covered
+	for role, places := range next.places {
+		next.Sum += maphash.Comparable(hashSeed, [2]uint64{places, s.sumGiven(role)})
+	}
+	return next
+}
+
+func (f *ShareFingerprint) readPlaces(a *ResourceAccess) {
+	m := a.user.m
+	f.places, f.allPlaces, f.Until = map[slot]uint64{}, 0, Forever
+	for holder, resource := range a.sharedWith() {
+		for _, own := range sharesOf(m.resources.shares(resource), holder) {
+			if !own.until.Passed(a.now) {
+				place := hashIDs(m.resources.id(resource), m.roles.id(own.role))
+				f.places[own.role] += place
+				f.allPlaces, f.Until = f.allPlaces+place, min(f.Until, own.until.OrForever())
+			}
 		}
-		for _, entry := range m.entries.from(role) {
-			object := m.objects.get(entry.to)
-			if _, reason := s.fixedRights(entry.to); object.HasResources && reason == RoleGrant {
-				for _, permission := range object.catalogue.grant(m.granted(role, entry.to, false)).Names() {
-					sum += maphash.Comparable(hashSeed, held{object: object.ID, permission: permission})
+	}
+}
+
+// sumCovered counts each resource under the nearest one that is shared, so it is visited once.
+func (a *ResourceAccess) sumCovered() (sum uint64) {
+	t, places := &a.user.m.resources, map[slot]bool{}
+	for _, resource := range a.sharedWith() {
+		if a.anyShareOn(resource, func(share) bool { return true }) {
+			places[resource] = true
+		}
+	}
+	for place := range places {
+		for pending := []slot{place}; len(pending) > 0; pending = pending[1:] {
+			for child := range t.children.members(pending[0]) {
+				sum += hashIDs(t.id(place), t.id(child))
+				if !places[child] && t.get(child).childCount > 0 {
+					pending = append(pending, child)
 				}
 			}
 		}
-		byRole[role] = sum
-		return sum
 	}
-	var places []slot
-	for holder, resource := range a.sharedWith() {
-		for _, own := range sharesOf(t.shares(resource), holder) {
-			if !own.until.Passed(now) {
-				place := maphash.Comparable(hashSeed, held{resource: t.id(resource), role: m.roles.id(own.role)})
-				next.basis.places += place
-				next.Sum += maphash.Comparable(hashSeed, [2]uint64{place, gives(own.role)})
-				places = append(places, resource)
+	return sum
+}
+
+// sumGiven sums what a shared role gives the user.
+func (s Subject) sumGiven(role slot) (sum uint64) {
+	type given struct {
+		object     ID
+		permission string
+	}
+	for _, entry := range s.m.entries.from(role) {
+		object := s.m.objects.get(entry.to)
+		if _, reason := s.fixedRights(entry.to); object.HasResources && reason == RoleGrant {
+			for _, permission := range object.catalogue.grant(s.m.granted(role, entry.to, false)).Names() {
+				sum += maphash.Comparable(hashSeed, given{object.ID, permission})
 			}
 		}
 	}
-	next.covered = last.covered
-	if next.basis != last.basis {
-		next.covered = 0
-		for _, place := range places {
-			t.eachBelow(place, func(below slot) bool {
-				next.covered += maphash.Comparable(hashSeed, [2]ID{t.id(place), t.id(below)})
-				return true
-			})
-		}
-	}
-	next.Sum += next.covered
-	return next
+	return sum
 }

@@ -45,7 +45,8 @@ func sharesOf(shares []share, holder slot) []share {
 }
 
 // setShare stores the share, or removes it when it is not present.
-func (t *resourceTable) setShare(w draftID, resource slot, s share, present bool) {
+func (d *Draft) setShare(resource slot, s share, present bool) {
+	t, w := &d.next.resources, d.id
 	row := &t.rows.edit(w, resource).value
 	if row.draft != w {
 		row.draft, row.shares = w, slices.Clone(row.shares)
@@ -56,12 +57,17 @@ func (t *resourceTable) setShare(w draftID, resource slot, s share, present bool
 	case present:
 		row.shares = slices.Insert(row.shares, i, s)
 		t.shareCount++
+	case found && i == 0:
+		// A resource that is deleted loses its shares in order, and the rest need not move up each time.
+		row.shares = row.shares[1:]
+		t.shareCount--
 	case found:
 		row.shares = slices.Delete(row.shares, i, i+1)
 		t.shareCount--
 	}
-	byHolder := &t.tenants.edit(w, t.organization(resource)).byHolder
-	byHolder.mark(w, s.holder, resource, len(sharesOf(row.shares, s.holder)) > 0)
+	tenant := t.tenants.edit(w, t.organization(resource))
+	tenant.sharesChanged = d.next.revision
+	tenant.byHolder.mark(w, s.holder, resource, len(sharesOf(row.shares, s.holder)) > 0)
 	t.byRole.mark(w, s.role, resource, present || slices.ContainsFunc(row.shares, func(other share) bool {
 		return other.role == s.role
 	}))
@@ -125,4 +131,22 @@ func (m *Model) sharesFrom(shape *LinkShape, from slot) (links []*Link) {
 func (m *Model) SharesWithRole(role ID) iter.Seq[*Link] {
 	at := m.roles.find(role)
 	return m.shareLinks(m.resources.byRole.members(at), func(s share) bool { return s.role == at })
+}
+
+// RolesGainedUnder lists, some more than once, the roles of the shares that would come to cover a resource under
+// another parent.
+func (m *Model) RolesGainedUnder(resource, parent ID, now Instant) iter.Seq[ID] {
+	return func(yield func(ID) bool) {
+		t := &m.resources
+		for above := range t.upFrom(t.find(parent)) {
+			if t.isBelow(t.find(resource), above) {
+				return
+			}
+			for _, s := range t.shares(above) {
+				if !s.until.Passed(now) && !yield(m.roles.id(s.role)) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -209,7 +209,7 @@ func (s Subject) HoldsBuiltIn(code string, now Instant) bool {
 	return wanted != 0 && s.anyRole(now, false, func(role slot) bool { return role == wanted })
 }
 
-// NextChange is the first instant after now at which the user's access changes by itself, or Forever.
+// NextChange is the first instant after now at which the user's account or roles change by themselves, or Forever.
 func (s Subject) NextChange(now Instant) Instant {
 	next := Forever
 	consider := func(at Instant) {
@@ -221,11 +221,6 @@ func (s Subject) NextChange(now Instant) Instant {
 	consider(s.AccountStatus().ValidTo)
 	for _, edge := range slices.Concat(s.m.userRoles.from(s.slot), s.m.memberships.from(s.slot)) {
 		consider(edge.value)
-	}
-	for holder, resource := range s.OnResources(now, false).sharedWith() {
-		for _, own := range sharesOf(s.m.resources.shares(resource), holder) {
-			consider(own.until)
-		}
 	}
 	return next
 }

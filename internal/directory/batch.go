@@ -3,6 +3,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/rolegraph/rolegraph/internal/access"
 )
@@ -60,6 +61,9 @@ func batchOf(ctx context.Context) *Batch {
 // HoldsWriteLock reports whether a context is that of a batch which has begun its transaction.
 // It must not wait for anything that another writer may hold.
 func HoldsWriteLock(ctx context.Context) bool { return batchOf(ctx).set != nil }
+
+// MaxImpactTimeLocked is how long the work on a preview's impact may keep other writers waiting.
+const MaxImpactTimeLocked = 5 * time.Second
 
 func (b *Batch) write(ctx context.Context, caller Caller, next step) (outcome *Outcome, err error) {
 	if caller != b.caller {

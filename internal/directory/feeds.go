@@ -78,6 +78,8 @@ type Feed struct {
 	wake    chan struct{}
 	head    db.Head
 	origin  access.Origin
+	// sharesEnd is when the first of the caller's shares expires, if the feed is about those.
+	sharesEnd access.Instant
 	// find returns the revision of the next event that a view shows, or zero.
 	find func(context.Context, *View) (access.Revision, error)
 }
@@ -96,7 +98,7 @@ func (w *Watcher) open(view *View, find func(context.Context, *View) (access.Rev
 
 func (f *Feed) mark(view *View) {
 	f.head, f.origin = view.Head(), view.Model().Origin()
-	due := min(view.subject.NextChange(view.now), f.caller.ExpiresAt().OrForever())
+	due := min(view.subject.NextChange(view.now), f.caller.ExpiresAt().OrForever(), f.sharesEnd.OrForever())
 	w := f.watcher
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -201,14 +203,22 @@ func (w *Watcher) OwnAccess(ctx context.Context, view *View) (*Feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.open(view, func(ctx context.Context, view *View) (access.Revision, error) {
+	feed := w.open(view, nil)
+	watchShares := func(view *View) {
+		feed.sharesEnd = known.shares.Until
+		feed.mark(view)
+	}
+	watchShares(view)
+	feed.find = func(ctx context.Context, view *View) (access.Revision, error) {
 		last := known
 		known, err = w.fingerprint(ctx, view, last)
+		watchShares(view)
 		if err != nil || known.sum == last.sum && known.shares.Sum == last.shares.Sum {
 			return 0, err
 		}
 		return view.Head().Revision, nil
-	}), nil
+	}
+	return feed, nil
 }
 
 var fingerprintSeed = maphash.MakeSeed()

@@ -16,6 +16,8 @@ type List[T any] struct {
 	// referred lists show what any reader of the parent may see,
 	// so they reach as far as a global checker's decisions do.
 	referred bool
+	// cost, if set, counts the rows that the statement goes through for a parent, where parents can have them in common.
+	cost func(m *access.Model, parent access.ID) int
 }
 
 // Filter narrows a list, and Cursor is a place in one.
@@ -60,10 +62,17 @@ func CheckSearch(search string) error {
 }
 
 func (l *List[T]) request(v *View, parents []access.ID, filter Filter) (db.Request, error) {
+	cost := 0
 	for _, parent := range parents {
 		if err := l.Of(parent).Where(filter).Allowed(v); err != nil {
 			return db.Request{}, err
 		}
+		if l.cost != nil {
+			cost += l.cost(v.Model(), parent)
+		}
+	}
+	if cost > MaxObjects && len(parents) > 1 {
+		return db.Request{}, TooManyObjects()
 	}
 	scope := v.Scope()
 	if l.referred {

@@ -25,6 +25,11 @@ func (tx *Tx) offboard(user *access.User) error {
 	}
 	tx.pending.endAllTokens(user.ID)
 	m := tx.Model()
+	// Whoever administers people may take these without any right on the resources.
+	// They go before the lock, so that a revert has lifted that when it comes to them.
+	for _, share := range m.LinksFrom(access.KindUserShare, user.ID) {
+		tx.putLink(share, nil)
+	}
 	err := tx.UpdateUser(user.ID, func(u *access.User) {
 		u.AccountLocked = true
 		if m.UserType(u.UserTypeID).BypassACL {
@@ -38,10 +43,6 @@ func (tx *Tx) offboard(user *access.User) error {
 		if err := tx.SaveMatrix(x, user.ID, nil, nil); err != nil {
 			return err
 		}
-	}
-	// Whoever administers people may take these without any right on the resources.
-	for _, share := range m.LinksFrom(access.KindUserShare, user.ID) {
-		tx.putLink(share, nil)
 	}
 	// These go last, when few roles are left for them to withhold anything from.
 	for _, override := range m.LinksFrom(access.KindOverride, user.ID) {

@@ -1,9 +1,6 @@
 package directory
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/rolegraph/rolegraph/internal/access"
 )
 
@@ -26,8 +23,6 @@ type resourceAuthority struct {
 	view    *View
 	model   *access.Model
 	manages bool
-	// nested remembers the answers of Model.Nests.
-	nested map[[2]access.ID]bool
 }
 
 func newResourceAuthority(view *View, model *access.Model) *resourceAuthority {
@@ -58,6 +53,11 @@ func (a *resourceAuthority) seeing() func(*access.Resource) bool {
 	return a.own(a.view.now, false).Sees
 }
 
+// reaches is true for a resource that the caller sees, and for a container whose contents are shared with them.
+func (a *resourceAuthority) reaches(resource *access.Resource) bool {
+	return a.seeing()(resource) || a.own(a.view.now, false).HasShare(resource.ID)
+}
+
 // knowing gives the test of whether the caller may know a resource's name and place.
 // Those who check the access of others may, as they can list the resources of any user.
 func (a *resourceAuthority) knowing() func(*access.Resource) bool {
@@ -85,76 +85,25 @@ func (a *resourceAuthority) mayMove(resource *access.Resource) error {
 	return nil
 }
 
-// mayShare says whether the caller may give a role on a resource, or take it. They must have what it takes until the
-// given instant, or a temporary share could be passed on, to its holder too, for good.
-func (a *resourceAuthority) mayShare(resource *access.Resource, role *access.Role, until access.Instant) error {
+// mayExpose covers the new place, which the resource's ParentID names while the model still has the old one. For the
+// things inside that the caller does not administer, a move is a way to share: the roles that it brings must give
+// no more on them than the caller has.
+func (a *resourceAuthority) mayExpose(resource *access.Resource) error {
 	if a.manages {
 		return nil
 	}
-	if err := a.need(access.Administer, resource, "Sharing"); err != nil {
-		return err
-	}
-	err := a.checkShare(resource, role, until)
-	if err != nil && a.checkShare(resource, role, a.view.now) == nil {
-		return forbidden("Your own access to %s ends sooner than that share would. Give it an earlier expiresAt.",
-			a.model.ResourceLabel(resource))
-	}
-	return err
-}
-
-func (a *resourceAuthority) checkShare(resource *access.Resource, role *access.Role, at access.Instant) error {
-	own, label := a.own(at, false), a.model.ResourceLabel(resource)
-	if !own.RightsOn(resource).Has(access.Administer) {
-		return forbidden("Sharing needs administer on %s.", label)
-	}
-	if slices.ContainsFunc(own.Roles(resource.ID), func(held *access.Role) bool {
-		// A role that lists itself must not be a way round an override on its holder.
-		return held.ID != role.ID && a.model.Link(access.KindGrantableRole, held.ID, role.ID) != nil
-	}) {
-		return nil
-	}
-	if !a.givesOnResources(role) {
-		return forbidden("You cannot give or take the role %s on %s: it gives nothing on resources.", role.Code, label)
-	}
-	own = a.own(at, role.OwnRecordsOnly)
-	for object, rights := range a.model.Grants(access.KindEntry, role.ID) {
-		if !object.HasResources {
+	own := a.own(access.Forever, false)
+	for _, object := range a.model.ObjectsFrom(resource.ID) {
+		held := own.Rights(resource.OrganizationID, object, resource.ID)
+		if held.Has(access.Administer) {
 			continue
 		}
-		lacking := rights.Without(own.Rights(resource.OrganizationID, object.ID, resource.ID))
-		if !lacking.IsEmpty() && !a.overlooks(resource, object, lacking) {
-			return forbidden("You cannot give or take the role %s on %s: it gives %s on %s, which you do not have there, and none of your roles lists it as grantable.",
-				role.Code, label, strings.Join(a.model.GrantOf(object.ID, lacking).Names(), ", "), object.Code)
+		for role := range a.model.RolesGainedUnder(resource.ID, resource.ParentID, a.view.now) {
+			if given, _ := a.model.Granted(access.KindEntry, role, object); !given.Without(held).IsEmpty() {
+				return forbidden("You cannot move %s there: those who share that place would get more on its %s resources than you have.",
+					a.model.ResourceLabel(resource), a.model.Object(object).Code)
+			}
 		}
 	}
 	return nil
-}
-
-// overlooks lets a document's owner share a role that also opens projects. Entries on other objects than the resource's
-// own do count, since such resources can be put below it later. Only reading and writing those of an object that the
-// organization never puts there is let through.
-func (a *resourceAuthority) overlooks(resource *access.Resource, object *access.Object, lacking access.Rights) bool {
-	beyond := lacking.Without(access.Read.Rights()).Without(access.Write.Rights())
-	if object.ID == resource.ObjectID || !beyond.IsEmpty() {
-		return false
-	}
-	pair := [2]access.ID{resource.ObjectID, object.ID}
-	nests, known := a.nested[pair]
-	if !known {
-		nests = a.model.Nests(resource.OrganizationID, resource.ObjectID, object.ID)
-		if a.nested == nil {
-			a.nested = map[[2]access.ID]bool{}
-		}
-		a.nested[pair] = nests
-	}
-	return !nests
-}
-
-func (a *resourceAuthority) givesOnResources(role *access.Role) bool {
-	for object := range a.model.Grants(access.KindEntry, role.ID) {
-		if object.HasResources {
-			return true
-		}
-	}
-	return false
 }

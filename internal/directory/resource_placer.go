@@ -43,6 +43,9 @@ func (p *placer) placeAll() (failed int, _ error) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(depths[a], depths[b]) })
 	for _, i := range order {
+		if err := p.tx.ctx.Err(); err != nil {
+			return i, err
+		}
 		if p.leavesOut(p.placements[i]) {
 			continue
 		}
@@ -197,12 +200,21 @@ func (p *placer) move(placement Placement, resource *access.Resource) (err error
 		return err
 	}
 	resource.ParentID, err = p.findPlace(placement)
+	if err != nil {
+		return err
+	}
+	levels := 1
 	for above := range p.tx.Model().ResourcesAbove(resource.ParentID) {
 		if above.ID == resource.ID {
 			return p.cycle(placement)
 		}
+		levels++
 	}
-	return err
+	// What lies below may still move away, but chains must not grow meanwhile: each later step would climb them.
+	if levels > access.MaxNesting {
+		return tooDeep(p.tx.Model(), placement.ResourceName)
+	}
+	return p.authority.mayExpose(resource)
 }
 
 func (p *placer) cycle(placement Placement) error {
@@ -223,12 +235,12 @@ func (p *placer) findPlace(placement Placement) (place access.ID, _ error) {
 	}
 	parent := placement.Parent.find(m)
 	switch {
-	case parent != nil && a.has(access.Create, placement.OrganizationID, placement.ObjectID, parent.ID):
-		return parent.ID, nil
-	case parent != nil && a.seeing()(parent):
+	case parent == nil || !a.reaches(parent):
+		return place, p.missingParent(placement)
+	case !a.has(access.Create, placement.OrganizationID, placement.ObjectID, parent.ID):
 		return place, forbidden("Putting a resource under %s needs create on %s there.", placement.Parent.label(m), object)
 	}
-	return place, p.missingParent(placement)
+	return parent.ID, nil
 }
 
 // missingParent goes by the list alone, so that it tells nothing of hidden resources.

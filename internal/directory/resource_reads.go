@@ -19,9 +19,16 @@ type (
 // The stored lists of resources. Pass the rows of ReferredResource through Shown.
 var (
 	ReferredResource = referred(db.By[access.Resource]("ID"))
-	OwnShares        = &List[Share]{stored: db.Shares(1), guard: administering, referred: true}
-	InheritedShares  = &List[Share]{stored: db.Shares(access.MaxNesting), guard: administering, referred: true}
+	OwnShares        = sharesOnLevels(1)
+	InheritedShares  = sharesOnLevels(access.MaxNesting)
 )
+
+func sharesOnLevels(levels int) *List[Share] {
+	return &List[Share]{
+		stored: db.Shares(levels), guard: administering, referred: true,
+		cost: func(m *access.Model, resource access.ID) int { return m.CountShares(resource, levels) },
+	}
+}
 
 func administering(v *View, id access.ID) error {
 	a, resource := v.resourceAuthority(), v.Model().Resource(id)

@@ -48,10 +48,27 @@ func (tx *Tx) undoResourceCreation(id access.ID) error {
 // undoShare is undoLink for a share.
 func (tx *Tx) undoShare(share, wanted *access.Link) error {
 	if wanted != nil && !wanted.ExpiresAt.Passed(tx.view.now) {
+		if tx.comesBackWithOthers(wanted) && tx.Model().Stored(access.KeyOf(wanted)) == nil {
+			tx.putLink(nil, wanted)
+			return nil
+		}
 		return tx.PutShare(wanted)
 	}
 	if tx.Model().Stored(access.KeyOf(share)) == nil {
 		return nil
 	}
 	return tx.RemoveShare(share)
+}
+
+// comesBackWithOthers is true for a share whose role or holder this Tx has restored, unlocked or moved back. It went
+// without any right on its resource, and so comes back without one: those who administer people are trusted with it.
+func (tx *Tx) comesBackWithOthers(share *access.Link) bool {
+	was, m, holder := tx.view.Model(), tx.Model(), share.LinkKind.Shape().From
+	if !m.Has(holder, share.From) || !m.Has(access.KindRole, share.RoleID) || !was.Has(access.KindResource, share.To) ||
+		!m.Has(access.KindResource, share.To) || checkFits(m, "", share) != nil {
+		return false
+	}
+	before, after := was.User(share.From), m.User(share.From)
+	return !was.Has(holder, share.From) || !was.Has(access.KindRole, share.RoleID) ||
+		before != nil && (before.OrganizationID != after.OrganizationID || before.AccountLocked && !after.AccountLocked)
 }

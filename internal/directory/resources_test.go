@@ -127,6 +127,7 @@ func TestAResourceWithoutPermissionReadsAsMissing(t *testing.T) {
 			`{ explain(permission: "read", object: "Project", resource: "KEY") { reason message } }`,
 			s.Mutation(`deleteResource(ref: ` + ref("Project KEY") + `)`), s.Mutation(share("Project KEY", "viewer", "tess")),
 			s.Mutation(`unshare(ref: ` + ref("Project KEY") + `, userIds: ["tess"])`), s.Mutation(put("Document x in Project KEY")),
+			s.Mutation(put("Project x in Project KEY")),
 		} {
 			hidden, missing := s.Client("tess").Try(strings.ReplaceAll(request, "KEY", "p")), s.Client("tess").Try(strings.ReplaceAll(request, "KEY", "q"))
 			if want := strings.NewReplacer("Project q", "Project p", `\"q\"`, `\"p\"`).Replace(missing.Body); hidden.Body != want {
@@ -181,5 +182,16 @@ func TestOwnRecordsOnlyCountsForTheOwnerAlone(t *testing.T) {
 		s.Does("admin", `copyRole(id: <role author>, input: {code: "copy"}) { ownRecordsOnly }`).Expect("it.ownRecordsOnly", `true`)
 		s.Ask("admin", `mutation { updateRole(id: <role author>, input: {ownRecordsOnly: false}) { id } impact { gained powerGains { nodes { user } } } }`).
 			Expect("impact", `{"gained": 2, "powerGains": {"nodes": [{"user": "nils"}]}}`)
+	})
+}
+
+func TestAMoveGivesNothingMoreOnWhatTheMoverDoesNotAdminister(t *testing.T) {
+	eachProjectSite(t, func(_ *testing.T, s *apitest.Site) {
+		s.Load("role,organization\nkeeper,north\n", "role,object,administer\nkeeper,Project,x\n")
+		s.Does("admin", put("Project bare north"), share("Project p north", "keeper", "tess"), share("Project bare north", "keeper", "tess"))
+		s.Does("tess", put("Project own"))
+		s.MayNot("tess", put("Project p in Project own"), "Document")
+		s.Does("tess", put("Project p in Project bare"))
+		s.DecidesOn("tess cannot read Document d")
 	})
 }

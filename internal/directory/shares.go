@@ -41,8 +41,11 @@ func checkShareable(field string, resource *access.Resource, entity access.Entit
 
 // links lists a share, still without its role, for each of the sharees.
 func (s *sharing) links(with Sharees) (links []access.Link, _ error) {
-	if len(with.Users)+len(with.Groups) == 0 {
+	if count := len(with.Users) + len(with.Groups); count == 0 {
 		return nil, access.Invalid("userIds", "Give at least one user or group.")
+	} else if count > access.MaxSharees {
+		return nil, access.Errorf(access.LimitExceeded, "Give at most %d users and groups at once, not %d.",
+			access.MaxSharees, count).In("userIds")
 	}
 	for i, refs := range [][]access.Ref{with.Users, with.Groups} {
 		kind := []access.Kind{access.KindUserShare, access.KindGroupShare}[i]
@@ -185,7 +188,7 @@ func (s *sharing) unshare(roleRef access.Ref, with Sharees) error {
 				continue
 			}
 			if share.From != self && !share.ExpiresAt.Passed(s.tx.view.now) && !checked[share.RoleID] {
-				if err := s.authority.mayShare(s.resource, m.Role(share.RoleID), s.tx.view.now); err != nil {
+				if err := s.authority.mayTakeShare(s.resource, m.Role(share.RoleID)); err != nil {
 					return err
 				}
 				checked[share.RoleID] = true

@@ -42,6 +42,13 @@ func TestOnlyReadingAndWritingWhatNeverLiesBelowIsOverlooked(t *testing.T) {
 		s.MayNot("tess", share("Document d", "viewer", "hanna"), "delete on Project")
 		s.Does("admin", `saveAclMatrix(roleId: "viewer", rows: [{objectId: "Project", read: true}])`)
 		s.MayNot("tess", share("Project empty", "viewer", "tess"), "read on Document")
+
+		// Someone else ends the exception, and the share can still be taken.
+		s.Does("nils", put("Project inside in Document d"))
+		s.MayNot("tess", share("Document d", "editor", "robot"), "on Project")
+		s.Does("tess", `unshare(ref: `+ref("Document d")+`, userIds: ["hanna"])`)
+		s.Does("nils", put("Project inside in nothing"))
+		s.Does("tess", share("Document d", "editor", "robot"))
 	})
 }
 
@@ -146,5 +153,29 @@ func TestSharesFreezeNoGroupRoleOrAccount(t *testing.T) {
 			t.Errorf("a share raised the user's version from %d to %d", version, now)
 		}
 		s.Does("hanna", `addGroupMembers(groupId: "shop", userIds: ["robot"])`, `updateUser(id: "robot", input: {email: "r@example.org"})`, `offboardUser(id: "robot")`)
+	})
+}
+
+func TestARoleIsSharedWithAllThatItsHoldersCanGive(t *testing.T) {
+	eachProjectSite(t, func(_ *testing.T, s *apitest.Site) {
+		s.Does("admin", `saveGrantableRoles(roleId: "viewer", roleIds: ["editor"])`, `saveGrantableRoles(roleId: "editor", roleIds: ["viewer", "inkoper"])`)
+		s.Does("nils", share("Project p", "viewer", "tess"))
+		s.Does("admin", `saveGrantableRoles(roleId: "editor", roleIds: ["viewer", "publisher"])`)
+		s.MayNot("nils", share("Project p", "viewer", "nils"), "lets its holders give publish")
+	})
+}
+
+func TestAnAdministratorOfPeopleCanUndoWhatTookSharesAlong(t *testing.T) {
+	eachProjectSite(t, func(_ *testing.T, s *apitest.Site) {
+		s.Does("nils", share("Project p", "viewer", "robot", `groupIds: ["shop"]`))
+		for _, field := range []string{
+			`offboardUser(id: "robot")`, `updateUser(id: "robot", input: {organizationId: "branch"})`, `deleteUser(id: "robot")`, `deleteUserGroup(id: <group shop>)`,
+		} {
+			s.Does("admin", field)
+			s.Does("nora", `revert(revision: `+s.Revision()+`)`)
+			s.Ask("nils", `{ resource(ref: `+ref("Project p")+`) { shares { totalCount } } }`).Expect("resource.shares.totalCount", `3`)
+		}
+		s.Does("nils", `unshare(ref: `+ref("Project p")+`, userIds: ["robot"])`)
+		s.Cannot("nora", access.NotFound, `revert(revision: `+s.Revision()+`)`)
 	})
 }

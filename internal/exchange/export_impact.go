@@ -13,8 +13,6 @@ import (
 const (
 	maxImpactRows  = 100_000
 	maxImpactBytes = 16 << 20
-	// maxImpactTimeLocked is for a preview, during which other writers wait.
-	maxImpactTimeLocked = 5 * time.Second
 )
 
 // ExportImpact writes a CSV file with a row for each change of an impact.
@@ -45,8 +43,8 @@ func ExportImpact(ctx context.Context, impact *access.Impact) (File, error) {
 			return File{}, ctx.Err()
 		case len(content) > maxImpactBytes:
 			return File{}, tooLarge("be larger than %d MiB", maxImpactBytes>>20)
-		case locked && time.Since(started) > maxImpactTimeLocked:
-			return File{}, tooLarge("keep other changes waiting for more than %s", maxImpactTimeLocked)
+		case locked && time.Since(started) > directory.MaxImpactTimeLocked:
+			return File{}, tooLarge("keep other changes waiting for more than %s", directory.MaxImpactTimeLocked)
 		}
 	}
 	return File{"access_changes.csv", content}, nil

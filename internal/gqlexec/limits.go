@@ -41,7 +41,7 @@ var maxRepeats = map[string]int{
 	"can": maxWidth, "whoCan": 10, "accessChanges": 10, "exportFiles": 1, "exportWorkbook": 1,
 	"privilegedUsers": 10, "waysToGrant": 10, "expiries": 10, "matchUsers": 10, "updateToken": 1,
 	"givableRoles": 10, "givableGroups": 10, "copyRole": 10, "copyAccess": 10,
-	"browseResources": 10, "creatableObjects": 10,
+	"browseResources": 10, "creatableObjects": 10, "resourceFilter": 10,
 }
 
 // Limits holds the times, and what requests share. It is a value so that tests can reach each one quickly.
