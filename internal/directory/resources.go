@@ -25,10 +25,7 @@ type Placement struct {
 // resourceAuthority also notes that this Tx reaches as far as that does.
 func (tx *Tx) resourceAuthority() (*resourceAuthority, error) {
 	a := newResourceAuthority(tx.view, tx.Model())
-	if tx.nested == nil {
-		tx.nested = map[[2]access.ID]bool{}
-	}
-	tx.managedResources, a.nested = a.manages, tx.nested
+	tx.managedResources = a.manages
 	return a, tx.view.SignedIn()
 }
 

@@ -23,8 +23,6 @@ type Tx struct {
 	mendable, doubtsNesting bool
 	// managedResources is set when the caller has changed resources with rights that reach every organization.
 	managedResources bool
-	// nested keeps the answers of Model.Nests until a resource changes, or each share of an import would ask anew.
-	nested map[[2]access.ID]bool
 	// undoing is the change that is being undone, if any.
 	undoing *access.Change
 
@@ -179,9 +177,6 @@ func (tx *Tx) apply(change access.Change) {
 		panic(err)
 	}
 	tx.authority.invalidate(change)
-	if change.Record().Kind() == access.KindResource {
-		clear(tx.nested)
-	}
 }
 
 // add gives an entity its id and stores it.

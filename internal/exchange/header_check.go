@@ -253,7 +253,9 @@ func (h *header) limitsToResource(unread heading) bool {
 	if h.layout.grants() {
 		return unread.text == string(colResourceKey)
 	}
-	return unread.word == normalizeHeading(string(colResourceKey)) && (h.has(colRole) || h.has(colRoles))
+	besideObject := slices.Contains([]string{"key", "resource", "resourceid"}, unread.word) &&
+		slices.ContainsFunc(h.headings, func(other heading) bool { return other.word == string(colObject) })
+	return (besideObject || unread.word == normalizeHeading(string(colResourceKey))) && (h.has(colRole) || h.has(colRoles))
 }
 
 func (hc *headerCheck) holdsGrants(i int) bool {
