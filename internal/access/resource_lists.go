@@ -1,7 +1,6 @@
 package access
 
 import (
-	"math"
 	"slices"
 	"strings"
 )
@@ -87,110 +86,42 @@ func (l *ResourceList) Roots() []*Resource {
 	return roots
 }
 
-// walk visits the list in no order, by going down from the shares. It gives up after so many steps.
-func (l *ResourceList) walk(steps int, visit func(slot)) (finished bool) {
-	t := l.table()
-	step := func(s slot) bool {
-		if s != 0 && t.object(s) == l.object {
-			visit(s)
-		}
-		steps--
-		return steps > 0
-	}
-	switch {
-	case l.within != 0 && (l.all || l.access.anyShare(l.within, l.grants)):
-		return t.eachBelow(l.within, step)
-	case l.all:
-		for s := range t.following(l.access.user.account().organization, l.object, "") {
-			if !step(s) {
-				return false
-			}
-		}
-		return true
+func (l *ResourceList) contains(resource slot) bool {
+	return (l.within == 0 || l.table().isBelow(resource, l.within)) && (l.all || l.access.anyShare(resource, l.grants))
+}
+
+// eachTop is eachRoot, narrowed by within. That resource is not included itself.
+// It does not serve for a list of all that is not narrowed.
+func (l *ResourceList) eachTop(visit func(top slot, included bool) bool) bool {
+	if l.within != 0 && (l.all || l.access.anyShare(l.within, l.grants)) {
+		return visit(l.within, false)
 	}
 	return l.eachRoot(func(root slot) bool {
-		if root == 0 || l.within != 0 && !t.isBelow(root, l.within) {
-			return step(0)
+		if root != 0 && l.within != 0 && !l.table().isBelow(root, l.within) {
+			root = 0
 		}
-		return step(root) && t.eachBelow(root, step)
+		return visit(root, true)
 	})
 }
 
 // Count gives the length of the list.
 func (l *ResourceList) Count() (count int) {
-	if l.access != nil {
-		l.walk(math.MaxInt, func(slot) { count++ })
+	if l.access == nil {
+		return 0
 	}
-	return count
-}
-
-// Page lists by key up to limit resources that follow a key.
-//
-// Going through the keys in order is quick for a user who has many of the resources, and going down from the shares for
-// one who has few. They take turns, with ever more steps, so a page costs a few times what the better way does.
-func (l *ResourceList) Page(after string, limit int) []*Resource {
-	page := []*Resource{}
-	if l.access == nil || limit <= 0 {
-		return page
-	}
-	var found []slot
-	for steps, finished := 4*limit, false; !finished; steps *= 4 {
-		found, after, finished = l.scan(found, after, limit, steps)
-		if !finished {
-			var rest []slot
-			// A step of the walk is much the cheaper.
-			rest, finished = l.lowest(after, limit-len(found), 4*steps)
-			found = append(found, rest...)
-		}
-	}
-	for _, s := range found {
-		page = append(page, l.access.user.m.resourceAt(s))
-	}
-	return page
-}
-
-// scan tests so many of the keys that follow one, until found has limit items. It returns the last key that it tested.
-// When an eighth of the steps find nothing, the rest are unlikely to fill the page, and it stops there.
-func (l *ResourceList) scan(found []slot, after string, limit, steps int) (_ []slot, last string, finished bool) {
-	t, earlier, afterEighth := l.table(), len(found), steps-steps/8
-	for s := range t.following(l.access.user.account().organization, l.object, after) {
-		if (l.within == 0 || t.isBelow(s, l.within)) && (l.all || l.access.anyShare(s, l.grants)) {
-			found = append(found, s)
-		}
-		steps--
-		if len(found) == limit || steps == 0 || steps == afterEighth && len(found) == earlier {
-			return found, t.key(s), len(found) == limit
-		}
-	}
-	return found, "", true
-}
-
-// lowest finds by a walk the first resources that follow a key, or none if the steps do not suffice.
-func (l *ResourceList) lowest(after string, limit, steps int) (found []slot, finished bool) {
 	t := l.table()
-	// The texts of one object's resources are ordered as their keys are.
-	floor, ceiling := slotText(l.object)+after+"\x01", ""
-	var texts []string
-	trim := func() {
-		slices.Sort(texts)
-		texts = texts[:min(len(texts), limit)]
-	}
-	finished = l.walk(steps, func(s slot) {
-		if text := t.rows.peek(s).key; text >= floor && (ceiling == "" || text < ceiling) {
-			texts = append(texts, text)
-			if len(texts) > 2*limit {
-				trim()
-				ceiling = texts[limit-1]
-			}
+	add := func(resource slot) bool {
+		if t.object(resource) == l.object {
+			count++
 		}
+		return true
+	}
+	if l.all && l.within == 0 {
+		t.from(l.access.user.account().organization, textAfter(l.object, ""))(add)
+		return count
+	}
+	l.eachTop(func(top slot, included bool) bool {
+		return top == 0 || (!included || add(top)) && t.eachBelow(top, add)
 	})
-	if !finished {
-		return nil, false
-	}
-	trim()
-	for _, text := range texts {
-		_, s, _ := resourceText(text).parts()
-		found = append(found, s)
-	}
-	return found, true
+	return count
 }

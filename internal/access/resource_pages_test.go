@@ -55,8 +55,59 @@ func newForest(random *rand.Rand) (*forest, access.ID) {
 		}
 		f.resources, f.parents, f.shared = append(f.resources, resource), append(f.parents, parent), append(f.shared, shared)
 	}
-	f.user, _ = s.commit().Subject(user)
+	// A resource goes under an earlier one, so there is no cycle.
+	for range size * random.IntN(2) {
+		i := 11 + random.IntN(size-11)
+		moved := *f.resources[i]
+		f.parents[i] = random.IntN(i)
+		moved.ParentID = f.resources[f.parents[i]].ID
+		s.apply(f.resources[i], &moved)
+		f.resources[i] = &moved
+	}
+	model := s.commit()
+	if random.IntN(2) == 0 {
+		model = reloaded(random, model)
+	}
+	f.user, _ = model.Subject(user)
 	return f, file
+}
+
+// reloaded builds a model as from tables, whose rows come in any order.
+func reloaded(random *rand.Rand, m *access.Model) *access.Model {
+	s := &sketch{Draft: access.NewModel().Draft(1)}
+	for _, kind := range access.EntityKinds {
+		entities := slices.Collect(m.Entities(kind))
+		for _, i := range random.Perm(len(entities)) {
+			s.apply(nil, entities[i])
+		}
+	}
+	for _, kind := range access.LinkKinds {
+		for link := range m.Links(kind) {
+			s.apply(nil, link)
+		}
+	}
+	return s.commit()
+}
+
+func TestNestingIsKnownInWhateverOrderResourcesAreLoaded(t *testing.T) {
+	s := newSketch()
+	var objects []access.ID
+	var parent access.ID
+	for _, code := range []string{"Project", "Folder", "File"} {
+		objects = append(objects, s.add(&access.Object{Code: code, ObjectTypeID: s.objectType, HasResources: true}))
+		parent = s.add(&access.Resource{OrganizationID: s.organization, ObjectID: objects[len(objects)-1], ResourceKey: "1", ParentID: parent})
+	}
+	model := s.commit()
+	s.apply(model.Resource(parent), nil)
+	for seed := range uint64(12) {
+		m := reloaded(rand.New(rand.NewPCG(seed, 0)), model)
+		if !m.Nests(s.organization, objects[0], objects[2]) || m.Nests(s.organization, objects[2], objects[1]) {
+			t.Errorf("seed %d: files lie in projects, and folders do not lie in files", seed)
+		}
+	}
+	if s.Model().Nests(s.organization, objects[0], objects[2]) || !model.Nests(s.organization, objects[0], objects[2]) {
+		t.Error("deleting the file must count in the later model alone")
+	}
 }
 
 const forestTime access.Instant = 1000
@@ -77,7 +128,7 @@ func (f *forest) readable(object access.ID, top int) (keys []string) {
 }
 
 func TestPagesOfLargeTreesAreCompleteAndInOrder(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(120) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		f, file := newForest(random)
 		for _, top := range []int{-1, random.IntN(10), random.IntN(100)} {

@@ -15,6 +15,7 @@ import (
 type resourceTable struct {
 	table[resourceRow]
 	children pairs
+	spans    spans
 	// tenants is indexed by organization.
 	tenants vector[tenantResources]
 
@@ -130,6 +131,9 @@ func (t *resourceTable) setParent(w draftID, s, parent slot) {
 	if parent != 0 {
 		t.rows.edit(w, parent).value.childCount++
 	}
+	if old != 0 && t.get(old).childCount == 0 {
+		t.spans.remove(w, old)
+	}
 }
 
 // putResource relies on a resource keeping its organization, object and key.
@@ -155,6 +159,7 @@ func (d *Draft) putResource(resource *Resource, _ int) {
 	stored.key = slotText(space.objectType) + resource.ResourceKey + "\x00" + slotText(s) + string(resource.Name)
 	tenant.byKey.Insert(stored.key)
 	t.setParent(w, s, parent)
+	t.widenAbove(w, s)
 }
 
 func (d *Draft) unindexResource(s slot) {
@@ -199,11 +204,14 @@ func (m *Model) ResourceLabel(resource *Resource) string {
 	return object + " " + resource.ResourceKey
 }
 
-// following lists by key an organization's resources of one object, from just after a key.
-func (t *resourceTable) following(organization, object slot, key string) iter.Seq[slot] {
+// textAfter lies between the resourceTexts of a key and of the next, since no key holds a control character.
+func textAfter(object slot, key string) string { return slotText(object) + key + "\x01" }
+
+// from lists by key an organization's resources, from a place among the resourceTexts to the last of that object.
+func (t *resourceTable) from(organization slot, start string) iter.Seq[slot] {
 	return func(yield func(slot) bool) {
-		// No key holds a control character.
-		t.tenant(organization).byKey.Ascend(slotText(object)+key+"\x01", func(text string) bool {
+		object := resourceText(start).object()
+		t.tenant(organization).byKey.Ascend(start, func(text string) bool {
 			_, s, _ := resourceText(text).parts()
 			return resourceText(text).object() == object && yield(s)
 		})
@@ -224,7 +232,7 @@ func (m *Model) ResourcesIn(organization ID) iter.Seq[*Resource] {
 func (m *Model) ResourcesOfObject(object ID) iter.Seq[*Resource] {
 	return func(yield func(*Resource) bool) {
 		for organization := range m.organizations.slots() {
-			for s := range m.resources.following(organization, m.objects.find(object), "") {
+			for s := range m.resources.from(organization, textAfter(m.objects.find(object), "")) {
 				if !yield(m.resourceAt(s)) {
 					return
 				}

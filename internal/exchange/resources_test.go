@@ -177,7 +177,7 @@ func TestOnlyHeadersOfResourcesAreReadAsThose(t *testing.T) {
 	// Were these read without the key, they would give access to every document.
 	for _, text := range []string{
 		"user,role,resource_key\nada,viewer,1", "Group,Role,Resource Key\nteam,viewer,all", "role,object,resource_key,write\nviewer,Doc,1,x",
-		"object,key,role,user,expires_at\nDoc,1,viewer,ada,", "object,resource,role,user\nDoc,1,viewer,ada",
+		"object,key,role,user,expires_at\nDoc,1,viewer,ada,", "object,resource,role,user,expires_at\nDoc,1,viewer,ada,",
 		"user,role,object,resource_key,name,email\nada,viewer,Doc,1,Ada,ada@example.org",
 	} {
 		s.refuses([]string{text}, "row 2…may deny, block, limit or end access")
