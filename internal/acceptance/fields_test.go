@@ -231,7 +231,7 @@ func TestEveryFieldOfAResourceInputIsCheckedAndStored(t *testing.T) {
 	t.Parallel()
 	site := apitest.NewSite(t, apitest.Start(t, testdb.SQLite(t)))
 	site.Load("object_type\nobjectType1\n", "object,object_type,has_resources\nobject1,objectType1,yes\n")
-	admin, samples := site.Server.Admin(), inputSamples(access.KindResource, apitest.Schema.Types["ResourceInput"])
+	admin, samples := site.Admin(), inputSamples(access.KindResource, apitest.Schema.Types["ResourceInput"])
 	mutation := fmt.Sprintf(`mutation($input: ResourceInput!) { putResources(resources: [$input]) { %s } }`,
 		strings.Join(slices.Sorted(maps.Keys(samples)), " "))
 	for _, sample := range []int{0, 1, 0} {

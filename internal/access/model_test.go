@@ -181,3 +181,18 @@ func TestADecisionAllocatesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestCountingAnImpactGivesUpAtItsLimitAndCanStartAgain(t *testing.T) {
+	s := newSketch()
+	user, role := s.user("reader"), s.add(&access.Role{Code: "role"})
+	s.link(access.KindEntry, role, s.add(&access.Object{Code: "page", ObjectTypeID: s.objectType}), access.Grant{Read: true})
+	before := s.commit()
+	s.link(access.KindUserRole, user, role, access.Grant{})
+	impact := access.Between(access.Moment{Model: before, Now: 1}, access.Moment{Model: s.commit(), Now: 1}, access.Everywhere, access.ImpactFilter{})
+	if err := impact.Count(func() error { return os.ErrDeadlineExceeded }); !os.IsTimeout(err) {
+		t.Errorf("Count gave %v, want the limit's error", err)
+	}
+	if impact.Gained() != 1 {
+		t.Errorf("after giving up, %d permissions are gained, want 1", impact.Gained())
+	}
+}

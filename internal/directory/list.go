@@ -16,7 +16,7 @@ type List[T any] struct {
 	// referred lists show what any reader of the parent may see,
 	// so they reach as far as a global checker's decisions do.
 	referred bool
-	// cost, if set, counts the rows that the statement goes through for a parent, where parents can have them in common.
+	// cost, if set, counts the rows that the statement goes through for a parent. Parents can have them in common.
 	cost func(m *access.Model, parent access.ID) int
 }
 

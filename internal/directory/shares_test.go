@@ -2,6 +2,8 @@ package directory_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -178,4 +180,25 @@ func TestAnAdministratorOfPeopleCanUndoWhatTookSharesAlong(t *testing.T) {
 		s.Does("nils", `unshare(ref: `+ref("Project p")+`, userIds: ["robot"])`)
 		s.Cannot("nora", access.NotFound, `revert(revision: `+s.Revision()+`)`)
 	})
+}
+
+func TestTooManySharesAtOnceAreRefused(t *testing.T) {
+	t.Parallel()
+	s := apitest.NewSite(t, apitest.Start(t, apitest.Migrated.SQLite(t)))
+	s.LoadNorth()
+	s.LoadProjects()
+	users, documents := make([]string, 300), []string{"Project p"}
+	for i := range users {
+		users[i] = fmt.Sprint("u", i)
+	}
+	for i := range 900 {
+		documents = append(documents, fmt.Sprint("Document ", i, " in Project p"))
+	}
+	s.Load("user,organization\n" + strings.Join(users, ",north\n") + ",north\n")
+	s.Does("nils", put(documents[:450]...), put(documents[450:]...))
+	request := `mutation($users: [ID!]) { share(ref: ` + ref("Project p") + `, roleId: "viewer", userIds: $users) { id } }`
+	s.Client("nils").Fails(access.LimitExceeded, request, apitest.Vars{"users": slices.Repeat(users[:1], access.MaxSharees+1)})
+	s.Client("nils").Do(request, apitest.Vars{"users": users})
+	s.Refuses("nils", access.LimitExceeded, `{ resources(object: "Document", first: 1000) { nodes { shares(first: 1) { totalCount } } } }`)
+	s.Ask("nils", `{ resources(object: "Document", first: 2) { nodes { shares { totalCount } } } }`).Expect("resources.nodes.shares.totalCount", `[302, 302]`)
 }

@@ -255,7 +255,8 @@ func (h *header) limitsToResource(unread heading) bool {
 	}
 	besideObject := slices.Contains([]string{"key", "resource", "resourceid"}, unread.word) &&
 		slices.ContainsFunc(h.headings, func(other heading) bool { return other.word == string(colObject) })
-	return (besideObject || unread.word == normalizeHeading(string(colResourceKey))) && (h.has(colRole) || h.has(colRoles))
+	isKey := besideObject || unread.word == normalizeHeading(string(colResourceKey))
+	return isKey && (h.has(colRole) || h.has(colRoles))
 }
 
 func (hc *headerCheck) holdsGrants(i int) bool {
