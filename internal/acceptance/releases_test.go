@@ -108,9 +108,59 @@ func expectSame(t *testing.T, what string, want, got any) {
 	}
 }
 
+// addedOnOpening is, for each release, the built-in records that it lacked. The first start adds them in one revision.
+var addedOnOpening = map[string]struct {
+	role, revision string
+	changes        []string
+}{
+	"1": {"global_resource_manager", "6", []string{
+		"Set what role global_resource_manager may do on sAccessCheckPage: read",
+		"Created role global_resource_manager",
+	}},
+}
+
+// takeOut removes the items that have a value from one of an object's lists, and returns them.
+func takeOut(object any, list, field, value string) (taken []any) {
+	fields := object.(map[string]any)
+	fields[list] = slices.DeleteFunc(fields[list].([]any), func(item any) bool {
+		matches := item.(map[string]any)[field] == value
+		if matches {
+			taken = append(taken, item)
+		}
+		return matches
+	})
+	return taken
+}
+
+// withoutAdditions checks that opening added just what it should, and leaves of the answer what the release knew.
+func (r *recordedRelease) withoutAdditions(t *testing.T, reply *apitest.Reply) any {
+	t.Helper()
+	added, lacksAny := addedOnOpening[filepath.Base(r.folder)]
+	if !lacksAny {
+		return reply.Data
+	}
+	reply.Expect("revision", strconv.Quote(added.revision)).Data.(map[string]any)["revision"] = r.answer.Get("revision")
+
+	history := reply.Get("history").(map[string]any)
+	changes := &apitest.Reply{Data: takeOut(history, "nodes", "revision", added.revision)}
+	expectSame(t, "the added changes", added.changes, apitest.TextsOf(changes.Get("summary")))
+	history["totalCount"] = history["totalCount"].(float64) - float64(len(added.changes))
+
+	expectSame(t, "the added roles", 1, len(takeOut(reply.Get("roles"), "nodes", "code", added.role)))
+	var holders []any
+	for _, user := range itemsOf(reply.Get("users.nodes")) {
+		if takeOut(user, "effectiveRoles", "code", added.role) != nil {
+			holders = append(holders, user["code"])
+		}
+	}
+	// Its user type has every role.
+	expectSame(t, "the holders of the added role", []any{"supervisor"}, holders)
+	return reply.Data
+}
+
 func TestTheDatabasesOfEveryReleaseOpenWhole(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r *recordedRelease) {
-		expectSame(t, "the answer", r.answer.Data, r.admin.Do(string(contentOf(t, r.folder, "query.graphql"))).Data)
+		expectSame(t, "the answer", r.answer.Data, r.withoutAdditions(t, r.admin.Do(string(contentOf(t, r.folder, "query.graphql")))))
 		apitest.NewClient(t, r.URL, r.session.AccessToken).Do(apitest.WhoAmI)
 		r.Guest().Do(apitest.RefreshWith(r.session.RefreshToken))
 		r.Guest().Login("admin", apitest.AdminPassword)
@@ -187,6 +237,9 @@ func TestTheHistoryOfEveryReleaseCanBeSearchedAskedRevertedAndErased(t *testing.
 			if summary := change["summary"].(string); strings.Contains(summary, person) {
 				mentions, demo = append(mentions, summary), change["revision"].(string)
 			}
+		}
+		if added, lacksAny := addedOnOpening[filepath.Base(r.folder)]; lacksAny {
+			counts[added.revision] = float64(len(added.changes))
 		}
 		listed := map[any]float64{}
 		for _, revision := range itemsOf(r.admin.Do(`{ revisions { nodes { revision changeCount } } }`).Get("revisions.nodes")) {
