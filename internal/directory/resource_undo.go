@@ -62,10 +62,11 @@ func (tx *Tx) undoShare(share, wanted *access.Link) error {
 
 // comesBackWithOthers is true for a share whose role or holder this Tx has restored, unlocked or moved back. It went
 // without any right on its resource, and so comes back without one: those who administer people are trusted with it.
+// A share with the guest is public, and nobody but a global supervisor is trusted with that.
 func (tx *Tx) comesBackWithOthers(share *access.Link) bool {
 	was, m, holder := tx.view.Model(), tx.Model(), share.LinkKind.Shape().From
 	if !m.Has(holder, share.From) || !m.Has(access.KindRole, share.RoleID) || !was.Has(access.KindResource, share.To) ||
-		!m.Has(access.KindResource, share.To) || checkFits(m, "", share) != nil {
+		!m.Has(access.KindResource, share.To) || checkFits(m, "", share) != nil || share.From == m.Guest().ID() {
 		return false
 	}
 	before, after := was.User(share.From), m.User(share.From)

@@ -182,6 +182,33 @@ func TestAnAdministratorOfPeopleCanUndoWhatTookSharesAlong(t *testing.T) {
 	})
 }
 
+func TestAShareThatWasTakenByHandDoesNotComeBackWithItsHolder(t *testing.T) {
+	eachProjectSite(t, func(_ *testing.T, s *apitest.Site) {
+		s.Does("nils", put("Project q"), share("Project q", "viewer", "robot"), `unshare(ref: `+ref("Project q")+`, userIds: ["robot"])`)
+		unshared := s.Revision()
+		s.Does("admin", `offboardUser(id: "robot")`)
+		revert := `revert(revision: ` + s.Revision() + `)`
+		s.Refuses("nora", access.NotFound, `mutation @atomic { a: `+revert+` b: revert(revision: `+unshared+`) }`)
+		s.Does("nora", revert)
+		s.DecidesOn("robot cannot read Project q")
+	})
+}
+
+func TestOnlyAGlobalSupervisorBringsBackAShareWithGuest(t *testing.T) {
+	eachProjectSite(t, func(_ *testing.T, s *apitest.Site) {
+		s.Load("object,organization\nBoard,default\n", "role,organization\nwatcher,default\n", "role,object,read\nwatcher,Board,x\n",
+			"user,organization,roles\ndora,default,beheerder\n")
+		s.Does("admin", `updateAclObject(id: <object Board>, input: {hasResources: true})`, put("Board b"),
+			share("Board b", "watcher", "dora"), `deleteRole(id: <role watcher>)`)
+		s.Does("dora", `revert(revision: `+s.Revision()+`)`)
+		s.Does("admin", share("Board b", "watcher", "guest"), `deleteRole(id: <role watcher>)`)
+		revert := `revert(revision: ` + s.Revision() + `)`
+		s.Cannot("dora", access.NotFound, revert)
+		s.Does("admin", revert)
+		s.DecidesOn("guest can read Board b")
+	})
+}
+
 func TestTooManySharesAtOnceAreRefused(t *testing.T) {
 	t.Parallel()
 	s := apitest.NewSite(t, apitest.Start(t, apitest.Migrated.SQLite(t)))
