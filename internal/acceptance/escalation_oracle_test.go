@@ -20,6 +20,8 @@ type escalationAudit struct {
 	now           access.Instant
 	// deleted holds the users who were gone before, as they last were.
 	deleted map[access.ID]*access.User
+	// takenAlong holds the shares that last went with their holder or role, as they were.
+	takenAlong map[plainShareKey]*access.Link
 
 	lastingRoles       map[access.ID]bool
 	lastingPermissions map[plainPermission]bool

@@ -35,6 +35,15 @@ func runsAt(link *access.Link, at access.Instant) bool {
 	return link.ExpiresAt == 0 || link.ExpiresAt > at
 }
 
+// losesAnEnd reports whether, from one state to another, a share's role or holder goes, or the holder is moved or locked.
+func losesAnEnd(key plainShareKey, from, to *plainState) bool {
+	if to.records[key.holder] == nil || to.records[key.role] == nil {
+		return true
+	}
+	was, is := from.user(key.holder), to.user(key.holder)
+	return was != nil && (was.OrganizationID != is.OrganizationID || !was.AccountLocked && is.AccountLocked)
+}
+
 // shareAudit judges what happened to resources and shares. A page gives no right here, and a share gives none anywhere else:
 // the rest of the audit does not know of shares.
 type shareAudit struct {
@@ -135,8 +144,17 @@ func fits(record access.Entity, resource *access.Resource) bool {
 	return record.Owner().IsZero() || record.Owner() == resource.OrganizationID
 }
 
-// mayGive reports whether the actor has, at an instant, all that it takes to give a role on a resource.
 func (a shareAudit) mayGive(key plainShareKey, at access.Instant) bool {
+	return a.mayHandle(key, at, a.after.nests)
+}
+
+// mayTake does not depend on what the organization nests, which others can change.
+func (a shareAudit) mayTake(key plainShareKey) bool {
+	return a.mayHandle(key, a.now, func(_, _, _ access.ID) bool { return false })
+}
+
+// mayHandle reports whether the actor has, at an instant, all that it takes to give or take a role on a resource.
+func (a shareAudit) mayHandle(key plainShareKey, at access.Instant, nests func(organization, outer, inner access.ID) bool) bool {
 	resource, places := a.record(key.resource).(*access.Resource), a.above(key.resource, map[access.ID]bool{})
 	if a.powers[resourceManager] {
 		return true
@@ -156,7 +174,7 @@ func (a shareAudit) mayGive(key plainShareKey, at access.Instant) bool {
 		}
 		gives = true
 		for _, name := range entry.Names() {
-			opensNothing := (name == "read" || name == "write") && entry.To != resource.ObjectID && !a.after.nests(resource.OrganizationID, resource.ObjectID, entry.To)
+			opensNothing := (name == "read" || name == "write") && entry.To != resource.ObjectID && !nests(resource.OrganizationID, resource.ObjectID, entry.To)
 			if !has[plainPermission{entry.To, name}] && !opensNothing {
 				return false
 			}
@@ -168,6 +186,12 @@ func (a shareAudit) mayGive(key plainShareKey, at access.Instant) bool {
 func (a shareAudit) isCreators(key plainShareKey) bool {
 	object := a.after.records[a.after.resource(key.resource).ObjectID].(*access.Object)
 	return a.before.records[key.resource] == nil && key.holder == a.actor.ID && key.role == object.CreatorRoleID
+}
+
+// comesBack is true for a share that returns, as it was, with the holder or role that took it along. The rest of the audit judges their return.
+func (a shareAudit) comesBack(key plainShareKey, share *access.Link) bool {
+	was := a.takenAlong[key]
+	return was != nil && was.ExpiresAt == share.ExpiresAt && losesAnEnd(key, a.after, a.before)
 }
 
 // checkGivenShares requires the right to give each one up to its last instant, so that nothing temporary is made to last.
@@ -185,7 +209,7 @@ func (a shareAudit) checkGivenShares() {
 	for count := 0; count != len(given); {
 		count = len(given)
 		for key, share := range given {
-			if a.isCreators(key) || a.mayGive(key, a.now) && a.mayGive(key, share.ExpiresAt.OrForever()-1) {
+			if a.isCreators(key) || a.comesBack(key, share) || a.mayGive(key, a.now) && a.mayGive(key, share.ExpiresAt.OrForever()-1) {
 				a.usable[key] = share
 				delete(given, key)
 			}
@@ -205,7 +229,7 @@ func (a shareAudit) checkTakenShare(key plainShareKey) {
 	case isUser && user.OrganizationID != a.before.user(user.ID).OrganizationID:
 	case a.after.records[key.role] == nil:
 		a.require(a.canGiveRole(key.role), "the role %s was deleted while it was shared", key.role)
-	case a.mayGive(key, a.now):
+	case a.mayTake(key):
 	case isUser && user.AccountLocked && a.powers["write on sUserPage"] && a.ownedInScope(user):
 		// Offboarding takes all of a user's shares.
 		a.requireManageable(user.ID)

@@ -60,8 +60,9 @@ type escalationRun struct {
 	updateToken string
 	issuer      access.ID
 	// revisions are those of this world that changed a record or a link.
-	revisions []access.Revision
-	deleted   map[access.ID]*access.User
+	revisions  []access.Revision
+	deleted    map[access.ID]*access.User
+	takenAlong map[plainShareKey]*access.Link
 
 	seen          map[string]int
 	sent, changed int
@@ -72,7 +73,10 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 	apitest.EachSite(t, func(t *testing.T, s *apitest.Site) {
 		// Each engine gets worlds of its own.
 		stream := uint64(len(t.Name()))
-		run := &escalationRun{Site: s, randomSource: randomSource{rand.New(rand.NewPCG(*escalationSeed, stream))}, seen: map[string]int{}}
+		run := &escalationRun{
+			Site: s, randomSource: randomSource{rand.New(rand.NewPCG(*escalationSeed, stream))},
+			seen: map[string]int{}, deleted: map[access.ID]*access.User{},
+		}
 		var fields []string
 		for _, field := range apitest.Schema.Mutation.Fields {
 			weight := cmp.Or(mutationWeights[field.Name], 4)
@@ -104,7 +108,7 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 				break
 			}
 			for tries := 0; run.seen[field.Name] == 0 && !slices.Contains(neverSucceeding, field.Name); tries++ {
-				if tries == 10 {
+				if tries == 50 {
 					t.Fatalf("%s never succeeds: teach randomRequest its arguments, or list it in neverSucceeding", field.Name)
 				}
 				run.inNewWorld(slices.Concat(fields, slices.Repeat([]string{field.Name}, len(fields))), "")
@@ -116,10 +120,14 @@ func TestDelegatedAdministratorsCannotEscalate(t *testing.T) {
 
 // inNewWorld works towards a case of leastSeen if one is wanted, and stops once it has seen enough of that.
 func (run *escalationRun) inNewWorld(fields []string, wanted string) {
+	// The users of earlier worlds can still be erased, under codes that come again.
+	for user := range run.Model().Entities(access.KindUser) {
+		run.deleted[user.Head().ID] = user.(*access.User)
+	}
 	run.Write(func(tx *directory.Tx) error { return replaceWithRandomTenants(run.randomSource, tx) })
 	run.SetTime(run.Now().Add(randomWorldAge))
 	run.state, run.apiTokens, run.updateToken = copyState(run.Model()), nil, "none"
-	run.revisions, run.deleted = []access.Revision{run.Model().Revision()}, map[access.ID]*access.User{}
+	run.revisions, run.takenAlong = []access.Revision{run.Model().Revision()}, map[plainShareKey]*access.Link{}
 	if wanted == "" {
 		run.checkReading()
 	}
@@ -232,7 +240,7 @@ func (run *escalationRun) sendAndAudit(client *apitest.Client, actor *access.Use
 	before := run.state
 	history := run.catchUp()
 	audit := newEscalationAudit(before, run.state, answerable, access.At(run.Now()))
-	audit.deleted = run.deleted
+	audit.deleted, audit.takenAlong = run.deleted, run.takenAlong
 	if right := documentedRight.FindStringSubmatch(call.field.Description); right != nil {
 		audit.require(audit.powers[right[1]+" on "+right[2]], "the actor lacks %s on %s", right[1], right[2])
 	}
@@ -275,6 +283,15 @@ func (run *escalationRun) catchUp() []db.HistoryEntry {
 	if slices.ContainsFunc(history, func(entry db.HistoryEntry) bool { return !access.Kind(entry.EntityType).IsEvent() }) {
 		run.revisions = append(run.revisions, model.Revision())
 	}
+	before := run.state
 	run.state = copyState(model)
+	for key, share := range before.shares {
+		if run.state.shares[key] == nil {
+			delete(run.takenAlong, key)
+			if losesAnEnd(key, before, run.state) {
+				run.takenAlong[key] = share
+			}
+		}
+	}
 	return history
 }

@@ -153,7 +153,7 @@ func (r *recordedRelease) withoutAdditions(t *testing.T, reply *apitest.Reply) a
 			holders = append(holders, user["code"])
 		}
 	}
-	// Its user type has every role.
+	// That user holds roles without being given them.
 	expectSame(t, "the holders of the added role", []any{"supervisor"}, holders)
 	return reply.Data
 }
