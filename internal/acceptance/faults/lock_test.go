@@ -41,7 +41,7 @@ func TestAStalledWriterLosesTheLock(t *testing.T) {
 			stalled := network.when(c.at, func(*link) {
 				if !c.frozen {
 					network.setDown(true)
-				} else if err := stalling.command.Process.Signal(syscall.SIGSTOP); err != nil {
+				} else if err := stalling.freeze(); err != nil {
 					t.Error(err)
 				}
 			})

@@ -57,6 +57,15 @@ func (p *process) signal(signal syscall.Signal) {
 	must(p.t, p.command.Process.Signal(signal))
 }
 
+// freeze returns once every thread has stopped. After the signal alone, they may run on for some statements.
+func (p *process) freeze() error {
+	if err := p.command.Process.Signal(syscall.SIGSTOP); err != nil {
+		return err
+	}
+	_, err := syscall.Wait4(p.command.Process.Pid, nil, syscall.WUNTRACED, nil)
+	return err
+}
+
 func (p *process) hasEnded() bool {
 	select {
 	case <-p.exited:
